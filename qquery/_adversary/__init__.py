@@ -1,0 +1,1 @@
+"""Adversary solutions, their checks, and the solvers of the SDP."""

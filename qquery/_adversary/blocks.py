@@ -1,0 +1,86 @@
+"""The Gram blocks of the adversary SDP, and their orbits under a symmetry."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._problems.groups import stabiliser, transversal
+from .._problems.problem import Problem
+from .._types import Ints
+
+
+@dataclass(frozen=True)
+class Block:
+    """The inputs whose vectors at one position meet in some constraint.
+
+    Over bits a position has two blocks, (x_j = 0, y_j = 1) and (x_j = 1, y_j = 0). They never
+    meet each other, so they share coordinates. Over larger alphabets it has one.
+    """
+
+    position: int
+    positives: Ints
+    negatives: Ints
+
+    @cached_property
+    def members(self) -> Ints:
+        return np.concatenate([self.positives, self.negatives])
+
+
+def blocks(problem: Problem) -> dict[int, Block]:
+    """Each block that holds a pair, under the literal of its positives (or its first literal)."""
+    found, q, positive = {}, problem.alphabet, problem.outputs
+    for j, column in enumerate(problem.inputs.T):
+        for s in (0, 1) if q == 2 else (0,):
+            rows, columns = positive, ~positive
+            if q == 2:
+                rows, columns = rows & (column == s), columns & (column != s)
+            if rows.any() and columns.any() and np.ptp(column):
+                found[j * q + s] = Block(j, np.flatnonzero(rows), np.flatnonzero(columns))
+    return found
+
+
+@dataclass(frozen=True)
+class BlockOrbit:
+    """A block, with a permutation of the inputs that takes it to each block of its orbit."""
+
+    block: Block
+    images: list[tuple[int, Ints]]
+    """The position and the members, in matching order, of each block of the orbit."""
+    stabiliser: list[Ints]
+    """Permutations of the block's own members."""
+
+
+def block_orbits(problem: Problem, generators: list[Ints]) -> list[BlockOrbit]:
+    q, left = problem.alphabet, blocks(problem)
+
+    def act(literals: Ints, key: int) -> int:
+        return int(literals[key] if q == 2 else literals[key] // q * q)
+
+    orbits = []
+    while left:
+        key, block = next(iter(left.items()))
+        carriers = transversal(key, problem.positions * q, generators, act)
+        images = [
+            (left.pop(image).position, problem._permute_inputs(carrier)[block.members])
+            for image, carrier in carriers.items()
+        ]
+        local = np.zeros(len(problem.inputs), int)
+        local[block.members] = np.arange(len(block.members))
+        fixing = stabiliser(carriers, generators, act)
+        moves = [local[problem._permute_inputs(g)[block.members]] for g in fixing]
+        orbits.append(BlockOrbit(block, images, moves))
+    return orbits
+
+
+def side_permutations(problem: Problem, generators: list[Ints]) -> list[tuple[Ints, Ints]]:
+    """Each symmetry as a permutation of the positives and one of the negatives."""
+    positive = problem.outputs
+    rank = np.where(positive, np.cumsum(positive), np.cumsum(~positive)) - 1
+    images = (rank[problem._permute_inputs(g)] for g in generators)
+    return [(image[positive], image[~positive]) for image in images]
+
+
+def product_permutation(rows: Ints, columns: Ints) -> Ints:
+    """The action on the flattened cells of a matrix."""
+    return (rows.astype(np.int32)[:, None] * len(columns) + columns.astype(np.int32)).ravel()

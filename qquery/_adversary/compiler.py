@@ -1,0 +1,77 @@
+"""From a learning graph to a feasible solution of the adversary SDP."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._learning_graphs.graph import LearningGraph
+from .._learning_graphs.units import UnitGraph, unit_graph
+from .._limits import require
+from .._problems.problem import Problem
+from .._runtime import progress
+from .._types import Floats, Ints, row_keys
+from .blocks import Block, blocks
+from .repair import compressed, row_space
+from .solution import AdversarySolution, from_factors
+
+
+def require_vectors(problem: Problem) -> None:
+    """Refuse a problem whose solutions are too large to write down."""
+    advice = "`qquery run --algorithm walk` and `qquery lg` need no such vectors."
+    require("pairs", problem._pairs, problem.name, advice)
+    rank = min(len(problem._positives), len(problem._negatives))
+    require("memory", 32 * problem.inputs.size * rank, f"A solution of {problem.name}", advice)
+
+
+def compile_learning_graph(graph: LearningGraph, problem: Problem) -> AdversarySolution:
+    """A solution with objective at most the graph's complexity, checked on every pair.
+
+    For the edges e that leave a label S and read j, u[x, j] = Σ_e p_x(e)/√w(e) |e, x_S> and
+    u[y, j] = Σ_e √w(e) |e, y_S>. A pair's sum is the flow out of the labels on which x and y agree,
+    which hold the root and no sink, so it is 1. The vectors are then projected to a small space.
+    """
+    require_vectors(problem)
+    graph.validate(problem)
+    progress(f"compiling the learning graph for {problem._pairs:,} pairs")
+    units = unit_graph(graph)
+    rows, row_of = np.unique(graph._rows_of(problem._positives), return_inverse=True)
+    require("memory", 16 * len(rows) * len(units.weights), "Compiling this graph")
+    amplitudes = np.zeros((len(rows) + 1, len(units.weights)))
+    for number, row in enumerate(rows):
+        amplitudes[number] = units.carry(graph._flows.row(int(row))) / np.sqrt(units.weights)
+    amplitudes[-1] = np.sqrt(units.weights)
+    kind = np.full(len(problem.inputs), -1)
+    kind[problem.outputs] = row_of
+    parts = (
+        (block.position, block.members, _block_vectors(problem, block, units, amplitudes, kind))
+        for block in blocks(problem).values()
+    )
+    solution = compressed(from_factors(problem, parts))
+    solution.check()
+    return solution
+
+
+def _block_vectors(
+    problem: Problem, block: Block, units: UnitGraph, amplitudes: Floats, kind: Ints
+) -> Floats:
+    """The block's vectors in a basis of the span of its smaller side."""
+    words, cut = problem.inputs[block.members], len(block.positives)
+    edges = np.flatnonzero(units.loads == block.position)
+    require("memory", 40 * len(words) * len(edges), "Compiling this graph")
+    entries: list[Any] = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
+    width = 0
+    for edge in edges:
+        values = amplitudes[kind[block.members], edge]
+        _, assignment = np.unique(row_keys(words * units.labels[units.tails[edge]]), return_inverse=True)
+        count = assignment.max() + 1
+        shared = np.bincount(assignment[:cut], values[:cut] != 0, count) > 0
+        shared &= np.bincount(assignment[cut:], minlength=count) > 0
+        used = np.flatnonzero(shared[assignment] & (values != 0))
+        entries.append((values[used], used, width + np.cumsum(shared)[assignment[used]] - 1))
+        width += int(shared.sum())
+    values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+    vectors = sparse.csr_array((values, (rows, columns)), shape=(len(words), width))
+    smaller = vectors[:cut] if 2 * cut <= len(words) else vectors[cut:]
+    require("memory", 32 * smaller.shape[0] * width, "Compiling this graph")
+    return np.asarray(vectors @ row_space(smaller.toarray()))

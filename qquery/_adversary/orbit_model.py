@@ -1,0 +1,84 @@
+"""The adversary SDP with one constraint for each orbit of pairs and one cone for each of blocks."""
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+import numpy as np
+from scipy import sparse
+
+from .._problems.groups import orbit_numbers
+from .._problems.problem import Problem
+from .._types import Ints
+from .blocks import BlockOrbit, block_orbits, product_permutation, side_permutations
+from .bound import AdversaryBound, Candidate, proven
+from .conic import AdversaryProgram, Cone, interior_memory
+from .interior import Iterate, iterates
+from .solution import from_factors, gram_factor
+
+
+class OrbitModel:
+    def __init__(self, problem: Problem, generators: list[Ints], nonnegative: bool) -> None:
+        self.problem, self.generators, self.nonnegative = problem, generators, nonnegative
+        moves = (product_permutation(*pair) for pair in side_permutations(problem, generators))
+        self.pair_orbits = orbit_numbers(problem._pairs, moves).reshape(len(problem._positives), -1)
+        self.input_orbits = orbit_numbers(len(problem.inputs), map(problem._permute_inputs, generators))
+        self.pair_counts = np.bincount(self.pair_orbits.ravel())
+        self.input_counts = np.bincount(self.input_orbits)
+        self.constraints = len(self.pair_counts) + len(self.input_counts)
+
+    @cached_property
+    def orbits(self) -> list[BlockOrbit]:
+        return block_orbits(self.problem, self.generators)
+
+    @property
+    def sizes(self) -> list[int]:
+        return [len(orbit.block.members) for orbit in self.orbits]
+
+    @property
+    def memory(self) -> int:
+        return interior_memory(self.constraints, self.sizes)
+
+    def candidates(self) -> Iterator[Candidate]:
+        program = AdversaryProgram(
+            [self._cone(orbit) for orbit in self.orbits],
+            np.ones(len(self.pair_counts)),
+            self.input_counts * 1.0,
+            self.nonnegative,
+        )
+        for point in iterates(program):
+            yield Candidate(point.value, point.gap, partial(self._prove, point))
+
+    def _cone(self, orbit: BlockOrbit) -> Cone:
+        """Each constraint is the mean over its orbit; the block stands for all of its images."""
+        block, positive = orbit.block, self.problem.outputs
+        size, column = len(block.members), self.problem.inputs[:, block.position]
+        rank = np.where(positive, np.cumsum(positive), np.cumsum(~positive)) - 1
+        x, y = np.nonzero(column[block.positives, None] != column[block.negatives])
+        pair = self.pair_orbits[rank[block.positives[x]], rank[block.negatives[y]]]
+        single = self.input_orbits[block.members]
+        constraint = np.concatenate([pair, len(self.pair_counts) + single])
+        values = len(orbit.images) / np.concatenate([self.pair_counts[pair], self.input_counts[single]])
+        shape = self.constraints, len(values)
+        cells = None
+        if orbit.stabiliser or len(values) > 2500:
+            cells = orbit_numbers(size**2, (product_permutation(g, g) for g in orbit.stabiliser))
+        return Cone(
+            size,
+            np.concatenate([x, np.arange(size)]),
+            np.concatenate([len(block.positives) + y, np.arange(size)]),
+            sparse.csr_array((values, (constraint, np.arange(len(values)))), shape=shape),
+            cells,
+        )
+
+    def _prove(self, point: Iterate) -> AdversaryBound:
+        parts = [
+            (position, members, factor)
+            for orbit, factor in zip(self.orbits, map(gram_factor, point.grams), strict=True)
+            for position, members in orbit.images
+        ]
+        cut, positive = len(self.pair_counts), self.problem.outputs
+        roots = np.sqrt((-point.multipliers[cut:] / self.input_counts).clip(1e-300))[self.input_orbits]
+        gamma = (point.multipliers[:cut] / self.pair_counts)[self.pair_orbits]
+        gamma /= np.outer(roots[positive], roots[~positive])
+        solution = from_factors(self.problem, parts, self.nonnegative)
+        return proven(solution, [gamma], f"interior point on {cut:,} orbits of pairs")

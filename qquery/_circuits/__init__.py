@@ -1,0 +1,1 @@
+"""Query algorithms: filters, qiskit circuits and exact simulation."""

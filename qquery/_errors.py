@@ -1,0 +1,17 @@
+"""The errors that qquery raises on purpose."""
+
+
+class QQueryError(Exception):
+    """The base of every error below."""
+
+
+class InputError(QQueryError, ValueError):
+    """The request or a file is wrong or ambiguous. The command exits with status 2."""
+
+
+class LimitError(InputError):
+    """The request is past a limit. The message gives the estimate and what would work."""
+
+
+class CheckError(QQueryError):
+    """A graph, solution or circuit fails its check. The command exits with status 1."""

@@ -1,0 +1,270 @@
+"""Learning graphs and their complexity (Definitions 3 to 5 of the paper)."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import shortest_path
+
+from .._errors import CheckError, InputError
+from .._problems.certificates import as_rows
+from .._problems.problem import Problem, parse_word
+from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, word_text
+from .network import potentials
+
+
+@dataclass(frozen=True)
+class Flows:
+    """The distinct flows of a graph, made on demand, and the inputs that use each."""
+
+    row: Callable[[int], Floats]
+    select: Callable[[Words], Ints]
+    """The row of each word, or -1."""
+    typical: Sequence[int]
+    """Rows that stand for all the others, which are their images under a symmetry of the graph."""
+
+    @classmethod
+    def listed(cls, words: Words, rows: Sequence[Floats], row_of: Ints) -> "Flows":
+        index, row_or_none = RowIndex(words), np.append(row_of, -1)
+        return cls(rows.__getitem__, lambda w: row_or_none[index.find(w)], range(len(rows)))
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The negative complexity C0 and the positive complexity C1 of some edges."""
+
+    c0: float
+    c1: float
+
+    @property
+    def value(self) -> float:
+        """The complexity √(C0·C1)."""
+        return math.sqrt(self.c0 * self.c1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LearningGraph:
+    """A weighted acyclic graph whose vertices are labelled by sets of positions, with its flows.
+
+    Vertex 0 is the root. Make one with `from_networkx`, `best_learning_graph` and the like.
+    """
+
+    labels: Bools
+    """Row v says which positions vertex v has read."""
+    tails: Ints
+    heads: Ints
+    weights: Floats
+    _flows: Flows
+    description: str = "a given learning graph"
+    lower: float | None = None
+    """A proven lower bound on LG(f), where the graph was optimised over all learning graphs."""
+    _given_stages: Ints | None = None
+    _names: Sequence[Hashable] | None = None
+
+    def __repr__(self) -> str:
+        return f"<LearningGraph: {self.description}; {len(self.tails):,} edges>"
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        problem: Problem,
+        flows: Mapping[Any, Mapping[tuple[Hashable, Hashable], float]] | None = None,
+    ) -> "LearningGraph":
+        """From a DiGraph, with `flows` as {positive word: {(u, v): amount}}.
+
+        A node's `label` is a set of positions (default: the node itself). An edge has a `weight`
+        (default 1) and may have a `stage`. Without flows, here or in `graph.graph["flows"]`, each
+        positive input gets its electrical flow.
+        """
+        if not graph.is_directed() or graph.is_multigraph():
+            raise InputError("A learning graph must be a networkx DiGraph.")
+        roots = [v for v, degree in graph.in_degree if degree == 0]
+        if len(roots) != 1:
+            raise CheckError(f"Root: exactly one vertex must have no incoming edge, not {len(roots)}.")
+        names = roots + [v for v in graph if v != roots[0]]
+        sets = [_label(graph.nodes[v].get("label", v), v, problem) for v in names]
+        number = {v: i for i, v in enumerate(names)}
+        edges = {edge: i for i, edge in enumerate(graph.edges)}
+        ends = np.array([(number[u], number[v]) for u, v in edges], int).reshape(-1, 2)
+        stages = [stage for *_, stage in graph.edges(data="stage")]
+        flows = graph.graph.get("flows") if flows is None else flows
+        rows = np.zeros((len(flows or ()), len(edges)))
+        for row, (word, flow) in zip(rows, (flows or {}).items(), strict=True):
+            for edge, amount in flow.items():
+                if edge not in edges:
+                    raise InputError(f"The flow of {word} uses {edge}, which is not an edge.")
+                row[edges[edge]] = amount
+        words = np.array([problem._checked(word) for word in flows or ()], SYMBOL)
+        result = cls(
+            as_rows(sets, problem.positions),
+            ends[:, 0],
+            ends[:, 1],
+            np.array([w for *_, w in graph.edges(data="weight", default=1)], float),
+            Flows.listed(words.reshape(-1, problem.positions), list(rows), np.arange(len(rows))),
+            _given_stages=None if None in stages else np.array(stages, int),
+            _names=names,
+        )
+        return result.with_electrical_flows(problem) if flows is None else result
+
+    def to_networkx(self, problem: Problem | None = None) -> Any:
+        """As `from_networkx` takes it. Given the problem, it also holds every flow."""
+        import networkx
+
+        graph = networkx.DiGraph()
+        for v, label in enumerate(self.labels):
+            graph.add_node(self._name(v), label=frozenset(np.flatnonzero(label).tolist()))
+        edges = [(self._name(u), self._name(v)) for u, v in zip(self.tails, self.heads, strict=True)]
+        for e, (u, v) in enumerate(edges):
+            weight, length, stage = self.weights[e], self.lengths[e], self.stages[e]
+            graph.add_edge(u, v, weight=float(weight), length=int(length), stage=int(stage))
+        if problem is not None:
+            rows = self._rows_of(problem._positives)
+            flows = {
+                k: {edge: p for edge, p in zip(edges, self._flows.row(k).tolist(), strict=True) if p}
+                for k in np.unique(rows)
+            }
+            words = map(tuple, problem._positives.tolist())
+            graph.graph["flows"] = {word: dict(flows[k]) for word, k in zip(words, rows, strict=True)}
+        return graph
+
+    @property
+    def positions(self) -> int:
+        return int(self.labels.shape[1])
+
+    @cached_property
+    def lengths(self) -> Ints:
+        """The number of positions that each edge reads."""
+        sizes = self.labels.sum(1, dtype=np.int16)
+        return np.asarray(sizes[self.heads] - sizes[self.tails])
+
+    @cached_property
+    def stages(self) -> Ints:
+        """The stage of each edge: as given, or else the distance of its tail from the root."""
+        if self._given_stages is not None:
+            return self._given_stages
+        level = shortest_path(self._adjacency(), unweighted=True, indices=0)
+        return np.asarray(level[self.tails], int)
+
+    def flow(self, word: Iterable[int] | str) -> Floats:
+        """The flow of a positive input on each edge."""
+        symbols = np.array([parse_word(word)], SYMBOL)
+        if symbols.shape[1] != self.positions:
+            raise InputError(f"The graph reads words of {self.positions} symbols.")
+        return self._flows.row(int(self._rows_of(symbols)[0]))
+
+    @cached_property
+    def cost(self) -> Cost:
+        """C0 = Σ ℓ·w and C1 = max over flows of Σ ℓ·p²/w, from the weights and flows."""
+        c1 = max((float(energy.sum()) for energy in self._energies()), default=0.0)
+        return Cost(float(self.lengths @ self.weights), c1)
+
+    @property
+    def complexity(self) -> float:
+        return self.cost.value
+
+    @cached_property
+    def stage_costs(self) -> list[Cost]:
+        """The cost of each stage, in order."""
+        stage = np.unique(self.stages, return_inverse=True)[1]
+        c0 = np.bincount(stage, self.lengths * self.weights)
+        c1 = np.max([0 * c0, *(np.bincount(stage, energy) for energy in self._energies())], axis=0)
+        return [Cost(float(a), float(b)) for a, b in zip(c0, c1, strict=True)]
+
+    def reweighted(self) -> "LearningGraph":
+        """Each stage scaled to C0 = C1, so that the complexity is at most the stages' sum."""
+        costs = self.stage_costs
+        negligible = 1e-14 * sum(c.value for c in costs) or 1.0  # for a stage that no flow uses
+        factors = np.array([(c.value or negligible) / c.c0 if c.c0 else 1.0 for c in costs])
+        stage = np.unique(self.stages, return_inverse=True)[1]
+        return replace(self, weights=self.weights * factors[stage])
+
+    def with_electrical_flows(self, problem: Problem) -> "LearningGraph":
+        """The same weights, with the cheapest flow for each positive input."""
+        from .validation import check_shape
+
+        check_shape(self, problem)
+        solved: dict[bytes, int] = {}
+        rows, row_of = [], []
+        for word in problem._positives:
+            marked = self._marked(problem, word)
+            if marked.tobytes() not in solved:
+                solved[marked.tobytes()] = len(rows)
+                try:
+                    rows.append(self._electrical(marked))
+                except CheckError as error:
+                    raise CheckError(f"Sinks: input {word_text(word)}. {error}") from None
+            row_of.append(solved[marked.tobytes()])
+        return replace(self, _flows=Flows.listed(problem._positives, rows, np.array(row_of, int)))
+
+    def validate(self, problem: Problem) -> None:
+        """Raise CheckError, naming the broken condition, unless this is a graph for `problem`."""
+        from .validation import validate
+
+        validate(self, problem)
+
+    def _electrical(self, marked: Bools) -> Floats:
+        """Edges of length 0 are wires: solve with them contracted, then route through them."""
+        from scipy.sparse.csgraph import connected_components
+
+        wire, size = self.lengths == 0, len(marked)
+        count, node = connected_components(self._adjacency(wire), directed=False)
+        tails, heads = node[self.tails], node[self.heads]
+        conductances = np.where(wire, 0, self.weights / self.lengths.clip(1))
+        grounded = np.bincount(node, marked, count) > 0
+        voltage = potentials(tails, heads, conductances, node[:1], grounded)
+        flow: Floats = conductances * (voltage[tails] - voltage[heads])
+        if wire.any():
+            from scipy.sparse.linalg import spsolve
+
+            ends = np.concatenate([self.tails[wire], self.heads[wire]])
+            edges = np.tile(np.arange(wire.sum()), 2)
+            signs = np.repeat([1.0, -1.0], wire.sum())
+            incidence = sparse.csr_array((signs, (ends, edges)), shape=(size, wire.sum()))
+            free = ~marked
+            free[np.unique(node, return_index=True)[1]] = False
+            if free.any():
+                part = incidence[free]
+                flow[wire] = part.T @ spsolve((part @ part.T).tocsc(), self._excess(flow)[free])
+        return flow
+
+    def _excess(self, flow: Floats) -> Floats:
+        """What stays at each vertex when a unit enters at the root."""
+        size = len(self.labels)
+        excess = np.bincount(self.heads, flow, size) - np.bincount(self.tails, flow, size)
+        return excess + (np.arange(size) == 0)
+
+    def _marked(self, problem: Problem, word: Words) -> Bools:
+        return problem._holds(np.where(self.labels, word, SYMBOL(UNREAD)))
+
+    def _energies(self) -> Iterable[Floats]:
+        return (self.lengths * self._flows.row(k) ** 2 / self.weights for k in self._flows.typical)
+
+    def _adjacency(self, chosen: Bools | slice = slice(None)) -> Any:
+        tails, size = self.tails[chosen], len(self.labels)
+        return sparse.csr_array((np.ones(len(tails)), (tails, self.heads[chosen])), (size, size))
+
+    def _rows_of(self, words: Words) -> Ints:
+        rows = self._flows.select(words)
+        if (rows < 0).any():
+            raise CheckError(f"Flows: the input {word_text(words[rows < 0][0])} has no flow.")
+        return rows
+
+    def _name(self, vertex: int | np.integer[Any]) -> Hashable:
+        return int(vertex) if self._names is None else self._names[vertex]
+
+
+def _label(label: Any, vertex: Hashable, problem: Problem) -> tuple[int, ...]:
+    try:
+        if all(j == int(j) and 0 <= j < problem.positions for j in label):
+            return tuple(map(int, label))
+    except (TypeError, ValueError):
+        pass
+    raise InputError(
+        f"The vertex {vertex!r} needs a label that is a set of positions in "
+        f"0..{problem.positions - 1}, not {label!r}."
+    )

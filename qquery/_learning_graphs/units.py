@@ -1,0 +1,49 @@
+"""A learning graph with one vertex for each label, and edges that read one position each."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._limits import require
+from .._types import Bools, Floats, Ints, row_keys
+from .graph import LearningGraph
+
+
+@dataclass(frozen=True)
+class UnitGraph:
+    """Long edges become paths, equal labels merge, and parallel edges add their weights.
+
+    C0 stays the same and C1 cannot grow, because (p + p')² / (w + w') ≤ p²/w + p'²/w'.
+    """
+
+    labels: Bools
+    tails: Ints
+    heads: Ints
+    loads: Ints
+    weights: Floats
+    merge: Any
+    """The matrix that takes a flow on the original edges to these, or None if they are the same."""
+
+    def carry(self, flow: Floats) -> Floats:
+        return flow if self.merge is None else np.asarray(self.merge @ flow)
+
+
+def unit_graph(graph: LearningGraph) -> UnitGraph:
+    labels, lengths = graph.labels, graph.lengths
+    require("graph_edges", int(lengths.sum(dtype=np.int64)), "Splitting the graph into single reads")
+    if (lengths == 1).all() and len(np.unique(row_keys(labels))) == len(labels):
+        sums = np.einsum("vj,j->v", labels, np.arange(graph.positions, dtype=np.int32))
+        loads = (sums[graph.heads] - sums[graph.tails]).astype(np.int16)
+        return UnitGraph(labels, graph.tails, graph.heads, loads, graph.weights, None)
+    origins, loads = np.nonzero(labels[graph.heads] & ~labels[graph.tails])
+    order, end = np.arange(graph.positions), labels[graph.heads[origins]]
+    start = labels[graph.tails[origins]]
+    before, after = start | end & (order < loads[:, None]), start | end & (order <= loads[:, None])
+    every = np.vstack([labels[:1], before, after])
+    _, first, vertex = np.unique(row_keys(every), return_index=True, return_inverse=True)
+    tails, heads = vertex[1:].reshape(2, -1)  # the empty label sorts first, so the root stays 0
+    _, kept, edge = np.unique(tails * len(order) + loads, return_index=True, return_inverse=True)
+    merge = sparse.csr_array((np.ones(len(edge)), (edge, origins)), shape=(len(kept), len(lengths)))
+    return UnitGraph(every[first], tails[kept], heads[kept], loads[kept], merge @ graph.weights, merge)

@@ -1,0 +1,71 @@
+"""Every size limit. Each is checked against an estimate before the work starts."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from ._errors import InputError, LimitError
+
+DEFAULTS: dict[str, tuple[int, str]] = {
+    "file_bytes": (64 * 2**20, "bytes in a text file"),
+    "nesting": (64, "levels of brackets in a file or formula"),
+    "positions": (5000, "positions in an input"),
+    "domain": (2**18, "inputs to list"),
+    "pairs": (5_000_000, "pairs of a positive and a negative input for explicit vectors"),
+    "certificates": (100_000, "certificate sets to list"),
+    "graph_edges": (25_000_000, "learning-graph edges"),
+    "flow_paths": (300_000, "edges of a graph listed from the paper's constructions"),
+    "pattern_vertices": (8, "vertices in a pattern"),
+    "qubits": (18, "qubits for a sampler"),
+    "gates": (3_000_000, "gates in a circuit"),
+    "circuit_bytes": (2**29, "bytes in a saved circuit"),
+    "walk_steps": (20_000_000_000, "edge updates in a simulation of the walk"),
+    "memory": (8 * 10**9, "bytes of memory"),
+    "tasks": (1_000_000, "tasks in an experiment"),
+}
+
+_changed: ContextVar[dict[str, int] | None] = ContextVar("limits", default=None)
+
+
+def changed_limits() -> dict[str, int]:
+    """The limits that an enclosing `limits` block has set."""
+    return dict(_changed.get() or {})
+
+
+@contextmanager
+def limits(**values: float) -> Iterator[None]:
+    """Change limits inside a `with` block, as in `with qquery.limits(domain=2**20): ...`."""
+    for name, value in values.items():
+        if name not in DEFAULTS:
+            raise InputError(f"There is no limit {name!r}. The limits are {', '.join(DEFAULTS)}.")
+        if not 0 < value < math.inf:
+            raise InputError(f"The limit {name} must be a positive number, not {value}.")
+    token = _changed.set(changed_limits() | {name: int(v) for name, v in values.items()})
+    try:
+        yield
+    finally:
+        _changed.reset(token)
+
+
+def limit(name: str) -> int:
+    """The limit in force."""
+    return changed_limits().get(name, DEFAULTS[name][0])
+
+
+def amount(value: float) -> str:
+    """A count for people, however large."""
+    if value < 10**12:
+        return f"{int(value):,}"
+    exponent = math.log10(value)
+    return f"{10 ** (exponent % 1):.1f}e{int(exponent)}"
+
+
+def require(name: str, estimate: float, subject: str, advice: str = "") -> None:
+    """Refuse `subject` if its estimate is past the limit `name`."""
+    if estimate > limit(name):
+        raise LimitError(
+            f"{subject} needs about {amount(estimate)} {DEFAULTS[name][1]}; the limit is "
+            f"{amount(limit(name))}. {advice + ' ' if advice else ''}"
+            f"To raise the limit, use --limit {name}=VALUE or qquery.limits({name}=VALUE)."
+        )

@@ -1,0 +1,1 @@
+"""What is computed: the problem type, its catalogue, certificates and symmetry."""

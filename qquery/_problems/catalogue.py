@@ -1,0 +1,199 @@
+"""The named problems, each with its certificates and its symmetry group."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import combinations, permutations, product
+from math import comb, perm
+
+import numpy as np
+
+from .._errors import InputError
+from .._limits import require
+from .._types import UNREAD, Bools, Words
+from .identity import ASSOCIATIVITY, Identity
+from .pattern import Pattern, slot
+from .problem import Problem, Shape, Structure
+from .symmetry import Symmetry
+
+
+def _at_least(name: str, size: int, least: int, positions: int) -> None:
+    if size < least:
+        raise InputError(f"The size in {name} must be at least {least}.")
+    require("positions", positions, name, "Choose a smaller size.")
+
+
+def _symmetric_group(n: int) -> list[list[int]]:
+    return [[1, 0, *range(2, n)], [*range(1, n), 0]][: n - 1]
+
+
+def _relabellings(n: int, directed: bool) -> list[list[int]]:
+    pairs = list(product(range(n), repeat=2) if directed else combinations(range(n), 2))
+    return [[slot(n, g[u], g[v], directed) for u, v in pairs] for g in _symmetric_group(n)]
+
+
+def subgraph(n: int, pattern: Pattern | str) -> Problem:
+    """1 when a graph on n vertices contains the pattern, not necessarily induced.
+
+    Positions are the pairs u < v in lexicographic order, or u·n + v for a pattern with a directed
+    edge or a loop. A symbol is the colour of an edge, and 0 is no edge.
+    """
+    shown = f"subgraph:{n}:{pattern}"
+    return _subgraph(shown, n, Pattern.parse(pattern) if isinstance(pattern, str) else pattern)
+
+
+def _subgraph(name: str, n: int, pattern: Pattern) -> Problem:
+    positions = n * n if pattern.directed else comb(max(n, 0), 2)
+    _at_least(name, n, 1 if pattern.directed else 2, positions)
+    vertices = pattern.vertices
+    count = perm(n, len(vertices))
+    own = set(pattern._slots(len(vertices), {v: i for i, v in enumerate(vertices)}))
+    if len(dict(own)) < len(own):
+        raise InputError(f"The pattern {pattern} gives one edge two colours.")
+
+    @cache
+    def copies() -> list[tuple[tuple[int, int], ...]]:
+        require("certificates", count, name, "Choose a smaller size.")
+        places = (dict(zip(vertices, p, strict=True)) for p in permutations(range(n), len(vertices)))
+        return sorted({tuple(sorted(set(pattern._slots(n, place)))) for place in places})
+
+    def holds(partial: Words) -> Bools:
+        columns, held = np.ascontiguousarray(partial.T), np.zeros(len(partial), bool)
+        for copy in copies():
+            held |= np.logical_and.reduce([columns[j] == colour for j, colour in copy])
+        return held
+
+    colours = {e.colour for e in pattern.edges}
+    return Problem(
+        name,
+        positions,
+        max(2, max(colours) + 1),
+        _evaluate=holds,
+        _symmetries=[Symmetry(g) for g in _relabellings(n, pattern.directed)],
+        _structure=Structure(
+            count, lambda: (dict(copy) for copy in copies()), holds, exact=len(colours) == 1
+        ),
+        _shape=Shape("digraph" if pattern.directed else "graph", n),
+    )
+
+
+def triangle(n: int) -> Problem:
+    """1 when a graph on n vertices has a triangle. Positions are the pairs u < v, in order."""
+    return _subgraph(f"triangle:{n}", n, Pattern.parse("K3"))
+
+
+def identity(n: int, text: str) -> Problem:
+    """1 when an operation on n elements breaks an identity. Position a·n + b holds a*b."""
+    return _identity(f"identity:{n}:{text}", n, Identity.parse(text))
+
+
+def _identity(name: str, n: int, law: Identity) -> Problem:
+    _at_least(name, n, 2, n * n)
+    count = n ** len({*law.operands, *range(len(law.names))})
+    symmetries = [
+        Symmetry(cells, g)
+        for cells, g in zip(_relabellings(n, True), _symmetric_group(n), strict=True)
+    ]
+    if law.self_dual:
+        symmetries.append(Symmetry([b * n + a for a in range(n) for b in range(n)]))
+
+    def fails(partial: Words) -> Bools:
+        require("certificates", n ** len(law.names), name, "Choose a smaller size.")
+        return law.fails(n, partial)
+
+    return Problem(
+        name,
+        n * n,
+        n,
+        _evaluate=fails,
+        _symmetries=symmetries,
+        _structure=Structure(count, lambda: law.index_sets(n), fails, exact=False),
+        _shape=Shape("table", n),
+    )
+
+
+def associativity(n: int) -> Problem:
+    """1 when an operation on n elements is **not** associative. Position a·n + b holds a∘b."""
+    return _identity(f"associativity:{n}", n, Identity.parse(ASSOCIATIVITY))
+
+
+def _of_weight(name: str, n: int, value: Callable[[int], bool], certificate_size: int) -> Problem:
+    _at_least(name, n, 1, n)
+    profile = np.array([value(w) for w in range(n + 1)])
+    zeros_below = np.concatenate([[0], np.cumsum(~profile)])
+
+    def holds(partial: Words) -> Bools:
+        ones, unread = (partial == 1).sum(1), (partial == UNREAD).sum(1)
+        return np.asarray(zeros_below[ones + unread + 1] == zeros_below[ones])
+
+    return Problem(
+        name,
+        n,
+        2,
+        _evaluate=holds,
+        _symmetries=[Symmetry(g) for g in _symmetric_group(n)],
+        _structure=Structure(
+            comb(n, certificate_size), lambda: combinations(range(n), certificate_size), holds
+        ),
+        _by_weight=dict(enumerate(profile.tolist())),
+    )
+
+
+def _check_count(name: str, n: int, k: int) -> None:
+    if not 0 <= k <= n:
+        raise InputError(f"In {name}, k must be from 0 to n.")
+
+
+def threshold(n: int, k: int) -> Problem:
+    """1 when at least k of n bits are 1."""
+    _check_count(f"threshold:{n}:{k}", n, k)
+    return _of_weight(f"threshold:{n}:{k}", n, lambda w: w >= k, k)
+
+
+def exact(n: int, k: int) -> Problem:
+    """1 when exactly k of n bits are 1."""
+    _check_count(f"exact:{n}:{k}", n, k)
+    return _of_weight(f"exact:{n}:{k}", n, lambda w: w == k, n)
+
+
+def or_(n: int) -> Problem:
+    """1 when some of n bits is 1."""
+    return _of_weight(f"or:{n}", n, lambda w: w > 0, 1)
+
+
+def and_(n: int) -> Problem:
+    """1 when all n bits are 1."""
+    return _of_weight(f"and:{n}", n, lambda w: w == n, n)
+
+
+def parity(n: int) -> Problem:
+    """1 when an odd number of n bits are 1."""
+    return _of_weight(f"parity:{n}", n, lambda w: w % 2 == 1, n)
+
+
+def majority(n: int) -> Problem:
+    """1 when more than half of n bits are 1."""
+    return _of_weight(f"majority:{n}", n, lambda w: 2 * w > n, n // 2 + 1)
+
+
+def distinctness(n: int, q: int) -> Problem:
+    """1 when two of n symbols from range(q) are equal."""
+    name = f"distinctness:{n}:{q}"
+    _at_least(name, min(n, q), 2, max(n, q))
+
+    def holds(partial: Words) -> Bools:
+        ordered = np.sort(partial, axis=1)
+        repeated = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] != UNREAD)
+        return np.asarray(repeated.any(1) | (q < n))
+
+    size = 0 if q < n else 2  # with fewer symbols than positions, every input has a collision
+    symmetries = [Symmetry(g) for g in _symmetric_group(n)]
+    symmetries += [Symmetry(range(n), g) for g in _symmetric_group(q)]
+    structure = Structure(comb(n, size), lambda: combinations(range(n), size), holds)
+    return Problem(name, n, q, _evaluate=holds, _symmetries=symmetries, _structure=structure)
+
+
+def ambainis() -> Problem:
+    """1 when 4 bits are sorted, upwards or downwards."""
+    return Problem.from_function(
+        lambda x: list(x) in (sorted(x), sorted(x, reverse=True)), 4, name="ambainis"
+    )

@@ -1,0 +1,47 @@
+"""A user's graph, table or word as the word that a problem reads."""
+
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._types import Words
+from .pattern import slot
+from .problem import Problem
+
+
+def encode(problem: Problem, item: Any) -> Words:
+    """The word for a networkx graph, a square array, or a sequence of symbols.
+
+    Vertices are numbered in sorted order if they are 0..n-1, and else in the graph's own order.
+    An edge's symbol is its attribute `colour`, or 1.
+    """
+    kind, n = problem._shape.kind, problem._shape.size
+    if hasattr(item, "nodes"):
+        if kind not in ("graph", "digraph"):
+            raise InputError(f"{problem.name} does not take a graph.")
+        if len(item) != n:
+            raise InputError(f"{problem.name} takes a graph on {n} vertices, not {len(item)}.")
+        nodes = range(n) if set(item) == set(range(n)) else item
+        number = {v: i for i, v in enumerate(nodes)}
+        word = [0] * problem.positions
+        for u, v, colour in item.edges(data="colour", default=1):
+            ends = [(number[u], number[v]), (number[v], number[u])][: 2 - item.is_directed()]
+            for a, b in ends:
+                if a != b or kind == "digraph":
+                    word[slot(n, a, b, kind == "digraph")] = colour
+        return problem._checked(word)
+    try:
+        array = np.asarray(item)
+    except ValueError:
+        raise InputError("The rows of the table differ in length.") from None
+    if array.ndim != 2 or kind == "word":
+        return problem._checked(item)
+    if array.shape != (n, n):
+        raise InputError(f"{problem.name} takes a {n} × {n} array, not one of shape {array.shape}.")
+    if kind != "graph":
+        return problem._checked(array.ravel().tolist())
+    if (array != array.T).any():
+        u, v = np.argwhere(array != array.T)[0]
+        raise InputError(f"The adjacency matrix is not symmetric at [{u}, {v}].")
+    return problem._checked(array[np.triu_indices(n, 1)].tolist())

@@ -1,0 +1,146 @@
+"""Identities in one binary operation, and the certificates that they fail."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from .._errors import InputError
+from .._limits import require
+from .._types import SYMBOL, UNREAD, Bools, Words
+from .pattern import Pattern, PatternEdge, set_partitions
+
+ASSOCIATIVITY = "x*(y*z) = (x*y)*z"
+
+
+@dataclass(frozen=True)
+class Identity:
+    """Two terms as a straight-line program: the variables first, then each distinct product."""
+
+    names: tuple[str, ...]
+    products: tuple[tuple[int, int], ...]
+    left: int
+    right: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Identity":
+        """From text such as `x*(y*x) = (x*y)*x`."""
+        require("nesting", len(re.findall(r"[(*∘·]", text)), "This identity")
+        tokens = re.findall(r"[A-Za-z]\w*|\S", re.sub("[∘·]", "*", text))
+        names = list(dict.fromkeys(t for t in tokens if re.match("[A-Za-z]", t)))
+        products: list[tuple[int, int]] = []
+        tokens = ["the end", *reversed(tokens)]
+
+        def expect(token: str) -> None:
+            if tokens[-1] != token:
+                hint = " Bracket every product of three." if tokens[-1] == "*" else ""
+                raise InputError(f"In the identity {text!r}: expected {token}, not {tokens[-1]}.{hint}")
+            tokens.pop()
+
+        def atom() -> int:
+            if tokens[-1] in names:
+                return names.index(tokens.pop())
+            expect("(")
+            inner = term()
+            expect(")")
+            return inner
+
+        def term() -> int:
+            first = atom()
+            if tokens[-1] != "*":
+                return first
+            tokens.pop()
+            pair = first, atom()
+            if pair not in products:
+                products.append(pair)
+            return len(names) + products.index(pair)
+
+        left = term()
+        expect("=")
+        right = term()
+        expect("the end")
+        if left == right or not products:
+            raise InputError(f"The identity {text!r} does not depend on the operation.")
+        return cls(tuple(names), tuple(products), left, right)
+
+    @property
+    def operands(self) -> list[int]:
+        """The terms that index a cell of the table: the certificate graph's vertices."""
+        return sorted({term for pair in self.products for term in pair})
+
+    def _spelling(self, term: int) -> str:
+        if term < len(self.names):
+            return self.names[term]
+        parts = self.products[term - len(self.names)]
+        return "*".join(
+            self._spelling(p) if p < len(self.names) else f"({self._spelling(p)})" for p in parts
+        )
+
+    def pattern(self) -> Pattern:
+        """The certificate graph when all operands differ: an edge a>b for each cell a*b read."""
+        name = self._spelling
+        return Pattern._of(PatternEdge(name(a), name(b), True) for a, b in self.products)
+
+    def _can_fail(self, value: dict[int, int]) -> bool:
+        """Whether some table gives the operands these values and the two sides different ones."""
+        cells: dict[tuple[int, int], int] = {}
+        for term, (a, b) in enumerate(self.products, len(self.names)):
+            if term in value and cells.setdefault((value[a], value[b]), value[term]) != value[term]:
+                return False
+
+        def side(term: int) -> object:
+            if term in value or term < len(self.names):
+                return value.get(term, "free")
+            a, b = self.products[term - len(self.names)]
+            return cells.get((value[a], value[b]), (value[a], value[b]))
+
+        return side(self.left) != side(self.right)
+
+    def certificate_graphs(self) -> Iterator[Pattern]:
+        """The pattern and each of its contractions on which the identity can fail."""
+        whole, name = self.pattern(), self._spelling
+        for merge in set_partitions(list(self.operands)):
+            if self._can_fail(merge):
+                yield whole.contract({name(a): name(b) for a, b in merge.items()})
+
+    def index_sets(self, n: int) -> Iterator[set[int]]:
+        """The cells of each certificate in a table of order n."""
+        operands = self.operands
+        for values in product(range(n), repeat=len(operands)):
+            value = dict(zip(operands, values, strict=True))
+            if self._can_fail(value):
+                yield {value[a] * n + value[b] for a, b in self.products}
+
+    def fails(self, n: int, partial: Words) -> Bools:
+        """Which partial tables show a failure on the cells read."""
+        count = len(partial)
+        table = np.full((n + 1, n + 1, count), UNREAD, SYMBOL)  # the index -1 reads as unread
+        table[:n, :n] = partial.T.reshape(n, n, count)
+        rows, failed = np.arange(count), np.zeros(count, bool)
+        for variables in product(range(n), repeat=len(self.names)):
+            values: list[int | Words] = list(variables)
+            for a, b in self.products:
+                fixed = max(a, b) < len(variables)
+                values.append(table[values[a], values[b], slice(None) if fixed else rows])
+            left, right = values[self.left], values[self.right]
+            failed |= (left != right) & (np.minimum(left, right) != UNREAD)
+        return failed
+
+    @property
+    def self_dual(self) -> bool:
+        """Whether the transposed table satisfies the identity exactly when the table does."""
+
+        def shape(sides: Sequence[int], flip: bool) -> list[object]:
+            seen: dict[int, int] = {}
+
+            def walk(term: int) -> object:
+                if term < len(self.names):
+                    return seen.setdefault(term, len(seen))
+                return [walk(p) for p in self.products[term - len(self.names)][:: -1 if flip else 1]]
+
+            return [walk(side) for side in sides]
+
+        sides = self.left, self.right
+        return shape(sides, False) in (shape(sides, True), shape(sides[::-1], True))

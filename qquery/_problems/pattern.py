@@ -1,0 +1,146 @@
+"""Patterns: the small graphs that are searched for."""
+
+import re
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .._errors import InputError
+from .._limits import require
+
+NAME = r"[^\s,<>:\-]+"
+
+
+@dataclass(frozen=True)
+class PatternEdge:
+    """An edge from `tail` to `head`. It matches the symbol `colour`."""
+
+    tail: str
+    head: str
+    directed: bool = False
+    colour: int = 1
+
+    def __str__(self) -> str:
+        colour = "" if self.colour == 1 else f":{self.colour}"
+        return f"{self.tail}{'>' if self.directed else '-'}{self.head}{colour}"
+
+
+def vertex_order(name: str) -> tuple[bool, int, str]:
+    """Numbers by value, then names."""
+    return not name.isdecimal(), len(name) if name.isdecimal() else 0, name
+
+
+def link(u: str, v: str) -> tuple[str, str]:
+    """An unordered pair of vertices."""
+    return (u, v) if vertex_order(u) <= vertex_order(v) else (v, u)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """A small graph without isolated vertices; its edges may be directed, coloured or loops."""
+
+    edges: tuple[PatternEdge, ...]
+
+    def __post_init__(self) -> None:
+        if not self.edges:
+            raise InputError("A pattern needs at least one edge.")
+        require("pattern_vertices", len(self.vertices), "This pattern", "Try K4 or C5.")
+
+    @classmethod
+    def parse(cls, text: str) -> "Pattern":
+        """From a name (K4, C5, P4 on 4 vertices, K2,3) or edges such as `1-2,2>3,3>3,1-3:2`."""
+        if named := re.fullmatch(r"([KCP])(\d{1,9})(?:,(\d{1,9}))?", text.strip(), re.IGNORECASE):
+            return cls._named(named[1].upper(), int(named[2]), int(named[3] or 0))
+        edges = []
+        for part in text.split(","):
+            edge = re.fullmatch(rf"\s*({NAME})\s*(->|[-<>])\s*({NAME})\s*(?::\s*(\d{{1,4}}))?\s*", part)
+            if not edge:
+                raise InputError(
+                    f"{part.strip()!r} is not an edge of a pattern. Give edges such as 1-2,2-3 "
+                    "(2>1 is directed, 1-2:3 has colour 3), a name such as K4, C5 or P4, or a file."
+                )
+            tail, head = (edge[3], edge[1]) if edge[2] == "<" else (edge[1], edge[3])
+            edges.append(PatternEdge(tail, head, edge[2] != "-", int(edge[4] or 1)))
+        return cls._of(edges)
+
+    @classmethod
+    def from_networkx(cls, graph: Any) -> "Pattern":
+        """From a networkx graph. Isolated vertices are left out."""
+        names = {v: str(v) for v in graph}
+        if len(set(names.values())) < len(names) or not all(
+            re.fullmatch(NAME, name) for name in names.values()
+        ):
+            names = {v: str(i) for i, v in enumerate(graph, 1)}
+        return cls._of(PatternEdge(names[u], names[v], graph.is_directed()) for u, v in graph.edges())
+
+    @classmethod
+    def _of(cls, edges: Iterable[PatternEdge]) -> "Pattern":
+        tidy = (
+            e if e.directed else PatternEdge(*link(e.tail, e.head), e.tail == e.head, e.colour)
+            for e in edges
+        )
+        return cls(tuple(dict.fromkeys(tidy)))
+
+    @classmethod
+    def _named(cls, family: str, size: int, other: int) -> "Pattern":
+        require("pattern_vertices", size + other, f"{family}{size}", "Try K4 or C5.")
+        if (other and family != "K") or (family == "C" and size < 3):
+            raise InputError(f"There is no pattern {family}{size}{f',{other}' if other else ''}.")
+        vertices = range(1, size + 1)
+        if other:
+            pairs = [(u, size + v) for u in vertices for v in range(1, other + 1)]
+        elif family == "K":
+            pairs = [(u, v) for u in vertices for v in vertices if u < v]
+        else:
+            pairs = [(u, u + 1) for u in vertices[:-1]] + [(1, size)] * (family == "C")
+        return cls._of(PatternEdge(str(u), str(v)) for u, v in pairs)
+
+    def __str__(self) -> str:
+        return ",".join(map(str, self.edges))
+
+    @property
+    def vertices(self) -> tuple[str, ...]:
+        return tuple(sorted({v for e in self.edges for v in (e.tail, e.head)}, key=vertex_order))
+
+    @property
+    def directed(self) -> bool:
+        """Whether inputs are n × n tables, and not undirected graphs."""
+        return any(e.directed for e in self.edges)
+
+    @property
+    def links(self) -> tuple[tuple[str, str], ...]:
+        """The edges of the undirected version U(H): no directions, repeats or loops."""
+        return tuple(dict.fromkeys(link(e.tail, e.head) for e in self.edges if e.tail != e.head))
+
+    def contract(self, merge: Mapping[str, str]) -> "Pattern":
+        """The vertex contraction that renames each key of `merge` to its value."""
+        return self._of(
+            PatternEdge(merge.get(e.tail, e.tail), merge.get(e.head, e.head), e.directed, e.colour)
+            for e in self.edges
+        )
+
+    def _slots(self, n: int, place: Mapping[str, int]) -> Iterator[tuple[int, int]]:
+        """The (position, symbol) pairs of the copy on the vertices `place`."""
+        for e in self.edges:
+            u, v = place[e.tail], place[e.head]
+            yield slot(n, u, v, self.directed), e.colour
+            if self.directed and not e.directed:
+                yield slot(n, v, u, True), e.colour
+
+
+def slot(n: int, u: int, v: int, directed: bool) -> int:
+    """The position of a pair: u·n + v in a table, or its rank among the pairs u < v."""
+    if directed:
+        return u * n + v
+    u, v = min(u, v), max(u, v)
+    return u * (2 * n - u - 1) // 2 + v - u - 1
+
+
+def set_partitions(items: list[Hashable]) -> Iterator[dict[Any, Any]]:
+    """Every way to merge items, as a map from each item to the first of its part."""
+    if not items:
+        yield {}
+        return
+    for partial in set_partitions(items[:-1]):
+        for first in [items[-1], *dict.fromkeys(partial.values())]:
+            yield partial | {items[-1]: first}

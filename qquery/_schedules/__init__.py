@@ -1,0 +1,1 @@
+"""The paper's loading language: programs, costs, optimiser and compiler."""

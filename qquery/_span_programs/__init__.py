@@ -1,0 +1,1 @@
+"""Span programs and their witnesses."""

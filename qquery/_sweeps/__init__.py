@@ -1,0 +1,1 @@
+"""Experiment configs, their running, and their tables and figures."""

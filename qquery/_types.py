@@ -1,0 +1,48 @@
+"""Array types, and sortable keys for the rows of an array."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Words: TypeAlias = NDArray[np.integer[Any]]
+"""One word a row. In a partial word, UNREAD stands where nothing was read."""
+
+UNREAD = -1
+SYMBOL = np.int16
+
+
+def row_keys(rows: NDArray[Any]) -> NDArray[Any]:
+    """One sortable scalar for each row, equal exactly where the rows are equal."""
+    rows = np.packbits(rows, axis=1) if rows.dtype == bool else rows.astype(">i2")
+    raw = np.ascontiguousarray(rows).view(np.uint8)
+    if raw.shape[1] > 8:
+        return raw.view(f"V{raw.shape[1]}").ravel()
+    padded = np.zeros((len(raw), 8), np.uint8)
+    padded[:, : raw.shape[1]] = raw
+    return padded.view(">u8").ravel().astype(np.uint64)
+
+
+class RowIndex:
+    """Finds rows in a fixed array."""
+
+    def __init__(self, rows: NDArray[Any]) -> None:
+        keys = row_keys(rows)
+        self._order = np.argsort(keys, kind="stable")
+        self._keys = keys[self._order]
+
+    def find(self, rows: NDArray[Any]) -> Ints:
+        """The number of each row in the array, or -1."""
+        if not len(self._keys):
+            return np.full(len(rows), -1)
+        keys = row_keys(rows)
+        at = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
+        return np.where(self._keys[at] == keys, self._order[at], -1)
+
+
+def word_text(word: Any) -> str:
+    """A word as a truth table spells it."""
+    return ("" if max(word, default=0) < 10 else " ").join(str(int(s)) for s in word)
