@@ -1,5 +1,6 @@
 """A block SDP in standard form, and the Schur complement of its Newton system."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -38,7 +39,7 @@ class Cone:
         return (matrix + matrix.T) / 2
 
     def add_schur(self, schur: Floats, scaling: Floats) -> None:
-        """Add A·(W ⊗ W)·Aᵀ for the scaling matrix W."""
+        """Add the upper triangle of A·(W ⊗ W)·Aᵀ for the scaling matrix W."""
         if self.cell_orbits is None:
             self._add_by_entries(schur, scaling)
         else:
@@ -53,10 +54,16 @@ class Cone:
 
     def _add_by_orbits(self, schur: Floats, scaling: Floats) -> None:
         """W·A_i·W is constant on each orbit of cells, so one cell of each is enough."""
-        product, source, values, anchors = self._plan
+        halves, source, anchors = self._plan
         for row, columns, used, gather in anchors:
-            product.data[:] = values * scaling[row, source]
-            schur[used] += gather @ (product @ scaling.take(columns, 1)).T
+            first = used[0]  # the upper triangle is enough
+            at = halves.indptr[first]
+            values = halves.data[at:] * scaling[row].take(source[at:])
+            product = sparse.csr_array(
+                (values, halves.indices[at:], halves.indptr[first:] - at),
+                (len(schur) - first, self.size),
+            )
+            schur[used, first:] += gather @ (product @ scaling.take(columns, 1)).T
 
     @cached_property
     def _transposed(self) -> Any:
@@ -73,12 +80,12 @@ class Cone:
         return used, self.coefficients[used]
 
     @cached_property
-    def _plan(self) -> tuple[Any, Ints, Floats, list[tuple[int, Ints, Ints, Any]]]:
+    def _plan(self) -> tuple[Any, Ints, list[tuple[int, Ints, Ints, Any]]]:
         assert self.cell_orbits is not None
         both = sparse.hstack([self.coefficients, self.coefficients], format="csr") / 2
         source = np.concatenate([self.rows, self.columns])[both.indices]
         target = np.concatenate([self.columns, self.rows])[both.indices]
-        product = sparse.csr_array((both.data.copy(), target, both.indptr), (both.shape[0], self.size))
+        halves = sparse.csr_array((both.data, target, both.indptr), (both.shape[0], self.size))
         orbit = np.unique(self.cell_orbits[self.rows * self.size + self.columns], return_inverse=True)[1]
         typical = first_members(orbit)
         weighted = (self.coefficients.tocsc()[:, typical] * np.bincount(orbit)).tocsc()
@@ -88,7 +95,7 @@ class Cone:
             gather = weighted[:, own].tocsr()
             used = np.flatnonzero(np.diff(gather.indptr))
             anchors.append((row, self.columns[typical[own]], used, gather[used]))
-        return product, source, both.data, anchors
+        return halves, source, anchors
 
 
 @dataclass(frozen=True)
@@ -101,6 +108,16 @@ class AdversaryProgram:
     """For each of the remaining constraints, a positive first guess at its multiplier."""
     at_least: bool = False
     """Whether the first constraints may exceed their targets."""
+    own_schur: Callable[[Floats, list[Floats]], None] | None = None
+    """A faster way to write the upper triangle of the Schur complement, given each cone's W."""
+
+    def write_schur(self, schur: Floats, scalings: list[Floats]) -> None:
+        if self.own_schur:
+            return self.own_schur(schur, scalings)
+        schur.fill(0)
+        for cone, scaling in zip(self.cones, scalings, strict=True):
+            cone.add_schur(schur, scaling)
+        return None
 
     @property
     def pairs(self) -> int:
@@ -118,4 +135,4 @@ class AdversaryProgram:
 
 def interior_memory(constraints: int, sizes: list[int]) -> int:
     """An estimate of the bytes that the interior-point method needs."""
-    return 8 * (3 * constraints**2 + 30 * sum(size**2 for size in sizes))
+    return 8 * (2 * constraints**2 + 30 * sum(size**2 for size in sizes))

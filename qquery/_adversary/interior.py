@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg import LinAlgError
+from scipy.linalg.blas import dtrsv
+from scipy.linalg.lapack import dpotrf
 
 from .._runtime import blas_thread_count, blas_threads
 from .._types import Floats
@@ -59,6 +61,7 @@ class _Method:
         self.targets = np.concatenate([program.targets, 0 * program.masses])
         self.cost = 1.0 * (np.arange(self.linear.shape[1]) == 0)
         self.degree = len(self.cost) + sum(cone.size for cone in self.cones)
+        self.schur = np.zeros((len(self.targets), len(self.targets)))
         self.threads = blas_thread_count() if len(self.targets) > _THREADED_ORDER else 1
 
     def apply(self, xs: list[Floats], x: Floats) -> Floats:
@@ -81,18 +84,15 @@ class _Method:
         return _Point(xs, x, y, zs, z)
 
     def _factor(self, scalings: list[Floats], ratio: Floats) -> Callable[[Floats], Floats]:
-        schur = ((self.linear * ratio) @ self.linear.T).toarray(order="C")
-        for cone, scaling in zip(self.cones, scalings, strict=True):
-            cone.add_schur(schur, scaling @ scaling.T)
-        diagonal = schur.diagonal().copy()
+        schur, scalars = self.schur, ((self.linear * ratio) @ self.linear.T).tocoo()
         for shift in (1e-15, 1e-13, 1e-11, 1e-9):
-            np.fill_diagonal(schur, diagonal * (1 + shift))
-            try:
-                with blas_threads(self.threads):
-                    factor = cho_factor(schur.T, lower=True, check_finite=False)
-            except LinAlgError:
-                continue
-            return lambda right: cho_solve(factor, right, check_finite=False)
+            self.program.write_schur(schur, [r @ r.T for r in scalings])
+            schur[scalars.row, scalars.col] += scalars.data
+            np.fill_diagonal(schur, schur.diagonal() * (1 + shift))
+            with blas_threads(self.threads):
+                failed = dpotrf(schur.T, lower=True, clean=False, overwrite_a=True)[1]
+            if not failed:
+                return lambda b: dtrsv(schur.T, dtrsv(schur.T, b, lower=True), lower=True, trans=1)
         raise LinAlgError
 
     def step(self, p: _Point) -> tuple[_Point, float]:

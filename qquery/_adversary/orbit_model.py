@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .._problems.groups import orbit_numbers
 from .._problems.problem import Problem
-from .._types import Ints
+from .._types import Floats, Ints
 from .blocks import BlockOrbit, block_orbits, product_permutation, side_permutations
 from .bound import AdversaryBound, Candidate, proven
 from .conic import AdversaryProgram, Cone, interior_memory
@@ -44,6 +44,7 @@ class OrbitModel:
             np.ones(len(self.pair_counts)),
             self.input_counts * 1.0,
             self.nonnegative,
+            self._kronecker_schur if self.problem.alphabet == 2 and not self.generators else None,
         )
         for point in iterates(program):
             yield Candidate(point.value, point.gap, partial(self._prove, point))
@@ -69,6 +70,26 @@ class OrbitModel:
             sparse.csr_array((values, (constraint, np.arange(len(values)))), shape=shape),
             cells,
         )
+
+    def _kronecker_schur(self, schur: Floats, scalings: list[Floats]) -> None:
+        """Over bits and without symmetry, the pairs (x, y) and (x', y') meet in
+        ½ Σ_blocks W[x, x']·W[y, y'] + W[x, y']·W[x', y], which is a matrix product over blocks.
+        """
+        positive, pairs = self.problem.outputs, self.problem._pairs
+        whole = np.zeros((len(scalings), len(positive), len(positive)))
+        for padded, orbit, scaling in zip(whole, self.orbits, scalings, strict=True):
+            padded[np.ix_(orbit.block.members, orbit.block.members)] = scaling
+        of_x, of_y = whole[:, positive], whole[:, ~positive]
+        xx, xy, yy = of_x[:, :, positive], of_x[:, :, ~positive], of_y[:, :, ~positive]
+        count, height, width = xy.shape
+        left, right = np.empty((width, height, 2 * count)), np.empty((width, 2 * count, width))
+        left[:, :, count:], right[:, :count] = xy.T / 2, yy.swapaxes(0, 1) / 2
+        for x in range(height):
+            left[:, x:, :count], right[:, count:] = xx[:, x, x:].T, xy[:, x]
+            rows = schur[x * width : (x + 1) * width]
+            np.matmul(left[:, x:], right, out=rows[:, x * width : pairs].reshape(width, -1, width))
+        schur[:pairs, pairs:] = (of_x.transpose(2, 1, 0) @ of_y.transpose(2, 0, 1)).reshape(-1, pairs).T
+        schur[pairs:, pairs:] = np.einsum("bij,bij->ij", whole, whole)
 
     def _prove(self, point: Iterate) -> AdversaryBound:
         parts = [

@@ -16,10 +16,10 @@ from .._runtime import progress
 from .._types import Bools, Floats, Ints
 from .graph import Flows, LearningGraph
 from .lattice import Lattice, all_labels, build_lattice, labels_near
-from .weights import CONE_EDGES, Networks, best_weights
+from .weights import Networks, best_weights
 
 _RESTRICTED_EDGES = 2_000_000
-_NETWORK_EDGES = 400_000
+_NETWORK_EDGES = 200_000
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,9 @@ def best_learning_graph(
     for allowed, levels in _families(sets, orbits, spare):
         progress(f"learning graph: {sum(map(len, levels)):,} labels, {len(orbits)} kinds of flow")
         lattice = build_lattice(levels, generators)
-        reduced = _networks(lattice, orbits, allowed, _NETWORK_EDGES if spare is None else np.inf)
+        reduced = _networks(lattice, orbits, allowed, _NETWORK_EDGES if spare is None and symmetry else np.inf)
         if reduced is not None:
-            return _optimised(found, orbits, lattice, *reduced, allowed, force_cone=not symmetry)
+            return _optimised(found, orbits, lattice, *reduced, allowed, cone_only=not symmetry)
     return _search_graph(found, n, "a search over whole certificates")
 
 
@@ -72,7 +72,7 @@ def _goal_orbits(goals: list[Goal], n: int, generators: list[Ints]) -> list[_Goa
         if goal not in seen:
             carriers = transversal(goal, n, generators, _move)
             seen.update(carriers)
-            orbits.append(_GoalOrbit(goal, carriers, stabiliser(carriers, generators, _move, 4)))
+            orbits.append(_GoalOrbit(goal, carriers, stabiliser(carriers, generators, _move, sample=True)))
     return orbits
 
 
@@ -151,9 +151,9 @@ def _optimised(
     networks: Networks,
     nodes: list[tuple[Ints, Ints]],
     allowed: int,
-    force_cone: bool,
+    cone_only: bool,
 ) -> LearningGraph:
-    by_orbit, lower = best_weights(networks, force_cone or len(networks.tails) <= CONE_EDGES)
+    by_orbit, lower = best_weights(networks, cone_only)
     voltage = networks.potentials(by_orbit)
     balance = np.sqrt(voltage[networks.roots].max() / (by_orbit @ networks.orbit_sizes))
     by_orbit, voltage = by_orbit * balance, voltage / balance

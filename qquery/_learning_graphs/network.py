@@ -17,8 +17,6 @@ def potentials(
     conductances: Floats,
     sources: Ints,
     grounded: Bools,
-    guess: Floats | None = None,
-    tolerance: float = 1e-14,
 ) -> Floats:
     """The potentials when a unit current enters at each source and leaves at grounded nodes."""
     size, live = len(grounded), conductances > 0
@@ -35,9 +33,8 @@ def potentials(
     scaling = sparse.diags_array(scale)
     laplacian = sparse.eye_array(len(free)) - scaling @ links[free][:, free] @ scaling
     current = np.isin(free, sources) * scale
-    if np.bincount(part[free]).max() <= _DIRECT_NODES and guess is None:
+    if np.bincount(part[free]).max() <= _DIRECT_NODES:
         result[free] = scale * splu(laplacian.tocsc(), permc_spec="MMD_AT_PLUS_A").solve(current)
     else:
-        start = None if guess is None else guess[free] / scale
-        result[free] = scale * cg(laplacian.tocsr(), current, start, rtol=tolerance)[0]
+        result[free] = scale * cg(laplacian.tocsr(), current, rtol=1e-14)[0]
     return result

@@ -1,18 +1,19 @@
 """The best weights: minimise Σ w such that every goal's effective resistance is at most 1."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, cg
 
 from .._runtime import progress
 from .._types import Bools, Floats, Ints
 from .network import potentials
 
-CONE_EDGES = 12_000
+_CONE_EDGES = 2000
 """Past this many edges the cone solver's factorisations cost more than reweighting."""
-_ROUNDS = 400
+_WORK = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -31,32 +32,71 @@ class Networks:
     grounded: Bools
     orbit_sizes: Floats
 
-    def potentials(
-        self, weights: Floats, guess: Floats | None = None, tolerance: float = 1e-14
-    ) -> Floats:
+    def potentials(self, weights: Floats) -> Floats:
         conductances = self.copies * weights[self.orbits]
-        return potentials(
-            self.tails, self.heads, conductances, self.roots, self.grounded, guess, tolerance
+        return potentials(self.tails, self.heads, conductances, self.roots, self.grounded)
+
+    def value(self, weights: Floats) -> float:
+        return float(np.sqrt(self.potentials(weights)[self.roots].max() * (weights @ self.orbit_sizes)))
+
+    def incidence(self) -> sparse.csr_array:
+        """For each node that is not grounded, the signs of its edges."""
+        count = len(self.tails)
+        ends = np.concatenate([self.tails, self.heads]), np.tile(np.arange(count), 2)
+        signs = sparse.csr_array((np.repeat([1.0, -1.0], count), ends), (len(self.goal), count))
+        return signs[~self.grounded]
+
+    def source(self) -> Floats:
+        return np.bincount(self.roots, minlength=len(self.goal))[~self.grounded].astype(float)
+
+    def restricted(self, orbits: Bools) -> "Networks":
+        """Only the edges of these orbits."""
+        keep = orbits[self.orbits]
+        tails, heads = self.tails[keep], self.heads[keep]
+        unused = np.bincount(np.concatenate([tails, heads]), minlength=len(self.goal)) == 0
+        return replace(
+            self,
+            tails=tails,
+            heads=heads,
+            copies=self.copies[keep],
+            orbits=self.orbits[keep],
+            grounded=self.grounded | unused,
         )
 
-    def strain(self, voltage: Floats) -> sparse.csr_array:
+    def pruned(self, weights: Floats, share: float) -> Floats:
+        """Without the lightest orbits, which together have this share of the weight."""
+        mass = weights * self.orbit_sizes
+        order = np.argsort(mass)
+        kept = np.ones(len(mass), bool)
+        kept[order[np.cumsum(mass[order]) < share * mass.sum()]] = False
+        return weights * kept * np.isin(np.arange(len(mass)), self.orbits)
+
+    def strain(self, voltage: Floats) -> Floats:
         """For each goal and orbit of edges, the mean square of the drop in potential."""
         squares = self.copies * (voltage[self.tails] - voltage[self.heads]) ** 2
-        where = self.goal[self.tails], self.orbits
-        shape = len(self.roots), len(self.orbit_sizes)
-        return sparse.csr_array((squares / self.orbit_sizes[self.orbits], where), shape=shape)
+        goals, orbits = len(self.roots), len(self.orbit_sizes)
+        sums = np.bincount(self.goal[self.tails] * orbits + self.orbits, squares, goals * orbits)
+        return sums.reshape(goals, orbits) / self.orbit_sizes
 
     def lower_bound(self, voltage: Floats, shares: Floats) -> float:
         """Weak duality, for any potentials that vanish at the sinks and any shares summing to 1."""
         return float(shares @ voltage[self.roots] / np.sqrt((shares @ self.strain(voltage)).max()))
 
 
-def best_weights(networks: Networks, cone: bool) -> tuple[Floats, float]:
-    """A weight for each orbit of edges, 0 where negligible, and a lower bound on the value."""
-    weights, lower = _by_cone_program(networks) if cone else _by_reweighting(networks)
-    mass = weights * networks.orbit_sizes
-    order = np.argsort(mass)
-    weights[order[np.cumsum(mass[order]) < (1e-7 if cone else 1e-4) * mass.sum()]] = 0
+def best_weights(networks: Networks, cone_only: bool = False) -> tuple[Floats, float]:
+    """A weight for each orbit of edges, 0 where negligible, and a lower bound on the value.
+
+    A large network is first reweighted. Most of its weights then vanish, and the cone program
+    finishes on what is left if that is small.
+    """
+    if cone_only or len(networks.tails) <= _CONE_EDGES:
+        weights, lower = _by_cone_program(networks)
+        return networks.pruned(weights, 1e-7), lower
+    weights, lower = _by_reweighting(networks)
+    weights = networks.pruned(weights, 1e-5)
+    if (weights > 0)[networks.orbits].sum() <= 2 * _CONE_EDGES:
+        polished = networks.pruned(_by_cone_program(networks.restricted(weights > 0))[0], 1e-7)
+        weights = min(weights, polished, key=networks.value)
     return weights, lower
 
 
@@ -66,15 +106,12 @@ def _by_cone_program(networks: Networks) -> tuple[Floats, float]:
 
     count, sizes = len(networks.tails), networks.orbit_sizes
     edges, free = np.arange(count), ~networks.grounded
-    ends = np.concatenate([networks.tails, networks.heads]), np.tile(edges, 2)
-    incidence = sparse.csr_array((np.repeat([1.0, -1.0], count), ends), (len(free), count))
     by_goal = sparse.csr_array((np.ones(count), (networks.goal[networks.tails], edges)))
     # Flows and energies are scaled by the edge's part of its orbit, to keep the cones balanced.
     part = networks.copies / sizes[networks.orbits]
     mass, flow, energy = cp.Variable(len(sizes), nonneg=True), cp.Variable(count), cp.Variable(count)
     own = mass[networks.orbits]
-    source = np.isin(np.arange(len(free)), networks.roots)
-    conservation = incidence[free] @ cp.multiply(np.sqrt(part), flow) == source[free].astype(float)
+    conservation = networks.incidence() @ cp.multiply(np.sqrt(part), flow) == networks.source()
     bound = cp.Variable()
     constraints = [
         conservation,
@@ -98,27 +135,35 @@ def _by_cone_program(networks: Networks) -> tuple[Floats, float]:
 
 
 def _by_reweighting(networks: Networks) -> tuple[Floats, float]:
-    """Alternate electrical flows with the best weights for those flows, over-relaxed."""
-    sizes = networks.orbit_sizes
-    weights = np.full(len(sizes), 1 / sizes.sum())
-    shares = np.full(len(networks.roots), 1 / len(networks.roots))
-    voltage = np.zeros(len(networks.goal))
-    best, upper, lower = weights, np.inf, 0.0
-    for step in range(_ROUNDS):
-        voltage = networks.potentials(weights, voltage, 1e-7)
-        if (value := np.sqrt(voltage[networks.roots].max())) < upper:
-            best, upper = weights, value
+    """Alternate a few steps towards the electrical flows with a step towards their best weights.
+
+    The weights move multiplicatively and with momentum. The number of rounds depends on the size
+    alone, so the result is the same on every run.
+    """
+    sizes, free, goals = networks.orbit_sizes, ~networks.grounded, len(networks.roots)
+    rounds = int(np.clip(_WORK // len(networks.tails), 120, 400))
+    incidence = networks.incidence()
+    transposed, touches = incidence.T.tocsr(), abs(incidence)
+    weights, shares = np.full(len(sizes), 1 / sizes.sum()), np.full(goals, 1 / goals)
+    voltage, momentum, lower = networks.potentials(weights), 0 * weights, 0.0
+    for step in range(rounds):
+        conductances = networks.copies * weights[networks.orbits]
+        laplacian = LinearOperator(
+            (free.sum(),) * 2, lambda v, c=conductances: incidence @ (c * (transposed @ v)), dtype=float
+        )
+        jacobi = sparse.diags_array(1 / (touches @ conductances))
+        voltage[free] = cg(laplacian, networks.source(), voltage[free], rtol=1e-12, maxiter=10, M=jacobi)[0]
         strain = networks.strain(voltage)
-        for _ in range(20 if len(shares) > 1 else 0):
-            ratio = np.sqrt(shares @ strain).clip(1e-9)
-            energies = strain @ (sizes * weights / ratio)
-            shares = (shares * energies / (shares @ energies)).clip(1e-9)
+        for _ in range(30 if goals > 1 else 0):
+            energies = strain @ (sizes * weights / np.sqrt(shares @ strain).clip(1e-9))
+            shares = (shares * energies / (shares @ energies)).clip(1e-6)
             shares /= shares.sum()
         lower = max(lower, networks.lower_bound(voltage, shares))
-        if step % 50 == 0:
-            progress(f"learning graph: between {lower:.5f} and {upper:.5f}")
-        if upper - lower < 1e-5 * upper:
-            break
-        weights = weights * (shares @ strain) ** (0.9 if len(shares) == 1 else 0.5)
-        weights = (weights / (sizes @ weights)).clip(1e-10 / sizes)
-    return best.copy(), lower
+        if step % 100 == 99:
+            progress(f"learning graph: round {step + 1} of {rounds}, at least {lower:.5f}")
+        pull = shares @ strain
+        pull = np.log((pull / (pull @ (sizes * weights))).clip(1e-3))
+        moved = weights * np.exp((0.8 * momentum + (0.5 if goals == 1 else 0.3) * pull).clip(-0.7, 0.7))
+        moved = (moved / (sizes @ moved)).clip(1e-9 / sizes)
+        weights, momentum = moved, np.log(moved / weights)
+    return weights, lower

@@ -53,22 +53,44 @@ def stabiliser(
     carriers: dict[Point, Ints],
     generators: Sequence[Ints],
     act: Callable[[Ints, Point], Point],
-    sample: int | None = None,
+    sample: bool = False,
 ) -> list[Ints]:
     """Schreier generators for the stabiliser of the transversal's first point.
 
-    With `sample`, that many seeded random elements instead. They may generate a subgroup only,
-    which costs speed and never correctness.
+    With `sample`, a few seeded random elements instead. They may generate a subgroup only, which
+    costs speed and never correctness.
     """
     start, identity = next(iter(carriers.items()))
-    if sample is None:
-        elements = [g[carrier] for carrier in carriers.values() for g in generators]
+    if sample:
+        elements = _random_elements([*generators, identity]) if generators else []
     else:
-        rng = np.random.default_rng(0)
-        pool = [*generators, *generators, identity, identity]
-        for _ in range(60 * len(pool)):  # product replacement
-            i, j = rng.choice(len(pool), 2, replace=False)
+        elements = [g[carrier] for carrier in carriers.values() for g in generators]
+    needed: list[Ints] = []
+    group = {identity.tobytes(): identity}
+    for element in elements:
+        fixing = np.argsort(carriers[act(element, start)])[element].astype(identity.dtype)
+        if fixing.tobytes() not in group and not (sample and len(needed) >= 6):
+            needed.append(fixing)
+            _close(group, needed)
+    return needed
+
+
+def _random_elements(generators: list[Ints]) -> list[Ints]:
+    """By product replacement."""
+    pool = generators * (1 + 12 // len(generators))
+    for i, j in np.random.default_rng(0).integers(len(pool), size=(40 * len(pool), 2)):
+        if i != j:
             pool[i] = pool[i][pool[j]]
-        elements = pool[:sample]
-    fixing = (np.argsort(carriers[act(g, start)])[g] for g in elements)
-    return list({g.tobytes(): g for g in fixing if (g != identity).any()}.values())
+    return pool
+
+
+def _close(group: dict[bytes, Ints], generators: list[Ints], most: int = 2000) -> None:
+    """Add products to `group` until it is closed, or has `most` elements."""
+    queue = [*group.values()]
+    for element in queue:
+        for product in (g[element] for g in generators):
+            if product.tobytes() not in group:
+                group[product.tobytes()] = product
+                queue.append(product)
+        if len(group) >= most:
+            return

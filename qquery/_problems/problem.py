@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from math import comb
 from typing import Any, Literal
 
 import numpy as np
@@ -243,12 +244,21 @@ class Problem:
         """Which partial words hold a 1-certificate."""
         if self._structure and self._uses_structure:
             return self._structure.holds(partial)
-        held = np.empty(len(partial), bool)
-        step = max(1, 2**24 // max(1, self._negatives.size))
+        held, agreeing = np.empty(len(partial), bool), self._agreeing_negatives
+        step = max(1, 2**20 // max(1, agreeing.shape[2]))
         for at in range(0, len(partial), step):
-            part = partial[at : at + step, None]
-            held[at : at + step] = ~((part == self._negatives) | (part == UNREAD)).all(2).any(1)
+            sets = (agreeing[j, column] for j, column in enumerate(partial[at : at + step].T))
+            held[at : at + step] = ~reduce(np.bitwise_and, sets).any(1)
         return held
+
+    @cached_property
+    def _agreeing_negatives(self) -> Ints:
+        """For each position and symbol (last: unread), the bit set of the negatives that agree."""
+        require("memory", self._negatives.size * (self.alphabet + 1), f"The certificates of {self.name}")
+        agree = self._negatives.T[:, None] == np.arange(self.alphabet + 1)[:, None]
+        agree[:, UNREAD] = True
+        padded = np.pad(agree, [(0, 0), (0, 0), (0, -agree.shape[2] % 64)])
+        return np.ascontiguousarray(np.packbits(padded, axis=2)).view(np.uint64)
 
     @cached_property
     def _generators(self) -> list[Ints]:
@@ -292,8 +302,6 @@ class Problem:
     @cached_property
     def _by_weight(self) -> Mapping[int, bool] | None:
         """The value at each promised Hamming weight, if the problem depends on nothing else."""
-        from math import comb
-
         if self._given_weights is not None or self.alphabet != 2 or not self._listable:
             return self._given_weights
         weights = self.inputs.sum(1)
