@@ -15,7 +15,7 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "pairs": (5_000_000, "pairs of a positive and a negative input for explicit vectors"),
     "certificates": (100_000, "certificate sets to list"),
     "graph_edges": (25_000_000, "learning-graph edges"),
-    "flow_paths": (300_000, "edges of a graph listed from the paper's constructions"),
+    "listed_edges": (1_000_000, "edges to list one of the paper's graphs"),
     "pattern_vertices": (8, "vertices in a pattern"),
     "qubits": (18, "qubits for a sampler"),
     "gates": (3_000_000, "gates in a circuit"),

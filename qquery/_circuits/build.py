@@ -17,7 +17,7 @@ from .span_layout import SpanLayout
 from .subspace import Subspace, SubspaceMachine, alphabet_factor
 from .tuning import Tuner
 
-_LARGER_SIDE = 700
+_LARGER_SIDE = 256
 """Up to this many inputs, the larger side is tried as the span too."""
 _ADVICE = "`--algorithm walk` gives a circuit of standard gates."
 
@@ -72,7 +72,7 @@ def _tuned(problem: Problem, subspaces: list[Subspace], proven: int, error: floa
 
 def _algorithm(problem: Problem, error: float, plan: Plan, subspace: Subspace, tilt: float) -> Algorithm:
     layout, machine = SpanLayout(problem, plan, subspace, tilt), partial(SubspaceMachine, subspace, tilt)
-    return Algorithm(problem, error, layout, machine, 2 * len(subspace.basis) + 1, _ADVICE)
+    return Algorithm(problem, error, layout, machine, 3 * len(subspace.basis) + 1, _ADVICE)
 
 
 class _IdleMachine:

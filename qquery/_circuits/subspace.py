@@ -74,47 +74,47 @@ class Subspace:
 
 
 class SubspaceMachine:
-    """Every state is B·p + R_Π·B·r + c·|0>, held as (p, r, c), for the basis B of the span."""
+    """Every state is B·p + R_Π·B·r + c·|0> for the basis B of the span.
+
+    It is held as the rows (p, r, Bᵀ·R_Π·B·r, c), so only a query needs a matrix product.
+    """
 
     def __init__(self, subspace: Subspace, tilt: float, oracle: Oracle) -> None:
         self.subspace, self.oracle, self.rank = subspace, oracle, len(subspace.basis)
         self.cos, self.sin = math.cos(tilt), math.sin(tilt)
-        self.read: Words | None = None
+
+    def _split(self, states: Floats) -> list[Floats]:
+        return np.split(states, [self.rank, 2 * self.rank, 3 * self.rank], axis=-2)
 
     def start(self) -> Floats:
-        state = np.zeros((2 * self.rank + 1, self.oracle.batch))
+        state = np.zeros((3 * self.rank + 1, self.oracle.batch))
         state[-1] = 1
         return state
 
     def query(self, states: Floats) -> Floats:
-        self.read = self.oracle(np.arange(len(self.subspace.overlaps)))
-        return np.concatenate([states[:, self.rank : -1], states[:, : self.rank], states[:, -1:]], 1)
+        read = self.oracle(np.arange(len(self.subspace.overlaps)))
+        p, r, _, c = self._split(states)
+        return np.concatenate([r, p, np.array([self._overlap(part, read) for part in p]), c], axis=1)
 
-    def _overlap(self, vectors: Floats) -> Floats:
-        """Bᵀ·R_Π·B times vectors of shape (rank, batch). They are zero before the first query."""
-        total = np.zeros(vectors.T.shape)
-        if self.read is not None:
-            scaled = vectors.T.copy()
-            scaled[:, 0] *= self.sin
-            for symbols, matrices in zip(self.read, self.subspace.overlaps, strict=True):
-                for s in np.unique(symbols):
-                    total[symbols == s] += scaled[symbols == s] @ matrices[s]
-            total[:, 0] = self.sin * total[:, 0] + self.cos**2 * vectors[0]
+    def _overlap(self, vectors: Floats, read: Words) -> Floats:
+        """Bᵀ·R_Π·B times vectors of shape (rank, batch)."""
+        scaled, total = vectors.T.copy(), np.zeros(vectors.T.shape)
+        scaled[:, 0] *= self.sin
+        for symbols, matrices in zip(read, self.subspace.overlaps, strict=True):
+            for s in np.unique(symbols):
+                rows = np.flatnonzero(symbols == s)
+                total[rows] += scaled[rows] @ matrices[s]
+        total[:, 0] = self.sin * total[:, 0] + self.cos**2 * vectors[0]
         return total.T
 
-    def _along(self, state: Floats) -> Floats:
-        """Bᵀ times the state."""
-        along = state[: self.rank] + self._overlap(state[self.rank : -1])
-        along[0] += self.cos * state[-1]
-        return along
-
     def reflect(self, states: Floats) -> Floats:
+        p, _, overlap, c = self._split(states)
         result = -states
-        result[:, : self.rank] += 2 * np.array([self._along(state) for state in states])
+        result[:, : self.rank] += 2 * (p + overlap)
+        result[:, :1] += 2 * self.cos * c
         return -result if self.subspace.complement else result
 
     def inner(self, left: Floats, right: Floats) -> Floats:
-        r = self.rank
-        swapped = np.concatenate([right[r:-1], right[:r], right[-1:]])
-        total = (left[:r] * self._along(right)).sum(0) + (left[r:-1] * self._along(swapped)).sum(0)
-        return np.asarray(total + left[-1] * (right[-1] + self.cos * (right[0] + right[r])))
+        (p, r, overlap, c), (p2, r2, overlap2, c2) = self._split(left), self._split(right)
+        start = c * c2 + self.cos * (c * (p2[0] + r2[0]) + c2 * (p[0] + r[0]))
+        return np.asarray((p * (p2 + overlap2) + r * r2 + overlap * p2).sum(0) + start[0])

@@ -29,20 +29,30 @@ class Tuned:
 
 
 def _best_filter(table: Floats, positive: Bools, density: int) -> tuple[float, Floats]:
-    """Minimise the worst error over filters that lie in [0, 1] on a grid of phases."""
+    """Minimise the worst error over filters that lie in [0, 1] on a grid of phases.
+
+    Few inputs decide the optimum, so the program starts with some and adds those that it gets wrong.
+    """
     degree = table.shape[1]
     grid = np.cos(np.outer(np.linspace(0, np.pi, density * degree), np.arange(degree)))
-    signed = np.column_stack([np.where(positive, -1, 1)[:, None] * table, -np.ones(len(table)), -1.0 * positive])
-    rows = signed[np.unique(signed.round(9) + 0.0, axis=0, return_index=True)[1]]
     grid = np.pad(grid, [(0, 0), (0, 1)])
-    found = linprog(
-        np.arange(degree + 1) == degree,
-        np.vstack([rows[:, :-1], grid, -grid]),
-        np.concatenate([rows[:, -1], np.ones(len(grid)), np.zeros(len(grid))]),
-        bounds=(-1, 1),
-        options={"presolve": False},
-    )
-    return (0.5, np.eye(degree)[0] / 2) if found.x is None else (found.x[-1], found.x[:-1])
+    rows = np.column_stack([np.where(positive, -1, 1)[:, None] * table, -np.ones(len(table))])
+    limits = -1.0 * positive
+    chosen = np.arange(len(rows)) % (1 + len(rows) // 100) == 0
+    while True:
+        found = linprog(
+            np.arange(degree + 1) == degree,
+            np.vstack([rows[chosen], grid, -grid]),
+            np.concatenate([limits[chosen], np.ones(len(grid)), np.zeros(len(grid))]),
+            bounds=(-1, 1),
+            options={"presolve": False},
+        )
+        if found.x is None:
+            return 0.5, np.eye(degree)[0] / 2
+        excess = np.where(chosen, 0, rows @ found.x - limits)
+        if excess.max() < 1e-6:
+            return found.x[-1], found.x[:-1]
+        chosen[np.argsort(-excess)[:60]] = True
 
 
 class Tuner:
@@ -68,12 +78,13 @@ class Tuner:
                     errors[key] = _best_filter(self._table(*key, queries), self.positive, 8)[0]
                 return errors[key]
 
-            for choice in range(len(self.subspaces)):
-                at = min(((choice, i) for i in range(16, 65, 16)), key=error)
-                for stride in (8, 4, 2, 1):
-                    at = min(at, (choice, at[1] - stride), (choice, at[1] + stride), key=error)
+            choices = range(len(self.subspaces))
+            scanned = [min(((c, i) for i in range(8, 73, 8)), key=error) for c in choices]
+            for at in sorted(scanned, key=error)[:2]:
+                for stride in (4, 2, 1):
+                    at = min(at, (at[0], at[1] - stride), (at[0], at[1] + stride), key=error)
             choice, balance = min(errors, key=error)
-            value, cosines = _best_filter(self._table(choice, balance, queries), self.positive, 120)
+            value, cosines = _best_filter(self._table(choice, balance, queries), self.positive, 100)
             subspace = self.subspaces[choice]
             tuned = Tuned(subspace, subspace.tilt(_BALANCES[balance]), cosines)
             self._found[queries] = value + _ALLOWANCE, tuned
@@ -81,7 +92,7 @@ class Tuner:
         return self._found[queries]
 
     def plan(self, target: float) -> tuple[Plan, Subspace, float]:
-        queries = max(1, round(0.7 * self.proven))
+        queries = max(1, round(0.5 * self.proven))
         while queries < 2 * self.proven and self.best(queries)[0] > max(target, 1 / 3):
             queries += 1
         while queries > 1 and self.best(queries - 1)[0] <= max(target, 1 / 3):

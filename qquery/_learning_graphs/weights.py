@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
+from .._errors import CheckError
 from .._runtime import progress
 from .._types import Bools, Floats, Ints
 from .network import potentials
@@ -37,7 +38,11 @@ class Networks:
         return potentials(self.tails, self.heads, conductances, self.roots, self.grounded)
 
     def value(self, weights: Floats) -> float:
-        return float(np.sqrt(self.potentials(weights)[self.roots].max() * (weights @ self.orbit_sizes)))
+        try:
+            resistance = self.potentials(weights)[self.roots].max()
+        except CheckError:
+            return np.inf
+        return float(np.sqrt(resistance * (weights @ self.orbit_sizes)))
 
     def incidence(self) -> sparse.csr_array:
         """For each node that is not grounded, the signs of its edges."""
@@ -64,12 +69,13 @@ class Networks:
         )
 
     def pruned(self, weights: Floats, share: float) -> Floats:
-        """Without the lightest orbits, which together have this share of the weight."""
+        """Without the lightest orbits, which have this share of the weight, if that does no harm."""
         mass = weights * self.orbit_sizes
         order = np.argsort(mass)
         kept = np.ones(len(mass), bool)
         kept[order[np.cumsum(mass[order]) < share * mass.sum()]] = False
-        return weights * kept * np.isin(np.arange(len(mass)), self.orbits)
+        used = weights * np.isin(np.arange(len(mass)), self.orbits)
+        return used * kept if self.value(used * kept) <= self.value(used) * (1 + share) else used
 
     def strain(self, voltage: Floats) -> Floats:
         """For each goal and orbit of edges, the mean square of the drop in potential."""
@@ -131,7 +137,7 @@ def _by_cone_program(networks: Networks) -> tuple[Floats, float]:
     at_root[at_root == 0] = 1e-300
     shares = np.abs(at_root) / np.abs(at_root).sum()
     lower = networks.lower_bound(voltage / at_root[networks.goal], shares)
-    return mass.value.clip(0) / sizes, lower
+    return mass.value.clip(1e-14) / sizes, lower
 
 
 def _by_reweighting(networks: Networks) -> tuple[Floats, float]:
@@ -151,6 +157,8 @@ def _by_reweighting(networks: Networks) -> tuple[Floats, float]:
         laplacian = LinearOperator(
             (free.sum(),) * 2, lambda v, c=conductances: incidence @ (c * (transposed @ v)), dtype=float
         )
+        energies = networks.strain(voltage) @ (sizes * weights)
+        voltage *= (voltage[networks.roots] / energies)[networks.goal]  # the best multiple to start from
         jacobi = sparse.diags_array(1 / (touches @ conductances))
         voltage[free] = cg(laplacian, networks.source(), voltage[free], rtol=1e-12, maxiter=10, M=jacobi)[0]
         strain = networks.strain(voltage)
@@ -162,8 +170,10 @@ def _by_reweighting(networks: Networks) -> tuple[Floats, float]:
         if step % 100 == 99:
             progress(f"learning graph: round {step + 1} of {rounds}, at least {lower:.5f}")
         pull = shares @ strain
-        pull = np.log((pull / (pull @ (sizes * weights))).clip(1e-3))
-        moved = weights * np.exp((0.8 * momentum + (0.5 if goals == 1 else 0.3) * pull).clip(-0.7, 0.7))
+        pull = np.log((pull / (pull @ (sizes * weights))).clip(1e-3)) / 2
+        # With several goals, momentum lets a slack one overshoot, so the last rounds do without it.
+        inertia = 0.8 if goals == 1 else 0.7 * (step < 0.75 * rounds)
+        moved = weights * np.exp(np.minimum(inertia * momentum + pull, pull + 0.5).clip(-0.4))
         moved = (moved / (sizes @ moved)).clip(1e-9 / sizes)
         weights, momentum = moved, np.log(moved / weights)
     return weights, lower

@@ -1,0 +1,43 @@
+"""One learning graph from several, each of which serves some of the inputs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._errors import InputError
+from .._types import Floats, Ints, Words
+from .graph import Flows, LearningGraph
+
+
+def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:
+    """A new root joined to each graph's root. An input's flow enters the first graph that has one.
+
+    Each graph is scaled to C1 = 1, so the complexity is at most √(Σ complexity²).
+    """
+    if len({graph.positions for graph in graphs}) != 1:
+        raise InputError("A union needs at least one graph, and the same positions in each.")
+    count = len(graphs)
+    roots = 1 + np.cumsum([0, *(len(g.labels) for g in graphs[:-1])])
+    starts = count + np.cumsum([0, *(len(g.tails) for g in graphs)])
+
+    def row(number: int) -> Floats:
+        own, part = divmod(number, count)
+        flow = np.zeros(starts[-1])
+        flow[part], flow[starts[part] : starts[part + 1]] = 1, graphs[part]._flows.row(own)
+        return flow
+
+    def select(words: Words) -> Ints:
+        rows = np.array([graph._flows.select(words) for graph in graphs])
+        part = (rows >= 0).argmax(0)
+        return np.where(rows.max(0) < 0, -1, rows[part, np.arange(len(words))] * count + part)
+
+    typical = [k * count + part for part, g in enumerate(graphs) for k in g._flows.typical]
+    shifted = list(zip(graphs, roots, strict=True))
+    return LearningGraph(
+        np.vstack([graphs[0].labels[:1], *(g.labels for g in graphs)]),
+        np.concatenate([0 * roots, *(g.tails + root for g, root in shifted)]),
+        np.concatenate([roots, *(g.heads + root for g, root in shifted)]),
+        np.concatenate([np.ones(count), *(g.weights * (g.cost.c1 or 1) for g in graphs)]),
+        Flows(row, select, typical),
+        f"the union of {count} graphs",
+    )

@@ -1,0 +1,79 @@
+"""From a function on tables to its certificate graphs and their exponent (section 4.2)."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from .._errors import InputError
+from .._problems.certificates import find_goals
+from .._problems.identity import Identity
+from .._problems.pattern import Pattern, PatternEdge, set_partitions
+from .._problems.problem import Problem
+from .._runtime import Deadline
+from .optimiser import TIME_LIMIT, BestProgram, best_program
+
+
+def _digraph(pattern: Pattern) -> Any:
+    import networkx
+
+    both = [(e.head, e.tail) for e in pattern.edges if not e.directed]
+    return networkx.DiGraph([(e.tail, e.head) for e in pattern.edges] + both)
+
+
+def _distinct(patterns: Iterable[Pattern]) -> list[Pattern]:
+    """One of each isomorphism type, the largest first."""
+    import networkx
+
+    kinds: dict[Any, list[tuple[Pattern, Any]]] = {}
+    for pattern in patterns:
+        graph = _digraph(pattern)
+        degrees = sorted((graph.in_degree[v], graph.out_degree[v], graph.has_edge(v, v)) for v in graph)
+        alike = kinds.setdefault(tuple(degrees), [])
+        if not any(networkx.is_isomorphic(graph, other) for _, other in alike):
+            alike.append((pattern, graph))
+    found = [pattern for alike in kinds.values() for pattern, _ in alike]
+    return sorted(found, key=lambda p: (-len(p.edges), -len(p.vertices)))
+
+
+def certificate_graphs(source: Problem | str) -> list[Pattern]:
+    """Directed graphs such that every positive table has a certificate shaped like one of them.
+
+    `source` is an identity such as "x*(y*x) = (x*y)*x", which covers tables of every order, or a
+    problem whose position a·n + b is the cell (a, b).
+    """
+    if isinstance(source, str):
+        law = Identity.parse(source)
+        return _distinct([law.pattern(), *law.certificate_graphs()])
+    n = math.isqrt(source.positions)
+    if n * n != source.positions or source._shape.kind == "graph":
+        raise InputError(f"{source.name} is not a function on square tables.")
+    sets = (min(sorted(map(sorted, goal)), key=len) for goal in find_goals(source).goals)
+    cells = ([divmod(j, n) for j in chosen] for chosen in sets if chosen)
+    return _distinct(Pattern(tuple(PatternEdge(str(a), str(b), True) for a, b in c)) for c in cells)
+
+
+def covers(pattern: Pattern, other: Pattern) -> bool:
+    """Whether `other` is a sub-pattern of a contraction of `pattern`, whose graph then serves it."""
+    from networkx.algorithms.isomorphism import DiGraphMatcher
+
+    wanted = _digraph(other)
+    return any(
+        DiGraphMatcher(_digraph(pattern.contract(merge)), wanted).subgraph_is_monomorphic()
+        for merge in set_partitions(list(pattern.vertices))
+        if len(set(merge.values())) >= len(wanted)
+    )
+
+
+def best_programs(
+    patterns: Iterable[Pattern], *, time_limit: float | None = TIME_LIMIT
+) -> list[BestProgram]:
+    """The best program for each pattern that no other covers, the dearest first.
+
+    The first exponent bounds the query complexity of a function with these certificate graphs.
+    """
+    deadline, needed = Deadline(time_limit), list[Pattern]()
+    for pattern in _distinct(patterns):
+        if not any(covers(larger, pattern) for larger in needed):
+            needed.append(pattern)
+    found = [best_program(pattern, time_limit=deadline.left) for pattern in needed]
+    return sorted(found, key=lambda best: -best.exponent)
