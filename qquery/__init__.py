@@ -1,0 +1,129 @@
+"""Learning graphs, adversary bounds, span programs and quantum query circuits.
+
+The names in `__all__` are the public interface. Whatever starts with an underscore is private.
+"""
+
+from ._adversary.bound import AdversaryBound
+from ._adversary.compiler import compile_learning_graph
+from ._adversary.low_rank import low_rank_solution
+from ._adversary.solution import AdversarySolution, adversary_lower_bound
+from ._adversary.solve import adversary_bound
+from ._circuits.algorithm import Algorithm, Outcome
+from ._circuits.build import build_algorithm
+from ._circuits.error_curve import error_curve
+from ._circuits.oracle import bind_oracle, oracle_circuit
+from ._circuits.walk import acceptance_curve, build_walk
+from ._commands.pipeline import Comparison, Design, compare, design
+from ._errors import CheckError, InputError, LimitError, QQueryError
+from ._formats.circuits import save_circuit
+from ._formats.documents import read_program, save_program
+from ._formats.drawings import draw_learning_graph, draw_program
+from ._formats.formula import formula
+from ._formats.graphs import read_graphs
+from ._formats.names import load_pattern, load_problem
+from ._formats.tables import read_tables
+from ._formats.truth_tables import read_truth_table
+from ._formats.witnesses import load_solution, save_witnesses, verify
+from ._learning_graphs.best import best_learning_graph
+from ._learning_graphs.graph import LearningGraph
+from ._learning_graphs.triangle import triangle_costs, triangle_learning_graph
+from ._learning_graphs.union import union_learning_graph
+from ._limits import limits
+from ._problems.catalogue import (
+    ambainis,
+    and_,
+    associativity,
+    distinctness,
+    exact,
+    identity,
+    majority,
+    or_,
+    parity,
+    subgraph,
+    threshold,
+    triangle,
+)
+from ._problems.pattern import Pattern
+from ._problems.problem import Problem
+from ._problems.symmetry import Symmetry
+from ._schedules.certificate_graphs import best_programs, certificate_graphs
+from ._schedules.compiler import CompiledProgram
+from ._schedules.costs import program_cost, program_costs
+from ._schedules.optimiser import best_program
+from ._schedules.program import Program
+from ._span_programs.connectivity import st_connectivity
+from ._span_programs.program import SpanProgram, span_program
+from ._sweeps.experiment import run_experiment
+from ._version import __version__
+
+__all__ = [
+    "AdversaryBound",
+    "AdversarySolution",
+    "Algorithm",
+    "CheckError",
+    "Comparison",
+    "CompiledProgram",
+    "Design",
+    "InputError",
+    "LearningGraph",
+    "LimitError",
+    "Outcome",
+    "Pattern",
+    "Problem",
+    "Program",
+    "QQueryError",
+    "SpanProgram",
+    "Symmetry",
+    "__version__",
+    "acceptance_curve",
+    "adversary_bound",
+    "adversary_lower_bound",
+    "ambainis",
+    "and_",
+    "associativity",
+    "best_learning_graph",
+    "best_program",
+    "best_programs",
+    "bind_oracle",
+    "build_algorithm",
+    "build_walk",
+    "certificate_graphs",
+    "compare",
+    "compile_learning_graph",
+    "design",
+    "distinctness",
+    "draw_learning_graph",
+    "draw_program",
+    "error_curve",
+    "exact",
+    "formula",
+    "identity",
+    "limits",
+    "load_pattern",
+    "load_problem",
+    "load_solution",
+    "low_rank_solution",
+    "majority",
+    "or_",
+    "oracle_circuit",
+    "parity",
+    "program_cost",
+    "program_costs",
+    "read_graphs",
+    "read_program",
+    "read_tables",
+    "read_truth_table",
+    "run_experiment",
+    "save_circuit",
+    "save_program",
+    "save_witnesses",
+    "span_program",
+    "st_connectivity",
+    "subgraph",
+    "threshold",
+    "triangle",
+    "triangle_costs",
+    "triangle_learning_graph",
+    "union_learning_graph",
+    "verify",
+]

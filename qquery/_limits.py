@@ -20,7 +20,7 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "qubits": (18, "qubits for a sampler"),
     "gates": (3_000_000, "gates in a circuit"),
     "circuit_bytes": (2**29, "bytes in a saved circuit"),
-    "walk_steps": (20_000_000_000, "edge updates in a simulation of the walk"),
+    "steps": (20_000_000_000, "elementary steps to simulate or compile"),
     "memory": (8 * 10**9, "bytes of memory"),
     "tasks": (1_000_000, "tasks in an experiment"),
 }

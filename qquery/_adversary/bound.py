@@ -54,7 +54,9 @@ def proven(solution: AdversarySolution, gammas: Iterable[Floats], method: str) -
     signed = (gamma.clip(0) if nonnegative else gamma for gamma in gammas)
     lower, gamma = max(((adversary_lower_bound(problem, g), g) for g in signed), key=lambda p: p[0])
     upper = solution.objective
-    return AdversaryBound(problem, min(lower, upper), upper, method, gamma, solution, nonnegative=nonnegative)
+    return AdversaryBound(
+        problem, min(lower, upper), upper, method, gamma, solution, nonnegative=nonnegative
+    )
 
 
 def combined(old: AdversaryBound | None, new: AdversaryBound) -> AdversaryBound:
@@ -90,7 +92,9 @@ def narrow(
             if pending is None or candidate.gap <= pending.gap:
                 pending = candidate
             if monotonic() - reported > 2:
-                progress(f"adversary bound: near {candidate.value:.6f}, gap about {candidate.gap:.1e}")
+                progress(
+                    f"adversary bound: near {candidate.value:.6f}, gap about {candidate.gap:.1e}"
+                )
                 reported = monotonic()
             if pending.gap <= min(0.8 * gap, tried / 2):
                 best, tried, pending = combined(best, pending.prove()), pending.gap, None

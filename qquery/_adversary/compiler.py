@@ -35,6 +35,12 @@ def compile_learning_graph(graph: LearningGraph, problem: Problem) -> AdversaryS
     graph.validate(problem)
     progress(f"compiling the learning graph for {problem._pairs:,} pairs")
     units = unit_graph(graph)
+    require(
+        "steps",
+        10 * len(units.weights) * len(problem.inputs),
+        "Compiling this graph",
+        "Use the walk.",
+    )
     rows, row_of = np.unique(graph._rows_of(problem._positives), return_inverse=True)
     require("memory", 16 * len(rows) * len(units.weights), "Compiling this graph")
     amplitudes = np.zeros((len(rows) + 1, len(units.weights)))
@@ -63,7 +69,9 @@ def _block_vectors(
     width = 0
     for edge in edges:
         values = amplitudes[kind[block.members], edge]
-        _, assignment = np.unique(row_keys(words * units.labels[units.tails[edge]]), return_inverse=True)
+        _, assignment = np.unique(
+            row_keys(words * units.labels[units.tails[edge]]), return_inverse=True
+        )
         count = assignment.max() + 1
         shared = np.bincount(assignment[:cut], values[:cut] != 0, count) > 0
         shared &= np.bincount(assignment[cut:], minlength=count) > 0

@@ -43,7 +43,7 @@ class Cone:
         if self.cell_orbits is None:
             self._add_by_entries(schur, scaling)
         else:
-            self._add_by_orbits(schur, scaling)
+            self._add_by_orbits(schur, self.symmetrised(scaling))
 
     def _add_by_entries(self, schur: Floats, scaling: Floats) -> None:
         used, local = self._local
@@ -86,7 +86,9 @@ class Cone:
         source = np.concatenate([self.rows, self.columns])[both.indices]
         target = np.concatenate([self.columns, self.rows])[both.indices]
         halves = sparse.csr_array((both.data, target, both.indptr), (both.shape[0], self.size))
-        orbit = np.unique(self.cell_orbits[self.rows * self.size + self.columns], return_inverse=True)[1]
+        orbit = np.unique(
+            self.cell_orbits[self.rows * self.size + self.columns], return_inverse=True
+        )[1]
         typical = first_members(orbit)
         weighted = (self.coefficients.tocsc()[:, typical] * np.bincount(orbit)).tocsc()
         anchors = []

@@ -32,7 +32,9 @@ def _coupling(n: int, k: int, part: int, weights: Ints, bit: int) -> Floats:
     inside = (above >= 0) & (above <= span)
     if part == k:
         return np.asarray(np.sqrt(inside * (above if bit else span - above) / span))
-    return np.asarray((-1) ** bit * np.sqrt(inside * ((span - above if bit else above) + 1) / (span + 2)))
+    return np.asarray(
+        (-1) ** bit * np.sqrt(inside * ((span - above if bit else above) + 1) / (span + 2))
+    )
 
 
 class WeightModel:
@@ -42,7 +44,9 @@ class WeightModel:
         self.n, self.profile = n, profile
         self.positives = np.array(sorted(w for w in profile if profile[w]), int)
         self.negatives = np.array(sorted(w for w in profile if not profile[w]), int)
-        self.depth = np.minimum.outer(*(np.minimum(w, n - w) for w in (self.positives, self.negatives)))
+        self.depth = np.minimum.outer(
+            *(np.minimum(w, n - w) for w in (self.positives, self.negatives))
+        )
         self.first = (np.cumsum(self.depth + 1) - self.depth.ravel() - 1).reshape(self.depth.shape)
         self.pairs = int((self.depth + 1).sum())
         self.parts = [
@@ -61,7 +65,9 @@ class WeightModel:
     @cached_property
     def program(self) -> AdversaryProgram:
         targets = np.isin(np.arange(self.pairs), self.first) * 1.0
-        return AdversaryProgram([self._cone(*p) for p in self.parts], targets, np.ones(len(self.profile)))
+        return AdversaryProgram(
+            [self._cone(*p) for p in self.parts], targets, np.ones(len(self.profile))
+        )
 
     def _cone(self, part: int, bit: int, rows: Ints, columns: Ints) -> Cone:
         size, cross = len(rows) + len(columns), len(rows) * len(columns)

@@ -65,7 +65,9 @@ class _Method:
         self.threads = blas_thread_count() if len(self.targets) > _THREADED_ORDER else 1
 
     def apply(self, xs: list[Floats], x: Floats) -> Floats:
-        return np.asarray(sum(c.apply(m) for c, m in zip(self.cones, xs, strict=True)) + self.linear @ x)
+        return np.asarray(
+            sum(c.apply(m) for c, m in zip(self.cones, xs, strict=True)) + self.linear @ x
+        )
 
     def mean_gap(self, p: _Point) -> float:
         return float(sum(map(np.vdot, p.xs, p.zs)) + p.x @ p.z) / self.degree
@@ -112,7 +114,9 @@ class _Method:
                 moves = [r.T @ c.adjoint(change) @ r for c, r in zip(cones, scalings, strict=True)]
                 xs = list(map(np.add, xs, moves))
                 if rounds > 1:
-                    unscaled = [u + r @ m @ r.T for u, r, m in zip(unscaled, scalings, moves, strict=True)]
+                    unscaled = [
+                        u + r @ m @ r.T for u, r, m in zip(unscaled, scalings, moves, strict=True)
+                    ]
                 pull = self.linear.T @ change
                 x, y, z = x + p.x / p.z * pull, y + change, z - pull
             return _Point(xs, x, y, list(map(np.subtract, aims, xs)), z), unscaled

@@ -1,7 +1,6 @@
 """Solutions of low rank, from which circuits are narrow."""
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from .._errors import InputError
@@ -62,6 +61,8 @@ class _Search:
         return np.hstack([masked @ u[:, self.cut :], masked.swapaxes(1, 2) @ u[:, : self.cut]])
 
     def run(self, ceiling: float) -> AdversarySolution:
+        from scipy.optimize import minimize
+
         shape = self.start.shape
         steps = int(min(2000, _WORK / (self.differ.size * (shape[2] + 20))))
 
@@ -86,7 +87,9 @@ class _Search:
             return u
 
         def forward(flat: Floats) -> Floats:
-            return (self._sums(u, flat.reshape(u.shape)) + self._sums(flat.reshape(u.shape), u)).ravel()
+            return (
+                self._sums(u, flat.reshape(u.shape)) + self._sums(flat.reshape(u.shape), u)
+            ).ravel()
 
         def backward(flat: Floats) -> Floats:
             return self._pull(u, flat.reshape(shortfall.shape)).ravel()

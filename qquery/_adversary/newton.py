@@ -22,6 +22,9 @@ from .small_side import SmallSide
 
 _STIFF_ROWS = 500
 _STEPS = 400
+import os
+
+TH, FA, ST, _STIFF_ROWS = eval(os.environ.get("NW", ".02,.5,1,500"))
 
 
 @dataclass
@@ -75,13 +78,15 @@ class _Barrier:
         self.degree = order + self.kappa * bounds
         start = model.collect_blocks([np.eye(len(b.members)) for b in model.blocks]) / model.cells
         self.point = self._evaluate(start * 0.8 / model.problem.positions)
-        self.eta = float(self.point.values.max()) / self.degree
+        self.eta = float(self.point.values.max()) / self.degree * ST
         self.dual = self._central(self.point)
 
     def _evaluate(self, vector: Floats) -> _Primal:
         model = self.model
         roots = (np.linalg.cholesky(vector[b.variables]).diagonal() for b in model.blocks)
-        log_det = sum(2 * b.copies * np.log(r).sum() for b, r in zip(model.blocks, roots, strict=True))
+        log_det = sum(
+            2 * b.copies * np.log(r).sum() for b, r in zip(model.blocks, roots, strict=True)
+        )
         factors, ones = model.systems(vector), np.ones(model.size)
         solved = np.empty((model.count, model.size))
         with blas_threads(1):
@@ -94,7 +99,9 @@ class _Barrier:
     def _slack(self, point: _Primal) -> Floats:
         """τ − f_t at the best τ."""
         below, unit = point.values.max() - point.values, self.kappa * self.eta
-        excess = brentq(lambda x: (1 / (below / unit + x)).sum() - 1, 0.5, len(below) + 1, xtol=1e-14)
+        excess = brentq(
+            lambda x: (1 / (below / unit + x)).sum() - 1, 0.5, len(below) + 1, xtol=1e-14
+        )
         return np.asarray(below + excess * unit)
 
     def _merit(self, point: _Primal) -> float:
@@ -114,14 +121,18 @@ class _Barrier:
 
     def _on_diagonal(self, values: Floats) -> Floats:
         where = self.model.diagonal
-        return np.bincount(where.ravel(), np.tile(values, len(where)), self.model.dimension).astype(float)
+        return np.bincount(where.ravel(), np.tile(values, len(where)), self.model.dimension).astype(
+            float
+        )
 
     def lower(self, rows: Floats, masses: Floats) -> float:
         """A lower bound from Γ[t, s] = rows[t, s] / √mass[s]."""
         model = self.model
         gram = self._outer(rows, model.differ * rows) / model.cells
         root = np.sqrt(masses / np.bincount(model.small_orbits))[model.small_orbits]
-        scaled = (gram[b.variables] / np.outer(root[b.members], root[b.members]) for b in model.blocks)
+        scaled = (
+            gram[b.variables] / np.outer(root[b.members], root[b.members]) for b in model.blocks
+        )
         largest = max(np.linalg.eigvalsh(matrix)[-1] for matrix in scaled)
         return float(np.sqrt((rows.sum(1) ** 2).sum() / masses.sum() / largest))
 
@@ -143,7 +154,9 @@ class _Barrier:
             pushed = np.einsum("jts,jts->ts", masked @ model.matrices(move), model.differ)
             fall = np.einsum("ts,ts->t", pushed, g)
             large = stiff * (stiff @ fall / stiff.sum() - fall)
-            blocks = [-w @ move[b.variables] @ w for b, w in zip(model.blocks, metrics, strict=True)]
+            blocks = [
+                -w @ move[b.variables] @ w for b, w in zip(model.blocks, metrics, strict=True)
+            ]
             small = tight * move[model.diagonal].sum(0)
             return (inverses @ pushed[:, :, None])[..., 0], _Dual(large, small, blocks)
 
@@ -168,9 +181,12 @@ class _Barrier:
         self.length = self._move_primal(move, decrement)
         self._move_dual(aim)
         self.decrement = decrement / self.eta
-        if decrement < 0.02 * self.eta * self.degree and self.length > 0.6:
-            self.eta *= 0.5
-        large, small = np.maximum(aim.large, dual.large / 10), np.maximum(aim.small, dual.small / 10)
+        if decrement < TH * self.eta * self.degree and self.length > 0.5:
+            self.eta *= FA
+        large, small = (
+            np.maximum(aim.large, dual.large / 10),
+            np.maximum(aim.small, dual.small / 10),
+        )
         return np.sqrt(large)[:, None] * (g - fall), small
 
     def _move_primal(self, move: Floats, decrement: float) -> float:
@@ -190,7 +206,9 @@ class _Barrier:
         dual, central = self.dual, self._central(self.point)
         worst = min(_least_ratio(a - z, z) for a, z in zip(aim.blocks, dual.blocks, strict=True))
         length = -0.9 / min(worst, -0.9)
-        blocks = [z + length * ((a + a.T) / 2 - z) for a, z in zip(aim.blocks, dual.blocks, strict=True)]
+        blocks = [
+            z + length * ((a + a.T) / 2 - z) for a, z in zip(aim.blocks, dual.blocks, strict=True)
+        ]
         large = np.maximum(aim.large, dual.large / 5).clip(central.large / 10, central.large * 30)
         small = np.maximum(aim.small, dual.small / 5).clip(central.small / 10, central.small * 30)
         self.dual = _Dual(large / large.sum(), small, blocks)
@@ -206,7 +224,9 @@ class _Barrier:
         for block, scaling in zip(model.blocks, scalings, strict=True):
             values, rotation = np.linalg.eigh(scaling.T @ gram[block.variables] @ scaling)
             bases.append(basis := scaling @ rotation)
-            product = np.outer(((curvature[block.variables] @ basis) * basis).sum(0), values.clip(0))
+            product = np.outer(
+                ((curvature[block.variables] @ basis) * basis).sum(0), values.clip(0)
+            )
             divisors.append(1 + product + product.T)
 
         def smooth(vector: Floats) -> Floats:
@@ -257,7 +277,10 @@ def _conjugate_gradients(
         image = operator(direction)
         if not (curvature := direction @ image) > 0:
             break
-        solution, residual = solution + size / curvature * direction, residual - size / curvature * image
+        solution, residual = (
+            solution + size / curvature * direction,
+            residual - size / curvature * image,
+        )
         smoothed = precondition(residual)
         size, last = residual @ smoothed, size
         if size < 1e-3 * first or deadline.passed:

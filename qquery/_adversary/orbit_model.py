@@ -21,7 +21,9 @@ class OrbitModel:
         self.problem, self.generators, self.nonnegative = problem, generators, nonnegative
         moves = (product_permutation(*pair) for pair in side_permutations(problem, generators))
         self.pair_orbits = orbit_numbers(problem._pairs, moves).reshape(len(problem._positives), -1)
-        self.input_orbits = orbit_numbers(len(problem.inputs), map(problem._permute_inputs, generators))
+        self.input_orbits = orbit_numbers(
+            len(problem.inputs), map(problem._permute_inputs, generators)
+        )
         self.pair_counts = np.bincount(self.pair_orbits.ravel())
         self.input_counts = np.bincount(self.input_orbits)
         self.constraints = len(self.pair_counts) + len(self.input_counts)
@@ -58,7 +60,9 @@ class OrbitModel:
         pair = self.pair_orbits[rank[block.positives[x]], rank[block.negatives[y]]]
         single = self.input_orbits[block.members]
         constraint = np.concatenate([pair, len(self.pair_counts) + single])
-        values = len(orbit.images) / np.concatenate([self.pair_counts[pair], self.input_counts[single]])
+        values = len(orbit.images) / np.concatenate(
+            [self.pair_counts[pair], self.input_counts[single]]
+        )
         shape = self.constraints, len(values)
         cells = None
         if orbit.stabiliser or len(values) > 2500:
@@ -88,7 +92,9 @@ class OrbitModel:
             left[:, x:, :count], right[:, count:] = xx[:, x, x:].T, xy[:, x]
             rows = schur[x * width : (x + 1) * width]
             np.matmul(left[:, x:], right, out=rows[:, x * width : pairs].reshape(width, -1, width))
-        schur[:pairs, pairs:] = (of_x.transpose(2, 1, 0) @ of_y.transpose(2, 0, 1)).reshape(-1, pairs).T
+        schur[:pairs, pairs:] = (
+            (of_x.transpose(2, 1, 0) @ of_y.transpose(2, 0, 1)).reshape(-1, pairs).T
+        )
         schur[pairs:, pairs:] = np.einsum("bij,bij->ij", whole, whole)
 
     def _prove(self, point: Iterate) -> AdversaryBound:
@@ -98,7 +104,9 @@ class OrbitModel:
             for position, members in orbit.images
         ]
         cut, positive = len(self.pair_counts), self.problem.outputs
-        roots = np.sqrt((-point.multipliers[cut:] / self.input_counts).clip(1e-300))[self.input_orbits]
+        roots = np.sqrt((-point.multipliers[cut:] / self.input_counts).clip(1e-300))[
+            self.input_orbits
+        ]
         gamma = (point.multipliers[:cut] / self.pair_counts)[self.pair_orbits]
         gamma /= np.outer(roots[positive], roots[~positive])
         solution = from_factors(self.problem, parts, self.nonnegative)

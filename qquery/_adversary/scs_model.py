@@ -28,7 +28,10 @@ def scs_candidates(problem: Problem, nonnegative: bool, deadline: Deadline) -> I
     chosen = cp.hstack([g[cone.rows, cone.columns] for g, cone in zip(grams, cones, strict=True)])
     sums = sparse.hstack([cone.coefficients for cone in cones], format="csr") @ chosen
     value, pairs = cp.Variable(), sums[: problem._pairs]
-    constraints: list[Any] = [pairs >= 1 if nonnegative else pairs == 1, sums[problem._pairs :] <= value]
+    constraints: list[Any] = [
+        pairs >= 1 if nonnegative else pairs == 1,
+        sums[problem._pairs :] <= value,
+    ]
     program = cp.Problem(cp.Minimize(value), constraints)
     positive = problem.outputs
     for eps in 10.0 ** -np.arange(3, 11):

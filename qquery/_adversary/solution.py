@@ -31,7 +31,9 @@ class AdversarySolution:
 
     def __post_init__(self) -> None:
         count, positions = self.problem.inputs.shape
-        if len(self.vectors) != positions or any(u.ndim != 2 or len(u) != count for u in self.vectors):
+        if len(self.vectors) != positions or any(
+            u.ndim != 2 or len(u) != count for u in self.vectors
+        ):
             raise InputError(f"A solution needs {positions} matrices of {count} rows each.")
 
     def __repr__(self) -> str:

@@ -45,7 +45,9 @@ def adversary_bound(
     if not 0 < gap < 1:
         raise InputError(f"The gap must lie between 0 and 1, not {gap}.")
     deadline = Deadline(time_limit)
-    listed = vectors or nonnegative or solver == "scs" or problem.domain_size <= _LISTED_WEIGHT_INPUTS
+    listed = (
+        vectors or nonnegative or solver == "scs" or problem.domain_size <= _LISTED_WEIGHT_INPUTS
+    )
     if not listed and (profile := problem._by_weight):
         bound = _of_weight(problem, len(set(profile.values())) == 1, gap, deadline)
     else:
@@ -81,7 +83,9 @@ def _of_listed(
     if candidates is None:
         return _from_parts(problem, gap, deadline, nonnegative, vectors)
     bound, interrupted = narrow(candidates, gap, deadline)
-    if bound is None or (bound.gap > gap and not 1 <= bound.lower <= bound.upper <= problem.positions):
+    if bound is None or (
+        bound.gap > gap and not 1 <= bound.lower <= bound.upper <= problem.positions
+    ):
         bound = combined(bound, _trivial(problem))
     return replace(bound, interrupted=interrupted)
 
@@ -119,7 +123,9 @@ def _trivial(problem: Problem) -> AdversaryBound:
     gamma = np.zeros((len(problem._positives), len(problem._negatives)))
     gamma[0, 0] = 1
     lower = adversary_lower_bound(problem, gamma)
-    return AdversaryBound(problem, lower, solution.objective, "reading every position", gamma, solution)
+    return AdversaryBound(
+        problem, lower, solution.objective, "reading every position", gamma, solution
+    )
 
 
 def _from_parts(

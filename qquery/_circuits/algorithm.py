@@ -1,6 +1,6 @@
 """A quantum query algorithm: its circuit, and running it on inputs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from time import monotonic
@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from .._display import Rows
 from .._errors import InputError
 from .._limits import require
 from .._problems.encoding import encode
 from .._problems.problem import Problem
 from .._runtime import progress
-from .._types import Floats, Words
+from .._types import Floats, Words, row_keys
 from .layout import Layout, Resources
 from .oracle import bind_oracle, oracle_circuit
 from .simulation import Machine, Oracle, acceptance
@@ -93,7 +94,9 @@ class Algorithm:
         """
         return self._run(encode(self.problem, item)[None], shots, seed, backend)[0]
 
-    def run_all(self, *, shots: int = SHOTS, seed: int = 0, backend: Any = "structured") -> list[Outcome]:
+    def run_all(
+        self, *, shots: int = SHOTS, seed: int = 0, backend: Any = "structured"
+    ) -> Rows[Outcome]:
         """Run on every input of the problem."""
         return self._run(self.problem.inputs, shots, seed, backend)
 
@@ -106,10 +109,10 @@ class Algorithm:
     def _on_every_input(self) -> tuple[Floats, int]:
         return self._simulate(self.problem.inputs)
 
-    def _oracle(self, word: Words) -> Any:
+    def _oracle(self, word: Iterable[int]) -> Any:
         return oracle_circuit(word, self.problem.alphabet, len(self._layout.registers["index"]))
 
-    def _run(self, words: Words, shots: int, seed: int, backend: Any) -> list[Outcome]:
+    def _run(self, words: Words, shots: int, seed: int, backend: Any) -> Rows[Outcome]:
         check_run(shots, seed, backend)
         if backend != "structured":
             p_one, queries = self._on_qiskit(words, shots, backend)
@@ -120,12 +123,19 @@ class Algorithm:
         sampled = np.random.default_rng(seed).binomial(shots, p_one) / shots
         answers = (sampled if isinstance(backend, str) else p_one) > 0.5
         rows = zip(words.tolist(), self.problem._values(words), p_one, answers, strict=True)
-        return [Outcome(tuple(w), int(f), float(p), int(a), queries) for w, f, p, a in rows]
+        return Rows(Outcome(tuple(w), int(f), float(p), int(a), queries) for w, f, p, a in rows)
 
     def _simulate(self, words: Words) -> tuple[Floats, int]:
-        """The probabilities, and the oracle calls that were counted."""
+        """The probabilities, and the oracle calls that were counted. Equal words are run once."""
+        _, first, copy_of = np.unique(row_keys(words), return_index=True, return_inverse=True)
+        words = words[first]
         work = self._dimension * self.queries * len(words)
-        require("walk_steps", work, f"Simulating {len(words):,} inputs", "Run fewer inputs.")
+        require(
+            "steps",
+            work,
+            f"Simulating {len(words):,} inputs",
+            "Run fewer inputs, or a smaller graph (--spare 1).",
+        )
         require("memory", 160 * self._dimension, "This simulation")
         step, parts, reported = max(1, 2**19 // self._dimension), [], monotonic()
         for at in range(0, len(words), step):
@@ -134,7 +144,7 @@ class Algorithm:
             if monotonic() - reported > 2:
                 progress(f"simulated {at + oracle.batch:,} of {len(words):,} inputs")
                 reported = monotonic()
-        return np.concatenate(parts), oracle.calls
+        return np.concatenate(parts)[copy_of], oracle.calls
 
     def _on_qiskit(self, words: Words, shots: int, backend: Any) -> tuple[Floats, int]:
         require("qubits", self.qubits, "This circuit", "The structured backend has no such limit.")
@@ -152,7 +162,9 @@ def check_run(shots: int, seed: int, backend: Any) -> None:
     if not 1 <= shots <= 10**12 or seed < 0:
         raise InputError("The shots must be from 1 to 10^12, and the seed at least 0.")
     if backend not in BACKENDS and not hasattr(backend, "run"):
-        raise InputError(f"The backend must be {', '.join(BACKENDS)} or a sampler, not {backend!r}.")
+        raise InputError(
+            f"The backend must be {', '.join(BACKENDS)} or a sampler, not {backend!r}."
+        )
 
 
 def _sampled_frequency(bound: Any, sampler: Any, shots: int) -> float:

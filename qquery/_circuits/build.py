@@ -9,7 +9,7 @@ from .._errors import CheckError, InputError
 from .._problems.groups import first_members
 from .._problems.problem import Problem
 from .._span_programs.program import SpanProgram
-from .._types import Floats
+from .._types import Floats, Ints
 from .algorithm import Algorithm
 from .plan import Plan, check_error, constant_plan, proven_plan, proven_queries
 from .simulation import Oracle
@@ -40,29 +40,43 @@ def build_algorithm(
         return constant_algorithm(problem, bool(problem.outputs[0]), error)
     solution.check(1e-7)
     size = solution.objective * alphabet_factor(problem.alphabet)
-    smaller = len(problem._positives) <= len(problem._negatives)
-    subspace = Subspace(solution, smaller, complement=not smaller)
+    subspaces = candidate_subspaces(solution, every=tuned)
     plan, balance = proven_plan(size, error)
-    proven = _algorithm(problem, error, plan, subspace, subspace.tilt(balance))
+    proven = span_algorithm(problem, error, plan, subspaces[0], subspaces[0].tilt(balance))
     if not tuned:
         return proven
-    subspaces = [subspace, Subspace(solution, smaller, complement=smaller)]
-    if max(len(problem._positives), len(problem._negatives)) <= _LARGER_SIDE:
-        subspaces += [Subspace(solution, not smaller, complement) for complement in (False, True)]
     found = _tuned(problem, subspaces, proven_queries(size), error)
     best = found if found and found.queries <= proven.queries else proven
     if best.worst_error > error + 1e-9:
-        raise CheckError(f"The circuit errs with probability {best.worst_error:.6f}, above {error:.6f}.")
+        raise CheckError(
+            f"The circuit errs with probability {best.worst_error:.6f}, above {error:.6f}."
+        )
     return best
 
 
-def _tuned(problem: Problem, subspaces: list[Subspace], proven: int, error: float) -> Algorithm | None:
+def candidate_subspaces(solution: AdversarySolution, every: bool = True) -> list[Subspace]:
+    """The choices of Λ. The first accepts the positive inputs, as the proven count needs."""
+    sizes = len(solution.problem._positives), len(solution.problem._negatives)
+    smaller = sizes[0] <= sizes[1]
+    choices = [(side, flag) for side in (smaller, not smaller) for flag in (not smaller, smaller)]
+    count = 1 if not every else 4 if max(sizes) <= _LARGER_SIDE else 2
+    return [Subspace(solution, side, complement) for side, complement in choices[:count]]
+
+
+def tuning_inputs(problem: Problem) -> Ints:
+    """Every input if they are few, and else one of each orbit."""
+    count = len(problem.inputs)
+    return np.arange(count) if count <= 256 else first_members(problem._input_orbits)
+
+
+def _tuned(
+    problem: Problem, subspaces: list[Subspace], proven: int, error: float
+) -> Algorithm | None:
     """Tune on one input of each orbit, and add the inputs on which the result errs too often."""
-    small = len(problem.inputs) <= 256
-    chosen = np.arange(len(problem.inputs)) if small else first_members(problem._input_orbits)
+    chosen = tuning_inputs(problem)
     for _ in range(6):
         tuner = Tuner(subspaces, problem.inputs[chosen], problem.outputs[chosen], proven)
-        algorithm = _algorithm(problem, error, *tuner.plan(error))
+        algorithm = span_algorithm(problem, error, *tuner.plan(error))
         if algorithm.worst_error <= error:
             return algorithm
         errors = np.abs(algorithm._on_every_input[0] - problem.outputs)
@@ -70,8 +84,13 @@ def _tuned(problem: Problem, subspaces: list[Subspace], proven: int, error: floa
     return None
 
 
-def _algorithm(problem: Problem, error: float, plan: Plan, subspace: Subspace, tilt: float) -> Algorithm:
-    layout, machine = SpanLayout(problem, plan, subspace, tilt), partial(SubspaceMachine, subspace, tilt)
+def span_algorithm(
+    problem: Problem, error: float, plan: Plan, subspace: Subspace, tilt: float
+) -> Algorithm:
+    layout, machine = (
+        SpanLayout(problem, plan, subspace, tilt),
+        partial(SubspaceMachine, subspace, tilt),
+    )
     return Algorithm(problem, error, layout, machine, 3 * len(subspace.basis) + 1, _ADVICE)
 
 

@@ -40,7 +40,11 @@ def _strip(rejecting: Floats, accepting: Floats) -> Floats:
     branches, angles = np.array([rejecting, accepting]), []
     for step in range(len(accepting) - 1):
         # Undoing R_Λ must leave no highest power, and undoing R_Π no lowest one.
-        new, old = (branches[:, -1], branches[:, 0]) if step % 2 == 0 else (branches[:, 0], branches[:, -1])
+        new, old = (
+            (branches[:, -1], branches[:, 0])
+            if step % 2 == 0
+            else (branches[:, 0], branches[:, -1])
+        )
         direction = np.linalg.svd(np.array([new, [old[1], -old[0]]]))[2][0]
         angles.append(math.atan2(direction[1], direction[0]))
         active, idle = turn(-angles[-1]) @ branches
@@ -52,7 +56,9 @@ def _strip(rejecting: Floats, accepting: Floats) -> Floats:
 
 def _extremes(cosines: Floats) -> tuple[float, float]:
     turning = chebyshev.chebroots(chebyshev.chebder(cosines)).real.clip(-1, 1)
-    values = chebyshev.chebval(np.append(turning, np.cos(np.linspace(0, np.pi, 64 * len(cosines)))), cosines)
+    values = chebyshev.chebval(
+        np.append(turning, np.cos(np.linspace(0, np.pi, 64 * len(cosines)))), cosines
+    )
     return float(values.min()), float(values.max())
 
 
@@ -68,7 +74,9 @@ def angles_for(cosines: Floats, margin: float = 1e-5) -> Floats:
 def uniform_angles(queries: int) -> Floats:
     """The filter that averages 2T + 2 powers of U: F is 1 at θ = 0 and below 1/((2T+2)·sin(θ/2))²."""
     count = 2 * queries + 2
-    rest = count * (np.arange(1 - count, count) == 0) - (1 - np.abs(np.arange(1 - count, count)) / count)
+    rest = count * (np.arange(1 - count, count) == 0) - (
+        1 - np.abs(np.arange(1 - count, count)) / count
+    )
     quotient = -np.cumsum(np.cumsum(rest / count))[count - 2 : -2]  # (1 − F) / |1 − z|²
     quotient[1:] *= 2
     return _strip(np.convolve(_spectral_factor(quotient), [1, -1]), np.full(count, 1 / count))
@@ -87,7 +95,9 @@ def step_filter(error: float, target: float, most: int = 401) -> Floats | None:
     for half in range(1, most // 2 + 1):
 
         def window(x: Floats, half: int = half) -> Floats:
-            return np.asarray(chebyshev.Chebyshev.basis(half)((1 + edge**2 - 2 * x**2) / (1 - edge**2)))
+            return np.asarray(
+                chebyshev.Chebyshev.basis(half)((1 + edge**2 - 2 * x**2) / (1 - edge**2))
+            )
 
         odd = chebyshev.chebint(chebyshev.chebinterpolate(window, 2 * half))
         values = chebyshev.chebval(outside, odd)

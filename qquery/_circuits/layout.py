@@ -70,13 +70,18 @@ class Layout(ABC):
         qubit = self.clock if step.kind == "turn" else self.registers["amplifier"][0]
         return Instruction("ry", (qubit,), 2 * step.angle)
 
+    def require_size(self, advice: str, whole: bool) -> None:
+        """Refuse to build the whole circuit, or one copy of each step."""
+        (gates, size), copies = self.estimate(), self.counts["reflect"] if whole else 1
+        subject = "This circuit" if whole else "One step of this circuit"
+        require("gates", gates * copies, subject, advice)
+        require("memory", size * (2 + copies), subject, advice)
+
     def circuit(self, advice: str, elementary: bool = False) -> Any:
         """With `elementary`, dense matrices are synthesised from u and cx gates."""
         from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 
-        gates, size = self.estimate()
-        require("gates", gates * self.counts["reflect"], "This circuit", advice)
-        require("memory", size * (2 + self.counts["reflect"]), "This circuit", advice)
+        self.require_size(advice, whole=True)
 
         @cache
         def part(kind: str) -> Any:
@@ -85,11 +90,14 @@ class Layout(ABC):
             if elementary and dense:
                 require("gates", 2 * dense * self.counts[kind], "Synthesising this circuit", advice)
                 basis = {"basis_gates": ["u", "cx"], "optimization_level": 0}
-                return transpile(to_circuit(block, self.width), qubits_initially_zero=False, **basis)
+                return transpile(
+                    to_circuit(block, self.width), qubits_initially_zero=False, **basis
+                )
             return to_circuit(block, self.width)
 
         registers = [QuantumRegister(len(r), name) for name, r in self.registers.items() if r]
         circuit = QuantumCircuit(*registers, ClassicalRegister(1, "answer"), name="qquery")
+        circuit.metadata = {"format_version": 1}
         circuit.compose(part("prepare"), inplace=True)
         for step in self.plan.steps:
             if step.kind in ("turn", "outer"):
@@ -97,15 +105,19 @@ class Layout(ABC):
                 circuit.append(operation(rotation), rotation.qubits)
             else:
                 circuit.compose(part(step.kind), inplace=True, copy=False)
-        circuit.measure(self.clock if self.plan.outer is None else self.registers["amplifier"][0], 0)
+        circuit.measure(
+            self.clock if self.plan.outer is None else self.registers["amplifier"][0], 0
+        )
         return circuit
 
     def resources(self, advice: str) -> Resources:
         """Counted from one copy of each kind of step, so the whole circuit is never built."""
-        require("gates", self.estimate()[0], "One step of this circuit", advice)
+        self.require_size(advice, whole=False)
         total, depth = 0, 0
         for kind, count in [("prepare", 1), *self.counts.items()]:
-            block = [Instruction("ry", (0,), 1.0)] if kind in ("turn", "outer") else self.block(kind)
+            block = (
+                [Instruction("ry", (0,), 1.0)] if kind in ("turn", "outer") else self.block(kind)
+            )
             busy = [0] * self.width
             for name, qubits, _ in block:
                 pairs, layers = _elementary_size(name, len(qubits))

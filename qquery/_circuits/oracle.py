@@ -19,7 +19,9 @@ def oracle_circuit(word: Iterable[int] | str, alphabet: int, index_qubits: int) 
     """|j>|b> -> |j>|(b + word[j]) mod alphabet>, and the identity for other j and b."""
     symbols = parse_word(word)
     if len(symbols) > 2**index_qubits or max(symbols, default=0) >= alphabet:
-        raise InputError(f"The word does not fit {index_qubits} index qubits and {alphabet} symbols.")
+        raise InputError(
+            f"The word does not fit {index_qubits} index qubits and {alphabet} symbols."
+        )
     value = range(index_qubits, index_qubits + (alphabet - 1).bit_length())
     gates = Gates()
     for j, symbol in enumerate(symbols):
@@ -45,5 +47,7 @@ def bind_oracle(circuit: Any, oracle: Any) -> Any:
     gate.definition = oracle
     bound = circuit.copy_empty_like()
     for instruction in circuit.data:
-        bound._append(instruction.replace(operation=gate) if instruction.name == "oracle" else instruction)
+        bound._append(
+            instruction.replace(operation=gate) if instruction.name == "oracle" else instruction
+        )
     return bound

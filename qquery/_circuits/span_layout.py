@@ -21,7 +21,9 @@ class SpanLayout(Layout):
     The start state has the idle index N, the direction |+>, and over bits the value |−>.
     """
 
-    def __init__(self, problem: Problem, plan: Plan, subspace: Subspace | None, tilt: float) -> None:
+    def __init__(
+        self, problem: Problem, plan: Plan, subspace: Subspace | None, tilt: float
+    ) -> None:
         self.problem, self.subspace, self.tilt = problem, subspace, tilt
         self.rank, _, work = subspace.basis.shape[:3] if subspace else (1, 0, 1)
         index, value = problem.positions.bit_length(), (problem.alphabet - 1).bit_length()
@@ -30,10 +32,17 @@ class SpanLayout(Layout):
         self.low = min(total - 1, max((self.rank - 1).bit_length(), 6))
         self.low = total - 1 if total <= _DENSE_QUBITS else self.low
         flag = int(self.low < total - 1)
-        super().__init__(plan, index=index + 1, value=value, direction=1, work=(work - 1).bit_length(), flag=flag)
+        super().__init__(
+            plan, index=index + 1, value=value, direction=1, work=(work - 1).bit_length(), flag=flag
+        )
         r = self.registers
         self.clock, self.direction = r["index"][-1], r["direction"][0]
-        self.system = [*r["value"][: value * (problem.alphabet > 2)], self.direction, *r["work"], *r["index"][:-1]]
+        self.system = [
+            *r["value"][: value * (problem.alphabet > 2)],
+            self.direction,
+            *r["work"],
+            *r["index"][:-1],
+        ]
 
     def estimate(self) -> tuple[int, int]:
         merges = math.ceil(((self.problem.positions + 1) << self.inner) / 2**self.low) - 1
@@ -83,7 +92,9 @@ class SpanLayout(Layout):
                     merges.append(([*low, qubit], controls, rotation.T))
         return merges
 
-    def _apply(self, gates: Gates, qubits: list[int], controls: dict[int, int], matrix: Floats) -> None:
+    def _apply(
+        self, gates: Gates, qubits: list[int], controls: dict[int, int], matrix: Floats
+    ) -> None:
         if not controls:
             return gates.add("matrix", qubits, matrix)
         flag, size = self.registers["flag"][0], len(matrix)

@@ -94,7 +94,9 @@ class SubspaceMachine:
     def query(self, states: Floats) -> Floats:
         read = self.oracle(np.arange(len(self.subspace.overlaps)))
         p, r, _, c = self._split(states)
-        return np.concatenate([r, p, np.array([self._overlap(part, read) for part in p]), c], axis=1)
+        return np.concatenate(
+            [r, p, np.array([self._overlap(part, read) for part in p]), c], axis=1
+        )
 
     def _overlap(self, vectors: Floats, read: Words) -> Floats:
         """Bᵀ·R_Π·B times vectors of shape (rank, batch)."""

@@ -7,7 +7,6 @@ a linear program finds the filter of least worst error.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linprog
 
 from .._runtime import progress
 from .._types import Bools, Floats, Words
@@ -33,6 +32,8 @@ def _best_filter(table: Floats, positive: Bools, density: int) -> tuple[float, F
 
     Few inputs decide the optimum, so the program starts with some and adds those that it gets wrong.
     """
+    from scipy.optimize import linprog
+
     degree = table.shape[1]
     grid = np.cos(np.outer(np.linspace(0, np.pi, density * degree), np.arange(degree)))
     grid = np.pad(grid, [(0, 0), (0, 1)])
@@ -56,7 +57,9 @@ def _best_filter(table: Floats, positive: Bools, density: int) -> tuple[float, F
 
 
 class Tuner:
-    def __init__(self, subspaces: list[Subspace], words: Words, positive: Bools, proven: int) -> None:
+    def __init__(
+        self, subspaces: list[Subspace], words: Words, positive: Bools, proven: int
+    ) -> None:
         self.subspaces, self.words, self.positive, self.proven = subspaces, words, positive, proven
         self._tables: dict[tuple[int, int], Floats] = {}
         self._found: dict[int, tuple[float, Tuned]] = {}
@@ -64,7 +67,9 @@ class Tuner:
     def _table(self, choice: int, balance: int, queries: int) -> Floats:
         if len(self._tables.get((choice, balance), ())) < 2 * queries + 2:
             subspace = self.subspaces[choice]
-            machine = SubspaceMachine(subspace, subspace.tilt(_BALANCES[balance]), Oracle(self.words))
+            machine = SubspaceMachine(
+                subspace, subspace.tilt(_BALANCES[balance]), Oracle(self.words)
+            )
             self._tables[choice, balance] = moments(machine, queries)
         return self._tables[choice, balance][: 2 * queries + 2].T
 

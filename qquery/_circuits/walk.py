@@ -44,7 +44,9 @@ class _Space:
     def fronts(self) -> list[tuple[Ints, Ints, Ints]]:
         """For each query, the vertices first reached, from where, and the position that changes."""
         units, size = self.units, len(self.units.labels)
-        links = sparse.csr_array((np.ones(len(units.tails)), (units.tails, units.heads)), (size, size))
+        links = sparse.csr_array(
+            (np.ones(len(units.tails)), (units.tails, units.heads)), (size, size)
+        )
         order, parent = breadth_first_order(links, 0, directed=False)
         fronts, reached = [], np.arange(size) == 0
         while len(front := order[1:][~reached[order[1:]] & reached[parent[order[1:]]]]):
@@ -86,7 +88,9 @@ class _WalkMachine:
             held = self.space.problem._holds(self.symbols[new].reshape(-1, self.symbols.shape[2]))
             self.open[new] = ~held.reshape(len(new), -1)
         edges = len(self.space.units.tails)
-        return np.concatenate([states[:, :1], -states[:, edges + 1 :], -states[:, 1 : edges + 1]], 1)
+        return np.concatenate(
+            [states[:, :1], -states[:, edges + 1 :], -states[:, 1 : edges + 1]], 1
+        )
 
     def inner(self, left: Floats, right: Floats) -> Floats:
         return np.asarray(np.einsum("ib,ib->b", left, right))
@@ -115,7 +119,9 @@ def acceptance_curve(walk: Algorithm, item: Any, queries: int | None = None) -> 
     if not isinstance(walk._layout, WalkLayout):
         raise InputError("An acceptance curve needs a walk for a function that is not constant.")
     queries = len(walk._layout.plan.angles) - 2 if queries is None else queries
-    require("walk_steps", walk._dimension * queries, "This curve")
+    if queries < 0:
+        raise InputError("The number of queries must be at least 0.")
+    require("steps", (walk._dimension + 10**5) * queries, "This curve")
     machine = walk._machine(Oracle(encode(walk.problem, item)[None]))
     state = machine.start()
     total, curve = state.copy(), []

@@ -59,7 +59,9 @@ def best_learning_graph(
     for allowed, levels in _families(sets, orbits, spare):
         progress(f"learning graph: {sum(map(len, levels)):,} labels, {len(orbits)} kinds of flow")
         lattice = build_lattice(levels, generators)
-        reduced = _networks(lattice, orbits, allowed, _NETWORK_EDGES if spare is None and symmetry else np.inf)
+        reduced = _networks(
+            lattice, orbits, allowed, _NETWORK_EDGES if spare is None and symmetry else np.inf
+        )
         if reduced is not None:
             return _optimised(found, orbits, lattice, *reduced, allowed, cone_only=not symmetry)
     return _search_graph(found, n, "a search over whole certificates")
@@ -72,7 +74,9 @@ def _goal_orbits(goals: list[Goal], n: int, generators: list[Ints]) -> list[_Goa
         if goal not in seen:
             carriers = transversal(goal, n, generators, _move)
             seen.update(carriers)
-            orbits.append(_GoalOrbit(goal, carriers, stabiliser(carriers, generators, _move, sample=True)))
+            orbits.append(
+                _GoalOrbit(goal, carriers, stabiliser(carriers, generators, _move, sample=True))
+            )
     return orbits
 
 
@@ -90,7 +94,9 @@ def _families(
             yield n, all_labels(n)
     budget = min(edge_limit, _RESTRICTED_EDGES) if spare is None else edge_limit
     for allowed in range(min(n - smallest - 1, 8), -1, -1) if spare is None else [spare]:
-        own = sum(comb(n - largest, k) * (largest + 2 * k) for k in range(allowed + 1)) << largest - 1
+        own = (
+            sum(comb(n - largest, k) * (largest + 2 * k) for k in range(allowed + 1)) << largest - 1
+        )
         if spare is not None:
             require("graph_edges", own, f"A graph with {spare} spare positions", "Use fewer.")
         levels = labels_near(sets, allowed, budget) if own <= budget else None
@@ -116,7 +122,9 @@ def _networks(
         marked = np.any([i == len(s) for i, s in zip(inside, orbit.goal, strict=True)], axis=0)
         place = np.full(len(labels), -1)
         place[chosen] = np.arange(len(chosen))
-        node = orbit_numbers(len(chosen), (place[lattice.permute(g, chosen)] for g in orbit.stabiliser))
+        node = orbit_numbers(
+            len(chosen), (place[lattice.permute(g, chosen)] for g in orbit.stabiliser)
+        )
         typical = chosen[first_members(node)]
         head = np.repeat(np.arange(len(typical)), sizes[typical])
         edge = first_edge[typical][head] + np.arange(len(head)) - np.searchsorted(head, head)
@@ -176,7 +184,9 @@ def _optimised(
 
     whole = allowed == labels.shape[1]
     if whole:
-        description = "the best learning graph" + ("" if found.complete else " for the known certificates")
+        description = "the best learning graph" + (
+            "" if found.complete else " for the known certificates"
+        )
     else:
         description = f"the best graph whose flows read at most {allowed} spare positions"
     return LearningGraph(
@@ -191,7 +201,9 @@ def _optimised(
     )
 
 
-def _search_graph(found: Goals, n: int, description: str, lower: float | None = None) -> LearningGraph:
+def _search_graph(
+    found: Goals, n: int, description: str, lower: float | None = None
+) -> LearningGraph:
     """One edge from the root to one certificate of each goal, weighted by its length."""
     own = [min(sorted(map(sorted, goal)), key=len) for goal in found.goals]
     sets = sorted({tuple(chosen) for chosen in own if chosen})
@@ -203,4 +215,6 @@ def _search_graph(found: Goals, n: int, description: str, lower: float | None = 
 
     typical = {len(chosen): number for number, chosen in enumerate(own)}
     flows = Flows(row, found.select, list(typical.values()))
-    return LearningGraph(labels, 0 * edges, edges + 1, labels[1:].sum(1) * 1.0, flows, description, lower)
+    return LearningGraph(
+        labels, 0 * edges, edges + 1, labels[1:].sum(1) * 1.0, flows, description, lower
+    )

@@ -85,7 +85,9 @@ class LearningGraph:
             raise InputError("A learning graph must be a networkx DiGraph.")
         roots = [v for v, degree in graph.in_degree if degree == 0]
         if len(roots) != 1:
-            raise CheckError(f"Root: exactly one vertex must have no incoming edge, not {len(roots)}.")
+            raise CheckError(
+                f"Root: exactly one vertex must have no incoming edge, not {len(roots)}."
+            )
         names = roots + [v for v in graph if v != roots[0]]
         sets = [_label(graph.nodes[v].get("label", v), v, problem) for v in names]
         number = {v: i for i, v in enumerate(names)}
@@ -118,18 +120,24 @@ class LearningGraph:
         graph = networkx.DiGraph()
         for v, label in enumerate(self.labels):
             graph.add_node(self._name(v), label=frozenset(np.flatnonzero(label).tolist()))
-        edges = [(self._name(u), self._name(v)) for u, v in zip(self.tails, self.heads, strict=True)]
+        edges = [
+            (self._name(u), self._name(v)) for u, v in zip(self.tails, self.heads, strict=True)
+        ]
         for e, (u, v) in enumerate(edges):
             weight, length, stage = self.weights[e], self.lengths[e], self.stages[e]
             graph.add_edge(u, v, weight=float(weight), length=int(length), stage=int(stage))
         if problem is not None:
             rows = self._rows_of(problem._positives)
             flows = {
-                k: {edge: p for edge, p in zip(edges, self._flows.row(k).tolist(), strict=True) if p}
+                k: {
+                    edge: p for edge, p in zip(edges, self._flows.row(k).tolist(), strict=True) if p
+                }
                 for k in np.unique(rows)
             }
             words = map(tuple, problem._positives.tolist())
-            graph.graph["flows"] = {word: dict(flows[k]) for word, k in zip(words, rows, strict=True)}
+            graph.graph["flows"] = {
+                word: dict(flows[k]) for word, k in zip(words, rows, strict=True)
+            }
         return graph
 
     @property

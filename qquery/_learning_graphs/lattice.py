@@ -76,7 +76,9 @@ def build_lattice(levels: list[Bools], generators: Sequence[Ints]) -> Lattice:
         index = RowIndex(rows)
         head, load = np.nonzero(rows)
         edge = (np.cumsum(rows, dtype=np.int32) - 1).reshape(rows.shape)
-        images = (edge[index.find(rows.take(np.argsort(g), axis=1))[head], g[load]] for g in generators)
+        images = (
+            edge[index.find(rows.take(np.argsort(g), axis=1))[head], g[load]] for g in generators
+        )
         orbits.append(orbit_numbers(len(head), images) + np.int32(count))
         count = int(orbits[-1].max()) + 1
         tails.append((starts[size - 1] + below.find(_toggled(rows, rows))).astype(np.int32))

@@ -55,7 +55,12 @@ class StagedGraph(ABC, Generic[Vertex]):
                 f"{limit('listed_edges'):,}. {advice}"
             )
         whole = int(size)
-        require("listed_edges", round(1e6 * 10 ** (size - whole)) * 10**whole // 10**6, "This graph", advice)
+        require(
+            "listed_edges",
+            round(1e6 * 10 ** (size - whole)) * 10**whole // 10**6,
+            "This graph",
+            advice,
+        )
 
     def listed(self, problem: Problem) -> LearningGraph:
         """The whole graph. An input's flow loads the first copy of the pattern that certifies it.
@@ -66,7 +71,9 @@ class StagedGraph(ABC, Generic[Vertex]):
         self.require_listable()
         positions = self.n**2 if self.pattern.directed else math.comb(self.n, 2)
         if problem.positions != positions:
-            raise InputError(f"The graph has {positions} positions, {problem.name} {problem.positions}.")
+            raise InputError(
+                f"The graph has {positions} positions, {problem.name} {problem.positions}."
+            )
         vertices, edges, first = [self.root], [], 0
         for stage, name in enumerate(self.stages):
             progress(f"listing the stage {name}, from {len(vertices) - first:,} vertices")
@@ -90,9 +97,15 @@ class StagedGraph(ABC, Generic[Vertex]):
         require("certificates", self.n ** len(names), "Placing the pattern")
         places = sorted(product(range(self.n), repeat=len(names)), key=lambda p: -len(set(p)))
         if not pattern.directed:  # an undirected input has no loops
-            places = [p for p in places if all(p[names.index(u)] != p[names.index(v)] for u, v in pattern.links)]
+            places = [
+                p
+                for p in places
+                if all(p[names.index(u)] != p[names.index(v)] for u, v in pattern.links)
+            ]
         placements = [dict(zip(names, place, strict=True)) for place in places]
-        sets = as_rows([tuple(dict(pattern._slots(self.n, p))) for p in placements], problem.positions)
+        sets = as_rows(
+            [tuple(dict(pattern._slots(self.n, p))) for p in placements], problem.positions
+        )
 
         @cache
         def row(number: int) -> Floats:
@@ -100,7 +113,12 @@ class StagedGraph(ABC, Generic[Vertex]):
             for stage in range(len(self.stages)):
                 edges = np.flatnonzero((stages == stage) & (inflow[tails] > 0))
                 ends = zip(tails[edges].tolist(), heads[edges].tolist(), strict=True)
-                edges = edges[[self.takes(stage, vertices[u], vertices[v], placements[number]) for u, v in ends]]
+                edges = edges[
+                    [
+                        self.takes(stage, vertices[u], vertices[v], placements[number])
+                        for u, v in ends
+                    ]
+                ]
                 flow[edges] = inflow[tails[edges]] / np.bincount(tails[edges])[tails[edges]]
                 np.add.at(inflow, heads[edges], flow[edges])
             return flow
@@ -117,7 +135,9 @@ def _needed(problem: Problem, sets: Bools, select: Callable[[Words], Ints]) -> I
     """The placements that some input's flow uses."""
     if problem._listable:
         return {int(k) for k in select(problem._positives) if k >= 0}
-    certificates = as_rows([tuple(s) for goal in find_goals(problem).goals for s in goal], sets.shape[1])
+    certificates = as_rows(
+        [tuple(s) for goal in find_goals(problem).goals for s in goal], sets.shape[1]
+    )
     covering = ~(certificates.astype(np.float32) @ ~sets.T).astype(bool)
     if not covering.any(1).all():
         raise InputError(f"The pattern does not cover every certificate of {problem.name}.")

@@ -32,7 +32,9 @@ class UnitGraph:
 
 def unit_graph(graph: LearningGraph) -> UnitGraph:
     labels, lengths = graph.labels, graph.lengths
-    require("graph_edges", int(lengths.sum(dtype=np.int64)), "Splitting the graph into single reads")
+    require(
+        "graph_edges", int(lengths.sum(dtype=np.int64)), "Splitting the graph into single reads"
+    )
     if (lengths == 1).all() and len(np.unique(row_keys(labels))) == len(labels):
         sums = np.einsum("vj,j->v", labels, np.arange(graph.positions, dtype=np.int32))
         loads = (sums[graph.heads] - sums[graph.tails]).astype(np.int16)
@@ -46,4 +48,6 @@ def unit_graph(graph: LearningGraph) -> UnitGraph:
     tails, heads = vertex[1:].reshape(2, -1)  # the empty label sorts first, so the root stays 0
     _, kept, edge = np.unique(tails * len(order) + loads, return_index=True, return_inverse=True)
     merge = sparse.csr_array((np.ones(len(edge)), (edge, origins)), shape=(len(kept), len(lengths)))
-    return UnitGraph(every[first], tails[kept], heads[kept], loads[kept], merge @ graph.weights, merge)
+    return UnitGraph(
+        every[first], tails[kept], heads[kept], loads[kept], merge @ graph.weights, merge
+    )

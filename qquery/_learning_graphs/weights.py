@@ -115,7 +115,11 @@ def _by_cone_program(networks: Networks) -> tuple[Floats, float]:
     by_goal = sparse.csr_array((np.ones(count), (networks.goal[networks.tails], edges)))
     # Flows and energies are scaled by the edge's part of its orbit, to keep the cones balanced.
     part = networks.copies / sizes[networks.orbits]
-    mass, flow, energy = cp.Variable(len(sizes), nonneg=True), cp.Variable(count), cp.Variable(count)
+    mass, flow, energy = (
+        cp.Variable(len(sizes), nonneg=True),
+        cp.Variable(count),
+        cp.Variable(count),
+    )
     own = mass[networks.orbits]
     conservation = networks.incidence() @ cp.multiply(np.sqrt(part), flow) == networks.source()
     bound = cp.Variable()
@@ -155,12 +159,18 @@ def _by_reweighting(networks: Networks) -> tuple[Floats, float]:
     for step in range(rounds):
         conductances = networks.copies * weights[networks.orbits]
         laplacian = LinearOperator(
-            (free.sum(),) * 2, lambda v, c=conductances: incidence @ (c * (transposed @ v)), dtype=float
+            (free.sum(),) * 2,
+            lambda v, c=conductances: incidence @ (c * (transposed @ v)),
+            dtype=float,
         )
         energies = networks.strain(voltage) @ (sizes * weights)
-        voltage *= (voltage[networks.roots] / energies)[networks.goal]  # the best multiple to start from
+        voltage *= (voltage[networks.roots] / energies)[
+            networks.goal
+        ]  # the best multiple to start from
         jacobi = sparse.diags_array(1 / (touches @ conductances))
-        voltage[free] = cg(laplacian, networks.source(), voltage[free], rtol=1e-12, maxiter=10, M=jacobi)[0]
+        voltage[free] = cg(
+            laplacian, networks.source(), voltage[free], rtol=1e-12, maxiter=10, M=jacobi
+        )[0]
         strain = networks.strain(voltage)
         for _ in range(30 if goals > 1 else 0):
             energies = strain @ (sizes * weights / np.sqrt(shares @ strain).clip(1e-9))

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._limits import require
-from .._types import UNREAD, Bools, Words
+from .._types import SYMBOL, UNREAD, Bools, Words
 from .identity import ASSOCIATIVITY, Identity
 from .pattern import Pattern, slot
 from .problem import Problem, Shape, Structure
@@ -38,10 +38,10 @@ def subgraph(n: int, pattern: Pattern | str) -> Problem:
     edge or a loop. A symbol is the colour of an edge, and 0 is no edge.
     """
     shown = f"subgraph:{n}:{pattern}"
-    return _subgraph(shown, n, Pattern.parse(pattern) if isinstance(pattern, str) else pattern)
+    return named_subgraph(shown, n, Pattern.parse(pattern) if isinstance(pattern, str) else pattern)
 
 
-def _subgraph(name: str, n: int, pattern: Pattern) -> Problem:
+def named_subgraph(name: str, n: int, pattern: Pattern) -> Problem:
     positions = n * n if pattern.directed else comb(max(n, 0), 2)
     _at_least(name, n, 1 if pattern.directed else 2, positions)
     vertices = pattern.vertices
@@ -53,7 +53,9 @@ def _subgraph(name: str, n: int, pattern: Pattern) -> Problem:
     @cache
     def copies() -> list[tuple[tuple[int, int], ...]]:
         require("certificates", count, name, "Choose a smaller size.")
-        places = (dict(zip(vertices, p, strict=True)) for p in permutations(range(n), len(vertices)))
+        places = (
+            dict(zip(vertices, p, strict=True)) for p in permutations(range(n), len(vertices))
+        )
         return sorted({tuple(sorted(set(pattern._slots(n, place)))) for place in places})
 
     def holds(partial: Words) -> Bools:
@@ -78,7 +80,7 @@ def _subgraph(name: str, n: int, pattern: Pattern) -> Problem:
 
 def triangle(n: int) -> Problem:
     """1 when a graph on n vertices has a triangle. Positions are the pairs u < v, in order."""
-    return _subgraph(f"triangle:{n}", n, Pattern.parse("K3"))
+    return named_subgraph(f"triangle:{n}", n, Pattern.parse("K3"))
 
 
 def identity(n: int, text: str) -> Problem:
@@ -87,7 +89,10 @@ def identity(n: int, text: str) -> Problem:
 
 
 def _identity(name: str, n: int, law: Identity) -> Problem:
-    _at_least(name, n, 2, n * n)
+    _at_least(name, n, 1, n * n)
+    if n == 1:
+        only = np.zeros((1, 1), SYMBOL), np.zeros(1, bool)
+        return Problem(name, 1, 2, _table=only, _symmetries=[], _shape=Shape("table", 1))
     count = n ** len({*law.operands, *range(len(law.names))})
     symmetries = [
         Symmetry(cells, g)

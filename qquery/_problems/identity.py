@@ -36,7 +36,9 @@ class Identity:
         def expect(token: str) -> None:
             if tokens[-1] != token:
                 hint = " Bracket every product of three." if tokens[-1] == "*" else ""
-                raise InputError(f"In the identity {text!r}: expected {token}, not {tokens[-1]}.{hint}")
+                raise InputError(
+                    f"In the identity {text!r}: expected {token}, not {tokens[-1]}.{hint}"
+                )
             tokens.pop()
 
         def atom() -> int:
@@ -138,7 +140,9 @@ class Identity:
             def walk(term: int) -> object:
                 if term < len(self.names):
                     return seen.setdefault(term, len(seen))
-                return [walk(p) for p in self.products[term - len(self.names)][:: -1 if flip else 1]]
+                return [
+                    walk(p) for p in self.products[term - len(self.names)][:: -1 if flip else 1]
+                ]
 
             return [walk(side) for side in sides]
 

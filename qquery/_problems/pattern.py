@@ -53,7 +53,9 @@ class Pattern:
             return cls._named(named[1].upper(), int(named[2]), int(named[3] or 0))
         edges = []
         for part in text.split(","):
-            edge = re.fullmatch(rf"\s*({NAME})\s*(->|[-<>])\s*({NAME})\s*(?::\s*(\d{{1,4}}))?\s*", part)
+            edge = re.fullmatch(
+                rf"\s*({NAME})\s*(->|[-<>])\s*({NAME})\s*(?::\s*(\d{{1,4}}))?\s*", part
+            )
             if not edge:
                 raise InputError(
                     f"{part.strip()!r} is not an edge of a pattern. Give edges such as 1-2,2-3 "
@@ -71,7 +73,9 @@ class Pattern:
             re.fullmatch(NAME, name) for name in names.values()
         ):
             names = {v: str(i) for i, v in enumerate(graph, 1)}
-        return cls._of(PatternEdge(names[u], names[v], graph.is_directed()) for u, v in graph.edges())
+        return cls._of(
+            PatternEdge(names[u], names[v], graph.is_directed()) for u, v in graph.edges()
+        )
 
     @classmethod
     def _of(cls, edges: Iterable[PatternEdge]) -> "Pattern":

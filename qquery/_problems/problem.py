@@ -55,12 +55,13 @@ class Problem:
         _table: tuple[Words, Bools] | None = None,
         _symmetries: Sequence[Symmetry] | None = None,
         _structure: Structure | None = None,
-        _shape: Shape = Shape(),  # noqa: B008  (frozen)
+        _shape: Shape = Shape(),
         _by_weight: Mapping[int, bool] | None = None,
     ) -> None:
         _check_size(name, positions, alphabet)
         self.name, self.positions, self.alphabet = name, positions, alphabet
         self._evaluate, self._given_table, self._given_symmetries = _evaluate, _table, _symmetries
+        self._source: str | None = None
         self._structure, self._shape, self._given_weights = _structure, _shape, _by_weight
 
     @classmethod
@@ -97,7 +98,9 @@ class Problem:
             raise InputError("Give both certificates and holds_certificate, or neither.")
         sets = [tuple(positions_) for positions_ in certificates]
         if any(not 0 <= j < positions for chosen in sets for j in chosen):
-            raise InputError(f"A certificate of {name} names a position outside 0..{positions - 1}.")
+            raise InputError(
+                f"A certificate of {name} names a position outside 0..{positions - 1}."
+            )
 
         def holds(partial: Words) -> Bools:
             rows = (tuple(None if s == UNREAD else s for s in row) for row in partial.tolist())
@@ -151,7 +154,9 @@ class Problem:
     @property
     def domain_size(self) -> int:
         """The number of inputs, known without listing them."""
-        return len(self._given_table[0]) if self._given_table else int(self.alphabet**self.positions)
+        return (
+            len(self._given_table[0]) if self._given_table else int(self.alphabet**self.positions)
+        )
 
     @property
     def inputs(self) -> Words:
@@ -173,7 +178,9 @@ class Problem:
     def holds_certificate(self, partial: Sequence[int | None]) -> bool:
         """Whether the symbols read so far (None where unread) prove that f = 1."""
         self._checked([0 if s is None else s for s in partial], promised=False)
-        return bool(self._holds(np.array([[UNREAD if s is None else s for s in partial]], SYMBOL))[0])
+        return bool(
+            self._holds(np.array([[UNREAD if s is None else s for s in partial]], SYMBOL))[0]
+        )
 
     def certificate(self, word: Iterable[int] | str) -> tuple[int, ...]:
         """The positions of one minimal 1-certificate of a positive input."""
@@ -182,12 +189,21 @@ class Problem:
             raise InputError(f"{word_text(partial)} is a negative input: it has no 1-certificate.")
         return tuple(np.flatnonzero(self._shrink(partial[None])[0]).tolist())
 
-    def _shrink(self, words: Words) -> Bools:
+    def negation(self) -> "Problem":
+        """1 − f, on the same inputs."""
+        table = self.inputs, ~self.outputs
+        name, given = f"not {self.name}", self._given_symmetries
+        return Problem(
+            name, self.positions, self.alphabet, _table=table, _symmetries=given, _shape=self._shape
+        )
+
+    def _shrink(self, words: Words, by_structure: bool = False) -> Bools:
         """One minimal certificate for each positive word, found by dropping positions in turn."""
+        holds = self._structure.holds if self._structure and by_structure else self._holds
         partial = words.copy()
         for j in reversed(range(self.positions)):
             partial[:, j] = UNREAD
-            partial[:, j] = np.where(self._holds(partial), UNREAD, words[:, j])
+            partial[:, j] = np.where(holds(partial), UNREAD, words[:, j])
         return np.asarray(partial != UNREAD)
 
     @property
@@ -254,7 +270,9 @@ class Problem:
     @cached_property
     def _agreeing_negatives(self) -> Ints:
         """For each position and symbol (last: unread), the bit set of the negatives that agree."""
-        require("memory", self._negatives.size * (self.alphabet + 1), f"The certificates of {self.name}")
+        require(
+            "memory", self._negatives.size * (self.alphabet + 1), f"The certificates of {self.name}"
+        )
         agree = self._negatives.T[:, None] == np.arange(self.alphabet + 1)[:, None]
         agree[:, UNREAD] = True
         padded = np.pad(agree, [(0, 0), (0, 0), (0, -agree.shape[2] % 64)])

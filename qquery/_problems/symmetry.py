@@ -25,11 +25,15 @@ def literal_permutation(symmetry: Symmetry, positions: int, alphabet: int) -> In
     try:
         symbols = np.arange(alphabet) if symmetry.symbols is None else np.asarray(symmetry.symbols)
         images = np.asarray(symmetry.positions)[:, None] * alphabet + symbols
-        fits = images.shape == (positions, alphabet) and 0 <= symbols.min() <= symbols.max() < alphabet
+        fits = (
+            images.shape == (positions, alphabet) and 0 <= symbols.min() <= symbols.max() < alphabet
+        )
     except (ValueError, IndexError):
         fits = False
     if not fits or not np.array_equal(np.sort(images.ravel()), np.arange(positions * alphabet)):
-        raise InputError(f"{symmetry} does not permute {positions} positions and {alphabet} symbols.")
+        raise InputError(
+            f"{symmetry} does not permute {positions} positions and {alphabet} symbols."
+        )
     return images.ravel().astype(np.int32)
 
 

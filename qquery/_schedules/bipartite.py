@@ -79,7 +79,11 @@ class Bipartite:
     def random_setup(self, sets: Sets, rng: Random) -> Pairs:
         """A circulant graph of the right type, relabelled and then mixed by switching pairs."""
         small, large = (rng.sample(sorted(side), len(side)) for side in sets)
-        ends = ((u, ((i + self.dense) * self.d + t) % (2 * self.g + 1)) for i, u in enumerate(small) for t in range(self.d))
+        ends = (
+            (u, ((i + self.dense) * self.d + t) % (2 * self.g + 1))
+            for i, u in enumerate(small)
+            for t in range(self.d)
+        )
         pairs = [(u, large[at]) for u, at in ends if at < len(large)]
         present = set(pairs)
         for _ in range(5 * len(pairs) * self.dense):
@@ -101,7 +105,9 @@ class Bipartite:
         for chosen in combinations(*self._joinable(pairs, sets, side)):
             yield frozenset((v, new) if side else (new, v) for v in chosen)
 
-    def random_load(self, pairs: Pairs, sets: Sets, side: int, target: tuple[int, int], rng: Random) -> Pairs:
+    def random_load(
+        self, pairs: Pairs, sets: Sets, side: int, target: tuple[int, int], rng: Random
+    ) -> Pairs:
         pool, number = self._joinable(pairs, sets, side)
         chosen = rng.sample([v for v in pool if v != target[1 - side]], number)
         return frozenset((v, target[1]) if side else (target[0], v) for v in chosen)
@@ -118,7 +124,9 @@ class Bipartite:
         pool = [v for v in _with_degree(pairs, sets, 1, self.lam) if v != target[1]]
         added = set() if hiding else {target}
         for u in rng.sample(sorted(sets[0] - {target[0]}), self.ell) if hiding else [target[0]]:
-            chosen = set(rng.sample([v for v in pool if (u, v) not in pairs], self.h - (not hiding)))
+            chosen = set(
+                rng.sample([v for v in pool if (u, v) not in pairs], self.h - (not hiding))
+            )
             added |= {(u, v) for v in chosen}
             pool = [v for v in pool if v not in chosen]
         return frozenset(added)
@@ -131,10 +139,20 @@ class Bipartite:
         """Exact when sparse; by the configuration model, an overestimate, when dense."""
         ell, g, d, lam = self.ell, self.g, self.d, self.lam
         if not self.dense:
-            return log10_factorial(2 * g) - log10_factorial(2 * g - 2 * ell * d) - 2 * ell * log10_factorial(d)
+            return (
+                log10_factorial(2 * g)
+                - log10_factorial(2 * g - 2 * ell * d)
+                - 2 * ell * log10_factorial(d)
+            )
         small = (2 * ell - lam) * log10_factorial(d) + lam * log10_factorial(d - 1)
         large = (2 * g - d) * log10_factorial(lam) + d * log10_factorial(lam - 1)
-        return log10_comb(2 * ell, lam) + log10_comb(2 * g, d) + log10_factorial(2 * ell * d - lam) - small - large
+        return (
+            log10_comb(2 * ell, lam)
+            + log10_comb(2 * g, d)
+            + log10_factorial(2 * ell * d - lam)
+            - small
+            - large
+        )
 
     def log10_additions(self, hiding: bool) -> float:
         free = 2 * self.g + 1 - (self.d if self.dense else (2 * self.ell + 1) * self.d)

@@ -27,7 +27,9 @@ def _distinct(patterns: Iterable[Pattern]) -> list[Pattern]:
     kinds: dict[Any, list[tuple[Pattern, Any]]] = {}
     for pattern in patterns:
         graph = _digraph(pattern)
-        degrees = sorted((graph.in_degree[v], graph.out_degree[v], graph.has_edge(v, v)) for v in graph)
+        degrees = sorted(
+            (graph.in_degree[v], graph.out_degree[v], graph.has_edge(v, v)) for v in graph
+        )
         alike = kinds.setdefault(tuple(degrees), [])
         if not any(networkx.is_isomorphic(graph, other) for _, other in alike):
             alike.append((pattern, graph))

@@ -45,8 +45,13 @@ class CompiledProgram(StagedGraph[Database]):
         self._moves, stages = [("set-up", 0)], ["set-up"]
         for step in program._steps:
             kinds = ["vertex"] if isinstance(step, str) else ["hide", "edge"]
-            self._moves += [(k, names.index(step) if isinstance(step, str) else links.index(step)) for k in kinds]
-            stages += [f"{'hide' if kind == 'hide' else 'load'} {step_name(step)}" for kind in kinds]
+            self._moves += [
+                (k, names.index(step) if isinstance(step, str) else links.index(step))
+                for k in kinds
+            ]
+            stages += [
+                f"{'hide' if kind == 'hide' else 'load'} {step_name(step)}" for kind in kinds
+            ]
         self.stages, self.root = stages, Database((), ())
 
     def __str__(self) -> str:
@@ -63,7 +68,9 @@ class CompiledProgram(StagedGraph[Database]):
         """The links at a vertex, each with the side that the vertex is on."""
         return [(e, ends.index(i)) for e, ends in enumerate(self._ends) if i in ends]
 
-    def _extended(self, vertex: Database, added: dict[int, Pairs], i: int = -1, new: int = 0) -> Database:
+    def _extended(
+        self, vertex: Database, added: dict[int, Pairs], i: int = -1, new: int = 0
+    ) -> Database:
         sets, graphs = list(vertex.sets), list(vertex.graphs)
         if i >= 0:
             sets[i] |= {new}
@@ -87,15 +94,23 @@ class CompiledProgram(StagedGraph[Database]):
                 for added in _lazy_product(loads):
                     yield self._extended(vertex, dict(zip(links, added, strict=True)), at, new)
         else:
-            for pairs in parts[at].additions(vertex.graphs[at], self._sets(vertex.sets, at), kind == "hide"):
+            for pairs in parts[at].additions(
+                vertex.graphs[at], self._sets(vertex.sets, at), kind == "hide"
+            ):
                 yield self._extended(vertex, {at: pairs})
 
-    def takes(self, stage: int, vertex: Database, successor: Database, placement: Placement) -> bool:
+    def takes(
+        self, stage: int, vertex: Database, successor: Database, placement: Placement
+    ) -> bool:
         (kind, at), names = self._moves[stage], self.pattern.vertices
         if kind == "set-up":
-            return all(placement[v] not in chosen for v, chosen in zip(names, successor.sets, strict=True))
+            return all(
+                placement[v] not in chosen for v, chosen in zip(names, successor.sets, strict=True)
+            )
         if kind == "vertex":
-            unloaded = (self._target(e, placement) not in successor.graphs[e] for e, _ in self._incident(at))
+            unloaded = (
+                self._target(e, placement) not in successor.graphs[e] for e, _ in self._incident(at)
+            )
             return placement[names[at]] in successor.sets[at] and all(unloaded)
         added, target = successor.graphs[at] - vertex.graphs[at], self._target(at, placement)
         return Bipartite.avoids(added, target) if kind == "hide" else target in added
@@ -107,25 +122,35 @@ class CompiledProgram(StagedGraph[Database]):
         """
         names, parts, rng = self.pattern.vertices, self._parts, Random(seed)
         if set(placement) != set(names) or not all(0 <= v < self.n for v in placement.values()):
-            raise InputError(f"A placement puts each of {', '.join(names)} on a vertex below {self.n}.")
+            raise InputError(
+                f"A placement puts each of {', '.join(names)} on a vertex below {self.n}."
+            )
         slots = sum(self._radii) + sum(part.ell * part.d for part in parts)
         require("listed_edges", 2 * slots, "One label of this graph", "Use a smaller n.")
         sets = tuple(
             frozenset(v + (v >= placement[name]) for v in rng.sample(range(self.n - 1), 2 * r))
             for name, r in zip(names, self._radii, strict=True)
         )
-        path = [Database(sets, tuple(p.random_setup(self._sets(sets, e), rng) for e, p in enumerate(parts)))]
+        path = [
+            Database(
+                sets, tuple(p.random_setup(self._sets(sets, e), rng) for e, p in enumerate(parts))
+            )
+        ]
         for kind, at in self._moves[1:]:
             sets, graphs = path[-1]
             if kind == "vertex":
                 added = {
-                    e: parts[e].random_load(graphs[e], self._sets(sets, e), side, self._target(e, placement), rng)
+                    e: parts[e].random_load(
+                        graphs[e], self._sets(sets, e), side, self._target(e, placement), rng
+                    )
                     for e, side in self._incident(at)
                 }
                 path.append(self._extended(path[-1], added, at, placement[names[at]]))
             else:
                 target = self._target(at, placement)
-                pairs = parts[at].random_addition(graphs[at], self._sets(sets, at), kind == "hide", target, rng)
+                pairs = parts[at].random_addition(
+                    graphs[at], self._sets(sets, at), kind == "hide", target, rng
+                )
                 path.append(self._extended(path[-1], {at: pairs}))
         return path
 
@@ -135,7 +160,9 @@ class CompiledProgram(StagedGraph[Database]):
         for loop, at, forwards in self._readings if vertex.sets else ():
             pairs = ((v, v) for v in vertex.sets[at]) if loop else vertex.graphs[at]
             ordered = pairs if forwards else ((v, u) for u, v in pairs)
-            read.update(slot(self.n, u, v, self._directed) for u, v in ordered if self._directed or u != v)
+            read.update(
+                slot(self.n, u, v, self._directed) for u, v in ordered if self._directed or u != v
+            )
         return read
 
     @cached_property
@@ -164,7 +191,11 @@ class CompiledProgram(StagedGraph[Database]):
         sizes = [vertices]
         for kind, at in self._moves[1:]:
             if kind == "vertex":
-                sparse = [p for e, side in self._incident(at) if not (p := self._parts[e]).dense and not side]
+                sparse = [
+                    p
+                    for e, side in self._incident(at)
+                    if not (p := self._parts[e]).dense and not side
+                ]
                 out = math.log10(self.n - 2 * self._radii[at])
                 out += sum(log10_comb(2 * p.g + 1 - 2 * p.ell * p.d, p.d) for p in sparse)
                 merged = 2 * self._radii[at] + 1

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+from .._display import Rows
 from .program import Link, Program, step_name
 
 
@@ -19,16 +20,19 @@ class StageCost:
     cost: Fraction | float
 
 
-def program_costs(program: Program) -> list[StageCost]:
+def program_costs(program: Program) -> Rows[StageCost]:
     """Exact exponents of n; or numbers, without the theorem's constants, for integer parameters."""
     exact = program.n is None
     factors = _exponents(program) if exact else _numbers(program)
     names = [("set-up", "")] + [
-        (f"load {step_name(s)}", "" if isinstance(s, str) else "dense" if program._dense(s) else "sparse")
+        (
+            f"load {step_name(s)}",
+            "" if isinstance(s, str) else "dense" if program._dense(s) else "sparse",
+        )
         for s in program._steps
     ]
     before: Fraction | float = Fraction(0) if exact else 1.0
-    stages = []
+    stages = Rows[StageCost]()
     for name, (own, local) in zip(names, factors, strict=True):
         stages.append(StageCost(*name, own, local, before + local if exact else before * local))
         before = before + own if exact else before * own
@@ -51,11 +55,15 @@ def _exponents(program: Program) -> list[tuple[Fraction, Fraction]]:
     factors = [(Fraction(0), max([*slots.values(), *sizes.values()]))]
     for step in program._steps:
         if isinstance(step, str):
-            most = max((count for edge, count in slots.items() if step in edge), default=sizes[step])
+            most = max(
+                (count for edge, count in slots.items() if step in edge), default=sizes[step]
+            )
             factors.append(((1 - sizes[step]) / 2, half + most - sizes[step]))
         else:
             small, large, degree = _ends(program, step)
-            factors.append(((large - degree) / 2, large if program._dense(step) else (small + large) / 2))
+            factors.append(
+                ((large - degree) / 2, large if program._dense(step) else (small + large) / 2)
+            )
     return factors
 
 

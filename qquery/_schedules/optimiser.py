@@ -1,7 +1,7 @@
 """The best program for a pattern, by branch and bound over linear programs.
 
-The search fixes the schedule from its end, where the constraints are tightest. It decides an edge's
-regime, or a vertex's covering edge, only when the relaxed optimum cheats on it. Automorphisms of the
+The search decides only what the relaxed optimum cheats on: which step of a set comes last, which end
+of an edge has the smaller set, an edge's regime, or a vertex's covering edge. Automorphisms of the
 pattern that fix all the decisions so far leave one choice of each orbit.
 """
 
@@ -21,10 +21,11 @@ from .._runtime import Deadline, progress
 from .._types import Floats, Ints
 from .costs import program_cost
 from .program import Program, parse_schedule
-from .relaxation import DENSE, Decisions, Relaxation
+from .relaxation import Decisions, Relaxation, members
 
 TIME_LIMIT = 300.0
 _EPSILON = 1e-8
+_CHEAT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def best_program(
     pattern = Pattern.parse(pattern) if isinstance(pattern, str) else pattern
     model = Relaxation(pattern)
     steps = [] if schedule is None else parse_schedule(pattern, schedule)
-    search = _Search(model, tuple(model.steps.index(step) for step in reversed(steps)))
+    search = _Search(model, model.decided(steps), _automorphisms(model)[: 1 if steps else None])
     lower = 0.0
     with suppress(KeyboardInterrupt):
         for opened in count(1):
@@ -60,7 +61,9 @@ def best_program(
             if opened % 1000 == 0:
                 progress(f"exponent: between {lower:.5f} and {search.upper:.5f}")
     exponent = Fraction(program_cost(search.best))
-    return BestProgram(search.best, exponent, lower > exponent - _EPSILON, min(lower, float(exponent)))
+    return BestProgram(
+        search.best, exponent, bool(lower > exponent - _EPSILON), float(min(lower, exponent))
+    )
 
 
 def _automorphisms(model: Relaxation) -> Ints:
@@ -70,67 +73,89 @@ def _automorphisms(model: Relaxation) -> Ints:
     for images in permutations(names):
         move = dict(zip(names, images, strict=True))
         if all(link(move[u], move[v]) in number for u, v in links):
-            found.append([number[v] for v in images] + [number[link(move[u], move[v])] for u, v in links])
+            found.append(
+                [number[v] for v in images] + [number[link(move[u], move[v])] for u, v in links]
+            )
     return np.array(found)
 
 
 class _Search:
-    def __init__(self, model: Relaxation, fixed: tuple[int, ...]) -> None:
-        self.model, self.fixed, self.upper = model, fixed, np.inf
+    def __init__(self, model: Relaxation, root: Decisions, group: Ints) -> None:
+        self.model, self.root, self.upper = model, root, np.inf
         self.queue: list[tuple[float, int, Decisions, Floats, Ints]] = []
         self.tickets = count(0, -1)  # among equal bounds, go deeper first
         self._offer(model.one)
-        self._visit(Decisions(fixed), _automorphisms(model))
+        self._visit(root, group)
 
     def _offer(self, point: Floats) -> None:
         """Keep the point's admissible neighbour, in its best order, if that is an improvement."""
-        model = self.model
+        model, order = self.model, []
         point = model.admissible(point)
-        cost, order = model.best_order(model.spread @ point, model.least_local(point, None), self.fixed)
-        if max(cost, point[: model.count].max()) < self.upper - _EPSILON:
-            with suppress(InputError):  # rounding to fractions may break admissibility
-                program = model.program(point, order)
-                if program_cost(program) < self.upper:
-                    self.best, self.upper = program, float(program_cost(program))
+        for cost, _, s in model.best_order(point, model.least_local(point, None), self.root):
+            if cost > self.upper - _EPSILON:
+                return
+            order.append(s)
+        with suppress(InputError):  # rounding to fractions may break admissibility
+            program = model.program(point, order[::-1])
+            if program_cost(program) < self.upper:
+                self.best, self.upper = program, float(program_cost(program))
 
     def _visit(self, decisions: Decisions, group: Ints) -> None:
         point = self.model.solve(decisions)
         if point is not None and point[-2] < self.upper - _EPSILON:
-            self._offer(point)
-            heapq.heappush(self.queue, (round(point[-2], 10), next(self.tickets), decisions, point, group))
+            heapq.heappush(
+                self.queue, (round(point[-2], 10), next(self.tickets), decisions, point, group)
+            )
 
     def open_best(self) -> None:
-        _, _, decisions, point, group = self.queue[0]
-        children = self._children(decisions, point, group)
-        heapq.heappop(self.queue)
-        for child, fixed in children:
-            self._visit(child, group[(group[:, fixed] == fixed).all(1)])
+        _, _, decisions, point, group = heapq.heappop(self.queue)
+        self._offer(point)
+        for child, symmetries in self._children(decisions, point, group):
+            self._visit(child, symmetries)
 
     def _children(
         self, decisions: Decisions, point: Floats, group: Ints
-    ) -> list[tuple[Decisions, list[int]]]:
-        """The ways to stop the point's worst cheat, each with the steps that a symmetry must fix."""
-        model, last = self.model, decisions.last
-        spread, relaxed = model.spread @ point, model.least_local(point, decisions)
-        dearer = model.least_local(point, None) - relaxed
-        cheats = {
-            s: max(min(point[i], point[j]) - point[s], dearer[s])
-            for s, (i, j) in model.ends.items()
-            if s not in dict(decisions.regimes)
-        }
-        cheats = {s: amount for s, amount in cheats.items() if amount > _EPSILON / 10}
-        late = [s for s in last if s in cheats]
-        if not late and model.best_order(spread, relaxed, last)[0] > point[-2] + _EPSILON / 10:
-            candidates = model.last_candidates(set(range(model.count)) - set(last))
-            typical = [s for s in candidates if s == group[:, s].min()]
-            return [(replace(decisions, last=(*last, s)), [s]) for s in typical]
-        if cheats:
-            s = max(late or cheats, key=cheats.__getitem__)
+    ) -> list[tuple[Decisions, Ints]]:
+        """The ways to stop the point's worst cheat, each with the symmetries that it leaves."""
+        model, smaller, dense = self.model, dict(decisions.smaller), dict(decisions.dense)
+
+        def typical(choices: Iterable[int], fixing: Ints) -> list[tuple[int, Ints]]:
+            return [(c, fixing[fixing[:, c] == c]) for c in choices if c == fixing[:, c].min()]
+
+        def orient(s: int) -> list[tuple[Decisions, Ints]]:
             return [
-                (replace(decisions, regimes=(*decisions.regimes, (s, end))), [s] if end == DENSE else [s, end])
-                for end in (DENSE, *model.ends[s])
+                (replace(decisions, smaller=(*decisions.smaller, (s, end))), left)
+                for end, left in typical(model.ends[s], group[group[:, s] == s])
+            ]
+
+        relaxed = model.least_local(point, decisions)
+        short = {
+            s: min(point[i], point[j]) - point[s]
+            for s, (i, j) in model.ends.items()
+            if s not in smaller
+        }
+        if short and max(short.values()) > _CHEAT:
+            return orient(max(short, key=short.__getitem__))
+        stages = list(model.best_order(point, relaxed, decisions))
+        cost, steps, _ = max(stages)
+        if cost > point[-2] + _CHEAT:
+            inside = np.isin(np.arange(model.count), members(steps))
+            choices = typical(decisions.last_of(steps), group[(inside[group] == inside).all(1)])
+            return [(decisions.ending(steps, s), left) for s, left in choices]
+        extra = model.least_local(point, None) - relaxed
+        dearer = {s: c + extra[s] for c, _, s in stages if s not in dense and extra[s] > _CHEAT}
+        if dearer:
+            s = max(dearer, key=dearer.__getitem__)
+            if s not in smaller:
+                return orient(s)
+            left = group[group[:, s] == s]
+            return [
+                (replace(decisions, dense=(*decisions.dense, (s, d))), left) for d in (True, False)
             ]
         for i, edges in enumerate(model.edges_at):
-            if edges and point[edges].max() < point[i] - _EPSILON / 10:
-                return [(replace(decisions, covers=(*decisions.covers, (i, s))), [i, s]) for s in edges]
+            if edges and point[edges].max() < point[i] - _CHEAT:
+                choices = typical(edges, group[group[:, i] == i])
+                return [
+                    (replace(decisions, covers=(*decisions.covers, (i, s))), g) for s, g in choices
+                ]
         return []

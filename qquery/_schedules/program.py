@@ -38,7 +38,9 @@ def parse_schedule(pattern: Pattern, schedule: str | Iterable[Any]) -> list[Step
         if step in steps:
             raise InputError(f"Schedule: {step_name(step)} is loaded twice.")
         if not isinstance(step, str) and (early := [end for end in step if end not in steps]):
-            raise InputError(f"Schedule: the edge {step_name(step)} comes before its end {early[0]}.")
+            raise InputError(
+                f"Schedule: the edge {step_name(step)} comes before its end {early[0]}."
+            )
         steps.append(step)
     if missing := [step_name(s) for s in (*pattern.links, *pattern.vertices) if s not in steps]:
         raise InputError(f"Schedule: {missing[0]} is never loaded.")
@@ -84,17 +86,23 @@ class Program:
     def schedule(self) -> list[str]:
         return list(map(step_name, self._steps))
 
-    def _parameters(self, kind: str, given: Mapping[Any, Any], keys: Iterable[Any]) -> dict[Any, Fraction]:
+    def _parameters(
+        self, kind: str, given: Mapping[Any, Any], keys: Iterable[Any]
+    ) -> dict[Any, Fraction]:
         values: dict[Any, Fraction | None] = dict.fromkeys(keys)
         for name, value in given.items():
             key = _parse_step(self.pattern, name)
             if key not in values or values[key] is not None:
                 raise InputError(f"{name!r} cannot be given a {kind}, or is given two.")
             if not re.fullmatch(r"-?\d{1,18}(\.\d{1,18}|/0*[1-9]\d{0,17})?", str(value).strip()):
-                raise InputError(f"The {kind} of {name} must be a number or a fraction, not {value!r}.")
+                raise InputError(
+                    f"The {kind} of {name} must be a number or a fraction, not {value!r}."
+                )
             values[key] = number = Fraction(str(value).strip())
             if self.n is not None and number.denominator != 1:
-                raise InputError(f"With n given, the {kind} of {name} must be an integer, not {value}.")
+                raise InputError(
+                    f"With n given, the {kind} of {name} must be an integer, not {value}."
+                )
         if missing := [step_name(key) for key, value in values.items() if value is None]:
             raise InputError(f"The {kind} of {missing[0]} is missing.")
         return {key: value for key, value in values.items() if value is not None}
@@ -145,7 +153,9 @@ class Program:
         """
         if self.n is not None:
             if n != self.n:
-                raise InputError(f"This program's parameters are integers for n = {self.n}, not {n}.")
+                raise InputError(
+                    f"This program's parameters are integers for n = {self.n}, not {n}."
+                )
             return self
         if not 3 <= n <= _LARGEST:
             raise InputError(f"n must be from 3 to 10^15, not {n}.")
@@ -160,10 +170,14 @@ class Program:
             h = ratios[edge] = (2 * large + 1) // (2 * small + 1)
             wanted = round(n ** float(exponent))
             dense = self._dense(edge) or h == 1
-            degrees[edge] = h * min(max(1, round(wanted / h)), small) if dense else min(wanted, h - 1)
+            degrees[edge] = (
+                h * min(max(1, round(wanted / h)), small) if dense else min(wanted, h - 1)
+            )
         for vertex in sizes:
             edges = [edge for edge in degrees if vertex in edge]
-            if edges and all(degrees[e] < ratios[e] and self._ordered(e)[1] == vertex for e in edges):
+            if edges and all(
+                degrees[e] < ratios[e] and self._ordered(e)[1] == vertex for e in edges
+            ):
                 edge = max(edges, key=lambda e: degrees[e] / ratios[e])
                 degrees[edge] = ratios[edge]
         return Program(self.pattern, sizes, degrees, self._steps, n)

@@ -30,6 +30,8 @@ def st_connectivity(n: int, s: int = 0, t: int = 1) -> SpanProgram:
                 reached[joined, u] = reached[joined, v] = True
         return reached[:, t]
 
-    problem = Problem(f"connectivity:{n}", len(pairs), 2, _evaluate=connected, _shape=Shape("graph", n))
+    problem = Problem(
+        f"connectivity:{n}", len(pairs), 2, _evaluate=connected, _shape=Shape("graph", n)
+    )
     vectors = [basis[u] - basis[v] for u, v in pairs]
     return SpanProgram(basis[s] - basis[t], vectors, [(j, 1) for j in range(len(pairs))], problem)

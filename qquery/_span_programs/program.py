@@ -45,13 +45,21 @@ class SpanProgram:
             pairs = [(-1, 0) if label is None else label for label in self.labels]
             self._reads, self._symbols = np.array(pairs, int).reshape(len(pairs), 2).T
         except (TypeError, ValueError):
-            raise InputError("A span program needs real vectors, and labels (position, symbol).") from None
+            raise InputError(
+                "A span program needs real vectors, and labels (position, symbol)."
+            ) from None
         if self.target.ndim != 1 or self.vectors.shape != (len(self.labels), len(self.target)):
-            raise InputError("A span program needs one vector as long as the target for each label.")
+            raise InputError(
+                "A span program needs one vector as long as the target for each label."
+            )
         if not (np.isfinite(self.target).all() and np.isfinite(self.vectors).all()):
             raise InputError("A span program's vectors must be finite.")
-        self.positions = problem.positions if problem else positions or int(self._reads.max(initial=0)) + 1
-        self.alphabet = problem.alphabet if problem else alphabet or int(self._symbols.max(initial=1)) + 1
+        self.positions = (
+            problem.positions if problem else positions or int(self._reads.max(initial=0)) + 1
+        )
+        self.alphabet = (
+            problem.alphabet if problem else alphabet or int(self._symbols.max(initial=1)) + 1
+        )
         for label in filter(None, self.labels):
             if not (0 <= label[0] < self.positions and 0 <= label[1] < self.alphabet):
                 raise InputError(f"The label {label} is outside the positions or the alphabet.")
@@ -108,8 +116,12 @@ class SpanProgram:
         for row, (word, value) in enumerate(zip(problem.inputs, problem.outputs, strict=True)):
             accepted, witnesses[row] = self._witness(word)
             if accepted != value:
-                raise CheckError(f"The span program and {problem.name} differ on {word_text(word)}.")
-        return AdversarySolution(problem, [witnesses[:, self._reads == j] for j in range(self.positions)])
+                raise CheckError(
+                    f"The span program and {problem.name} differ on {word_text(word)}."
+                )
+        return AdversarySolution(
+            problem, [witnesses[:, self._reads == j] for j in range(self.positions)]
+        )
 
     @cached_property
     def _reduced(self) -> tuple[Floats, Floats]:
@@ -121,7 +133,9 @@ class SpanProgram:
     def _available(self, word: Iterable[int] | str) -> Bools:
         symbols = np.array(parse_word(word))
         if len(symbols) != self.positions or symbols.max() >= self.alphabet:
-            raise InputError(f"The span program reads {self.positions} symbols below {self.alphabet}.")
+            raise InputError(
+                f"The span program reads {self.positions} symbols below {self.alphabet}."
+            )
         return np.asarray((self._reads >= 0) & (symbols[self._reads] == self._symbols))
 
     def _witness(self, word: Iterable[int] | str) -> tuple[bool, Floats]:

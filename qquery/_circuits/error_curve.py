@@ -1,0 +1,29 @@
+"""The worst error against the number of queries."""
+
+from .._adversary.solution import AdversarySolution
+from .._errors import InputError
+from .._span_programs.program import SpanProgram
+from .build import candidate_subspaces, span_algorithm, tuning_inputs
+from .filters import angles_for
+from .plan import Plan
+from .tuning import Tuner
+
+_MOST_QUERIES = 60
+
+
+def error_curve(program: SpanProgram | AdversarySolution, queries: int) -> list[float]:
+    """The worst error over all inputs of the tuned circuit with 1, 2, ..., `queries` queries."""
+    solution = program.solution if isinstance(program, SpanProgram) else program
+    problem = solution.problem
+    if not problem._pairs or not 1 <= queries <= _MOST_QUERIES:
+        raise InputError(
+            f"This needs a function that is not constant, and 1 to {_MOST_QUERIES} queries."
+        )
+    solution.check(1e-7)
+    chosen = tuning_inputs(problem)
+    tuner = Tuner(
+        candidate_subspaces(solution), problem.inputs[chosen], problem.outputs[chosen], queries
+    )
+    found = [tuner.best(count)[1] for count in range(queries, 0, -1)][::-1]
+    plans = ((Plan(angles_for(t.cosines)), t.subspace, t.tilt) for t in found)
+    return [span_algorithm(problem, 0.5, *plan).worst_error for plan in plans]

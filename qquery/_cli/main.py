@@ -1,0 +1,76 @@
+"""The qquery command."""
+
+import io
+import json
+import logging
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+
+from .._commands.registry import COMMANDS
+from .._commands.report import Report
+from .._display import as_dict
+from .._errors import CheckError, InputError
+from .._limits import limits
+from .parser import build_parsers
+
+
+def _limits(settings: list[str]) -> dict[str, float]:
+    try:
+        return {name: float(value) for name, value in (setting.split("=") for setting in settings)}
+    except ValueError:
+        raise InputError("Write --limit NAME=NUMBER, such as --limit domain=1e6.") from None
+
+
+def _experiment(arguments: Namespace) -> Report:
+    from .._sweeps.experiment import run_experiment
+
+    if not arguments.out:
+        raise InputError("Give the folder for the results with --out.")
+    done = run_experiment(
+        arguments.config, arguments.out, workers=arguments.workers, scheduler=arguments.scheduler
+    )
+    text = f"{done.computed} computed, {done.reused} reused, {done.failed} failed. Results are in {arguments.out}."
+    return Report(as_dict(done), text, [], ok=not done.failed)
+
+
+def _fail(message: object, status: int) -> int:
+    print(f"qquery: {message}", file=sys.stderr)
+    return status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns 0 when done, 1 when a check failed, and 2 for bad input or a size limit."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser, parsers = build_parsers()
+    if not words or words[0] not in parsers:
+        parser.parse_args(words)  # prints the help, the version or an error, and exits
+    arguments = parsers[words[0]].parse_intermixed_args(words[1:])
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    logger, handler = logging.getLogger("qquery"), logging.StreamHandler(sys.stderr)
+    logger.setLevel(logging.WARNING if arguments.quiet else logging.INFO)
+    logger.addHandler(handler)
+    try:
+        with limits(**_limits(arguments.limit)):
+            report = (
+                _experiment(arguments)
+                if words[0] == "experiment"
+                else COMMANDS[words[0]](vars(arguments))
+            )
+        print(json.dumps(report.data) if arguments.json else report.text, flush=True)
+    except InputError as error:
+        return _fail(error, 2)
+    except CheckError as error:
+        return _fail(error, 1)
+    except MemoryError:
+        return _fail("This machine ran out of memory. Try a smaller problem.", 2)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    finally:
+        logger.removeHandler(handler)
+    return 0 if report.ok else 1

@@ -1,0 +1,172 @@
+"""The commands adv, lg, compare and verify."""
+
+import math
+from types import SimpleNamespace as Options
+from typing import Any
+
+from .._adversary.compiler import compile_learning_graph, require_vectors
+from .._adversary.solve import adversary_bound
+from .._circuits.plan import proven_queries
+from .._display import as_dict, rounded, text_table
+from .._errors import InputError
+from .._formats import names
+from .._formats.drawings import draw_learning_graph
+from .._formats.witnesses import save_witnesses, verify
+from .._learning_graphs.best import best_learning_graph
+from .._learning_graphs.graph import LearningGraph
+from .._learning_graphs.triangle import triangle_costs, triangle_learning_graph
+from .._problems.problem import Problem
+from .pipeline import compare_one
+from .report import Report, facts
+
+
+def problem_of(o: Options, name: str | None = None) -> Problem:
+    """The file options go to the input file if there is one, and else to the truth table."""
+    form = None if getattr(o, "input", None) else o.format
+    inputs = o.inputs.split(",") if o.inputs else None
+    return names.load_problem(
+        name or o.problem, format=form, encoding=o.encoding, inputs=inputs, output=o.output
+    )
+
+
+def _paper_size(o: Options) -> int:
+    if names.family(o.problem) != "triangle":
+        raise InputError(
+            "--graph paper is for triangle:n. For other patterns see `qquery program`."
+        )
+    return int(names.catalogue_arguments(o.problem)[0])
+
+
+def graph_of(o: Options, problem: Problem) -> LearningGraph:
+    if o.graph == "paper":
+        n = _paper_size(Options(problem=problem.name))
+        return triangle_learning_graph(n, o.r1, o.r2, getattr(o, "lambda"))
+    if (o.r1, o.r2, getattr(o, "lambda")) != (None, None, None):
+        raise InputError("--r1, --r2 and --lambda go with --graph paper.")
+    return best_learning_graph(problem, spare=o.spare)
+
+
+def interval(lower: float | None, upper: float, digits: int = 6) -> str:
+    high = rounded("upper", upper, digits)
+    return f"at most {high}" if lower is None else f"[{rounded('lower', lower, digits)}, {high}]"
+
+
+def adv(o: Options) -> Report:
+    problem = problem_of(o)
+    bound = adversary_bound(
+        problem, solver=o.solver, gap=o.gap, time_limit=o.time_limit, nonnegative=o.nonnegative
+    )
+    if o.save:
+        save_witnesses(bound, o.save)
+    data: dict[str, Any] = {"problem": problem.name, "positions": problem.positions}
+    data |= {
+        key: getattr(bound, key)
+        for key in ("lower", "upper", "gap", "converged", "nonnegative", "method")
+    }
+    text = facts(
+        ("problem", problem.name),
+        ("read", problem._source or ""),
+        ("ADV" if o.nonnegative else "ADV±", interval(bound.lower, bound.upper, 7)),
+        ("gap", f"{bound.gap:.1e}" + ("" if bound.converged else f", not converged to {o.gap:g}")),
+        ("method", bound.method),
+        ("saved", o.save),
+    )
+    return Report(data | {"read": problem._source}, text, [data], bound)
+
+
+def lg(o: Options) -> Report:
+    report = _paper_costs(o) if o.graph == "paper" else None
+    if report and not (o.save or o.draw):
+        return report
+    problem = problem_of(o)
+    if o.save:
+        require_vectors(problem)
+    graph = graph_of(o, problem)
+    graph.validate(problem)
+    if o.draw:
+        lightest = (
+            min(problem._positives.tolist(), key=sum, default=None) if problem._listable else None
+        )
+        draw_learning_graph(graph, lightest, o.draw)
+    if o.save:
+        save_witnesses(compile_learning_graph(graph, problem), o.save)
+    data = {"problem": problem.name, "positions": problem.positions, "value": graph.complexity}
+    data |= as_dict(graph.cost) | {
+        "lower": graph.lower,
+        "edges": len(graph.tails),
+        "description": graph.description,
+    }
+    text = facts(
+        ("problem", problem.name),
+        ("graph", f"{graph.description}, with {len(graph.tails):,} edges"),
+        (
+            "value",
+            f"{rounded('value', graph.complexity)} (C0 {graph.cost.c0:.6f}, C1 {graph.cost.c1:.6f})",
+        ),
+        ("LG(f)", interval(graph.lower, graph.complexity)),
+        ("saved", o.save),
+    )
+    return report or Report(data, text, [data])
+
+
+def _paper_costs(o: Options) -> Report:
+    costs = triangle_costs(n := _paper_size(o), o.r1, o.r2, getattr(o, "lambda"))
+    stages = [
+        {"stage": s.name, "length": s.length, "vertex_ratio": float(s.vertex_ratio)}
+        | {"degree_ratio": float(s.degree_ratio), "cost": s.cost}
+        for s in costs.stages
+    ]
+    row = {"problem": o.problem, "n": n, "r1": costs.r1, "r2": costs.r2, "lambda": costs.lam}
+    row |= {
+        "value": costs.value,
+        "c0": costs.value,
+        "c1": costs.value,
+        "positions": math.comb(n, 2),
+    }
+    row |= {
+        "walk_queries": proven_queries(2 * costs.value),
+        "grover": 3 * math.sqrt(math.comb(n, 3)),
+    }
+    text = facts(
+        ("graph", f"the paper's, with n = {n}, r1 = {costs.r1}, r2 = {costs.r2}, λ = {costs.lam}"),
+        ("value", f"{rounded('value', costs.value)} = {costs.value / n ** (9 / 7):.6f} · n^(9/7)"),
+        ("its walk", f"{row['walk_queries']:,} queries, against {row['positions']:,} positions"),
+    )
+    data = row | {"stages": [s.cost for s in costs.stages], "stage_details": stages}
+    return Report(data, f"{text}\n\n{text_table(stages)}", [row])
+
+
+def compare(o: Options) -> Report:
+    problems = [
+        problem_of(o, name) for name in ([o.problem] if isinstance(o.problem, str) else o.problem)
+    ]
+    found = [compare_one(p, o.gap, o.time_limit, o.bounds_only, o.negation) for p in problems]
+    rows = [as_dict(row) for row, _ in found]
+    titles = {
+        "problem": "problem",
+        "positions": "positions",
+        "adv_lower": "ADV± ≥",
+        "adv_upper": "ADV± ≤",
+        "lg": "LG",
+    }
+    titles |= {"lg_negated": "LG(not f)"} if o.negation else {}
+    titles |= (
+        {}
+        if o.bounds_only
+        else {"algorithm": "algorithm", "queries": "queries", "worst_error": "worst error"}
+    )
+    notes = [f"{row['problem']}: {row['note']}." for row in rows if row["note"]]
+    return Report(rows, "\n".join([text_table(rows, titles), *notes]), rows, found[0][1])
+
+
+def verify_file(o: Options) -> Report:
+    found = verify(o.file)
+    text = facts(
+        ("valid", "yes" if found.valid else f"no. {found.reason}"),
+        (
+            "ADV" if found.nonnegative else "ADV±",
+            interval(found.lower, found.upper, 7) * found.valid,
+        ),
+        ("residual", f"{found.residual:.1e}"),
+    )
+    return Report(as_dict(found), text, [{"file": o.file} | as_dict(found)], ok=found.valid)

@@ -1,0 +1,101 @@
+"""An input file as words of the right problems, with the names that the file uses."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+from types import SimpleNamespace as Options
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._formats import names
+from .._formats.graphs import read_graphs
+from .._formats.tables import read_tables
+from .._formats.text import Reading, naming
+from .._formats.truth_tables import read_words
+from .._problems.encoding import encode
+from .._problems.problem import Problem
+from .._runtime import progress
+from .._types import Bools, Words
+from .bounds import problem_of
+
+
+@dataclass(frozen=True)
+class Input:
+    problem: Problem
+    word: Words
+    names: list[str]
+    """Of the vertices or elements."""
+
+    def describe(self, positions: Bools) -> str:
+        """The edges or cells at these positions, in the file's names."""
+        kind, n, name = self.problem._shape.kind, self.problem._shape.size, self.names
+        chosen = np.flatnonzero(positions).tolist()
+        if kind == "word":
+            return ", ".join(f"x{j}={self.word[j]}" for j in chosen)
+        if kind == "table":
+            return ", ".join(f"{name[j // n]}∘{name[j % n]}={name[self.word[j]]}" for j in chosen)
+        if kind == "digraph":
+            return ", ".join(f"{name[j // n]}>{name[j % n]}" for j in chosen)
+        pairs = list(combinations(name, 2))
+        return ", ".join("–".join(pairs[j]) for j in chosen)
+
+
+def read_inputs(o: Options) -> tuple[list[Input], str]:
+    """The inputs, and a sentence on what was read. A problem without a size gets each input's."""
+    open_size = names.lacks_size(o.problem)
+
+    @cache
+    def sized(size: int) -> Problem:
+        return problem_of(o, names.with_size(o.problem, size))
+
+    by_pattern = names.family(o.problem) in ("triangle", "subgraph", "associativity", "identity")
+    sample = problem_of(o) if not open_size else sized(2) if by_pattern else None
+    kind = sample._shape.kind if sample else "word"
+
+    def converted(item: Any, pad: bool = True) -> Input:
+        size = len(item.table if kind == "table" else item)
+        problem = sample if sample and not open_size else sized(max(size, 2 * (kind == "graph"), 1))
+        if kind in ("word", "table"):
+            return Input(problem, encode(problem, item), list(getattr(item, "elements", ())))
+        if (pad or open_size) and size < problem._shape.size:
+            item = item.copy()
+            unused = (v for v in range(2 * problem._shape.size) if v not in item)
+            item.add_nodes_from([next(unused) for _ in range(problem._shape.size - size)])
+        order = range(len(item)) if set(item) == set(range(len(item))) else item
+        return Input(problem, encode(problem, item), list(map(str, order)))
+
+    def judge(item: Any) -> int | None:
+        try:
+            found = converted(item)
+        except InputError:
+            return None
+        return found.problem(found.word)
+
+    common = {"format": o.format, "encoding": o.encoding, "judge": judge}
+    reading: Reading[Any]
+    if kind == "word":
+        reading = read_words(o.input, encoding=o.encoding)
+    elif kind == "table":
+        elements = o.elements.split(",") if o.elements else None
+        reading = read_tables(
+            o.input, base=o.base, elements=elements, operation=o.operation, **common
+        )
+    else:
+        header = None if o.header is None else o.header == "yes"
+        weights = o.weights or ("colour" if sample and sample.alphabet > 2 else None)
+        reading = read_graphs(
+            o.input,
+            header=header,
+            weights=weights,
+            case=o.case,
+            directed=kind == "digraph",
+            **common,
+        )
+    pad = reading.format == "edge list"  # it cannot name isolated vertices
+    if pad and sample and not open_size and len(reading.items[0]) < sample._shape.size:
+        reading.notes.append(f"isolated vertices added to make {sample._shape.size}")
+    progress(f"read {reading}")
+    with naming(o.input):
+        return [converted(item, pad) for item in reading.items], str(reading)

@@ -1,0 +1,208 @@
+"""Every command that computes, with its options. The command line and configs both read this."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
+from typing import Any
+
+from .._adversary import solve
+from .._circuits.algorithm import BACKENDS, SHOTS
+from .._formats import circuits, figures, graphs
+from .._formats.output import check_output
+from .._schedules import optimiser
+from . import algorithms, bounds, pipeline, programs
+from .report import Report
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    help: str
+    kind: type = str
+    default: Any = None
+    choices: Sequence[Any] = ()
+    count: str | None = None
+    """For a positional argument, how many it takes: "1", "?" or "+"."""
+    writes: Sequence[str] = ()
+    """For an output file, its possible endings."""
+
+
+@dataclass(frozen=True)
+class Command:
+    help: str
+    function: Callable[[SimpleNamespace], Report]
+    options: Sequence[Option]
+
+    def __call__(self, values: Mapping[str, Any]) -> Report:
+        full = {option.name: values.get(option.name, option.default) for option in self.options}
+        for option in self.options:
+            if option.writes:
+                check_output(full[option.name], option.writes)
+        return self.function(SimpleNamespace(**full))
+
+
+def _flag(name: str, text: str) -> Option:
+    return Option(name, text, bool, False)
+
+
+def _time_limit(default: float) -> Option:
+    return Option(
+        "time_limit", "seconds for the solver, after which its best so far is used", float, default
+    )
+
+
+_PROBLEM = Option(
+    "problem", "a catalogue name such as triangle:4, a formula, or a truth table", count="1"
+)
+_GAP = Option("gap", "the relative width of the interval to reach", float, 1e-6)
+_SAVE = Option("save", "write the witnesses to this .npz file", writes=[".npz"])
+_DRAW = Option("draw", "draw to this .png, .pdf or .svg file", writes=figures.SUFFIXES)
+_CURVE = [Option("queries", "the most queries to show", int), replace(_DRAW, name="plot")]
+_N = Option("n", "also give integer parameters and their costs at this size", int)
+_INPUT = Option("input", "a file of graphs, tables or words; - is standard input")
+_TRUTH_TABLE = [
+    Option("format", "the file's format, instead of recognising it"),
+    Option("encoding", "the file's text encoding, instead of recognising it"),
+    Option("inputs", "a truth table's input columns, by name or number, with commas"),
+    Option("output", "a truth table's output column, by name or number"),
+]
+_FILES = [
+    *_TRUTH_TABLE,
+    Option("header", "whether an edge list's first row is a header", choices=("yes", "no")),
+    Option("weights", "what an edge's weight means", choices=graphs.WEIGHTS),
+    Option(
+        "case",
+        "whether names that differ in letter case are different vertices",
+        choices=graphs.CASES,
+    ),
+    Option("base", "the number of a table's first element", int, choices=(0, 1)),
+    Option("elements", "a table's elements in the order of its rows, with commas"),
+    Option("operation", "which operation of a Mace4 model"),
+]
+_GRAPH = [
+    Option(
+        "graph",
+        "the best learning graph, or the paper's for triangles",
+        default="best",
+        choices=("best", "paper"),
+    ),
+    Option("spare", "let each flow read at most this many positions outside its certificate", int),
+    Option("r1", "the paper's r1 (default: the best)", int),
+    Option("r2", "the paper's r2 (default: the best)", int),
+    Option("lambda", "the paper's λ (default: the best)", int),
+]
+_ALGORITHM = [
+    Option(
+        "algorithm",
+        "default: lg where the inputs can be listed, else walk",
+        choices=pipeline.ALGORITHMS,
+    ),
+    Option("error", "the largest error allowed on any input", float, 1 / 3),
+    _flag("proven", "use the proven query count and not the tuned one"),
+    _time_limit(pipeline.TIME_LIMIT),
+    *_GRAPH,
+    *_FILES,
+]
+
+COMMANDS = {
+    "adv": Command(
+        "prove an interval for the adversary bound",
+        bounds.adv,
+        [
+            _PROBLEM,
+            Option("solver", "scs is the slower reference", default="auto", choices=solve.SOLVERS),
+            _GAP,
+            _time_limit(solve.TIME_LIMIT),
+            _flag("nonnegative", "the older bound ADV, and not ADV±"),
+            _SAVE,
+            *_TRUTH_TABLE,
+        ],
+    ),
+    "lg": Command(
+        "find a learning graph and its complexity",
+        bounds.lg,
+        [_PROBLEM, *_GRAPH, _SAVE, _DRAW, *_TRUTH_TABLE],
+    ),
+    "compare": Command(
+        "put ADV±, LG and the queries made side by side",
+        bounds.compare,
+        [
+            replace(_PROBLEM, count="+"),
+            _GAP,
+            _time_limit(pipeline.TIME_LIMIT),
+            _flag("bounds_only", "build no algorithm"),
+            _flag("negation", "also give LG of the negated function"),
+            *_TRUTH_TABLE,
+        ],
+    ),
+    "run": Command(
+        "run the quantum algorithm on inputs",
+        algorithms.run,
+        [
+            _PROBLEM,
+            replace(_INPUT, count="?"),
+            _flag("all", "run on every input"),
+            Option("shots", "the answer is the majority of this many", int, SHOTS),
+            Option("seed", "for the shots", int, 0),
+            Option(
+                "backend",
+                "both are exact; qiskit is its Statevector",
+                default=BACKENDS[0],
+                choices=BACKENDS,
+            ),
+            *_ALGORITHM,
+        ],
+    ),
+    "circuit": Command(
+        "count a circuit's resources, and save it",
+        algorithms.circuit,
+        [
+            _PROBLEM,
+            Option("out", "write the circuit to this .qpy or .qasm file", writes=circuits.SUFFIXES),
+            replace(_INPUT, help="bind the oracle of the input in this file"),
+            *_ALGORITHM,
+        ],
+    ),
+    "acceptance": Command(
+        "show the walk's acceptance probability against its queries, on one input",
+        algorithms.acceptance,
+        [_PROBLEM, replace(_INPUT, count="1"), *_CURVE, *_GRAPH, *_FILES],
+    ),
+    "errors": Command(
+        "show the tuned circuit's worst error against its queries",
+        algorithms.errors,
+        [_PROBLEM, *_CURVE, *_GRAPH, *_TRUTH_TABLE],
+    ),
+    "exponent": Command(
+        "find the best program in the paper's language",
+        programs.exponent,
+        [
+            Option(
+                "pattern",
+                "edges such as 1-2,2>3, a name such as K4, a graph file, or an identity",
+                count="1",
+            ),
+            Option("schedule", "optimise only this schedule, such as 1,2,1-2"),
+            _time_limit(optimiser.TIME_LIMIT),
+            _N,
+            Option("save", "write the program to this .toml file", writes=[".toml"]),
+            _DRAW,
+        ],
+    ),
+    "program": Command(
+        "check and cost a program, and compile it",
+        programs.program,
+        [
+            Option("file", "the program's .toml file", count="1"),
+            _N,
+            _flag("compile", "list and validate its learning graph"),
+            replace(_SAVE, help="write the compiled graph's adversary solution to this .npz file"),
+            _DRAW,
+        ],
+    ),
+    "verify": Command(
+        "check saved witnesses again",
+        bounds.verify_file,
+        [Option("file", "an .npz file", count="1")],
+    ),
+}

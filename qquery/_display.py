@@ -1,0 +1,81 @@
+"""Numbers and tables for people: in a terminal and in a notebook."""
+
+import html
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from typing import Any, TypeVar
+
+from ._types import word_text
+
+Row = TypeVar("Row")
+_SHOWN_ROWS = 40
+
+
+def rounded(column: str, value: float, digits: int = 6) -> str:
+    """A lower bound is rounded down, and an upper bound, an error or a cost is rounded up.
+
+    Digits past the twelfth are floating-point noise, and do not push a bound outwards.
+    """
+    if "lower" in column:
+        mode = ROUND_FLOOR
+    else:
+        above = "upper" in column or "error" in column or column in ("lg", "lg_negated", "value")
+        mode = ROUND_CEILING if above else ROUND_HALF_EVEN
+    exact = Decimal(f"{value:.12g}")
+    if not exact.is_finite():
+        return str(value)
+    if abs(value) >= 1e7 or (0 < abs(value) < 10.0**-digits and column != "p_one"):
+        return f"{Context(digits if value > 1 else 2, mode).plus(exact):e}"
+    return f"{exact.quantize(Decimal(1).scaleb(-digits), mode):f}"
+
+
+def cell_text(column: str, value: Any, digits: int = 6) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return rounded(column, value, digits)
+    if isinstance(value, tuple | list) and all(isinstance(s, int) for s in value):
+        return word_text(value)
+    return "".join(c if c.isprintable() else " " for c in str(value))
+
+
+def text_table(rows: Sequence[Mapping[str, Any]], titles: Mapping[str, str] | None = None) -> str:
+    """Aligned columns. `titles` picks and names them."""
+    titles = titles or {key: key.replace("_", " ") for row in rows for key in row}
+    lines: list[list[str]] = [[] for _ in range(len(rows) + 1)]
+    for key, title in titles.items():
+        cells = [title, *(cell_text(key, row.get(key)) for row in rows)]
+        numeric = any(type(row.get(key)) in (int, float) for row in rows)
+        width = max(map(len, cells))
+        for line, cell in zip(lines, cells, strict=True):
+            line.append(cell.rjust(width) if numeric else cell.ljust(width))
+    return "\n".join("  ".join(line).rstrip() for line in lines)
+
+
+def as_dict(value: Any) -> dict[str, Any]:
+    return {field.name: getattr(value, field.name) for field in fields(value)}
+
+
+class Rows(list[Row]):
+    """A list of results that prints as a table."""
+
+    def _shown(self) -> tuple[list[dict[str, Any]], str]:
+        more = len(self) - _SHOWN_ROWS
+        return list(map(as_dict, self[:_SHOWN_ROWS])), f"\n... and {more:,} more" * (more > 0)
+
+    def __repr__(self) -> str:
+        rows, more = self._shown()
+        return text_table(rows) + more
+
+    def _repr_html_(self) -> str:
+        def line(tag: str, cells: Iterable[str]) -> str:
+            return (
+                "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+            )
+
+        rows, more = self._shown()
+        body = "".join(line("td", (cell_text(*item) for item in row.items())) for row in rows)
+        return f'<table class="tex2jax_ignore">{line("th", rows[0] if rows else ())}{body}</table>{more}'

@@ -1,0 +1,135 @@
+"""Rows of cells, however they are separated, quoted, ruled or titled."""
+
+import csv
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from .._errors import InputError
+from .text import shown
+
+_RULE = re.compile(r"[-+=|:_ \t\u2500-\u257f]{3,}")
+_QUOTED = re.compile(r'"[^"]*"')
+_WORD = re.compile(r"\"((?:[^\"]|\"\")*)\"|'([^']*)'(?!\S)|(\S+)")
+_WHOLE = re.compile(r"[+-]?\d{1,15}[.,]0*|\d\.\d+e\+\d\d?|\+\d{1,15}", re.IGNORECASE)
+_TRUTH = dict.fromkeys(
+    ["1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero"], 1
+) | dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "faux", "falso"], 0)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def truth(cell: str) -> int | None:
+    return _TRUTH.get(cell.lower())
+
+
+def is_integer(cell: str) -> bool:
+    return re.fullmatch(r"-?[0-9]{1,18}", cell) is not None
+
+
+def number(cell: str) -> float | None:
+    match = re.fullmatch(r"[-+]?([0-9]+[.,]?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?", cell, re.IGNORECASE)
+    return float(cell.replace(",", ".")) if match else None
+
+
+def tidy(cell: str) -> str:
+    """Without padding and quotes, and with 1.0 as 1."""
+    cell = cell.strip()
+    if len(cell) > 1 and cell[0] + cell[-1] in ("''", '""', "“”", "‘’"):
+        cell = cell[1:-1].strip()
+    elif re.fullmatch(r"'\d+|=\"\d+\"", cell):  # how spreadsheets keep digits as text
+        cell = cell.strip("'=\"")
+    if _WHOLE.fullmatch(cell) and (value := float(cell.replace(",", "."))).is_integer():
+        return str(int(value))
+    return cell
+
+
+def content_lines(text: str) -> list[tuple[int, str]]:
+    """The numbered lines that are not blank or comments."""
+    lines = []
+    for at, line in enumerate(text.split("\n"), 1):
+        if not re.match(r"\s*(#|%|//)(?![,;\t])", line):
+            line = line if '"' in line else re.split(r"(?<=[^\s,;])\s+(?:#|//)", line)[0]
+            if line.strip(' \t,;"'):
+                lines.append((at, line))
+    return lines
+
+
+def _separator(lines: list[str]) -> str | None:
+    bare = [_QUOTED.sub("x", line) for line in lines[-200:]]
+    for mark in "\t;,":
+        having = [mark in line.strip().rstrip(mark) for line in bare]
+        if sum(having) > len(bare) / 2 or (having[-1] and 2 * sum(having) == len(bare)):
+            if mark == "\t" and any(re.search(r"(^|\t)\d+ +\d", line) for line in bare):
+                return None  # tabs and spaces mixed
+            return mark
+    return None
+
+
+def read_grid(text: str) -> list[Row]:
+    """Empty cells are kept only between others, or where a whole column is not empty."""
+    lines = [(at, line) for at, line in content_lines(text) if not _RULE.fullmatch(line)]
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1], re.IGNORECASE) if lines else None
+    lines = lines[bool(declared) :]
+    if not lines:
+        raise InputError("The file holds only comments.")
+    mark = declared[1] if declared else _separator([line for _, line in lines])
+    rows = []
+    for at, line in lines:
+        if mark:
+            try:
+                cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+            except (csv.Error, ValueError) as error:
+                raise InputError(f"Line {at}: {error}.") from None
+        else:
+            plain = re.sub(r"[|\u2500-\u257f]", " ", line).strip().rstrip(",;")
+            cells = ["".join(groups) for groups in _WORD.findall(plain)]
+        cells = list(map(tidy, cells))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append(Row(at, cells))
+    if not rows:
+        raise InputError("The file holds no data.")
+    return rows
+
+
+def without_margin(rows: list[Row]) -> list[Row]:
+    """Without the columns on the left that are empty throughout."""
+    margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
+    return [Row(row.line, row.cells[margin:]) for row in rows]
+
+
+def usual_width(rows: list[Row]) -> int:
+    return Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+
+
+def title_count(rows: list[Row]) -> int:
+    """How many leading rows are text about the data: words that the rows below do not use."""
+    last_use = {cell.casefold(): i for i, row in enumerate(rows) for cell in row.cells}
+    for i, row in enumerate(rows[:-1][:8]):
+        cells = [cell for cell in row.cells if cell]
+        reused = sum(last_use[cell.casefold()] > i for cell in cells)
+        worded = any(re.search(r"[^\W\d_]{3}", cell) and truth(cell) is None for cell in cells)
+        lettered = any(re.search(r"[^\W\d_]", c) for c in cells) and not any(map(is_integer, cells))
+        if 2 * reused > len(cells) or not (worded or lettered or cells[0] == "n"):
+            return i
+    return min(len(rows) - 1, 8)
+
+
+def skipped(rows: list[Row]) -> list[str]:
+    """A note on each row that was taken as a title or header."""
+    return [f"line {row.line} ({shown(' '.join(row.cells).strip())}) is not data" for row in rows]
+
+
+def check_widths(rows: list[Row], width: int) -> None:
+    for row in rows:
+        if len(row.cells) != width:
+            raise InputError(
+                f"Line {row.line} has {len(row.cells)} entries, where {width} are needed."
+            )
+        if "" in row.cells:
+            raise InputError(f"Line {row.line}, cell {row.cells.index('') + 1} is empty.")

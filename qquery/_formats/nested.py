@@ -1,0 +1,57 @@
+"""Nested lists as GAP, Python, numpy, Mathematica and MATLAB print them, with text around."""
+
+import re
+from typing import Any
+
+from .._errors import InputError
+from .grid import Row, content_lines, tidy
+from .text import check_nesting
+
+_TOKEN = re.compile(r"\"[^\"]*\"|'[^']*'|[][{};]|[^][{}\s,;]+")
+
+
+def looks_nested(text: str) -> bool:
+    body = "\n".join(line for _, line in content_lines(text))
+    return re.search(r"[\[{]\s*[\[{]|\[[^][;]*;[^][]*\]|^\s*\[[^][]*\]\s*$", body, re.M) is not None
+
+
+def nested_grids(text: str) -> list[list[Row]]:
+    """Each list of rows. Rows that stand alone, as Sage prints a matrix, make one grid together."""
+    check_nesting(text)
+    stack: list[tuple[int, list[Any]]] = [(0, [])]
+    for at, line in content_lines(text):
+        for token in _TOKEN.findall(line):
+            if token in "[{":
+                stack.append((at, []))
+            elif token in "]}" and len(stack) == 1:
+                raise InputError(f"Line {at} closes a bracket that is not open.")
+            elif token in "]}":
+                closed = stack.pop()
+                stack[-1][1].append(closed)
+            elif len(stack) > 1:
+                stack[-1][1].append(token)
+    if len(stack) > 1:
+        raise InputError(f"The bracket opened on line {stack[-1][0]} is never closed.")
+    grids: list[list[Row]] = []
+    alone = [row for node in stack[0][1] if (row := _collect(node, grids))]
+    if not grids and not alone:
+        raise InputError("It holds no list of rows.")
+    return grids or [alone]
+
+
+def _collect(node: tuple[int, list[Any]], grids: list[list[Row]]) -> Row | None:
+    """The node as a row if it is one. Otherwise the grids inside it are added."""
+    line, children = node
+    if all(isinstance(child, str) for child in children):
+        if ";" not in children:
+            return Row(line, list(map(tidy, children))) if children else None
+        parts = "\n".join(children).split(";")
+        grids.append(
+            [Row(line, list(map(tidy, p.strip().split("\n")))) for p in parts if p.strip()]
+        )
+        return None
+    if any(isinstance(child, str) and child != ";" for child in children):
+        raise InputError(f"The list that starts on line {line} mixes entries and lists.")
+    if rows := [row for child in children if child != ";" and (row := _collect(child, grids))]:
+        grids.append(rows)
+    return None

@@ -1,0 +1,136 @@
+"""Every text file comes in through here: decoding, and errors that name the file."""
+
+import codecs
+import re
+import sys
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from .._errors import InputError
+from .._limits import limit, require
+
+PathName: TypeAlias = str | PathLike[str]
+Item = TypeVar("Item")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass
+class Reading(Generic[Item]):
+    """What a file holds, and what was assumed to read it."""
+
+    format: str
+    items: list[Item]
+    notes: list[str] = field(default_factory=list)
+    summary: str = ""
+
+    def __str__(self) -> str:
+        return "; ".join([f"{self.format}: {self.summary}", *self.notes])
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def shown(text: object) -> str:
+    """Users' text inside a message."""
+    return repr(text if len(text := str(text)) <= 40 else text[:37] + "...")
+
+
+def read_bytes(path: PathName) -> bytes:
+    most = limit("file_bytes")
+    try:
+        if str(path) == "-":
+            data = sys.stdin.buffer.read(most + 1)
+        else:
+            require("file_bytes", Path(path).stat().st_size, "The file")
+            with open(path, "rb") as file:
+                data = file.read(most + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read it: {error.strerror}.") from None
+    require("file_bytes", len(data), "The file")
+    return data
+
+
+def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"There is no text encoding {shown(encoding)}.") from None
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(f"It is not text in {encoding}: {error}.") from None
+    # Every single-byte code page keeps different names different, so only their display is at stake.
+    notes.append("not UTF-8, so read as Windows-1252 (--encoding changes that)")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    return data.decode("latin-1").translate(_WINDOWS)
+
+
+_WINDOWS = {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 160)}
+
+
+@contextmanager
+def naming(path: PathName) -> Iterator[None]:
+    """Put the file's name before any complaint about it."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{'standard input' if str(path) == '-' else path}: {error}") from None
+
+
+def read_text(path: PathName, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The text with plain line ends and spaces, and notes on how it was decoded."""
+    notes: list[str] = []
+    text = unicodedata.normalize("NFC", _decode(read_bytes(path), encoding, notes))
+    text = re.sub("\r\r\n|\r\n?|[\x85\u2028\u2029\f]", "\n", text).rstrip("\x1a")
+    text = re.sub("[\ufeff\u200b]", "", re.sub("[\xa0\u2007\u202f\u3000]", " ", text))
+    if control := re.search("[\x00-\x08\x0e-\x1f]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"It is not a text file (line {line}). Unpack it, or export it as CSV.")
+    if not text.strip():
+        raise InputError("The file is empty.")
+    return text, notes
+
+
+def check_nesting(text: str) -> None:
+    depth = deepest = 0
+    for bracket in re.findall(r"[][{}()]", text):
+        depth = depth + 1 if bracket in "[{(" else max(0, depth - 1)
+        deepest = max(deepest, depth)
+    require("nesting", deepest, "It")
+
+
+def choose_format(given: str | None, known: Sequence[str]) -> str | None:
+    if given is not None and given.lower() not in known:
+        raise InputError(f"The format must be one of {', '.join(known)}, not {shown(given)}.")
+    return given and given.lower()
+
+
+def settle(readings: dict[str, Reading[Item]], judge: Callable[[Item], Any]) -> Reading[Item]:
+    """The first reading, if all give the same answers. Each key is the option that picks one."""
+    first, *others = readings.values()
+    if others:
+        answers = [[judge(item) for item in reading.items] for reading in readings.values()]
+        if any(answer != answers[0] for answer in answers):
+            raise InputError(
+                "It can be read in ways that give different answers. Choose with "
+                + " or ".join(readings)
+                + "."
+            )
+        first.notes.append(
+            f"read as with {next(iter(readings))}; the other readings give the same answer"
+        )
+    return first

@@ -1,0 +1,61 @@
+"""Running an experiment config."""
+
+import os
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from time import monotonic
+
+from .._errors import InputError
+from .._formats.text import PathName
+from .._runtime import progress
+
+
+@dataclass(frozen=True)
+class ExperimentSummary:
+    """Counts of tasks."""
+
+    computed: int
+    reused: int
+    failed: int
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_experiment(
+    config: PathName, out: PathName, *, workers: int | None = None, scheduler: str | None = None
+) -> ExperimentSummary:
+    """Run the config's unfinished tasks, and write its tables and figures to the folder `out`.
+
+    Tasks run on `workers` local processes, or on the Dask scheduler at the address `scheduler`.
+    """
+    from .config import read_config
+    from .executors import run_locally, run_on_dask
+    from .outputs import write_outputs
+    from .store import open_store
+
+    if workers is not None and (scheduler or not 1 <= workers <= 1024):
+        raise InputError("Give either a scheduler or a number of workers from 1 to 1024.")
+    plan = read_config(config)
+    with open_store(Path(out)) as store:
+        tasks = [task for key, task in plan.tasks.items() if not store.is_done(key)]
+        progress(f"{plan.name}: {len(tasks):,} of {len(plan.tasks):,} tasks to run")
+        failed, reported = 0, monotonic()
+        if scheduler and tasks:
+            records = run_on_dask(tasks, plan.timeout, scheduler)
+        else:
+            records = run_locally(tasks, plan.timeout, workers or _cores())
+        with closing(records):
+            for number, record in enumerate(records, 1):
+                store.add(record)
+                if record["status"] != "done":
+                    failed += 1
+                    progress(f"a task of {record['command']} failed: {record['error']}")
+                if monotonic() - reported > 2:
+                    progress(f"{number:,} of {len(tasks):,} tasks finished")
+                    reported = monotonic()
+        store.compact()
+        write_outputs(plan, store.records, store.folder)
+    return ExperimentSummary(len(tasks) - failed, len(plan.tasks) - len(tasks), failed)
