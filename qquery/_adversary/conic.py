@@ -91,7 +91,7 @@ class Cone:
         )[1]
         typical = first_members(orbit)
         weighted = (self.coefficients.tocsc()[:, typical] * np.bincount(orbit)).tocsc()
-        anchors = []
+        anchors: list[tuple[int, Ints, Ints, Any]] = []
         for row in np.unique(self.rows[typical]):
             own = np.flatnonzero(self.rows[typical] == row)
             gather = weighted[:, own].tocsr()

@@ -64,7 +64,7 @@ class WeightModel:
 
     @cached_property
     def program(self) -> AdversaryProgram:
-        targets = np.isin(np.arange(self.pairs), self.first) * 1.0
+        targets = np.isin(np.arange(self.pairs), self.first).astype(float)
         return AdversaryProgram(
             [self._cone(*p) for p in self.parts], targets, np.ones(len(self.profile))
         )
@@ -72,7 +72,7 @@ class WeightModel:
     def _cone(self, part: int, bit: int, rows: Ints, columns: Ints) -> Cone:
         size, cross = len(rows) + len(columns), len(rows) * len(columns)
         levels = self.pairs + np.concatenate([rows, len(self.positives) + columns])
-        terms = [(np.ones(size), levels, cross + np.arange(size))]
+        terms: list[tuple[Floats, Ints, Ints]] = [(np.ones(size), levels, cross + np.arange(size))]
         for k in (part, part + 1):
             values = np.outer(
                 _coupling(self.n, k, part, self.positives[rows], bit),

@@ -22,9 +22,6 @@ from .small_side import SmallSide
 
 _STIFF_ROWS = 500
 _STEPS = 400
-import os
-
-TH, FA, ST, _STIFF_ROWS = eval(os.environ.get("NW", ".02,.5,1,500"))
 
 
 @dataclass
@@ -78,7 +75,7 @@ class _Barrier:
         self.degree = order + self.kappa * bounds
         start = model.collect_blocks([np.eye(len(b.members)) for b in model.blocks]) / model.cells
         self.point = self._evaluate(start * 0.8 / model.problem.positions)
-        self.eta = float(self.point.values.max()) / self.degree * ST
+        self.eta = float(self.point.values.max()) / self.degree / 10
         self.dual = self._central(self.point)
 
     def _evaluate(self, vector: Floats) -> _Primal:
@@ -170,7 +167,7 @@ class _Barrier:
 
         slope = gradient(central, 0.0)
         precondition = self._preconditioner(scalings, inverses, masked, stiff, tight)
-        move, self.rounds = _conjugate_gradients(hessian, precondition, -slope, self.deadline)
+        move = _conjugate_gradients(hessian, precondition, -slope, self.deadline)
         fall, change = changes(move)
         aim = _Dual(
             central.large + change.large,
@@ -178,11 +175,10 @@ class _Barrier:
             list(map(np.add, central.blocks, change.blocks)),
         )
         decrement = -float(slope @ move)
-        self.length = self._move_primal(move, decrement)
+        length = self._move_primal(move, decrement)
         self._move_dual(aim)
-        self.decrement = decrement / self.eta
-        if decrement < TH * self.eta * self.degree and self.length > 0.5:
-            self.eta *= FA
+        if decrement < 0.1 * self.eta * self.degree and length > 0.5:
+            self.eta *= 0.4
         large, small = (
             np.maximum(aim.large, dual.large / 10),
             np.maximum(aim.small, dual.small / 10),
@@ -273,7 +269,7 @@ def _conjugate_gradients(
     solution, residual = 0 * right, right
     direction = precondition(residual)
     size = first = residual @ direction
-    for k in range(300):
+    for _ in range(300):
         image = operator(direction)
         if not (curvature := direction @ image) > 0:
             break
@@ -286,4 +282,4 @@ def _conjugate_gradients(
         if size < 1e-3 * first or deadline.passed:
             break
         direction = smoothed + size / last * direction
-    return solution, k
+    return solution

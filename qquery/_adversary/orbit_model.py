@@ -44,7 +44,7 @@ class OrbitModel:
         program = AdversaryProgram(
             [self._cone(orbit) for orbit in self.orbits],
             np.ones(len(self.pair_counts)),
-            self.input_counts * 1.0,
+            self.input_counts.astype(float),
             self.nonnegative,
             self._kronecker_schur if self.problem.alphabet == 2 and not self.generators else None,
         )

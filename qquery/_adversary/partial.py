@@ -48,7 +48,7 @@ def _choose(problem: Problem, scores: Floats, size: int) -> tuple[Bools, bool]:
     for side in (problem.outputs, ~problem.outputs):
         own = np.unique(orbits[side])
         room = size // 2 if problem._generators else min(size // 2, 100)
-        taken = []
+        taken: list[int] = []
         for orbit in own[np.argsort(-means[own], kind="stable")]:
             if counts[orbit] <= room and len(taken) < 100:
                 taken.append(orbit)

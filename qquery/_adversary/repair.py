@@ -19,7 +19,7 @@ def split(matrix: Floats) -> tuple[Floats, Floats]:
 def row_space(matrix: Floats) -> Floats:
     """An orthonormal basis, as columns, of the span of the rows."""
     if matrix.shape[0] > 2 * matrix.shape[1]:
-        matrix = np.linalg.qr(matrix, mode="r")
+        matrix = np.asarray(np.linalg.qr(matrix, mode="r"))
     _, values, right = np.linalg.svd(matrix, full_matrices=False)
     return np.asarray(right[values > 1e-13 * values.max(initial=0)].T)
 

@@ -111,7 +111,7 @@ class SmallSide:
     def prove(self, vector: Floats, rows: Floats, masses: Floats) -> AdversaryBound:
         """The interval from A, the rows √μ_t·g_t of Γ, and the multipliers of the diagonal."""
         ones = np.ones((self.count, self.size, 1))
-        solved = self._expand(np.linalg.solve(self.systems(vector), ones)[..., 0])
+        solved = self._expand(np.linalg.solve(self.systems(vector), ones)[..., 0].astype(float))
         vectors = []
         for j, factor in enumerate(map(gram_factor, self.matrices(vector))):
             u = np.empty((len(self.is_small), factor.shape[1]))

@@ -42,7 +42,7 @@ class AdversarySolution:
     @property
     def rank(self) -> int:
         """The largest dimension of any position's vectors."""
-        return max(u.shape[1] for u in self.vectors)
+        return max(int(u.shape[1]) for u in self.vectors)
 
     @cached_property
     def sizes(self) -> tuple[float, float]:

@@ -10,6 +10,7 @@ The two branches of the clock hold polynomials in U applied to the start state, 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -94,7 +95,7 @@ def step_filter(error: float, target: float, most: int = 401) -> Floats | None:
     outside = np.linspace(edge, 1, 4000)
     for half in range(1, most // 2 + 1):
 
-        def window(x: Floats, half: int = half) -> Floats:
+        def window(x: Any, half: int = half) -> Any:
             return np.asarray(
                 chebyshev.Chebyshev.basis(half)((1 + edge**2 - 2 * x**2) / (1 - edge**2))
             )

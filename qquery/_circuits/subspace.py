@@ -55,7 +55,7 @@ class Subspace:
         for _ in range(2):
             mean -= rest @ mean @ rest
         self.distance = float(np.linalg.norm(mean))
-        basis = np.zeros((1 + len(rest), len(used)))
+        basis = np.zeros((1 + len(rest), flat.shape[1]))
         basis[:, used] = np.vstack([mean / self.distance, rest])
         self.basis = basis.reshape(len(basis), *shape[1:])
         self.overlaps = np.array([[self._overlap(j, s) for s in range(q)] for j in range(shape[1])])

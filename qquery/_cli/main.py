@@ -31,7 +31,9 @@ def _experiment(arguments: Namespace) -> Report:
     done = run_experiment(
         arguments.config, arguments.out, workers=arguments.workers, scheduler=arguments.scheduler
     )
-    text = f"{done.computed} computed, {done.reused} reused, {done.failed} failed. Results are in {arguments.out}."
+    text = (
+        f"{done.computed} computed, {done.reused} reused, {done.failed} failed, in {arguments.out}"
+    )
     return Report(as_dict(done), text, [], ok=not done.failed)
 
 

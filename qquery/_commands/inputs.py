@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 from types import SimpleNamespace as Options
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .._formats import names
 from .._formats.graphs import read_graphs
 from .._formats.tables import read_tables
 from .._formats.text import Reading, naming
-from .._formats.truth_tables import read_words
+from .._formats.words import read_words
 from .._problems.encoding import encode
 from .._problems.problem import Problem
 from .._runtime import progress
@@ -94,7 +94,7 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
             **common,
         )
     pad = reading.format == "edge list"  # it cannot name isolated vertices
-    if pad and sample and not open_size and len(reading.items[0]) < sample._shape.size:
+    if pad and sample and not open_size and len(cast(Any, reading.items[0])) < sample._shape.size:
         reading.notes.append(f"isolated vertices added to make {sample._shape.size}")
     progress(f"read {reading}")
     with naming(o.input):

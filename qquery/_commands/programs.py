@@ -100,6 +100,7 @@ def exponent(o: Options) -> Report:
     row |= {"exponent_value": float(best.exponent), "optimal": best.optimal, "lower": best.lower}
     row |= {"earlier_bound": 2 - 2 / k}
     status = "optimal" if best.optimal else f"not proven optimal; at least {best.lower:.5f}"
+    status += " for this schedule" if o.schedule else ""
     head = facts(
         ("pattern", str(pattern)),
         (
@@ -108,7 +109,7 @@ def exponent(o: Options) -> Report:
         ),
         (
             "exponent",
-            f"{best.exponent} = {float(best.exponent):.5f} ({status}{' for this schedule' * bool(o.schedule)})",
+            f"{best.exponent} = {float(best.exponent):.5f} ({status})",
         ),
     )
     return Report(row | data | {"certificate_graphs": graphs}, f"{head}\n\n{text}", [row])

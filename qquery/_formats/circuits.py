@@ -38,4 +38,5 @@ def save_circuit(algorithm: Algorithm, path: PathName, item: Any = None) -> None
         )
     circuit = algorithm.circuit if word is None else algorithm.bind(word)
     with atomic(path) as file:
-        return qpy.dump(circuit, file)
+        qpy.dump(circuit, file)
+    return None

@@ -4,13 +4,12 @@ import json
 import re
 import tomllib
 from collections.abc import Collection
-from difflib import get_close_matches
 from typing import Any
 
 from .._errors import InputError
 from .._schedules.program import Program
 from .output import check_output, write_text
-from .text import PathName, check_nesting, naming, read_text, shown
+from .text import PathName, check_nesting, naming, read_text, shown, suggestion
 
 FORMAT_VERSION = 1
 
@@ -41,9 +40,7 @@ def known_keys(table: Any, known: Collection[str], where: str) -> dict[str, Any]
     for key, value in table.items():
         name = key.strip().lower().replace("-", "_")
         if name not in known:
-            close = get_close_matches(name, known, 1)
-            hint = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(known)}."
-            raise InputError(f"{where} has the unknown key {shown(key)}. {hint}")
+            raise InputError(f"{where} has the unknown key {shown(key)}. {suggestion(name, known)}")
         if name in result:
             raise InputError(f"{where} gives {name} twice.")
         result[name] = value
@@ -51,7 +48,7 @@ def known_keys(table: Any, known: Collection[str], where: str) -> dict[str, Any]
 
 
 def check_version(version: Any) -> None:
-    if version != FORMAT_VERSION:
+    if str(version) != str(FORMAT_VERSION):
         raise InputError(
             f"Its format_version is {shown(version)}; this qquery reads {FORMAT_VERSION}."
         )
@@ -60,7 +57,7 @@ def check_version(version: Any) -> None:
 def read_program(path: PathName) -> Program:
     """A program from its TOML file."""
     with naming(path):
-        keys = ("format_version", "pattern", "schedule", "sizes", "degrees", "n")
+        keys = ("format_version", "pattern", "schedule", "sizes", "degrees", "n", "admissible")
         fields = known_keys(read_toml(path), keys, "The program")
         check_version(fields.pop("format_version", FORMAT_VERSION))
         fields.setdefault("degrees", {})
@@ -86,6 +83,7 @@ def save_program(program: Program, path: PathName) -> None:
     lines += [f"schedule = {quoted(program.schedule)}"] + [f"n = {program.n}"] * (
         program.n is not None
     )
+    lines += ["admissible = false"] * (not program._admissible)
     for name, values in (("sizes", program.sizes), ("degrees", program.degrees)):
         lines += [
             "",

@@ -64,7 +64,7 @@ def formula(text: str) -> Problem:
         while take("~"):
             negated = not negated
         if tokens[-1] in values:
-            return values[tokens.pop()] ^ negated
+            return np.asarray(values[tokens.pop()] ^ negated)
         if take("("):
             inner = chain(list(_BINARY))
             if take(")"):

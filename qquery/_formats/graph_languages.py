@@ -214,7 +214,7 @@ PARSERS: dict[str, tuple[str, Callable[[str], list[Any]]]] = {
     "gml": (r"\bgraph\s*\[\s*(\w+\s+[^\s=,]|\])", _gml),
     "dot": (r"^\s*(strict\s+)?(di)?graph\b[^{\n]*\s*\{", _dot),
     "json": (r'^\s*\{\s*"', _json),
-    "dimacs": (r"^\W*p\W+[a-z]+\W+\d+(\.0+)?\W+\d+", _dimacs),
+    "dimacs": (r"^\W*p\W+(edges?|col|sp|max|min|tw|td|ds|graph|cep)\W+\d+(\.0+)?\W+\d+", _dimacs),
     "matrixmarket": (r"^%%MatrixMarket", _matrix_market),
     "pajek": (
         r"^\*vertices\s+\d{1,4}\s",

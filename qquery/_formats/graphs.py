@@ -32,8 +32,9 @@ def read_graphs(
 ) -> Reading[Any]:
     """The networkx graphs in a file, or on standard input for "-".
 
-    Unless `directed`, directions and loops are dropped; None keeps them where the format marks them. A file that can be read in several ways is
-    refused if `judge`, by default the presence of a triangle, differs between them.
+    Unless `directed`, directions and loops are dropped; None keeps them where the format
+    marks them. A file that can be read in several ways is refused if `judge`, by default the
+    presence of a triangle, differs between them.
     """
     from . import graph_grids, graph_languages
 

@@ -11,7 +11,7 @@ from .text import shown
 _RULE = re.compile(r"[-+=|:_ \t\u2500-\u257f]{3,}")
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r"\"((?:[^\"]|\"\")*)\"|'([^']*)'(?!\S)|(\S+)")
-_WHOLE = re.compile(r"[+-]?\d{1,15}[.,]0*|\d\.\d+e\+\d\d?|\+\d{1,15}", re.IGNORECASE)
+_WHOLE = re.compile(r"[+-]?\d{1,15}[.,]0*|\d(\.\d+)?e\+\d\d?|\+\d{1,15}", re.IGNORECASE)
 _TRUTH = dict.fromkeys(
     ["1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero"], 1
 ) | dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "faux", "falso"], 0)
@@ -51,7 +51,7 @@ def content_lines(text: str) -> list[tuple[int, str]]:
     """The numbered lines that are not blank or comments."""
     lines = []
     for at, line in enumerate(text.split("\n"), 1):
-        if not re.match(r"\s*(#|%|//)(?![,;\t])", line):
+        if not re.match(r"\s*(#|%|//)(?![,;\t]|[A-Z/0]+[!?]|N/A)", line):
             line = line if '"' in line else re.split(r"(?<=[^\s,;])\s+(?:#|//)", line)[0]
             if line.strip(' \t,;"'):
                 lines.append((at, line))
@@ -133,3 +133,14 @@ def check_widths(rows: list[Row], width: int) -> None:
             )
         if "" in row.cells:
             raise InputError(f"Line {row.line}, cell {row.cells.index('') + 1} is empty.")
+
+
+def column_number(name: str, header: list[str] | None, width: int) -> int:
+    names = [cell.casefold() for cell in header or ()]
+    if name.casefold() in names:
+        return names.index(name.casefold())
+    if is_integer(name) and 1 <= int(name) <= width:
+        return int(name) - 1
+    raise InputError(
+        f"There is no column {shown(name)}. Give a name from the header, or a number from 1 to {width}."
+    )

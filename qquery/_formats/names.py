@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Callable, Sequence
-from difflib import get_close_matches
 from typing import Any
 
 from .._errors import InputError
@@ -13,7 +12,7 @@ from .._problems.problem import Problem
 from .._runtime import progress
 from .formula import formula
 from .graphs import read_graphs
-from .text import shown
+from .text import shown, suggestion
 from .truth_tables import bit_string_table, read_truth_table
 
 _CATALOGUE: dict[str, tuple[str, Callable[..., Problem]]] = {
@@ -101,12 +100,8 @@ def load_problem(
         r"[&|^~!+*∧∨¬⊕(>]|\b(and|or|xor|not)\s", name, re.I
     ):
         return formula(name)
-    close = get_close_matches(name.split(":")[0].lower(), _CATALOGUE, 1)
-    known = ", ".join(":".join(filter(None, [key, form])) for key, (form, _) in _CATALOGUE.items())
-    raise InputError(
-        f"{name!r} is not a file or a problem of the catalogue. "
-        + (f"Did you mean {close[0]}?" if close else f"That has {known}.")
-    )
+    hint = suggestion(name.split(":")[0].lower(), _CATALOGUE)
+    raise InputError(f"{name!r} is not a file or a problem of the catalogue. {hint}")
 
 
 def load_pattern(name: str | os.PathLike[str]) -> Pattern:

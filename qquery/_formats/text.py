@@ -4,9 +4,10 @@ import codecs
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -23,6 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+_FULL_WIDTH = {0xFEE0 + c: c for c in range(0x21, 0x7F)}
 
 
 @dataclass
@@ -45,6 +48,11 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 def shown(text: object) -> str:
     """Users' text inside a message."""
     return repr(text if len(text := str(text)) <= 40 else text[:37] + "...")
+
+
+def suggestion(name: str, known: Collection[str]) -> str:
+    close = get_close_matches(name, known, 1)
+    return f"Did you mean {close[0]}?" if close else f"The choices are {', '.join(known)}."
 
 
 def read_bytes(path: PathName) -> bytes:
@@ -73,13 +81,9 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     except UnicodeError as error:
         if encoding:
             raise InputError(f"It is not text in {encoding}: {error}.") from None
-    # Every single-byte code page keeps different names different, so only their display is at stake.
+    # Any code page keeps different names different, so only their display is at stake.
     notes.append("not UTF-8, so read as Windows-1252 (--encoding changes that)")
-    data = data.removeprefix(codecs.BOM_UTF8)
-    return data.decode("latin-1").translate(_WINDOWS)
-
-
-_WINDOWS = {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 160)}
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS)
 
 
 @contextmanager
@@ -97,6 +101,7 @@ def read_text(path: PathName, encoding: str | None = None) -> tuple[str, list[st
     text = unicodedata.normalize("NFC", _decode(read_bytes(path), encoding, notes))
     text = re.sub("\r\r\n|\r\n?|[\x85\u2028\u2029\f]", "\n", text).rstrip("\x1a")
     text = re.sub("[\ufeff\u200b]", "", re.sub("[\xa0\u2007\u202f\u3000]", " ", text))
+    text = re.sub(r"(?m)^```[\w-]* *$", "", text.translate(_FULL_WIDTH))  # pasted from Markdown
     if control := re.search("[\x00-\x08\x0e-\x1f]", text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"It is not a text file (line {line}). Unpack it, or export it as CSV.")

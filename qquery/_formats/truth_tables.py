@@ -1,7 +1,7 @@
-"""Reading truth tables, and lists of words."""
+"""Reading truth tables."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -11,8 +11,8 @@ from .._problems.problem import Problem
 from .._types import word_text
 from .grid import (
     Row,
-    content_lines,
-    is_integer,
+    check_widths,
+    column_number,
     read_grid,
     skipped,
     title_count,
@@ -20,12 +20,13 @@ from .grid import (
     usual_width,
     without_margin,
 )
+from .pla import read_pla
 from .text import PathName, Reading, choose_format, counted, naming, read_text, shown
+from .words import Word
 
 FORMATS = ("rows", "pla", "bits")
 _ANY = ("-", "*", "x", "X", "?")
 _INDEX = ("", "#", "index", "row", "no", "no.", "n", "id", "minterm", "decimal", "dec")
-Word = tuple[int, ...]
 Table = dict[Word, int]
 
 
@@ -45,7 +46,7 @@ def read_truth_table(
     with naming(path):
         text, notes = read_text(path, encoding)
         if form == "pla" or (not form and re.search(r"^\W*\.i\b", text, re.I | re.M)):
-            reading = Reading("PLA", [_pla(text, output)])
+            reading = Reading("PLA", [read_pla(text, output)])
         else:
             reading = _grid(text, form, inputs, output)
         problem = Problem.from_table(
@@ -74,126 +75,98 @@ def bit_string_table(bits: str) -> Table:
 def _grid(
     text: str, form: str | None, inputs: Sequence[str] | None, output: str | None
 ) -> Reading[Table]:
-    rows = read_grid(
-        re.sub(r"(?<=[\w)\]])[ \t]*(->|=>|→|:|=)[ \t]*(?=\w+[ \t]*$)", " ", text, flags=re.M)
-        if not text.lower().startswith("sep=")
-        else text
-    )
+    rows = read_grid(re.sub(r"(?m)(?<=[\w)\]]) ?(->|=>|→|:|=) ?(?=\w+[ \t]*$)", " ", text))
     titles = title_count(rows)
-    if titles and len(rows[titles - 1].cells) == usual_width(rows):  # named symbols may be rare
-        titles -= (
-            truth(rows[titles - 1].cells[-1]) is not None
-            and rows[titles - 1].cells[-1].lower() not in "fy"
-        )
+    last = rows[titles - 1].cells
+    if titles and len(last) == usual_width(rows) and truth(last[-1]) is not None:
+        titles -= last[-1].lower() not in ("f", "y")  # a row of rare symbols, and no header
     data, notes = without_margin(rows[titles:]), skipped(rows[:titles])
-    joined = "".join(cell for row in data for cell in row.cells).replace("_", "")
-    lone = all(len(row.cells) == 1 and len(row.cells[0]) == 1 for row in data)
-    if form == "bits" or (
-        not form
-        and (
-            lone
-            or (
-                len(data) == 1
-                and (
-                    len(data[0].cells) == 1
-                    or (len(joined) in (4, 8, 16, 32, 64)
-                    and len(set(map(len, data[0].cells))) == 1)
-                )
-            )
-        )
-    ):
-        if re.fullmatch("0x[0-9a-f]+", joined, re.I):
-            joined = format(int(joined, 16), f"0{4 * len(joined) - 8}b")[::-1]
-            order = "bit i of the number, from the least significant, is the value on i in binary"
-        else:
-            order = "order assumed: the first character is the value on 0...00, the next on 0...01"
-        return Reading("bit string", [bit_string_table(joined.removeprefix("0b"))], [*notes, order])
-    data = [Row(r.line, [part for c in r.cells for part in _parts(c)]) for r in data]
-    width = usual_width(data)
-    for row in data:
-        if (
-            len(row.cells) not in (width, width - 1)
-            or width < 2
-            or "" in row.cells
-            or len(row.cells) < width
-        ):
-            raise InputError(
-                f"Line {row.line} should have {max(width, 2)} entries: an input and its value."
-            )
-    header = (
-        rows[titles - 1].cells[-width:] if titles and len(rows[titles - 1].cells) >= width else None
-    )
-    reading = _rows(data, *_pick_columns(data, header, inputs, output, notes))
+    if form == "bits" or (not form and _is_bit_string(data)):
+        return _bit_string(data, notes)
+    data = [Row(r.line, [part for cell in r.cells for part in _parts(cell)]) for r in data]
+    check_widths(data, width := max(2, usual_width(data)))
+    above = rows[titles - 1].cells if titles else []
+    header = above[-width:] if len(above) >= width else None
+    value = _value_column(header, width, output)
+    if inputs:
+        columns = [column_number(name, header, width) for name in inputs]
+    else:
+        columns = _without_index(data, header, [i for i in range(width) if i != value], notes)
+        columns = _without_outputs(data, columns, bool(output)) if header else columns
+    reading = _rows(data, columns, value)
     return replace(reading, notes=notes + reading.notes)
 
 
+def _is_bit_string(rows: list[Row]) -> bool:
+    """One word, one line of equal groups, or one bit a line."""
+    lengths = [len(cell) for row in rows for cell in row.cells]
+    if len(rows) > 1:
+        return sum(lengths) == len(rows)
+    return len(lengths) == 1 or (
+        len(set(lengths)) == 1 and sum(lengths).bit_count() == 1 < sum(lengths) / 2
+    )
+
+
+def _bit_string(rows: list[Row], notes: list[str]) -> Reading[Table]:
+    bits = "".join(cell for row in rows for cell in row.cells).replace("_", "")
+    order = "order assumed: the first character is the value on 0...00, the next on 0...01"
+    if re.fullmatch("0x[0-9a-f]+", bits, re.I):
+        bits = format(int(bits, 16), f"0{4 * len(bits) - 8}b")[::-1]
+        order = (
+            "order assumed: the least significant bit is the value on 0...00, the next on 0...01"
+        )
+    return Reading("bit string", [bit_string_table(bits.removeprefix("0b"))], [*notes, order])
+
+
 def _parts(cell: str) -> list[str]:
-    return (
-        re.findall(r"[\d*-]+", cell)
-        if re.fullmatch(r"[\d\s,()\[\]*|-]*\d[\d\s,()\[\]*|-]*", cell)
-        else [cell]
-    )
+    """A cell such as `(0 1 1)` holds several symbols."""
+    return (re.fullmatch(r"[\d\s,()\[\]*|-]+", cell) and re.findall(r"[\d*-]+", cell)) or [cell]
 
 
-def _column(name: str, header: list[str] | None, width: int) -> int:
-    names = [cell.casefold() for cell in header or ()]
-    if name.casefold() in names:
-        return names.index(name.casefold())
-    if is_integer(name) and 1 <= int(name) <= width:
-        return int(name) - 1
-    raise InputError(
-        f"There is no column {shown(name)}. Give a name from the header, or a number from 1 to {width}."
-    )
+def _value_column(header: list[str] | None, width: int, output: str | None) -> int:
+    if output:
+        return column_number(output, header, width)
+    named = [
+        i for i, name in enumerate(header or ()) if name.lower() in ("out", "output", "result")
+    ]
+    return named[0] if len(named) == 1 else width - 1
 
 
-def _pick_columns(
-    data: list[Row],
-    header: list[str] | None,
-    inputs: Sequence[str] | None,
-    output: str | None,
-    notes: list[str],
-) -> tuple[list[int], int]:
-    width, count = len(data[0].cells), len(data)
-    value = _column(output, header, width) if output else width - 1
-    if inputs:
-        return [_column(name, header, width) for name in inputs], value
-    columns = [i for i in range(width) if i != value]
-    first = [row.cells[columns[0]] for row in data]
-    if (
-        len(columns) > 1
-        and count > 3
-        and first in ([str(i + b) for i in range(count)] for b in (0, 1))
-    ):
-        if header and header[columns[0]].lower() in _INDEX:
-            notes.append("the first column numbers the rows")
-            columns = columns[1:]
-        elif len({row.cells[i] for row in data for i in columns[1:]}) == 2:
-            raise InputError(
-                "The first column may number the rows. Say which columns are read with --inputs."
-            )
-    bits = count.bit_length() - 1
-    if header and count == 2**bits and 2 <= bits < len(columns):
-        leading = [tuple(row.cells[i] for i in columns[:bits]) for row in data]
-        if len(set(leading)) == count and len(set().union(*leading)) == 2:
-            if not output:
-                raise InputError(
-                    f"The first {bits} columns determine all the others, so there may be several outputs. "
-                    "Choose one with --output, or name every input with --inputs."
-                )
-            columns = columns[:bits]
-    return columns, value
+def _without_index(
+    rows: list[Row], header: list[str] | None, columns: list[int], notes: list[str]
+) -> list[int]:
+    """A column that numbers the rows would give the answer away in one query."""
+    first, *others = columns
+    counting = [[str(start + i) for i in range(len(rows))] for start in (0, 1)]
+    if not others or len(rows) < 4 or [row.cells[first] for row in rows] not in counting:
+        return columns
+    if header and header[first].lower() in _INDEX:
+        notes.append("the first column numbers the rows")
+        return others
+    if len({symbol for row in rows for i in others for symbol in row.cells[i]}) == 2:
+        raise InputError("The first column may number the rows. Name the inputs with --inputs.")
+    return columns
+
+
+def _without_outputs(rows: list[Row], columns: list[int], chosen: bool) -> list[int]:
+    """So would a second output that is taken for an input."""
+    bits = len(rows).bit_length() - 1
+    leading = {tuple(row.cells[i] for i in columns[:bits]) for row in rows}
+    if not (2 <= bits < len(columns) and len(leading) == 2**bits == len(rows)):
+        return columns
+    if not chosen and len(set().union(*leading)) == 2:
+        raise InputError(
+            f"The first {bits} columns determine all the others, so there may be several outputs. "
+            "Choose one with --output, or name every input with --inputs."
+        )
+    return columns[:bits] if len(set().union(*leading)) == 2 else columns
 
 
 def _rows(data: list[Row], columns: list[int], value: int) -> Reading[Table]:
-    packed = len(columns) == 1 and any(
-        len(row.cells[columns[0]]) > 1 and truth(row.cells[columns[0]]) is None for row in data
-    )
-    words = [
-        list(row.cells[columns[0]]) if packed else [row.cells[i] for i in columns] for row in data
-    ]
-    if not packed and all(len({len(word[i]) for word in words}) == 1 for i in range(len(columns))):
-        if any(len(c) > 1 and c[0] == "0" for word in words for c in word):  # groups such as 01 10
-            words = [list("".join(word)) for word in words]
+    words = [[row.cells[i] for i in columns] for row in data]
+    long = [cell for word in words for cell in word if len(cell) > 1 and truth(cell) is None]
+    if long and (len(columns) == 1 or any(cell[0] == "0" for cell in long)):  # 0110, or 01 10
+        words = [list("".join(word)) for word in words]
     symbols, notes = _symbols(data, words)
     alphabet = max(2, max(symbols.values(), default=0) + 1)
     table: Table = {}
@@ -238,81 +211,3 @@ def _symbols(data: list[Row], words: list[list[str]]) -> tuple[dict[str, int], l
     return {name: i for i, name in enumerate(names)}, [
         f"the symbols {', '.join(names)} are numbered from 0"
     ]
-
-
-def _cube(line: int, text: str) -> Iterator[Word]:
-    if set(text) - set("01-2"):
-        raise InputError(f"Line {line}: {shown(text)} is not made of 0, 1 and -.")
-    return product(*((int(c),) if c in "01" else (0, 1) for c in text))
-
-
-def _pla(text: str, output: str | None) -> Table:
-    """Espresso's format. In the types f and fd, an input that is not listed has the value 0."""
-    keys: dict[str, list[str]] = {}
-    cubes = []
-    for at, line in content_lines(text):
-        key, *rest = re.findall(r'[^\s,;|"]+', line) or [""]
-        if key.lower() in (".e", ".end"):
-            break
-        if key.lower() in (".mv", ".phase", ".symbolic", ".kiss"):
-            raise InputError(f"Line {at}: PLA files with {key} are not read.")
-        if key.startswith("."):
-            keys[key.lower()] = rest
-        elif keys:
-            cubes.append((at, "".join([key, *rest])))
-    sizes = [
-        (keys.get(key) or [default])[0]
-        for key, default in ((".i", ""), (".o", "1"), (".p", str(len(cubes))))
-    ]
-    kind = (keys.get(".type") or ["fd"])[0].lower()
-    if (
-        not all(map(is_integer, sizes))
-        or min(map(int, sizes[:2])) < 1
-        or kind not in ("f", "fd", "fr", "fdr")
-    ):
-        raise InputError(
-            "A PLA file needs `.i` and `.o` with positive numbers, and the type f, fd, fr or fdr."
-        )
-    positions, outputs, promised = map(int, sizes)
-    require("positions", positions, "The table")
-    require("domain", 2**positions, "The table")
-    if promised != len(cubes):
-        raise InputError(f"`.p` promises {promised} rows, but there are {len(cubes)}.")
-    if outputs > 1 and not output:
-        raise InputError(f"It has {outputs} outputs. Choose one with --output.")
-    column = _column(output, keys.get(".ob", [])[:outputs], outputs) if output else 0
-    require(
-        "domain",
-        sum(2 ** sum(c in "-2" for c in row[:positions]) for _, row in cubes) / 16,
-        "Expanding the rows",
-    )
-    marks: dict[str, dict[Word, int]] = {"f": {}, "r": {}, "d": {}, "": {}}
-    for at, row in cubes:
-        if len(row) != positions + outputs or set(row[positions:]) - set("01-~234"):
-            raise InputError(f"Line {at} should have {positions} inputs and {outputs} outputs.")
-        mark = {"1": "f", "4": "f", "0": "r", "-": "d", "2": "d"}.get(row[positions + column], "")
-        marks[mark if mark in kind else ""] |= dict.fromkeys(_cube(at, row[:positions]), at)
-    for word in sorted(marks["f"].keys() & marks["r"].keys()):
-        raise InputError(
-            f"The input {word_text(word)} is 1 on line {marks['f'][word]} and 0 on line {marks['r'][word]}."
-        )
-    words = sorted(marks["f"] | marks["r"]) if "r" in kind else product((0, 1), repeat=positions)
-    return {word: int(word in marks["f"]) for word in words if word not in marks["d"]}
-
-
-def read_words(path: PathName, *, encoding: str | None = None) -> Reading[Word]:
-    """One input a line, as `0110` or as separated numbers."""
-    with naming(path):
-        text, notes = read_text(path, encoding)
-        rows = read_grid(text)
-        titles, words = title_count(rows), []
-        for line, cells in without_margin(rows[titles:]):
-            symbols = (
-                list(cells[0])
-                if len(cells) == 1
-                else [str(truth(c)) if truth(c) is not None else c for c in cells]
-            )
-            if not all(re.fullmatch("[0-9]{1,4}", symbol) for symbol in symbols):
-                raise InputError(f"Line {line} is not a word of symbols 0, 1, 2, ...")
-            words.append(tuple(map(int, symbols)))
-    return Reading("words", words, notes + skipped(rows[:titles]), counted(len(words), "input"))

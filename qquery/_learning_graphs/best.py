@@ -115,7 +115,8 @@ def _networks(
     sizes = labels.sum(1)
     first_edge = np.cumsum(sizes) - sizes
     edges: list[tuple[Ints, ...]] = []
-    grounded, nodes, start, total = [], [], 0, 0
+    nodes: list[tuple[Ints, Ints]] = []
+    grounded, start, total = [], 0, 0
     for orbit in orbits:
         inside = [labels[:, sorted(chosen)].sum(1) for chosen in orbit.goal]
         chosen = np.flatnonzero(sizes - np.max(inside, axis=0) <= allowed)
@@ -142,7 +143,7 @@ def _networks(
     networks = Networks(
         tails,
         heads,
-        np.bincount(same.ravel(), copies),
+        np.bincount(same.ravel(), copies).astype(float),
         edge_orbits,
         np.repeat(np.arange(len(orbits)), list(map(len, grounded))),
         np.array([node[0] for _, node in nodes]),
@@ -180,7 +181,7 @@ def _optimised(
         at = np.full(count, np.nan)  # no flow passes outside the goal's own labels
         at[chosen] = voltage[node]
         at = at[index.find(labels.take(orbits[orbit_of[goal]].carriers[goal], axis=1))]
-        return np.nan_to_num(weights * (at[tails] - at[heads]), copy=False)
+        return np.asarray(np.nan_to_num(weights * (at[tails] - at[heads]), copy=False))
 
     whole = allowed == labels.shape[1]
     if whole:
@@ -211,7 +212,7 @@ def _search_graph(
     labels, edges = as_rows([(), *sets], n), np.arange(len(sets))
 
     def row(number: int) -> Floats:
-        return (edges == edge_of.get(tuple(own[number]), -1)).astype(float)
+        return np.array(edges == edge_of.get(tuple(own[number]), -1), float)
 
     typical = {len(chosen): number for number, chosen in enumerate(own)}
     flows = Flows(row, found.select, list(typical.values()))

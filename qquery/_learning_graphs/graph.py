@@ -123,9 +123,9 @@ class LearningGraph:
         edges = [
             (self._name(u), self._name(v)) for u, v in zip(self.tails, self.heads, strict=True)
         ]
-        for e, (u, v) in enumerate(edges):
+        for e, edge in enumerate(edges):
             weight, length, stage = self.weights[e], self.lengths[e], self.stages[e]
-            graph.add_edge(u, v, weight=float(weight), length=int(length), stage=int(stage))
+            graph.add_edge(*edge, weight=float(weight), length=int(length), stage=int(stage))
         if problem is not None:
             rows = self._rows_of(problem._positives)
             flows = {
@@ -197,7 +197,7 @@ class LearningGraph:
 
         check_shape(self, problem)
         solved: dict[bytes, int] = {}
-        rows, row_of = [], []
+        rows, row_of = list[Floats](), list[int]()
         for word in problem._positives:
             marked = self._marked(problem, word)
             if marked.tobytes() not in solved:
@@ -244,7 +244,7 @@ class LearningGraph:
         """What stays at each vertex when a unit enters at the root."""
         size = len(self.labels)
         excess = np.bincount(self.heads, flow, size) - np.bincount(self.tails, flow, size)
-        return excess + (np.arange(size) == 0)
+        return np.asarray(excess + (np.arange(size) == 0), float)
 
     def _marked(self, problem: Problem, word: Words) -> Bools:
         return problem._holds(np.where(self.labels, word, SYMBOL(UNREAD)))
@@ -263,7 +263,7 @@ class LearningGraph:
         return rows
 
     def _name(self, vertex: int | np.integer[Any]) -> Hashable:
-        return int(vertex) if self._names is None else self._names[vertex]
+        return int(vertex) if self._names is None else self._names[int(vertex)]
 
 
 def _label(label: Any, vertex: Hashable, problem: Problem) -> tuple[int, ...]:

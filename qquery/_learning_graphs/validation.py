@@ -27,7 +27,7 @@ def check_shape(graph: LearningGraph, problem: Problem) -> None:
     if (bad := ~(np.isfinite(graph.weights) & (graph.weights > 0))).any():
         raise CheckError(f"Weights: the edge {edge(bad)} needs a positive, finite weight.")
     packed = np.packbits(graph.labels, axis=1)
-    if (bad := (packed[graph.tails] & ~packed[graph.heads]).any(1)).any():
+    if (bad := (packed[graph.tails] & ~packed[graph.heads]).max(1) > 0).any():
         raise CheckError(f"Labels: the edge {edge(bad)} forgets a position.")
     if (wire := graph.lengths == 0).any():  # labels grow, so only these edges can form a cycle
         part = connected_components(graph._adjacency(wire), connection="strong")[1]
@@ -38,10 +38,10 @@ def check_shape(graph: LearningGraph, problem: Problem) -> None:
 def checked_sinks(graph: LearningGraph, row: int, owner: str) -> Bools:
     """The sinks of a unit flow whose only source is the root."""
     excess = graph._excess(graph._flows.row(row))
+    if not (abs(excess[0]) <= TOLERANCE or abs(excess[0] - 1) <= TOLERANCE):  # a constant's stays
+        raise CheckError(f"Unit flow: {owner} sends {1 - excess[0]:.6g} from the root, not 1.")
     if (bad := ~(excess >= -TOLERANCE)).any():
         v = np.flatnonzero(bad)[0]
-        if v == 0:
-            raise CheckError(f"Unit flow: {owner} sends {1 - excess[0]:.6g} from the root, not 1.")
         raise CheckError(
             f"Conservation: {owner} takes {-excess[v]:.6g} more out of the vertex "
             f"{graph._name(v)!r} than it brings in."

@@ -34,7 +34,7 @@ def literal_permutation(symmetry: Symmetry, positions: int, alphabet: int) -> In
         raise InputError(
             f"{symmetry} does not permute {positions} positions and {alphabet} symbols."
         )
-    return images.ravel().astype(np.int32)
+    return np.asarray(images.ravel(), np.int32)
 
 
 def position_permutation(literals: Ints, alphabet: int) -> Ints:

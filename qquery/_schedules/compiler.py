@@ -1,7 +1,7 @@
 """The compiler of the main theorem: from a program with integer parameters to a learning graph."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import combinations
 from random import Random
@@ -208,7 +208,7 @@ class CompiledProgram(StagedGraph[Database]):
         return max(sizes) + math.log10(sum(10 ** (size - max(sizes)) for size in sizes))
 
 
-def _lazy_product(factors: list[Callable[[], Iterable[Item]]]) -> Iterator[tuple[Item, ...]]:
+def _lazy_product(factors: Sequence[Callable[[], Iterable[Item]]]) -> Iterator[tuple[Item, ...]]:
     """Like itertools.product, which would list each factor first."""
     if not factors:
         yield ()

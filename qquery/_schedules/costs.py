@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from .._display import Rows
 from .program import Link, Program, step_name
@@ -23,7 +24,7 @@ class StageCost:
 def program_costs(program: Program) -> Rows[StageCost]:
     """Exact exponents of n; or numbers, without the theorem's constants, for integer parameters."""
     exact = program.n is None
-    factors = _exponents(program) if exact else _numbers(program)
+    factors: list[Any] = [*(_exponents(program) if exact else _numbers(program))]
     names = [("set-up", "")] + [
         (
             f"load {step_name(s)}",

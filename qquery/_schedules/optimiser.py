@@ -62,7 +62,7 @@ def best_program(
                 progress(f"exponent: between {lower:.5f} and {search.upper:.5f}")
     exponent = Fraction(program_cost(search.best))
     return BestProgram(
-        search.best, exponent, bool(lower > exponent - _EPSILON), float(min(lower, exponent))
+        search.best, exponent, bool(lower > exponent - _EPSILON), min(float(lower), float(exponent))
     )
 
 

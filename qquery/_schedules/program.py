@@ -18,12 +18,12 @@ def step_name(step: Step) -> str:
 
 
 def _parse_step(pattern: Pattern, given: Any) -> Step:
-    text = step_name(tuple(map(str, given))) if isinstance(given, tuple | list) else str(given)  # type: ignore[arg-type]
+    text = "-".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
     ends = [end.strip() for end in re.split("->|[-<>]", text)]
     if len(ends) == 1 and ends[0] in pattern.vertices:
         return ends[0]
-    if len(ends) == 2 and link(*ends) in pattern.links:
-        return link(*ends)
+    if len(ends) == 2 and link(ends[0], ends[1]) in pattern.links:
+        return link(ends[0], ends[1])
     hint = " A loop is loaded with its vertex." if len(ends) == 2 and ends[0] == ends[1] else ""
     raise InputError(f"{text!r} is no vertex or edge of the pattern {pattern}.{hint}")
 
@@ -42,7 +42,8 @@ def parse_schedule(pattern: Pattern, schedule: str | Iterable[Any]) -> list[Step
                 f"Schedule: the edge {step_name(step)} comes before its end {early[0]}."
             )
         steps.append(step)
-    if missing := [step_name(s) for s in (*pattern.links, *pattern.vertices) if s not in steps]:
+    needed: list[Step] = [*pattern.links, *pattern.vertices]
+    if missing := [step_name(s) for s in needed if s not in steps]:
         raise InputError(f"Schedule: {missing[0]} is never loaded.")
     return steps
 
@@ -52,6 +53,8 @@ class Program:
 
     Without `n`, sizes and degrees are exponents of n, such as "4/7". With `n` they are the integers
     r_i and d_ij themselves. A degree is that of the smaller set towards the larger.
+    `admissible=False` waives the third admissibility condition, which the theorem's bound needs and
+    the compiler does not: a pattern of one edge can be sparse only that way.
     """
 
     def __init__(
@@ -61,15 +64,17 @@ class Program:
         degrees: Mapping[Any, Any],
         schedule: str | Iterable[Any],
         n: int | None = None,
+        *,
+        admissible: bool = True,
     ) -> None:
         self.pattern = Pattern.parse(pattern) if isinstance(pattern, str) else pattern
-        self.n = n
+        self.n, self._admissible = n, bool(admissible)
         if n is not None and not (isinstance(n, int) and 3 <= n <= _LARGEST):
             raise InputError(f"n must be an integer from 3 to 10^15, not {n!r}.")
         self._steps = parse_schedule(self.pattern, schedule)
         self._sizes = self._parameters("size", sizes, self.pattern.vertices)
         self._degrees = self._parameters("degree", degrees, self.pattern.links)
-        self._check_admissible()
+        self._check_admissible(covered=admissible)
 
     def __repr__(self) -> str:
         return f"<Program for {self.pattern}: {','.join(self.schedule)}>"
@@ -124,7 +129,7 @@ class Program:
             return self._sizes[small] + self._degrees[edge] > self._sizes[large]
         return self._covers(edge, large)
 
-    def _check_admissible(self) -> None:
+    def _check_admissible(self, covered: bool) -> None:
         low, high = (0, 1) if self.n is None else (1, (self.n - 1) // 2)
         for vertex, size in self._sizes.items():
             if not low <= size <= high:
@@ -138,7 +143,7 @@ class Program:
                     f"Admissibility 2 (a degree fits in the larger set): the degree of "
                     f"{step_name(edge)} must be from {low} to {larger}, not {degree}."
                 )
-        for vertex in self._sizes:
+        for vertex in self._sizes if covered else ():
             edges = [edge for edge in self._degrees if vertex in edge]
             if edges and not any(self._covers(edge, vertex) for edge in edges):
                 raise InputError(

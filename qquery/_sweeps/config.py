@@ -16,7 +16,7 @@ from .._commands.registry import COMMANDS, Option
 from .._errors import InputError, LimitError
 from .._formats import names
 from .._formats.documents import FORMAT_VERSION, check_version, known_keys, read_toml
-from .._formats.text import PathName, naming, read_bytes, shown
+from .._formats.text import PathName, naming, read_bytes, shown, suggestion
 from .._limits import DEFAULTS, changed_limits, limits, require
 from .._version import __version__
 from .families import expand
@@ -136,7 +136,10 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
             table, ["command", *(o.name for c in COMMANDS.values() for o in c.options)], where
         )
         raise InputError(f"{where} needs a command.")
-    (command,) = known_keys({str(given["command"]): None}, COMMANDS, f"{where}'s command")
+    if (command := str(given["command"]).lower()) not in COMMANDS:
+        raise InputError(
+            f"{where} has the unknown command {shown(command)}. {suggestion(command, COMMANDS)}"
+        )
     options = {option.name: option for option in COMMANDS[command].options if not option.writes}
     fields = known_keys(table, [*options, "command", "table"], where)
     members = config.members.setdefault(_file_name(fields.get("table", command), where), [])
@@ -194,7 +197,8 @@ def _content(folder: Path, name: str) -> Any:
 def _values(option: Option, value: Any, where: str, seed: int, folder: Path) -> list[Any]:
     """The checked value, or the members of the family that it names."""
     value = float(value) if option.kind is float and type(value) is int else value
-    if type(value) is not option.kind or (option.choices and value not in option.choices):
+    right_type = type(value) is option.kind
+    if not right_type or (option.choices and value not in option.choices):
         wanted = " or ".join(map(str, option.choices)) or f"of type {option.kind.__name__}"
         raise InputError(f"{where}: {option.name} must be {wanted}, not {shown(value)}.")
     if option.kind in _NUMBER and not (

@@ -37,7 +37,7 @@ def _least_tables(n: int) -> Ints:
         tables = tables[np.minimum(moved, moved ^ np.uint32(2**2**n - 1)) >= tables]
         if n == 5 and at % 400 == 0:
             progress(f"listing the classes of 5-bit functions: {len(tables):,} candidates left")
-    return tables
+    return np.asarray(tables)
 
 
 def connected_patterns(k: int) -> list[str]:

@@ -1,13 +1,13 @@
 """An experiment's tables and figures, made from its records."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
 from .._formats.figures import plot, save_figure
 from .._formats.output import write_text
+from .._formats.text import suggestion
 from .config import Config
 from .tabulate import Rows, columns_of, csv_table, latex_table, markdown_table
 from .task import Record
@@ -74,8 +74,7 @@ def _check_columns(columns: Iterable[str], rows: Rows, where: str) -> None:
     known = list(dict.fromkeys(key for row in rows for key in row))
     for column in columns:
         if column not in known and all(row["status"] == "done" for row in rows):
-            close = get_close_matches(column, known, 1)
-            hint = f"Did you mean {close[0]}?" if close else f"Its columns are {', '.join(known)}."
+            hint = suggestion(column, known)
             raise InputError(
                 f"{where} has no column {column!r}. {hint} The results are kept for a rerun."
             )

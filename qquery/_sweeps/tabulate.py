@@ -24,14 +24,10 @@ _LATEX |= {
     '"': r"\texttt{\char34}",
 }
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "–": "--", "−": "$-$"}
-_LATEX |= {
-    c: f"$\\{name}$"
-    for c, name in zip(
-        "±≥≤λε∘·×√¬∧∨⊕→↔",
-        ["pm", "geq", "leq", "lambda", "varepsilon", "circ", "cdot", "times", "surd", "neg", "wedge", "vee", "oplus", "to", "leftrightarrow"],
-        strict=True,
-    )
-}
+_SYMBOLS = {"±": "pm", "≥": "geq", "≤": "leq", "λ": "lambda", "ε": "varepsilon", "∘": "circ"}
+_SYMBOLS |= {"·": "cdot", "×": "times", "√": "surd", "¬": "neg", "∧": "wedge", "∨": "vee"}
+_SYMBOLS |= {"⊕": "oplus", "→": "to", "↔": "leftrightarrow"}
+_LATEX |= {symbol: f"$\\{name}$" for symbol, name in _SYMBOLS.items()}
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 
 
@@ -62,7 +58,7 @@ def latex_text(text: str) -> str:
     """For pdfLaTeX without packages. A character that it lacks shows as its code point."""
 
     def one(c: str) -> str:
-        base, *marks = unicodedata.normalize("NFD", c)
+        base, *marks = list(unicodedata.normalize("NFD", c))
         known = (base.isascii() and all(mark in _ACCENTS for mark in marks)) or c in "ßøØæÆœŒłŁ"
         return _LATEX.get(c, c if known else f"U+{ord(c):04X}")
 
@@ -79,9 +75,7 @@ def latex_table(rows: Rows, columns: Sequence[str], headers: Sequence[str], digi
     cells, numeric = _cells(rows, columns, digits)
     kind = "tabular" if len(rows) <= _ONE_PAGE else "longtable"
     head, *body = (" & ".join(map(latex_text, line)) + r" \\" for line in [headers, *cells])
-    lines = [
-        f"% Needs \\usepackage{{booktabs{',longtable' * (kind == 'longtable')}}}. Bounds are rounded outwards."
-    ]
+    lines = [f"% Needs \\usepackage{{booktabs{',longtable' * (kind == 'longtable')}}}"]
     lines += [
         f"\\begin{{{kind}}}{{{''.join('lr'[n] for n in numeric)}}}",
         r"\toprule",

@@ -1,0 +1,30 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+
+from qquery._cli.main import main
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command in this process."""
+
+    def run(*words):
+        capsys.readouterr()
+        status = main(list(map(str, words)))
+        out, err = capsys.readouterr()
+        data = json.loads(out) if "--json" in words and out else None
+        return SimpleNamespace(status=status, out=out, err=err, data=data)
+
+    return run
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="input.txt"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write

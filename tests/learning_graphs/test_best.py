@@ -1,0 +1,81 @@
+import math
+
+import pytest
+from support import random_bits, random_problem
+
+import qquery
+from qquery._learning_graphs import weights
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),  # from an independent prototype's cone program without symmetry
+    [
+        ("triangle:3", 3),
+        ("triangle:4", 4.824059),
+        ("triangle:5", 6.764998),
+        ("associativity:2", 3.580017),
+        ("associativity:3", 7.150017),
+        ("ambainis", 3.414214),
+        ("threshold:4:2", 3.236435),
+        ("distinctness:4:4", 3.236435),
+        ("or:9", 3),
+        ("parity:5", 5),
+        ("triangle:2", 0),
+        ("threshold:3:0", 0),
+    ],
+)
+def test_reference_values(name, value):
+    problem = qquery.load_problem(name)
+    graph = qquery.best_learning_graph(problem)
+    graph.validate(problem)
+    assert graph.complexity == pytest.approx(value, abs=2e-6)
+    assert value * (1 - 1e-3) <= graph.lower <= graph.complexity + 1e-9
+
+
+@pytest.mark.parametrize(
+    "problem", [qquery.triangle(4), qquery.ambainis(), *map(random_problem, range(6))]
+)
+def test_symmetry_changes_nothing(problem):
+    plain = qquery.best_learning_graph(problem, symmetry=False)
+    assert qquery.best_learning_graph(problem).complexity == pytest.approx(plain.complexity, 1e-6)
+
+
+@pytest.mark.parametrize("problem", [qquery.triangle(5), qquery.associativity(2), random_bits(5)])
+def test_reweighting_alone_brackets_the_cone_program(problem, monkeypatch):
+    exact = qquery.best_learning_graph(problem).complexity
+    monkeypatch.setattr(weights, "_CONE_EDGES", 0)
+    graph = qquery.best_learning_graph(problem)
+    graph.validate(problem)
+    assert graph.lower <= exact + 1e-9 and graph.complexity == pytest.approx(exact, 1e-3)
+
+
+def test_restricted_families():
+    problem = qquery.triangle(9)
+    graphs = [qquery.best_learning_graph(problem, spare=spare) for spare in range(3)]
+    # Without spare positions the three stages cost √(C(n,2)/3), √C(n,3) and √C(n,3).
+    assert graphs[0].complexity == pytest.approx(math.sqrt(12) + 2 * math.sqrt(84))
+    assert graphs[0].complexity > graphs[1].complexity > graphs[2].complexity
+    assert graphs[1].lower is None and "1 spare" in graphs[1].description
+
+
+def test_flows_moved_by_a_symmetry_are_valid():
+    problem = qquery.triangle(6)
+    graph = qquery.best_learning_graph(problem, spare=1)
+    graph.validate(problem)  # on every positive input
+    for word in problem.inputs[problem.outputs][::997]:
+        assert (graph.flow(word) ** 2 / graph.weights).sum() == pytest.approx(graph.cost.c1)
+
+
+def test_long_certificates_and_sparse_promises():
+    assert qquery.best_learning_graph(qquery.and_(60)).complexity == pytest.approx(60)
+    table = {tuple(int(i == j) for j in range(36)): int(i >= 0) for i in range(-1, 36)}
+    problem = qquery.Problem.from_table(table)
+    graph = qquery.best_learning_graph(problem)
+    assert qquery.compile_learning_graph(graph, problem).objective == pytest.approx(6)
+
+
+@pytest.mark.slow
+def test_triangle_7_has_its_best_graph():
+    graph = qquery.best_learning_graph(qquery.triangle(7))
+    assert graph.description == "the best learning graph"
+    assert 0.97 * graph.complexity < graph.lower < graph.complexity

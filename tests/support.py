@@ -1,0 +1,87 @@
+"""Seeded inputs, and checks that share no code with the package."""
+
+from functools import cache
+from itertools import combinations, product
+from pathlib import Path
+
+import numpy as np
+
+import qquery
+
+ROOT = Path(__file__).parents[1]
+
+
+def random_problem(seed, positions=None, alphabet=None):
+    """Never constant. Odd seeds give partial functions, and every third a ternary one."""
+    rng = np.random.default_rng(seed)
+    alphabet = alphabet or (3 if seed % 3 == 2 else 2)
+    positions = positions or int(rng.integers(2, 5 if alphabet == 2 else 4))
+    words = list(product(range(alphabet), repeat=positions))
+    chosen = rng.permutation(len(words))[: max(3, len(words) * (3 - seed % 2) // 3)]
+    values = [0, 1, *rng.integers(2, size=len(chosen) - 2).tolist()]
+    table = {words[i]: value for i, value in zip(chosen, values, strict=True)}
+    return qquery.Problem.from_table(table, alphabet)
+
+
+def random_bits(n, seed=0):
+    return qquery.load_problem(
+        "bits:" + "".join(map(str, np.random.default_rng(seed).integers(2, size=2**n)))
+    )
+
+
+def objective_and_residual(inputs, outputs, vectors):
+    """By the definition, one pair at a time."""
+    ones, zeros = np.flatnonzero(outputs), np.flatnonzero(np.logical_not(outputs))
+    sums = (
+        sum(u[x] @ u[y] for j, u in enumerate(vectors) if inputs[x][j] != inputs[y][j])
+        for x in ones
+        for y in zeros
+    )
+    norms = sum((u**2).sum(1) for u in vectors)
+    return np.sqrt(norms[ones].max() * norms[zeros].max()), max(abs(total - 1) for total in sums)
+
+
+def ratio(inputs, outputs, gamma):
+    ones, zeros = inputs[outputs == 1], inputs[outputs == 0]
+    masked = (gamma * (x[:, None] != y) for x, y in zip(ones.T, zeros.T, strict=True))
+    return np.linalg.norm(gamma, 2) / max(np.linalg.norm(m, 2) for m in masked)
+
+
+def has_triangle(graph):
+    triples = combinations(graph, 3)
+    return any(all(graph.has_edge(*pair) for pair in combinations(t, 2)) for t in triples)
+
+
+def failing_triples(t):
+    return sum(t[t[a][b]][c] != t[a][t[b][c]] for a, b, c in product(range(len(t)), repeat=3))
+
+
+@cache
+def compiled(name):
+    problem = qquery.load_problem(name)
+    return qquery.compile_learning_graph(qquery.best_learning_graph(problem), problem)
+
+
+def foreign_probability(circuit, word, alphabet):
+    """Runs a saved circuit on Aer, with an oracle that is a permutation matrix from the contract."""
+    from qiskit import transpile
+    from qiskit_aer import AerSimulator
+
+    registers = {register.name: register for register in circuit.qregs}
+    indices, values = 2 ** len(registers["index"]), 2 ** len(registers["value"])
+    oracle = np.zeros((indices * values,) * 2)
+    for j, b in product(range(indices), range(values)):
+        moved = (b + word[j]) % alphabet if j < len(word) and b < alphabet else b
+        oracle[j + indices * moved, j + indices * b] = 1
+    bound = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        if instruction.name == "oracle":
+            assert list(instruction.qubits) == [*registers["index"], *registers["value"]]
+            bound.unitary(oracle, instruction.qubits)
+        elif instruction.name == "measure":
+            bound.save_probabilities(instruction.qubits)
+        else:
+            bound.append(instruction)
+    simulator = AerSimulator(method="statevector")
+    result = simulator.run(transpile(bound, simulator, optimization_level=0)).result()
+    return result.data()["probabilities"][1]
