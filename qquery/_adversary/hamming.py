@@ -56,8 +56,12 @@ class WeightModel:
             if len(rows := self._within(self.positives - bit, part))
             and len(columns := self._within(self.negatives - 1 + bit, part))
         ]
-        memory = interior_memory(self.pairs, [len(r) + len(c) for *_, r, c in self.parts])
-        require("memory", memory, f"A function of the weight of {n} bits", "Choose a smaller size.")
+        sizes, subject = (
+            [len(r) + len(c) for *_, r, c in self.parts],
+            f"A function of the weight of {n} bits",
+        )
+        require("memory", interior_memory(self.pairs, sizes), subject, "Choose a smaller size.")
+        require("steps", 10 * sum(size**3 for size in sizes), subject, "Choose a smaller size.")
 
     def _within(self, weights: Ints, part: int) -> Ints:
         return np.flatnonzero((weights >= part) & (weights <= self.n - 1 - part))

@@ -105,6 +105,7 @@ def build_walk(graph: LearningGraph, problem: Problem, *, error: float = 1 / 3) 
     if not graph.complexity:
         return constant_algorithm(problem, False, error)
     plan, balance = proven_plan(2 * graph.complexity, error)
+    error = error if plan.outer is not None else balance / (1 + balance)
     units, loose = unit_graph(graph), balance / (2 * graph.cost.c1)
     machine = partial(_WalkMachine, _Space(problem, units, loose))
     layout = WalkLayout(problem, plan, units, loose)

@@ -58,9 +58,11 @@ def _first_edge(rows: list[Row], titles: int, header: bool | None) -> int:
     data, width = rows[titles:], usual_width(rows[titles:])
     start = titles
     if not all(is_integer(cell) for row in data for cell in row.cells[:2] if cell):
-        used = {cell for row in data for cell in row.cells[:2]}
-        # Among names, a row that could be an edge is one.
-        could = (len(row.cells) == width or used & set(row.cells[:2]) for row in rows[:titles])
+        used = {cell.rstrip(":") for row in data for cell in row.cells}
+        could = (  # among names, a row that could be an edge or a list of neighbours is one
+            len(cells) == width or used & set(cells[:2]) or len(used & set(cells)) > 1
+            for _, cells in rows[:titles]
+        )
         start = next((i for i, is_edge in enumerate(could) if is_edge), titles)
     if header and (start == 0 or len(rows[start - 1].cells) != width):
         start += 1

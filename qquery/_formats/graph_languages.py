@@ -209,6 +209,10 @@ def _json(text: str) -> list[Any]:
     return [nx.MultiDiGraph({u: list(map(str, near)) for u, near in data.items()})]
 
 
+def _pajek(text: str) -> list[Any]:
+    return [nx.parse_pajek([line for _, line in content_lines(_from(text, r"^\*vertices"))])]
+
+
 PARSERS: dict[str, tuple[str, Callable[[str], list[Any]]]] = {
     "graphml": (r"<graphml", _graphml),
     "gml": (r"\bgraph\s*\[\s*(\w+\s+[^\s=,]|\])", _gml),
@@ -218,7 +222,7 @@ PARSERS: dict[str, tuple[str, Callable[[str], list[Any]]]] = {
     "matrixmarket": (r"^%%MatrixMarket", _matrix_market),
     "pajek": (
         r"^\*vertices\s+\d{1,4}\s",
-        lambda text: [nx.parse_pajek(_from(text, r"^\*vertices"))],
+        _pajek,
     ),
     "graph6": (r">>graph6<<", _six),
     "sparse6": (r">>sparse6<<|^:[?-~]+\s*$", _six),

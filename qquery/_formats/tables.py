@@ -105,7 +105,8 @@ def _orders(
     below = {cell for row in rest for cell in row.cells}
     if len(set(top.cells)) == order > 2 and len(set(top.cells) - below) == 1:
         raise InputError(
-            f"Line {top.line} looks like a header, but the first column names no rows. If it is none, give --elements."
+            f"Line {top.line} looks like a header, but the first column names no rows. "
+            "If it is none, give --elements."
         )
     if len(cells) != order:
         raise InputError(

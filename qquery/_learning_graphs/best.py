@@ -48,7 +48,7 @@ def best_learning_graph(
     found, n = find_goals(problem), problem.positions
     sets = as_rows(sorted({tuple(sorted(s)) for goal in found.goals for s in goal}), n)
     if not sets.any(1).all() or not len(sets):
-        return _search_graph(found, n, "no query: the function is constant", lower=0.0)
+        return _search_graph(found, [], n, "no query: the function is constant", lower=0.0)
     literals = problem._generators if symmetry else []
     generators = [position_permutation(g, problem.alphabet) for g in literals]
     generators = [g for g in generators if (g != np.arange(n)).any()]
@@ -64,7 +64,7 @@ def best_learning_graph(
         )
         if reduced is not None:
             return _optimised(found, orbits, lattice, *reduced, allowed, cone_only=not symmetry)
-    return _search_graph(found, n, "a search over whole certificates")
+    return _search_graph(found, orbits, n, "a search over whole certificates")
 
 
 def _goal_orbits(goals: list[Goal], n: int, generators: list[Ints]) -> list[_GoalOrbit]:
@@ -78,6 +78,11 @@ def _goal_orbits(goals: list[Goal], n: int, generators: list[Ints]) -> list[_Goa
                 _GoalOrbit(goal, carriers, stabiliser(carriers, generators, _move, sample=True))
             )
     return orbits
+
+
+def _typical(found: Goals, orbits: list[_GoalOrbit]) -> list[int]:
+    number = {goal: k for k, goal in enumerate(found.goals)}
+    return [number[orbit.goal] for orbit in orbits]
 
 
 def _families(
@@ -195,7 +200,7 @@ def _optimised(
         tails,
         heads,
         weights,
-        Flows(row, found.select, [found.goals.index(orbit.goal) for orbit in orbits]),
+        Flows(row, found.select, _typical(found, orbits), symmetric=True),
         description,
         lower if whole and found.complete else None,
         _given_stages=labels.sum(1, dtype=np.int16)[tails],
@@ -203,7 +208,7 @@ def _optimised(
 
 
 def _search_graph(
-    found: Goals, n: int, description: str, lower: float | None = None
+    found: Goals, orbits: list[_GoalOrbit], n: int, description: str, lower: float | None = None
 ) -> LearningGraph:
     """One edge from the root to one certificate of each goal, weighted by its length."""
     own = [min(sorted(map(sorted, goal)), key=len) for goal in found.goals]
@@ -214,8 +219,7 @@ def _search_graph(
     def row(number: int) -> Floats:
         return np.array(edges == edge_of.get(tuple(own[number]), -1), float)
 
-    typical = {len(chosen): number for number, chosen in enumerate(own)}
-    flows = Flows(row, found.select, list(typical.values()))
+    flows = Flows(row, found.select, _typical(found, orbits), symmetric=True)
     return LearningGraph(
         labels, 0 * edges, edges + 1, labels[1:].sum(1) * 1.0, flows, description, lower
     )

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import shortest_path
+from scipy.sparse.csgraph import connected_components, shortest_path
+from scipy.sparse.linalg import spsolve
 
 from .._errors import CheckError, InputError
-from .._problems.certificates import as_rows
+from .._limits import require
+from .._problems.certificates import as_rows, find_goals
 from .._problems.problem import Problem, parse_word
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, word_text
 from .network import potentials
@@ -26,6 +28,8 @@ class Flows:
     """The row of each word, or -1."""
     typical: Sequence[int]
     """Rows that stand for all the others, which are their images under a symmetry of the graph."""
+    symmetric: bool = False
+    """Whether the graph was built to have the problem's symmetries."""
 
     @classmethod
     def listed(cls, words: Words, rows: Sequence[Floats], row_of: Ints) -> "Flows":
@@ -196,6 +200,8 @@ class LearningGraph:
         from .validation import check_shape
 
         check_shape(self, problem)
+        if not problem._listable:
+            return self._with_flows_to_certificates(problem)
         solved: dict[bytes, int] = {}
         rows, row_of = list[Floats](), list[int]()
         for word in problem._positives:
@@ -209,6 +215,18 @@ class LearningGraph:
             row_of.append(solved[marked.tobytes()])
         return replace(self, _flows=Flows.listed(problem._positives, rows, np.array(row_of, int)))
 
+    def _with_flows_to_certificates(self, problem: Problem) -> "LearningGraph":
+        """One flow for each index set of the problem's certificates."""
+        found = find_goals(problem)
+        require("memory", 8 * len(found.goals) * len(self.tails), "The flows of this graph")
+        rows = []
+        for (chosen,) in found.goals:
+            try:
+                rows.append(self._electrical(np.asarray(self.labels[:, sorted(chosen)].all(1))))
+            except CheckError as error:
+                raise CheckError(f"Sinks: the certificate on {sorted(chosen)}. {error}") from None
+        return replace(self, _flows=Flows(rows.__getitem__, found.select, range(len(rows))))
+
     def validate(self, problem: Problem) -> None:
         """Raise CheckError, naming the broken condition, unless this is a graph for `problem`."""
         from .validation import validate
@@ -217,8 +235,6 @@ class LearningGraph:
 
     def _electrical(self, marked: Bools) -> Floats:
         """Edges of length 0 are wires: solve with them contracted, then route through them."""
-        from scipy.sparse.csgraph import connected_components
-
         wire, size = self.lengths == 0, len(marked)
         count, node = connected_components(self._adjacency(wire), directed=False)
         tails, heads = node[self.tails], node[self.heads]
@@ -227,8 +243,6 @@ class LearningGraph:
         voltage = potentials(tails, heads, conductances, node[:1], grounded)
         flow: Floats = conductances * (voltage[tails] - voltage[heads])
         if wire.any():
-            from scipy.sparse.linalg import spsolve
-
             ends = np.concatenate([self.tails[wire], self.heads[wire]])
             edges = np.tile(np.arange(wire.sum()), 2)
             signs = np.repeat([1.0, -1.0], wire.sum())

@@ -128,7 +128,7 @@ class StagedGraph(ABC, Generic[Vertex]):
 
         needed = _needed(problem, sets, select)
         kinds = {tuple(map(places[k].index, places[k])): int(k) for k in needed}
-        return Flows(row, select, list(kinds.values()))
+        return Flows(row, select, list(kinds.values()), symmetric=True)
 
 
 def _needed(problem: Problem, sets: Bools, select: Callable[[Words], Ints]) -> Iterable[int]:

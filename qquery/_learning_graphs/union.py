@@ -38,6 +38,6 @@ def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:
         np.concatenate([0 * roots, *(g.tails + root for g, root in shifted)]),
         np.concatenate([roots, *(g.heads + root for g, root in shifted)]),
         np.concatenate([np.ones(count), *(g.weights * (g.cost.c1 or 1) for g in graphs)]),
-        Flows(row, select, typical),
+        Flows(row, select, typical, all(g._flows.symmetric for g in graphs)),
         f"the union of {count} graphs",
     )

@@ -4,11 +4,15 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from .._errors import CheckError
+from .._problems.certificates import as_rows, find_goals
+from .._problems.groups import orbit_numbers
 from .._problems.problem import Problem
-from .._types import SYMBOL, UNREAD, Bools, row_keys, word_text
+from .._problems.symmetry import position_permutation
+from .._types import SYMBOL, UNREAD, Bools, RowIndex, row_keys, word_text
 from .graph import LearningGraph
 
 TOLERANCE = 1e-10
+_MOST_WORK = 10**8
 
 
 def check_shape(graph: LearningGraph, problem: Problem) -> None:
@@ -52,11 +56,13 @@ def checked_sinks(graph: LearningGraph, row: int, owner: str) -> Bools:
 def validate(graph: LearningGraph, problem: Problem) -> None:
     """Check the flow of every positive input.
 
-    Where inputs cannot be listed, check one flow of each symmetry class instead: its sinks must
-    all contain an index set of the problem's certificates.
+    Where inputs cannot be listed, check instead that each index set of the problem's certificates
+    has a flow whose sinks all contain it. In a graph built with the problem's symmetries one set of
+    each orbit is enough, and that is also done where the flows are too many to check one by one.
     """
     check_shape(graph, problem)
-    if not problem._listable:
+    count = problem._structure.count if problem._structure and problem._uses_structure else 0
+    if not problem._listable or (graph._flows.symmetric and count * len(graph.tails) > _MOST_WORK):
         return _validate_by_structure(graph, problem)
     rows = graph._rows_of(problem._positives)
     for row in np.unique(rows):
@@ -76,13 +82,17 @@ def validate(graph: LearningGraph, problem: Problem) -> None:
 
 
 def _validate_by_structure(graph: LearningGraph, problem: Problem) -> None:
-    from .._problems.certificates import find_goals
-
-    sets = [chosen for goal in find_goals(problem).goals for chosen in goal]
-    if sets and not graph._flows.typical:
-        raise CheckError("Flows: the graph has none.")
+    sets = as_rows([tuple(s) for goal in find_goals(problem).goals for s in goal], graph.positions)
+    index, generators = RowIndex(sets), problem._generators if graph._flows.symmetric else []
+    moves = (position_permutation(g, problem.alphabet) for g in generators)
+    images = (index.find(sets.take(np.argsort(move), axis=1)) for move in moves)
+    orbits = orbit_numbers(len(sets), (image for image in images if (image >= 0).all()))
+    served = ~sets.any(1)
     for row in graph._flows.typical:
         sinks = checked_sinks(graph, row, f"flow {row}")
-        common = frozenset(np.flatnonzero(graph.labels[sinks].all(0)).tolist())
-        if not any(chosen <= common for chosen in sets):
-            raise CheckError(f"Sinks: the labels where flow {row} ends share no certificate.")
+        served |= np.isin(orbits, orbits[~sets[:, ~graph.labels[sinks].all(0)].any(1)])
+    if not served.all():
+        missed = np.flatnonzero(sets[~served][0]).tolist()
+        raise CheckError(
+            f"Sinks: no flow ends on labels that all hold the certificate on {missed}."
+        )

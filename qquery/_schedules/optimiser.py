@@ -54,8 +54,8 @@ def best_program(
     lower = 0.0
     with suppress(KeyboardInterrupt):
         for opened in count(1):
-            lower = min([search.upper, *(node[0] for node in search.queue[:1])])
-            if lower > search.upper - _EPSILON or deadline.passed:
+            lower = min([search.upper, search.settled, *(node[0] for node in search.queue[:1])])
+            if lower > search.upper - _EPSILON or not search.queue or deadline.passed:
                 break
             search.open_best()
             if opened % 1000 == 0:
@@ -82,6 +82,7 @@ def _automorphisms(model: Relaxation) -> Ints:
 class _Search:
     def __init__(self, model: Relaxation, root: Decisions, group: Ints) -> None:
         self.model, self.root, self.upper = model, root, np.inf
+        self.settled = np.inf
         self.queue: list[tuple[float, int, Decisions, Floats, Ints]] = []
         self.tickets = count(0, -1)  # among equal bounds, go deeper first
         self._offer(model.one)
@@ -110,7 +111,10 @@ class _Search:
     def open_best(self) -> None:
         _, _, decisions, point, group = heapq.heappop(self.queue)
         self._offer(point)
-        for child, symmetries in self._children(decisions, point, group):
+        children = self._children(decisions, point, group)
+        if not children:  # the point is a program, though rounding to fractions may have lost it
+            self.settled = min(self.settled, point[-2])
+        for child, symmetries in children:
             self._visit(child, symmetries)
 
     def _children(

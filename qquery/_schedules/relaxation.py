@@ -11,6 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from .._errors import CheckError
 from .._problems.pattern import Pattern
 from .._types import Floats
 from .program import Program, Step
@@ -74,8 +75,8 @@ class Relaxation:
             rows.append(local[i] - self.one / 2)
             rows += [local[i] - self.one / 2 - size[s] + size[i] for s in self.edges_at[i]]
         rows += [local[s] - (size[i] + size[j]) / 2 for s, (i, j) in self.ends.items()]
-        self._solver, self._optimal = highspy.Highs(), highspy.HighsModelStatus.kOptimal
-        for option, value in [("output_flag", False), ("presolve", "off"), ("threads", 1)]:
+        self._solver, self._statuses = highspy.Highs(), highspy.HighsModelStatus
+        for option, value in [("output_flag", False), ("presolve", "off")]:
             self._solver.setOptionValue(option, value)
         self._solver.addVars(len(unit) - 1, np.zeros(len(unit) - 1), np.full(len(unit) - 1, np.inf))
         self._solver.changeColCost(len(unit) - 2, 1)
@@ -111,7 +112,9 @@ class Relaxation:
         rows += [size[s] - size[i] for i, s in decisions.covers]
         self._add(np.array(rows))
         self._solver.run()
-        feasible = self._solver.getModelStatus() == self._optimal
+        feasible = (status := self._solver.getModelStatus()) == self._statuses.kOptimal
+        if not feasible and status != self._statuses.kInfeasible:
+            raise CheckError(f"HiGHS could not solve a linear program: {status}.")
         point = np.append(self._solver.getSolution().col_value, 1.0) if feasible else None
         self._solver.deleteRows(len(rows), np.arange(self._fixed, self._fixed + len(rows)))
         return point

@@ -58,8 +58,7 @@ def test_amplified_gates_on_qiskit():
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("triangle:3", [3, 7]),
-        ("associativity:2", [14]),
+        ("triangle:3", [7]),
         pytest.param("triangle:3", range(8), marks=pytest.mark.slow),
         pytest.param("associativity:2", range(16), marks=pytest.mark.slow),
     ],

@@ -27,9 +27,7 @@ def test_costs_by_hand():
     graph = LearningGraph.from_networkx(diamond(), AND, {"111": FLOW})
     graph.validate(AND)
     assert (graph.cost.c0, graph.cost.c1) == pytest.approx((9, 0.75 + 0.375))
-    assert [(c.c0, c.c1) for c in graph.stage_costs] == pytest.approx(
-        [(4, 0.25), (3, 0.375), (2, 0.5)]
-    )
+    assert [(c.c0, c.c1) for c in graph.stage_costs] == [(4, 0.25), (3, 0.375), (2, 0.5)]
     assert graph.reweighted().complexity == pytest.approx(2 + math.sqrt(1.125))
 
 
@@ -88,3 +86,13 @@ def test_drawing_shows_the_flow(tmp_path):
     widths = figure.axes[0].collections[1].get_linewidths()
     assert np.allclose(widths, 5 * np.sqrt(graph.flow("111")))
     assert (tmp_path / "g.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_users_graph_where_inputs_cannot_be_listed():
+    problem, star = qquery.or_(30), nx.DiGraph(((), (j,)) for j in range(30))
+    graph = LearningGraph.from_networkx(star, problem)
+    assert graph.complexity == pytest.approx(30**0.5)
+    assert qquery.build_walk(graph, problem).run([0] * 29 + [1]).p_one >= 2 / 3
+    one_flow = LearningGraph.from_networkx(star, problem, {(1,) + (0,) * 29: {((), (0,)): 1}})
+    with pytest.raises(qquery.CheckError, match=r"certificate on \[1\]"):
+        qquery.build_walk(one_flow, problem)

@@ -1,0 +1,119 @@
+"""qquery's adversary solvers beside the textbook model, general solvers and other packages.
+
+Install the others first, here or in the environment given by --rivals-python:
+    pip install cvxpy qics sdpa-python query-complexity quantum-query-optimizer termcolor matplotlib
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from harness import QQUERY, header, measure, row, timed
+
+import qquery
+
+YARDSTICK = "01110000000101010011110001000001"
+RIVALS = ["SCS", "CLARABEL", "SDPA", "QICS", "query-complexity", "quantum-query-optimizer"]
+
+
+def random_bits(n: int) -> str:
+    return "".join(map(str, np.random.default_rng(0).integers(2, size=2**n)))
+
+
+TARGETS = [  # name, problem, gap, and time as a multiple of B
+    ("yardstick (5 bits)", f"bits:{YARDSTICK}", 1e-6, 1 / 100),
+    ("random 5 bits", f"bits:{random_bits(5)}", 1e-6, 1 / 100),
+    ("random 6 bits", f"bits:{random_bits(6)}", 1e-6, 1 / 25),
+    ("random 7 bits", f"bits:{random_bits(7)}", 1e-6, 1),
+    ("threshold:40:7", "threshold:40:7", 1e-6, 1),
+    ("triangle:5", "triangle:5", 1e-6, 2),
+    ("random 8 bits", f"bits:{random_bits(8)}", 1e-3, 10),
+    ("associativity:3", "associativity:3", 1e-3, 20),
+    ("triangle:6", "triangle:6", 1e-3, 60),
+]
+
+
+def rivals(python: str, methods: list[str], timeout: float) -> float:
+    """Prints the others' results, and returns B."""
+    header("function", "method", "seconds solving", "whole command", "MB", "relative error")
+    script = Path(__file__).with_name("rivals.py")
+    for name, bits in (("yardstick", YARDSTICK), ("random 6 bits", random_bits(6))):
+        problem = qquery.load_problem(f"bits:{bits}")
+        exact = qquery.adversary_bound(problem, gap=1e-8).upper
+        ours = measure([*QQUERY, "adv", f"bits:{bits}", "--json"])
+        seconds, _ = timed(qquery.adversary_bound, problem)
+        row(
+            name,
+            "qquery",
+            seconds,
+            ours.seconds,
+            ours.megabytes,
+            abs(ours.data["upper"] / exact - 1),
+        )
+        for method in ["textbook", *methods] if bits == YARDSTICK else methods[:4]:
+            run = measure([python, script, method, bits], 3600 if method == "textbook" else timeout)
+            if run.data is None:
+                row(name, method, "no answer", run.seconds, run.megabytes, "")
+                continue
+            row(
+                name,
+                method,
+                run.data["seconds"],
+                run.seconds,
+                run.megabytes,
+                abs(run.data["value"] / exact - 1),
+            )
+            if method == "textbook":
+                unit = run.data["seconds"]
+    return unit
+
+
+def targets(unit: float, quick: bool) -> None:
+    header("problem", "interval from the saved witnesses", "gap", "seconds", "in B", "target", "MB")
+    for name, problem, gap, allowed in TARGETS[: 5 if quick else None]:
+        with tempfile.TemporaryDirectory() as folder:
+            saved = Path(folder, "bound.npz")
+            run = measure(
+                [
+                    *QQUERY,
+                    "adv",
+                    problem,
+                    "--gap",
+                    gap,
+                    "--time-limit",
+                    max(60, allowed * unit),
+                    "--save",
+                    saved,
+                    "--json",
+                ]
+            )
+            found = qquery.verify(saved)
+        assert found.valid and found.lower is not None
+        seconds = run.seconds
+        if allowed < 1:  # these targets are for the call, without starting Python
+            seconds = min(
+                timed(qquery.adversary_bound, qquery.load_problem(problem))[0] for _ in range(3)
+            )
+        interval, reached = f"[{found.lower:.7f}, {found.upper:.7f}]", 1 - found.lower / found.upper
+        row(
+            name,
+            interval,
+            reached,
+            seconds,
+            seconds / unit,
+            f"{gap:g} in {allowed:g} B",
+            run.megabytes,
+        )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--quick", action="store_true", help="only the textbook model and small problems"
+    )
+    parser.add_argument("--rivals-python", default=sys.executable)
+    parser.add_argument("--timeout", type=float, default=120, help="seconds for each rival")
+    given = parser.parse_args()
+    targets(rivals(given.rivals_python, [] if given.quick else RIVALS, given.timeout), given.quick)
