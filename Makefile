@@ -5,7 +5,7 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 .PHONY: demo test test-slow lint results
 
 demo: .venv/.installed
-	$(BIN)/qquery run triangle:4 configs/inputs/paw.edges
+	$(BIN)/qquery run triangle configs/inputs/paw.edges --backend qiskit
 	$(BIN)/qquery compare triangle:3 triangle:4 associativity:2
 
 test: lint

@@ -27,7 +27,8 @@ def rounded(column: str, value: float, digits: int = 6) -> str:
         return str(value)
     if abs(value) >= 1e7 or (0 < abs(value) < 10.0**-digits and column != "p_one"):
         return f"{Context(digits if value > 1 else 2, mode).plus(exact):e}"
-    return f"{exact.quantize(Decimal(1).scaleb(-digits), mode):f}"
+    places = min(digits, max(0, digits + 2 - exact.adjusted()))  # fewer for large numbers
+    return f"{exact.quantize(Decimal(1).scaleb(-places), mode):f}"
 
 
 def cell_text(column: str, value: Any, digits: int = 6) -> str:

@@ -1,13 +1,12 @@
 """Shared by the benchmarks: timing a call, and measuring a child process."""
 
 import json
-import os
+import resource
 import subprocess
 import sys
-import tempfile
-import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -30,19 +29,19 @@ def timed(call: Callable[..., Result], *arguments: Any, **options: Any) -> tuple
 
 
 def measure(words: list[Any], timeout: float = 3600) -> Measured:
-    with tempfile.TemporaryFile("w+") as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(list(map(str, words)), stdout=output, stderr=subprocess.DEVNULL)
-        timer = threading.Timer(timeout, process.kill)
-        timer.start()
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        timer.cancel()
-        output.seek(0)
-        data = None if process.returncode else json.loads(output.read().splitlines()[-1])
-    return Measured(
-        seconds, usage.ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10), data
-    )
+    """Through a small go-between, because a child's peak memory starts at its parent's."""
+    between = [sys.executable, __file__, str(timeout), *map(str, words)]
+    return Measured(*json.loads(subprocess.check_output(between)))
+
+
+def _run(timeout: str, *words: str) -> None:
+    start, data = time.perf_counter(), None
+    with suppress(subprocess.SubprocessError):
+        output = subprocess.check_output(words, stderr=subprocess.DEVNULL, timeout=float(timeout))
+        data = json.loads(output.splitlines()[-1])
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
+    print(json.dumps([time.perf_counter() - start, megabytes, data]))
 
 
 def row(*cells: object) -> None:
@@ -56,3 +55,7 @@ def header(*titles: str) -> None:
     print()
     row(*titles)
     row(*["---"] * len(titles))
+
+
+if __name__ == "__main__":
+    _run(*sys.argv[1:])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
+from .._errors import CheckError
 from .._learning_graphs.graph import LearningGraph
 from .._problems.problem import Problem
 from .._runtime import Deadline, progress
@@ -46,6 +47,13 @@ class AdversaryBound:
         return f"<{name}({self.problem.name}) in [{self.lower:.9f}, {self.upper:.9f}]>"
 
 
+def consistent(lower: float, upper: float) -> float:
+    """The lower end, which rounding alone may lift above the upper."""
+    if lower > upper * (1 + 1e-7):
+        raise CheckError(f"The lower bound {lower} is above the upper bound {upper}.")
+    return min(lower, upper)
+
+
 def proven(solution: AdversarySolution, gammas: Iterable[Floats], method: str) -> AdversaryBound:
     """Repair and check a solver's vectors, and keep the best of its matrices Γ."""
     problem, nonnegative = solution.problem, solution.nonnegative
@@ -55,7 +63,7 @@ def proven(solution: AdversarySolution, gammas: Iterable[Floats], method: str) -
     lower, gamma = max(((adversary_lower_bound(problem, g), g) for g in signed), key=lambda p: p[0])
     upper = solution.objective
     return AdversaryBound(
-        problem, min(lower, upper), upper, method, gamma, solution, nonnegative=nonnegative
+        problem, consistent(lower, upper), upper, method, gamma, solution, nonnegative=nonnegative
     )
 
 
@@ -66,7 +74,9 @@ def combined(old: AdversaryBound | None, new: AdversaryBound) -> AdversaryBound:
     low, high = max(old, new, key=lambda b: b.lower), min(old, new, key=lambda b: b.upper)
     if high._by_weight and low._by_weight:
         high = replace(high, _by_weight=replace(high._by_weight, gamma=low._by_weight.gamma))
-    return replace(high, lower=min(low.lower, high.upper), gamma=low.gamma, method=old.method)
+    return replace(
+        high, lower=consistent(low.lower, high.upper), gamma=low.gamma, method=old.method
+    )
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from .._errors import CheckError
 from .._limits import require
 from .._problems.problem import Problem
 from .._types import Floats, Ints
-from .bound import AdversaryBound, Candidate
+from .bound import AdversaryBound, Candidate, consistent
 from .conic import AdversaryProgram, Cone, interior_memory
 from .interior import Iterate, iterates
 from .repair import split
@@ -117,7 +117,7 @@ class WeightModel:
             raise CheckError(f"The reduced solution is off by {witness.residual:.3g}.")
         lower, upper = witness.lower, witness.upper
         method = "interior point in the Terwilliger algebra"
-        return AdversaryBound(problem, min(lower, upper), upper, method, _by_weight=witness)
+        return AdversaryBound(problem, consistent(lower, upper), upper, method, _by_weight=witness)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._adversary.bound import AdversaryBound
+from .._adversary.bound import AdversaryBound, consistent
 from .._adversary.compiler import compile_learning_graph, require_vectors
 from .._adversary.low_rank import low_rank_solution
 from .._adversary.solve import adversary_bound
@@ -135,7 +135,7 @@ def compare_one(
     row = Comparison(
         problem.name,
         problem.positions,
-        min(bound.lower, upper) if bound else None,
+        consistent(bound.lower, upper) if bound else None,
         upper,
         graph.complexity,
         negated,

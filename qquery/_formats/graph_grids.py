@@ -4,9 +4,11 @@ import re
 from typing import Any
 
 from .._errors import InputError
+from .._limits import limit
 from .adjacency_matrices import find_matrix
 from .edge_lists import list_readings
-from .grid import Row, check_widths, read_grid, skipped
+from .graph_languages import check_order
+from .grid import Row, check_widths, read_grid, skipped, square_size
 from .nested import looks_nested, nested_grids
 from .text import Reading
 
@@ -30,6 +32,9 @@ def grid_readings(
     text: str, form: str | None, header: bool | None, directed: bool
 ) -> dict[str, Reading[Any]]:
     """Each plausible reading, under the option that picks it."""
+    check_order(square_size(text))
+    if text.count("\n") > 10 * limit("positions"):  # far more lines than edges fit: count quickly
+        check_order(len(set(re.findall(r'(?m)^[ \t"]*(\w+)', text[: 2**22]))) - 8)
     grids = nested_grids(text) if looks_nested(text) else [read_grid(_plain(text))]
     each = [_readings(rows, form, header, directed) for rows in grids]
     if len(each) == 1:

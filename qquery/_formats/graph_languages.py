@@ -20,7 +20,9 @@ _SIX = re.compile(r"(>>(graph|sparse)6<<)?(:?)([?-~]+)")
 
 
 def check_order(vertices: int) -> None:
-    require("positions", vertices * (vertices - 1) // 2, f"A graph on {vertices:,} vertices")
+    require(
+        "positions", max(vertices, 0) * (vertices - 1) // 2, f"A graph on {vertices:,} vertices"
+    )
 
 
 def _six_order(code: str) -> tuple[int, int]:
@@ -111,7 +113,7 @@ def _from(text: str, start: str) -> str:
 def _dot(text: str) -> list[Any]:
     import pydot
 
-    check_nesting(text)
+    check_nesting(re.sub(r'"[^"]*"|[][()]', "", text), 10)  # its time doubles with each subgraph
     require(
         "file_bytes", 300 * len(text), "The DOT parser, which is 300 times slower than the others,"
     )
@@ -230,6 +232,7 @@ PARSERS: dict[str, tuple[str, Callable[[str], list[Any]]]] = {
 
 
 def detect(text: str) -> str | None:
+    text = text if len(text) < 2**18 else text[: text.rfind("\n", 0, 2**18) % 2**18]
     lines = [line for _, line in content_lines(text) if not line.startswith(">Z")]
     body = "\n".join(re.findall("^%%MatrixMarket", text) + lines)
     found = [

@@ -97,6 +97,15 @@ def read_grid(text: str) -> list[Row]:
     return rows
 
 
+def square_size(text: str) -> int:
+    """A quick guess, or 0, at the order of a large square of cells, so that it is refused unread."""
+    lines, cells = (
+        text.strip().count("\n"),
+        len(re.findall(r"[^\s,;]+", text.rstrip().rpartition("\n")[2])),
+    )
+    return min(lines, cells) if abs(lines - cells) < 10 < lines / 20 else 0
+
+
 def without_margin(rows: list[Row]) -> list[Row]:
     """Without the columns on the left that are empty throughout."""
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)

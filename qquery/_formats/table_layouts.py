@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .._limits import require
 from .grid import (
     Row,
     check_widths,
     is_integer,
     read_grid,
     skipped,
+    square_size,
     tidy,
     title_count,
     usual_width,
@@ -46,6 +48,7 @@ def find_layouts(text: str, form: str | None, operation: str | None) -> dict[str
         return {
             o: replace(r, format="nested list") for o, r in _grid_layouts(grids[0], None).items()
         }
+    require("positions", square_size(text) ** 2, "The table")
     rows = read_grid(text)
     try:
         return _grid_layouts(rows, form)
@@ -179,7 +182,7 @@ def _mace4(text: str, operation: str | None) -> list[Square]:
 def _json(text: str) -> list[Square]:
     check_nesting(text)
     start = match.start() if (match := re.search(r"^\s*[\[{]", text, re.M)) else 0
-    rest, values = "\n" * text.count("\n", 0, start) + text[start:].rstrip(), []
+    rest, values = "\n" * text.count("\n", 0, start) + text[start:].rstrip(), list[Any]()
     at, decoder = 0, json.JSONDecoder()
     try:
         while at < len(rest):  # one value, or JSON Lines

@@ -110,12 +110,13 @@ def read_text(path: PathName, encoding: str | None = None) -> tuple[str, list[st
     return text, notes
 
 
-def check_nesting(text: str) -> None:
+def check_nesting(text: str, weight: int = 1) -> None:
+    """Each level counts `weight` times."""
     depth = deepest = 0
     for bracket in re.findall(r"[][{}()]", text):
         depth = depth + 1 if bracket in "[{(" else max(0, depth - 1)
         deepest = max(deepest, depth)
-    require("nesting", deepest, "It")
+    require("nesting", deepest * weight, "It" if weight == 1 else f"At {weight} for each level, it")
 
 
 def choose_format(given: str | None, known: Sequence[str]) -> str | None:

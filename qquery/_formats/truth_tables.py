@@ -75,6 +75,7 @@ def bit_string_table(bits: str) -> Table:
 def _grid(
     text: str, form: str | None, inputs: Sequence[str] | None, output: str | None
 ) -> Reading[Table]:
+    require("domain", text.count("\n") // 2, "The table")  # every other line may be blank
     rows = read_grid(re.sub(r"(?m)(?<=[\w)\]]) ?(->|=>|→|:|=) ?(?=\w+[ \t]*$)", " ", text))
     titles = title_count(rows)
     last = rows[titles - 1].cells

@@ -1,6 +1,6 @@
 """An experiment's tables and figures, made from its records."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -95,6 +95,12 @@ def _default_figure(name: str, rows: Rows, title: str) -> dict[str, Any]:
     }
 
 
+def _series_name(row: Mapping[str, Any], by: str | None, label: str) -> str:
+    value = row.get(by) if by else ""
+    group = value if isinstance(value, str) else f"{by} = {value}"
+    return ": ".join(filter(None, [group, label]))
+
+
 def _write_figure(figure: dict[str, Any], rows: Rows, folder: Path) -> None:
     x, ys, by = figure["x"], figure["y"], figure.get("by")
     if not rows or not ys:
@@ -106,13 +112,7 @@ def _write_figure(figure: dict[str, Any], rows: Rows, folder: Path) -> None:
             if isinstance(row.get(y), str):
                 raise InputError(f"The figure {figure['name']} cannot plot {y}, which is text.")
             if row.get(x) is not None and row.get(y) is not None:
-                name = (
-                    label
-                    if not by
-                    else f"{row.get(by)}: {label}"
-                    if len(ys) > 1
-                    else str(row.get(by))
-                )
+                name = _series_name(row, by, label if len(ys) > 1 or not by else "")
                 series.setdefault(name, []).append((row[x], row[y]))
     style = {
         key: figure[key] for key in ("title", "kind", "log", "level", "diagonal") if key in figure

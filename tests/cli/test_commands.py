@@ -185,3 +185,19 @@ def test_results_print_in_a_notebook():
     problem = qquery.Problem.from_table({"0": 0, "1": 1}, name="<b>")
     html = qquery.compare(problem)._repr_html_()
     assert "<td>&lt;b&gt;</td>" in html and "<th>adv_lower</th>" in html
+
+
+@pytest.mark.parametrize(
+    ("reader", "content"),
+    [
+        (qquery.read_graphs, "graph {" + "{" * 30 + "a -- b" + "}" * 31),
+        (qquery.read_graphs, "".join(f"{v} {v + 1}\n" for v in range(60_000))),
+        (qquery.read_graphs, ("0 " * 300 + "\n") * 300),
+        (qquery.read_tables, ("0 " * 300 + "\n") * 300),
+        (qquery.read_truth_table, "0 0\n" * 600_000),
+    ],
+    ids=["dot", "edges", "matrix", "table", "truth table"],
+)
+def test_oversized_files_are_refused(reader, content, file):
+    with pytest.raises(qquery.LimitError):
+        reader(file(content))

@@ -213,7 +213,8 @@ def test_users_text_stays_text(file, tmp_path):
         (tmp_path / "out" / "results.csv").read_text(encoding="utf-8").splitlines()
     )
     assert row["problem"] == row["experiment"] == "'" + NASTY
-    escaped = r"=1+\$a\_b\$ \& 100\% \#1 \{x\}\textasciicircum{}\textasciitilde{}\textbackslash{}input -{}-éU+8868"
+    escaped = r"=1+\$a\_b\$ \& 100\% \#1 \{x\}"
+    escaped += r"\textasciicircum{}\textasciitilde{}\textbackslash{}input -{}-éU+8868"
     assert escaped in (tmp_path / "out" / "adv.tex").read_text(encoding="utf-8")
     figure = save_figure(
         plot({"_a": [(1, 1)], r"$\bad$": [(1, 2)]}, r"$\bad$", "y"), tmp_path / "f.png"

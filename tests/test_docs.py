@@ -1,0 +1,29 @@
+"""The manual's examples run, its generated parts are current, and its links lead somewhere."""
+
+import doctest
+import re
+import runpy
+import shlex
+import shutil
+
+import pytest
+from support import ROOT
+
+from qquery._sweeps.config import read_config
+
+GENERATOR = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+
+
+@pytest.mark.parametrize("page", GENERATOR["PAGES"], ids=lambda page: page.name)
+def test_page(page, tmp_path, monkeypatch, cli, file):
+    text = page.read_text(encoding="utf-8")
+    assert GENERATOR["filled"](text) == text, "run docs/generate.py"
+    for target in re.findall(r"\]\(([^)#]+)", text):
+        assert (page.parent / target).exists()
+    shutil.copytree(ROOT / "configs", tmp_path / "configs")
+    monkeypatch.chdir(tmp_path)
+    assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
+    for line in re.findall(r"^\$ qquery (.*)", text, re.MULTILINE):
+        assert cli(*shlex.split(line)).status == 0, line
+    for config in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
+        assert read_config(file(config)).tasks
