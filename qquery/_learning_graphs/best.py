@@ -48,7 +48,7 @@ def best_learning_graph(
     found, n = find_goals(problem), problem.positions
     sets = as_rows(sorted({tuple(sorted(s)) for goal in found.goals for s in goal}), n)
     if not sets.any(1).all() or not len(sets):
-        return _search_graph(found, [], n, "no query: the function is constant", lower=0.0)
+        return _search_graph(found, [], n, "the empty graph of a constant function", lower=0.0)
     literals = problem._generators if symmetry else []
     generators = [position_permutation(g, problem.alphabet) for g in literals]
     generators = [g for g in generators if (g != np.arange(n)).any()]

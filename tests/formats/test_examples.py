@@ -105,7 +105,7 @@ ADDER = "A,B,Sum,Carry\n0,0,0,0\n0,1,1,0\n1,0,1,0\n1,1,0,1\n"
         ("run associativity", "1 1 1\n1 2 2\n1 2 2\n", "--base", "--base 1", 0),
         ("run associativity", "0 1 2\n1 2 3\n2 3 4\n", "row 2, column 3", None, None),
         ("run associativity", "0 1 2\n1 2\n2 0 1\n", "Line 2", None, None),
-        ("run associativity", "e a b\na a b\nb b b\n", "--elements", "--elements e,a,b", 0),
+        ("run associativity", "e a b\na e b\nb b b\n", "--elements", "--elements e,a,b", 0),
         ("run associativity", "0 0 0 0\n" * 4, "--format flat", "--format rows", 0),
         ("run associativity", MACE, "--operation", "--operation +", 1),
         ("adv", "00 0\n01 1\n10 1\n01 0\n", "line 2 and 0 on line 4", None, None),
