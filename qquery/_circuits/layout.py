@@ -75,7 +75,7 @@ class Layout(ABC):
         (gates, size), copies = self.estimate(), self.counts["reflect"] if whole else 1
         subject = "This circuit" if whole else "One step of this circuit"
         require("gates", gates * copies, subject, advice)
-        require("memory", size * (2 + copies), subject, advice)
+        require("memory", 3 * size + 100 * gates * copies, subject, advice)  # copies share matrices
 
     def circuit(self, advice: str, elementary: bool = False) -> Any:
         """With `elementary`, dense matrices are synthesised from u and cx gates."""

@@ -1,5 +1,6 @@
 """Saved circuits: QPY and OpenQASM 3."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -30,9 +31,10 @@ def save_circuit(algorithm: Algorithm, path: PathName, item: Any = None) -> None
     if Path(path).suffix.lower() == ".qasm":
         oracle = algorithm._oracle([0] * algorithm.problem.positions if word is None else word)
         oracle.id(0)  # so that its body is never empty
-        text = qasm3.dumps(
-            bind_oracle(layout.circuit(advice, elementary=True), oracle), disable_constants=True
-        )
+        bound = bind_oracle(layout.circuit(advice, elementary=True), oracle)
+        text = qasm3.dumps(bound, disable_constants=True, basis_gates=("U", "mcx"))
+        # The language's own controls load far faster than a decomposition of each gate.
+        text = re.sub(r"\bmcx (.*);", lambda m: f"ctrl({m[1].count(',')}) @ x {m[1]};", text)
         return write_text(
             path, text.replace("\n", f"\n// qquery format_version {FORMAT_VERSION}\n", 1)
         )

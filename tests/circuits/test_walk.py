@@ -5,6 +5,7 @@ from qiskit import qasm3
 from support import failing_triples, foreign_probability, has_triangle, random_problem
 
 import qquery
+from qquery._circuits.algorithm import statevector_probability
 from qquery._circuits.simulation import acceptance
 
 
@@ -56,22 +57,19 @@ def test_amplified_gates_on_qiskit():
 
 
 @pytest.mark.parametrize(
-    ("name", "words"),
-    [
-        ("triangle:3", [7]),
-        pytest.param("triangle:3", range(8), marks=pytest.mark.slow),
-        pytest.param("associativity:2", range(16), marks=pytest.mark.slow),
-    ],
+    "name", ["triangle:3", pytest.param("associativity:2", marks=pytest.mark.slow)]
 )
-def test_openqasm_round_trip(name, words, tmp_path):
-    from qquery._circuits.algorithm import statevector_probability
-
+def test_openqasm_round_trip(name, tmp_path):
     algorithm = walk(name)
-    for word in algorithm.problem.inputs[list(words)]:
-        qquery.save_circuit(algorithm, tmp_path / "walk.qasm", word)
-        loaded = qasm3.load(tmp_path / "walk.qasm")
-        assert loaded.count_ops()["oracle"] == algorithm.queries
-        assert statevector_probability(loaded) == pytest.approx(algorithm.run(word).p_one, abs=1e-9)
+    word = algorithm.problem.inputs[-1]
+    qquery.save_circuit(algorithm, tmp_path / "walk.qasm", word)
+    loaded = qasm3.load(tmp_path / "walk.qasm")
+    assert loaded.count_ops()["oracle"] == algorithm.queries
+    assert statevector_probability(loaded) == pytest.approx(algorithm.run(word).p_one, abs=1e-9)
+    for outcome in algorithm.run_all():  # parsing is slow, so the other inputs reuse the circuit
+        oracle = qquery.oracle_circuit(outcome.input, 2, loaded.qregs[0].size)
+        rebound = qquery.bind_oracle(loaded, oracle)
+        assert statevector_probability(rebound) == pytest.approx(outcome.p_one, abs=1e-9)
 
 
 def test_resources_match_the_decomposed_circuit():
