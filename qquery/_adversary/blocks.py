@@ -73,10 +73,16 @@ def block_orbits(problem: Problem, generators: list[Ints]) -> list[BlockOrbit]:
     return orbits
 
 
+def side_ranks(problem: Problem) -> Ints:
+    """Each input's number among the positives, or among the negatives."""
+    positive = problem.outputs
+    return np.where(positive, np.cumsum(positive), np.cumsum(~positive)) - 1
+
+
 def side_permutations(problem: Problem, generators: list[Ints]) -> list[tuple[Ints, Ints]]:
     """Each symmetry as a permutation of the positives and one of the negatives."""
     positive = problem.outputs
-    rank = np.where(positive, np.cumsum(positive), np.cumsum(~positive)) - 1
+    rank = side_ranks(problem)
     images = (rank[problem._permute_inputs(g)] for g in generators)
     return [(image[positive], image[~positive]) for image in images]
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from .._problems.groups import orbit_numbers
 from .._problems.problem import Problem
 from .._types import Floats, Ints
-from .blocks import BlockOrbit, block_orbits, product_permutation, side_permutations
+from .blocks import BlockOrbit, block_orbits, product_permutation, side_permutations, side_ranks
 from .bound import AdversaryBound, Candidate, proven
 from .conic import AdversaryProgram, Cone, interior_memory
 from .interior import Iterate, iterates
@@ -53,9 +53,9 @@ class OrbitModel:
 
     def _cone(self, orbit: BlockOrbit) -> Cone:
         """Each constraint is the mean over its orbit; the block stands for all of its images."""
-        block, positive = orbit.block, self.problem.outputs
+        block = orbit.block
         size, column = len(block.members), self.problem.inputs[:, block.position]
-        rank = np.where(positive, np.cumsum(positive), np.cumsum(~positive)) - 1
+        rank = side_ranks(self.problem)
         x, y = np.nonzero(column[block.positives, None] != column[block.negatives])
         pair = self.pair_orbits[rank[block.positives[x]], rank[block.negatives[y]]]
         single = self.input_orbits[block.members]

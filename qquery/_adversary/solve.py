@@ -1,6 +1,6 @@
 """The adversary bound: choosing a method from the shape of the problem."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -49,16 +49,18 @@ def adversary_bound(
         vectors or nonnegative or solver == "scs" or problem.domain_size <= _LISTED_WEIGHT_INPUTS
     )
     if not listed and (profile := problem._by_weight):
-        bound = _of_weight(problem, len(set(profile.values())) == 1, gap, deadline)
+        bound = _of_weight(problem, profile, gap, deadline)
     else:
         bound = _of_listed(problem, solver, gap, deadline, nonnegative, vectors)
     return replace(bound, nonnegative=nonnegative, converged=bound.gap <= gap)
 
 
-def _of_weight(problem: Problem, constant: bool, gap: float, deadline: Deadline) -> AdversaryBound:
-    if constant:
+def _of_weight(
+    problem: Problem, profile: Mapping[int, bool], gap: float, deadline: Deadline
+) -> AdversaryBound:
+    if len(set(profile.values())) == 1:
         return AdversaryBound(problem, 0.0, 0.0, "the function is constant")
-    model = WeightModel(problem.positions, problem._by_weight or {})
+    model = WeightModel(problem.positions, profile)
     bound, interrupted = narrow(model.candidates(problem), gap, deadline)
     if bound is None:
         raise KeyboardInterrupt
@@ -79,7 +81,7 @@ def _of_listed(
 
         candidates: Iterator[Candidate] | None = scs_candidates(problem, nonnegative, deadline)
     else:
-        candidates = _best_method(problem, gap, deadline, nonnegative)
+        candidates = _best_method(problem, deadline, nonnegative)
     if candidates is None:
         return _from_parts(problem, gap, deadline, nonnegative, vectors)
     bound, interrupted = narrow(candidates, gap, deadline)
@@ -91,7 +93,7 @@ def _of_listed(
 
 
 def _best_method(
-    problem: Problem, gap: float, deadline: Deadline, nonnegative: bool
+    problem: Problem, deadline: Deadline, nonnegative: bool
 ) -> Iterator[Candidate] | None:
     """The interior-point method while its dense systems are small, else the small-side form."""
     if problem._pairs > limit("pairs"):

@@ -14,7 +14,7 @@ from .._formats.graphs import read_graphs
 from .._formats.tables import read_tables
 from .._formats.text import Reading, naming
 from .._formats.words import read_words
-from .._problems.encoding import encode
+from .._problems.encoding import encode, vertices_in_order
 from .._problems.problem import Problem
 from .._runtime import progress
 from .._types import Bools, Words
@@ -63,8 +63,7 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
             item = item.copy()
             unused = (v for v in range(2 * problem._shape.size) if v not in item)
             item.add_nodes_from([next(unused) for _ in range(problem._shape.size - size)])
-        order = range(len(item)) if set(item) == set(range(len(item))) else item
-        return Input(problem, encode(problem, item), list(map(str, order)))
+        return Input(problem, encode(problem, item), list(map(str, vertices_in_order(item))))
 
     def judge(item: Any) -> int | None:
         try:

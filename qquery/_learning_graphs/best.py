@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._limits import limit, require
-from .._problems.certificates import Goal, Goals, as_rows, find_goals
+from .._problems.certificates import Goal, Goals, as_rows, find_goals, smallest_set
 from .._problems.groups import first_members, orbit_numbers, stabiliser, transversal
 from .._problems.problem import Problem
 from .._problems.symmetry import position_permutation
@@ -211,7 +211,7 @@ def _search_graph(
     found: Goals, orbits: list[_GoalOrbit], n: int, description: str, lower: float | None = None
 ) -> LearningGraph:
     """One edge from the root to one certificate of each goal, weighted by its length."""
-    own = [min(sorted(map(sorted, goal)), key=len) for goal in found.goals]
+    own = [smallest_set(goal) for goal in found.goals]
     sets = sorted({tuple(chosen) for chosen in own if chosen})
     edge_of = {chosen: e for e, chosen in enumerate(sets)}
     labels, edges = as_rows([(), *sets], n), np.arange(len(sets))

@@ -39,6 +39,11 @@ def find_goals(problem: Problem) -> Goals:
     return _single_sets(problem, np.unique(problem._shrink(problem._positives), axis=0), False)
 
 
+def smallest_set(goal: Goal) -> list[int]:
+    """The first of a goal's smallest index sets."""
+    return min(sorted(map(sorted, goal)), key=len)
+
+
 def as_rows(sets: list[tuple[int, ...]], positions: int) -> Bools:
     """Index sets as the rows of a Boolean matrix."""
     rows = np.zeros((len(sets), positions), bool)

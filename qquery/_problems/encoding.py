@@ -10,10 +10,15 @@ from .pattern import slot
 from .problem import Problem
 
 
+def vertices_in_order(graph: Any) -> list[Any]:
+    """Sorted if they are 0..n-1, and else in the graph's own order."""
+    numbers = range(len(graph))
+    return list(numbers if set(graph) == set(numbers) else graph)
+
+
 def encode(problem: Problem, item: Any) -> Words:
     """The word for a networkx graph, a square array, or a sequence of symbols.
 
-    Vertices are numbered in sorted order if they are 0..n-1, and else in the graph's own order.
     An edge's symbol is its attribute `colour`, or 1.
     """
     kind, n = problem._shape.kind, problem._shape.size
@@ -22,8 +27,7 @@ def encode(problem: Problem, item: Any) -> Words:
             raise InputError(f"{problem.name} does not take a graph.")
         if len(item) != n:
             raise InputError(f"{problem.name} takes a graph on {n} vertices, not {len(item)}.")
-        nodes = range(n) if set(item) == set(range(n)) else item
-        number = {v: i for i, v in enumerate(nodes)}
+        number = {v: i for i, v in enumerate(vertices_in_order(item))}
         word = [0] * problem.positions
         for u, v, colour in item.edges(data="colour", default=1):
             ends = [(number[u], number[v]), (number[v], number[u])][: 2 - item.is_directed()]
