@@ -29,8 +29,8 @@ def _add(parser: argparse.ArgumentParser, option: Option) -> None:
             shown = f"{option.default:.4g}" if option.kind is float else option.default
             settings["help"] += f" (default: {shown})"
     if option.count:
-        nargs = None if option.count == "1" else option.count
-        parser.add_argument(option.name, metavar=option.name.upper(), **settings | {"nargs": nargs})
+        settings["nargs"] = None if option.count == "1" else option.count
+        parser.add_argument(option.name, metavar=option.name.upper(), **settings)
     else:
         parser.add_argument("--" + option.name.replace("_", "-"), **settings)
 

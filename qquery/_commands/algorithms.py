@@ -100,7 +100,7 @@ def run(o: Options) -> Report:
             results[i]["certificate"] = inputs[i].describe(read_there)
         counted = {"queries": outcomes[0].queries, "worst_error": max(x.error for x in outcomes)}
         summaries.append(_summary(made) | counted | {"inputs": len(words)})
-    rows = [
+    rows: list[dict[str, Any]] = [
         results[i] | ({"names": inputs[i].names} if inputs else {}) for i in range(len(results))
     ]
     data = max(summaries, key=lambda s: int(s["positions"])).copy()
