@@ -15,20 +15,12 @@ from ._circuits.oracle import bind_oracle, oracle_circuit
 from ._circuits.walk import acceptance_curve, build_walk
 from ._commands.pipeline import Comparison, Design, compare, design
 from ._errors import CheckError, InputError, LimitError, QQueryError
-from ._formats.circuits import save_circuit
-from ._formats.documents import read_program, save_program
-from ._formats.drawings import draw_learning_graph, draw_program
-from ._formats.formula import formula
-from ._formats.graphs import read_graphs
-from ._formats.names import load_pattern, load_problem
-from ._formats.tables import read_tables
-from ._formats.truth_tables import read_truth_table
-from ._formats.witnesses import load_solution, save_witnesses, verify
 from ._learning_graphs.best import best_learning_graph
 from ._learning_graphs.graph import LearningGraph
 from ._learning_graphs.triangle import triangle_costs, triangle_learning_graph
 from ._learning_graphs.union import union_learning_graph
 from ._limits import limits
+from ._pictures.drawings import draw_learning_graph, draw_program
 from ._problems.catalogue import (
     ambainis,
     and_,
@@ -46,6 +38,14 @@ from ._problems.catalogue import (
 from ._problems.pattern import Pattern
 from ._problems.problem import Problem
 from ._problems.symmetry import Symmetry
+from ._readers.functions.formula import formula
+from ._readers.functions.read import read_truth_table
+from ._readers.graphs.read import read_graphs
+from ._readers.names import load_pattern, load_problem
+from ._readers.tables.read import read_tables
+from ._saved.circuits import save_circuit
+from ._saved.documents import read_program, save_program
+from ._saved.witnesses import load_solution, save_witnesses, verify
 from ._schedules.certificate_graphs import best_programs, certificate_graphs
 from ._schedules.compiler import CompiledProgram
 from ._schedules.costs import program_cost, program_costs

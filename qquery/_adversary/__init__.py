@@ -1,1 +1,1 @@
-"""Adversary solutions, their checks, and the solvers of the SDP."""
+"""What an adversary solution and a bound are, the compiler, and the choice of a solver."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._problems.groups import stabiliser, transversal
+from .._problems.permutations import stabiliser, transversal
 from .._problems.problem import Problem
 from .._types import Ints
 

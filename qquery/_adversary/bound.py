@@ -15,7 +15,7 @@ from .repair import compressed, repaired
 from .solution import AdversarySolution, adversary_lower_bound
 
 if TYPE_CHECKING:
-    from .hamming import WeightWitness
+    from .solvers.hamming import WeightWitness
 
 
 @dataclass(frozen=True, eq=False, repr=False)

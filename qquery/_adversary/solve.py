@@ -13,10 +13,10 @@ from .._problems.problem import Problem
 from .._runtime import Deadline, progress
 from .bound import AdversaryBound, Candidate, combined, narrow
 from .compiler import compile_learning_graph, require_vectors
-from .hamming import WeightModel
-from .orbit_model import OrbitModel
-from .small_side import SmallSide
 from .solution import adversary_lower_bound, from_factors
+from .solvers.hamming import WeightModel
+from .solvers.orbit_model import OrbitModel
+from .solvers.small_side import SmallSide
 
 SOLVERS = ("auto", "scs")
 TIME_LIMIT = 600.0
@@ -77,7 +77,7 @@ def _of_listed(
     if vectors or solver == "scs":
         require_vectors(problem)
     if solver == "scs":
-        from .scs_model import scs_candidates
+        from .solvers.scs_model import scs_candidates
 
         candidates: Iterator[Candidate] | None = scs_candidates(problem, nonnegative, deadline)
     else:
@@ -110,7 +110,7 @@ def _best_method(
         return model.candidates()
     if not small_fits:
         return None
-    from .newton import small_side_candidates
+    from .solvers.newton import small_side_candidates
 
     require("memory", small.memory, f"The SDP of {problem.name}")
     return small_side_candidates(small, deadline)
@@ -133,7 +133,7 @@ def _trivial(problem: Problem) -> AdversaryBound:
 def _from_parts(
     problem: Problem, gap: float, deadline: Deadline, nonnegative: bool, vectors: bool
 ) -> AdversaryBound:
-    from .partial import subset_bounds
+    from .solvers.partial import subset_bounds
 
     graph = best_learning_graph(problem)
     graph.validate(problem)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._adversary.solution import AdversarySolution
 from .._errors import CheckError, InputError
-from .._problems.groups import first_members
+from .._problems.permutations import first_members
 from .._problems.problem import Problem
 from .._span_programs.program import SpanProgram
 from .._types import Floats, Ints

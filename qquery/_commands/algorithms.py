@@ -13,11 +13,11 @@ from .._circuits.plan import check_error
 from .._circuits.walk import acceptance_curve, build_walk
 from .._display import as_dict, rounded, text_table
 from .._errors import InputError, LimitError
-from .._formats.circuits import save_circuit
-from .._formats.figures import plot, save_figure
 from .._learning_graphs.best import best_learning_graph
+from .._pictures.figures import plot, save_figure
 from .._problems.problem import Problem
 from .._runtime import progress
+from .._saved.circuits import save_circuit
 from .bounds import graph_of, interval, problem_of
 from .inputs import Input, read_inputs
 from .pipeline import Design, design, reading_note

@@ -9,13 +9,13 @@ from .._adversary.solve import adversary_bound
 from .._circuits.plan import proven_queries
 from .._display import as_dict, rounded, text_table
 from .._errors import InputError
-from .._formats import names
-from .._formats.drawings import draw_learning_graph
-from .._formats.witnesses import save_witnesses, verify
 from .._learning_graphs.best import best_learning_graph
 from .._learning_graphs.graph import LearningGraph
 from .._learning_graphs.triangle import triangle_costs, triangle_learning_graph
+from .._pictures.drawings import draw_learning_graph
 from .._problems.problem import Problem
+from .._readers import names
+from .._saved.witnesses import save_witnesses, verify
 from .pipeline import compare_one
 from .report import Report, facts
 

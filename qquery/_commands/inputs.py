@@ -9,13 +9,13 @@ from typing import Any, cast
 import numpy as np
 
 from .._errors import InputError
-from .._formats import names
-from .._formats.graphs import read_graphs
-from .._formats.tables import read_tables
-from .._formats.text import Reading, naming
-from .._formats.words import read_words
 from .._problems.encoding import encode, vertices_in_order
 from .._problems.problem import Problem
+from .._readers import names
+from .._readers.graphs.read import read_graphs
+from .._readers.tables.read import read_tables
+from .._readers.text import Reading, naming
+from .._readers.words import read_words
 from .._runtime import progress
 from .._types import Bools, Words
 from .bounds import problem_of

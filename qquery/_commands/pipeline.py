@@ -17,7 +17,7 @@ from .._errors import InputError, LimitError
 from .._learning_graphs.best import best_learning_graph
 from .._learning_graphs.graph import LearningGraph
 from .._limits import limit
-from .._problems.groups import first_members
+from .._problems.permutations import first_members
 from .._problems.problem import Problem
 
 ALGORITHMS = ("lg", "sdp", "walk")

@@ -8,13 +8,13 @@ from typing import Any
 from .._adversary.compiler import compile_learning_graph, require_vectors
 from .._display import as_dict, text_table
 from .._errors import InputError
-from .._formats.documents import read_program, save_program
-from .._formats.drawings import draw_program
-from .._formats.names import load_pattern
-from .._formats.witnesses import save_witnesses
+from .._pictures.drawings import draw_program
 from .._problems.catalogue import subgraph
 from .._problems.identity import ASSOCIATIVITY, Identity
 from .._problems.pattern import Pattern
+from .._readers.names import load_pattern
+from .._saved.documents import read_program, save_program
+from .._saved.witnesses import save_witnesses
 from .._schedules.certificate_graphs import certificate_graphs
 from .._schedules.compiler import CompiledProgram
 from .._schedules.costs import program_cost, program_costs

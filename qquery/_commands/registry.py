@@ -7,8 +7,10 @@ from typing import Any
 
 from .._adversary import solve
 from .._circuits.algorithm import BACKENDS, SHOTS
-from .._formats import circuits, figures, graphs
-from .._formats.output import check_output
+from .._pictures import figures
+from .._readers.graphs import read as graphs
+from .._saved import circuits
+from .._saved.output import check_output
 from .._schedules import optimiser
 from . import algorithms, bounds, pipeline, programs
 from .report import Report

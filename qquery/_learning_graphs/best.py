@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import InputError
 from .._limits import limit, require
 from .._problems.certificates import Goal, Goals, as_rows, find_goals, smallest_set
-from .._problems.groups import first_members, orbit_numbers, stabiliser, transversal
+from .._problems.permutations import first_members, orbit_numbers, stabiliser, transversal
 from .._problems.problem import Problem
 from .._problems.symmetry import position_permutation
 from .._runtime import progress

@@ -16,7 +16,7 @@ from .._limits import require
 from .._problems.certificates import as_rows, find_goals
 from .._problems.problem import Problem, parse_word
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, word_text
-from .network import potentials
+from .electrical import potentials
 
 
 @dataclass(frozen=True)

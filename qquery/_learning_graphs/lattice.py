@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._problems.groups import orbit_numbers
+from .._problems.permutations import orbit_numbers
 from .._types import Bools, Ints, RowIndex, row_keys
 
 

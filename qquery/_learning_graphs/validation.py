@@ -5,7 +5,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._errors import CheckError
 from .._problems.certificates import as_rows, find_goals
-from .._problems.groups import orbit_numbers
+from .._problems.permutations import orbit_numbers
 from .._problems.problem import Problem
 from .._problems.symmetry import position_permutation
 from .._types import SYMBOL, UNREAD, Bools, RowIndex, row_keys, word_text

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from .._errors import CheckError
 from .._runtime import progress
 from .._types import Bools, Floats, Ints
-from .network import potentials
+from .electrical import potentials
 
 _CONE_EDGES = 2000
 """Past this many edges the cone solver's factorisations cost more than reweighting."""

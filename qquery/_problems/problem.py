@@ -11,7 +11,7 @@ import numpy as np
 from .._errors import InputError
 from .._limits import limit, require
 from .._types import SYMBOL, UNREAD, Bools, Ints, RowIndex, Words, word_text
-from .groups import orbit_numbers
+from .permutations import orbit_numbers
 from .symmetry import Symmetry, find_symmetries, literal_permutation, permute_words
 
 MAX_ALPHABET = 2**15 - 1

@@ -14,10 +14,10 @@ from .._circuits.algorithm import check_run
 from .._circuits.plan import check_error
 from .._commands.registry import COMMANDS, Option
 from .._errors import InputError, LimitError
-from .._formats import names
-from .._formats.documents import FORMAT_VERSION, check_version, known_keys, read_toml
-from .._formats.text import PathName, naming, read_bytes, shown, suggestion
 from .._limits import DEFAULTS, changed_limits, limits, require
+from .._readers import names
+from .._readers.text import PathName, naming, read_bytes, shown, suggestion
+from .._saved.documents import FORMAT_VERSION, check_version, known_keys, read_toml
 from .._version import __version__
 from .families import expand
 from .task import FILE_OPTIONS, Task, file_named, task_key

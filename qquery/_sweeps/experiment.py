@@ -7,7 +7,7 @@ from pathlib import Path
 from time import monotonic
 
 from .._errors import InputError
-from .._formats.text import PathName
+from .._readers.text import PathName
 from .._runtime import progress
 
 

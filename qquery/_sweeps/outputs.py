@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
-from .._formats.figures import plot, save_figure
-from .._formats.output import write_text
-from .._formats.text import suggestion
+from .._pictures.figures import plot, save_figure
+from .._readers.text import suggestion
+from .._saved.output import write_text
 from .config import Config
 from .tabulate import Rows, columns_of, csv_table, latex_table, markdown_table
 from .task import Record

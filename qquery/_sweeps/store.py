@@ -9,10 +9,10 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from .._errors import InputError
-from .._formats.documents import check_version
-from .._formats.output import atomic, write_text
-from .._formats.text import naming
+from .._readers.text import naming
 from .._runtime import progress
+from .._saved.documents import check_version
+from .._saved.output import atomic, write_text
 from .task import Record
 
 

@@ -15,9 +15,9 @@ from typing import Any, TypedDict
 
 from .._commands.registry import COMMANDS
 from .._errors import QQueryError
-from .._formats.documents import FORMAT_VERSION
-from .._formats.witnesses import save_witnesses
 from .._limits import limits
+from .._saved.documents import FORMAT_VERSION
+from .._saved.witnesses import save_witnesses
 from .._version import __version__
 
 Record = dict[str, Any]

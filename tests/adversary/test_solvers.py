@@ -7,11 +7,12 @@ import pytest
 from support import objective_and_residual, random_bits, random_problem, ratio
 
 import qquery
-from qquery._adversary import orbit_model, solve
+from qquery._adversary import solve
 from qquery._adversary.bound import narrow
-from qquery._adversary.hamming import WeightModel
-from qquery._adversary.newton import small_side_candidates
-from qquery._adversary.small_side import SmallSide
+from qquery._adversary.solvers import orbit_model
+from qquery._adversary.solvers.hamming import WeightModel
+from qquery._adversary.solvers.newton import small_side_candidates
+from qquery._adversary.solvers.small_side import SmallSide
 from qquery._runtime import Deadline
 
 

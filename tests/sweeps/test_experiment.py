@@ -10,7 +10,7 @@ import pytest
 from support import ROOT
 
 import qquery
-from qquery._formats.figures import plot, save_figure
+from qquery._pictures.figures import plot, save_figure
 from qquery._sweeps import families
 from qquery._sweeps.config import read_config
 from qquery._sweeps.tabulate import latex_table

@@ -1,0 +1,285 @@
+"""A barrier method for the small-side form, with Newton steps found by conjugate gradients.
+
+With f_t = 1ᵀ·M_t⁻¹·1 and ρ_s = 1 − Σ_j A_j[s, s], it follows the minimisers of
+τ − η·(κ·Σ_t log(τ − f_t) + κ·Σ_s log ρ_s + Σ_j log det A_j) as η falls. The Hessian is scaled by
+running estimates μ, ν and Z of the multipliers, as in a primal-dual method, and is never formed.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.linalg import LinAlgError
+from scipy.linalg.lapack import dpotrf, dpotri, dpotrs
+from scipy.optimize import brentq
+
+from ..._conic.interior import nt_scaling
+from ..._runtime import Deadline, blas_threads
+from ..._types import Floats
+from ..bound import Candidate
+from .small_side import SmallSide
+
+_STIFF_ROWS = 500
+_STEPS = 400
+
+
+@dataclass
+class _Primal:
+    """A point A, with the Cholesky factor of each M_t and g_t = M_t⁻¹·1."""
+
+    vector: Floats
+    factors: Floats
+    solved: Floats
+    room: Floats
+    log_det: float
+
+    @property
+    def values(self) -> Floats:
+        return np.asarray(self.solved.sum(1))
+
+
+@dataclass
+class _Dual:
+    large: Floats
+    small: Floats
+    blocks: list[Floats]
+
+
+def small_side_candidates(model: SmallSide, deadline: Deadline) -> Iterator[Candidate]:
+    model.prepare()
+    method = _Barrier(model, deadline)
+    best, upper = method.point.vector, np.inf
+    rows, masses, lower = method.point.solved, method.dual.small, 0.0
+    for _ in range(_STEPS):
+        try:
+            new_rows, new_masses = method.step()
+        except LinAlgError:
+            return
+        point = method.point
+        if (value := np.sqrt(point.values.max() * (1 - point.room.min()))) < upper:
+            best, upper = point.vector, value
+        if (value := method.lower(new_rows, new_masses)) > lower:
+            rows, masses, lower = new_rows, new_masses, value
+        yield Candidate(upper, 1 - lower / upper, partial(model.prove, best, rows, masses))
+        if method.eta * method.degree < 1e-11 * upper**2:
+            return
+
+
+class _Barrier:
+    def __init__(self, model: SmallSide, deadline: Deadline) -> None:
+        self.model, self.deadline = model, deadline
+        order = model.problem.positions * model.size
+        bounds = model.count + model.diagonal.shape[1]
+        self.kappa = max(1.0, order / (2 * bounds))  # heavier barriers keep the steps long
+        self.degree = order + self.kappa * bounds
+        start = model.collect_blocks([np.eye(len(b.members)) for b in model.blocks]) / model.cells
+        self.point = self._evaluate(start * 0.8 / model.problem.positions)
+        self.eta = float(self.point.values.max()) / self.degree / 10
+        self.dual = self._central(self.point)
+
+    def _evaluate(self, vector: Floats) -> _Primal:
+        model = self.model
+        roots = (np.linalg.cholesky(vector[b.variables]).diagonal() for b in model.blocks)
+        log_det = sum(
+            2 * b.copies * np.log(r).sum() for b, r in zip(model.blocks, roots, strict=True)
+        )
+        factors, ones = model.systems(vector), np.ones(model.size)
+        solved = np.empty((model.count, model.size))
+        with blas_threads(1):
+            for t, matrix in enumerate(factors):
+                if dpotrf(matrix.T, lower=True, overwrite_a=True)[1]:
+                    raise LinAlgError
+                solved[t] = dpotrs(matrix.T, ones, lower=True)[0]
+        return _Primal(vector, factors, solved, 1 - vector[model.diagonal].sum(0), log_det)
+
+    def _slack(self, point: _Primal) -> Floats:
+        """τ − f_t at the best τ."""
+        below, unit = point.values.max() - point.values, self.kappa * self.eta
+        excess = brentq(
+            lambda x: (1 / (below / unit + x)).sum() - 1, 0.5, len(below) + 1, xtol=1e-14
+        )
+        return np.asarray(below + excess * unit)
+
+    def _merit(self, point: _Primal) -> float:
+        slack = self._slack(point)
+        logs = self.kappa * (np.log(slack).sum() + np.log(point.room).sum()) + point.log_det
+        return float(point.values[0] + slack[0] - self.eta * logs)
+
+    def _central(self, point: _Primal) -> _Dual:
+        """The multipliers that the point would have on the central path."""
+        unit = self.kappa * self.eta
+        blocks = [self.eta * np.linalg.inv(point.vector[b.variables]) for b in self.model.blocks]
+        return _Dual(unit / self._slack(point), unit / point.room, blocks)
+
+    def _outer(self, left: Floats, masked: Floats) -> Floats:
+        """Σ_t (D·left_t)(D·g_t)ᵀ at each position, collected."""
+        return self.model.collect((self.model.differ * left).swapaxes(1, 2) @ masked)
+
+    def _on_diagonal(self, values: Floats) -> Floats:
+        where = self.model.diagonal
+        return np.bincount(where.ravel(), np.tile(values, len(where)), self.model.dimension).astype(
+            float
+        )
+
+    def lower(self, rows: Floats, masses: Floats) -> float:
+        """A lower bound from Γ[t, s] = rows[t, s] / √mass[s]."""
+        model = self.model
+        gram = self._outer(rows, model.differ * rows) / model.cells
+        root = np.sqrt(masses / np.bincount(model.small_orbits))[model.small_orbits]
+        scaled = (
+            gram[b.variables] / np.outer(root[b.members], root[b.members]) for b in model.blocks
+        )
+        largest = max(np.linalg.eigvalsh(matrix)[-1] for matrix in scaled)
+        return float(np.sqrt((rows.sum(1) ** 2).sum() / masses.sum() / largest))
+
+    def step(self) -> tuple[Floats, Floats]:
+        """Take one damped Newton step, and return the Γ that the full step predicts."""
+        model, point, dual = self.model, self.point, self.dual
+        g, masked = point.solved, model.differ * point.solved
+        inverses = _inverted(point.factors)
+        central = self._central(point)
+        stiff, tight = dual.large / self._slack(point), dual.small / point.room
+        scalings = [
+            nt_scaling(point.vector[b.variables], z)[0]
+            for b, z in zip(model.blocks, dual.blocks, strict=True)
+        ]
+        metrics = [r.T @ r for r in map(np.linalg.inv, scalings)]
+
+        def changes(move: Floats) -> tuple[Floats, _Dual]:
+            """The fall in g, and the change in the multipliers, that a move of A causes."""
+            pushed = np.einsum("jts,jts->ts", masked @ model.matrices(move), model.differ)
+            fall = np.einsum("ts,ts->t", pushed, g)
+            large = stiff * (stiff @ fall / stiff.sum() - fall)
+            blocks = [
+                -w @ move[b.variables] @ w for b, w in zip(model.blocks, metrics, strict=True)
+            ]
+            small = tight * move[model.diagonal].sum(0)
+            return (inverses @ pushed[:, :, None])[..., 0], _Dual(large, small, blocks)
+
+        def gradient(weights: _Dual, extra: Floats | float) -> Floats:
+            total = self._on_diagonal(weights.small) - model.collect_blocks(weights.blocks)
+            return total + self._outer(extra - weights.large[:, None] * g, masked)
+
+        def hessian(move: Floats) -> Floats:
+            fall, change = changes(move)
+            return gradient(change, 2 * dual.large[:, None] * fall)
+
+        slope = gradient(central, 0.0)
+        precondition = self._preconditioner(scalings, inverses, masked, stiff, tight)
+        move = _conjugate_gradients(hessian, precondition, -slope, self.deadline)
+        fall, change = changes(move)
+        aim = _Dual(
+            central.large + change.large,
+            central.small + change.small,
+            list(map(np.add, central.blocks, change.blocks)),
+        )
+        decrement = -float(slope @ move)
+        length = self._move_primal(move, decrement)
+        self._move_dual(aim)
+        if decrement < 0.1 * self.eta * self.degree and length > 0.5:
+            self.eta *= 0.4
+        large, small = (
+            np.maximum(aim.large, dual.large / 10),
+            np.maximum(aim.small, dual.small / 10),
+        )
+        return np.sqrt(large)[:, None] * (g - fall), small
+
+    def _move_primal(self, move: Floats, decrement: float) -> float:
+        point, model = self.point, self.model
+        ratios = [(-move[model.diagonal].sum(0) / point.room).min()]
+        ratios += [_least_ratio(move[b.variables], point.vector[b.variables]) for b in model.blocks]
+        length, merit = -0.9 / min(*ratios, -0.9), self._merit(point)
+        for _ in range(30):
+            trial = self._evaluate(point.vector + length * move)
+            if self._merit(trial) <= merit - 0.01 * length * decrement + 1e-14 * abs(merit):
+                self.point = trial
+                return float(length)
+            length *= 0.6
+        raise LinAlgError
+
+    def _move_dual(self, aim: _Dual) -> None:
+        dual, central = self.dual, self._central(self.point)
+        worst = min(_least_ratio(a - z, z) for a, z in zip(aim.blocks, dual.blocks, strict=True))
+        length = -0.9 / min(worst, -0.9)
+        blocks = [
+            z + length * ((a + a.T) / 2 - z) for a, z in zip(aim.blocks, dual.blocks, strict=True)
+        ]
+        large = np.maximum(aim.large, dual.large / 5).clip(central.large / 10, central.large * 30)
+        small = np.maximum(aim.small, dual.small / 5).clip(central.small / 10, central.small * 30)
+        self.dual = _Dual(large / large.sum(), small, blocks)
+
+    def _preconditioner(
+        self, scalings: list[Floats], inverses: Floats, masked: Floats, stiff: Floats, tight: Floats
+    ) -> Callable[[Floats], Floats]:
+        """Each block's Hessian as a Kronecker product, and the stiffest constraints exactly."""
+        model, weights = self.model, self.dual.large
+        curvature = model.spread(weights, inverses) / model.cells
+        gram = self._outer(weights[:, None] * self.point.solved, masked) / model.cells
+        bases, divisors = [], []
+        for block, scaling in zip(model.blocks, scalings, strict=True):
+            values, rotation = np.linalg.eigh(scaling.T @ gram[block.variables] @ scaling)
+            bases.append(basis := scaling @ rotation)
+            product = np.outer(
+                ((curvature[block.variables] @ basis) * basis).sum(0), values.clip(0)
+            )
+            divisors.append(1 + product + product.T)
+
+        def smooth(vector: Floats) -> Floats:
+            mean = vector / model.cells
+            parts = [
+                r @ (r.T @ mean[block.variables] @ r / divisor) @ r.T
+                for block, r, divisor in zip(model.blocks, bases, divisors, strict=True)
+            ]
+            return model.collect_blocks(parts) / model.cells
+
+        chosen = np.argsort(-stiff)[:_STIFF_ROWS]
+        outer = (masked[:, t, :, None] * masked[:, t, None, :] for t in chosen)
+        rows = np.array([*map(model.collect, outer), *map(self._on_diagonal, np.eye(len(tight)))])
+        rows[: len(chosen)] -= stiff[chosen] @ rows[: len(chosen)] / stiff[chosen].sum()
+        rows *= np.sqrt(np.concatenate([stiff[chosen], tight]))[:, None]
+        smoothed = np.array([smooth(row) for row in rows])
+        values, vectors = np.linalg.eigh(rows @ smoothed.T)
+        half = (vectors / np.sqrt(1 + values.clip(0))).T @ smoothed
+        return lambda vector: smooth(vector) - (half @ vector) @ half
+
+
+def _inverted(factors: Floats) -> Floats:
+    """The inverses, written over the Cholesky factors."""
+    with blas_threads(1):
+        for matrix in factors:
+            dpotri(matrix.T, lower=True, overwrite_c=True)
+            matrix += np.triu(matrix, 1).T
+    return factors
+
+
+def _least_ratio(change: Floats, matrix: Floats) -> float:
+    """The least eigenvalue of matrix⁻¹·change."""
+    inverse = np.linalg.inv(np.linalg.cholesky(matrix))
+    return float(np.linalg.eigvalsh(inverse @ change @ inverse.T)[0])
+
+
+def _conjugate_gradients(
+    operator: Callable[[Floats], Floats],
+    precondition: Callable[[Floats], Floats],
+    right: Floats,
+    deadline: Deadline,
+) -> Floats:
+    """Stops on the preconditioned residual and at the deadline, which scipy's version cannot."""
+    solution, residual = 0 * right, right
+    direction = precondition(residual)
+    size = first = residual @ direction
+    for _ in range(300):
+        image = operator(direction)
+        if not (curvature := direction @ image) > 0:
+            break
+        solution, residual = (
+            solution + size / curvature * direction,
+            residual - size / curvature * image,
+        )
+        smoothed = precondition(residual)
+        size, last = residual @ smoothed, size
+        if size < 1e-3 * first or deadline.passed:
+            break
+        direction = smoothed + size / last * direction
+    return solution

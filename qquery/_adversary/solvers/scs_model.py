@@ -1,0 +1,57 @@
+"""The adversary SDP on cvxpy and SCS: the reference that the other solvers are tested against."""
+
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..._limits import require
+from ..._problems.problem import Problem
+from ..._runtime import Deadline
+from ..bound import Candidate, proven
+from ..solution import from_factors, gram_factor
+from .orbit_model import OrbitModel
+
+
+def scs_candidates(problem: Problem, nonnegative: bool, deadline: Deadline) -> Iterator[Candidate]:
+    """Solve to tighter and tighter tolerances, each from the last point. No symmetry is used."""
+    import cvxpy as cp
+
+    entries = problem.inputs.size * len(problem.inputs)
+    require("memory", 2000 * entries, f"The SCS model of {problem.name}", "Use --solver auto.")
+    model = OrbitModel(problem, [], nonnegative)
+    cones = [model._cone(orbit) for orbit in model.orbits]
+    grams = [cp.Variable((cone.size, cone.size), PSD=True) for cone in cones]
+    chosen = cp.hstack([g[cone.rows, cone.columns] for g, cone in zip(grams, cones, strict=True)])
+    sums = sparse.hstack([cone.coefficients for cone in cones], format="csr") @ chosen
+    value, pairs = cp.Variable(), sums[: problem._pairs]
+    constraints: list[Any] = [
+        pairs >= 1 if nonnegative else pairs == 1,
+        sums[problem._pairs :] <= value,
+    ]
+    program = cp.Problem(cp.Minimize(value), constraints)
+    positive = problem.outputs
+    for eps in 10.0 ** -np.arange(3, 11):
+        seconds = min(max(deadline.left, 0.01), 1e9)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the interval is recomputed, whatever the status
+            try:
+                program.solve(cp.SCS, eps=eps, time_limit_secs=seconds, warm_start=True)
+            except cp.SolverError as error:
+                if deadline.passed:
+                    return
+                raise KeyboardInterrupt from error  # SCS catches Ctrl-C and reports a failure
+        if value.value is None:
+            return
+        parts = [
+            (orbit.block.position, orbit.block.members, gram_factor(gram.value))
+            for orbit, gram in zip(model.orbits, grams, strict=True)
+        ]
+        dual = constraints[0].dual_value.reshape(len(problem._positives), -1)
+        roots = (np.sqrt(constraints[1].dual_value.clip(0) + eps * f) for f in (1e-3, 0.03, 1))
+        gammas = [dual / np.outer(root[positive], root[~positive]) for root in roots]
+        solution = from_factors(problem, parts, nonnegative)
+        yield Candidate(float(value.value), eps, partial(proven, solution, gammas, "cvxpy on SCS"))

@@ -1,0 +1,125 @@
+"""The adversary SDP with its larger side eliminated.
+
+Let A_j be the Gram matrices of the smaller side, with Σ_j A_j[s, s] ≤ 1, and for each t on the larger
+side let M_t = Σ_j D·A_j·D with D = diag(s_j ≠ t_j). Then ADV±² = min_A max_t 1ᵀ·M_t⁻¹·1. Every
+positive definite A gives a feasible solution, and one t of each orbit is enough.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._problems.permutations import first_members, orbit_numbers
+from ..._problems.problem import Problem
+from ..._problems.symmetry import position_permutation
+from ..._types import Floats, Ints
+from ..blocks import product_permutation, side_permutations
+from ..bound import AdversaryBound, proven
+from ..solution import AdversarySolution, gram_factor
+
+
+@dataclass(frozen=True)
+class GramBlock:
+    """One diagonal block of some A_j, which stands for `copies` symmetric ones."""
+
+    variables: Ints
+    position: int
+    members: Ints
+    copies: int
+
+
+class SmallSide:
+    """The matrices A_j as one vector, with an entry for each orbit of their cells."""
+
+    def __init__(self, problem: Problem, generators: list[Ints]) -> None:
+        self.problem, q = problem, problem.alphabet
+        flip = len(problem._positives) > len(problem._negatives)
+        self.is_small = problem.outputs ^ flip
+        self.small, self.large = problem.inputs[self.is_small], problem.inputs[~self.is_small]
+        self.moves = [(y, x) if flip else (x, y) for x, y in side_permutations(problem, generators)]
+        self.small_orbits = orbit_numbers(len(self.small), (s for s, _ in self.moves))
+        self.large_orbits = orbit_numbers(len(self.large), (t for _, t in self.moves))
+        self.typical = first_members(self.large_orbits)
+        self._positions = [position_permutation(g, q) for g in generators]
+        self.size, self.count = len(self.small), len(self.typical)
+        self.memory = 8 * self.size**2 * (4 * self.count + problem.positions * (q + 700))
+
+    def prepare(self) -> None:
+        n, size, q = self.problem.positions, self.size, self.problem.alphabet
+        cell = np.arange(n * size * size).reshape(n, size, size)
+        moves = [
+            product_permutation(positions, product_permutation(s, s))
+            for positions, (s, _) in zip(self._positions, self.moves, strict=True)
+        ]
+        orbit = orbit_numbers(cell.size, [cell.swapaxes(1, 2).ravel(), *moves]).reshape(cell.shape)
+        group = self.small.T if q == 2 else 0 * self.small.T  # over bits, A_j splits in two
+        orbit[group[:, :, None] != group[:, None, :]] = cell.size
+        found, variable = np.unique(orbit, return_inverse=True)
+        self.variable = variable.reshape(cell.shape)
+        self.dimension = int((found < cell.size).sum())
+        self.cells = self.collect(np.ones(cell.shape))
+        self.diagonal = np.einsum("jss->js", self.variable)[:, first_members(self.small_orbits)]
+        kinds: dict[int, list[tuple[int, Ints]]] = {}
+        for j in range(n):
+            for value in np.unique(group[j]):
+                members = np.flatnonzero(group[j] == value)
+                kinds.setdefault(self.variable[j, members, members].min(), []).append((j, members))
+        self.blocks = [
+            GramBlock(self.variable[j][np.ix_(members, members)], j, members, 1 + len(others))
+            for (j, members), *others in kinds.values()
+        ]
+        words = self.large[self.typical]
+        self.differ = (words.T[:, :, None] != self.small.T[:, None, :]) * 1.0
+        self._letters = np.eye(q)[words].reshape(len(words), n * q)
+        other = self.small.T[:, None, :] != np.arange(q)[:, None]
+        self._masks = other[:, :, :, None] & other[:, :, None, :]
+
+    def matrices(self, vector: Floats) -> Floats:
+        return np.append(vector, 0.0)[self.variable]
+
+    def collect(self, matrices: Floats) -> Floats:
+        """The adjoint of `matrices`."""
+        return np.bincount(self.variable.ravel(), matrices.ravel())[: self.dimension].astype(float)
+
+    def collect_blocks(self, parts: list[Floats]) -> Floats:
+        """`collect` for symmetric matrices that are given on `blocks` alone."""
+        total = np.zeros(self.dimension)
+        for block, part in zip(self.blocks, parts, strict=True):
+            np.add.at(total, block.variables.ravel(), block.copies * part.ravel())
+        return total
+
+    def systems(self, vector: Floats) -> Floats:
+        """M_t for each orbit."""
+        masked = (self.matrices(vector)[:, None] * self._masks).reshape(-1, self.size**2)
+        return np.asarray(self._letters @ masked).reshape(-1, self.size, self.size)
+
+    def spread(self, weights: Floats, systems: Floats) -> Floats:
+        """The adjoint of `systems`, with a weight for each orbit."""
+        by_letter = (self._letters.T * weights) @ systems.reshape(self.count, -1)
+        return self.collect((by_letter.reshape(self._masks.shape) * self._masks).sum(1))
+
+    def _expand(self, rows: Floats) -> Floats:
+        """Rows for one t of each orbit, carried to every t."""
+        full, known = np.zeros((len(self.large), self.size)), np.zeros(len(self.large), bool)
+        full[self.typical], known[self.typical] = rows, True
+        while not known.all():
+            for s, t in self.moves:
+                source = np.flatnonzero(known & ~known[t])
+                full[np.ix_(t[source], s)], known[t[source]] = full[source], True
+        return full
+
+    def prove(self, vector: Floats, rows: Floats, masses: Floats) -> AdversaryBound:
+        """The interval from A, the rows √μ_t·g_t of Γ, and the multipliers of the diagonal."""
+        ones = np.ones((self.count, self.size, 1))
+        solved = self._expand(np.linalg.solve(self.systems(vector), ones)[..., 0].astype(float))
+        vectors = []
+        for j, factor in enumerate(map(gram_factor, self.matrices(vector))):
+            u = np.empty((len(self.is_small), factor.shape[1]))
+            u[self.is_small] = factor
+            u[~self.is_small] = (solved * (self.large[:, j, None] != self.small[:, j])) @ factor
+            vectors.append(u)
+        gamma = self._expand(rows / np.sqrt(np.bincount(self.large_orbits))[:, None])
+        gamma /= np.sqrt(masses / np.bincount(self.small_orbits))[self.small_orbits]
+        gamma = gamma.T if self.is_small[self.problem.outputs].all() else gamma
+        method = f"Newton's method on the {self.size} inputs of the smaller side"
+        return proven(AdversarySolution(self.problem, vectors), [gamma], method)

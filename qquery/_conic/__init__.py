@@ -1,0 +1,1 @@
+"""What the semidefinite solvers share: cones, symmetry blocks and the interior-point method."""

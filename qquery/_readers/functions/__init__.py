@@ -1,0 +1,1 @@
+"""Truth tables, logic files and formulas."""

@@ -1,0 +1,149 @@
+"""Reading operation tables."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._limits import require
+from ..._types import Ints
+from ..grid import (
+    is_integer,
+    tidy,
+)
+from ..text import (
+    PathName,
+    Reading,
+    choose_format,
+    counted,
+    naming,
+    read_text,
+    settle,
+    shown,
+)
+from .layouts import Square, find_layouts
+
+FORMATS = ("rows", "headed", "flat", "nested", "mace4", "json")
+
+
+@dataclass(frozen=True, eq=False)
+class OperationTable:
+    """`elements[table[a, b]]` is elements[a] ∘ elements[b]. It converts to a numpy array."""
+
+    table: Ints
+    elements: tuple[str, ...]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return np.array(self.table, dtype)
+
+
+def _is_associative(item: OperationTable) -> bool:
+    return bool((item.table[item.table] == item.table[:, item.table]).all())
+
+
+def read_tables(
+    path: PathName,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    base: int | None = None,
+    elements: Sequence[str] | None = None,
+    operation: str | None = None,
+    judge: Callable[[OperationTable], Any] = _is_associative,
+) -> Reading[OperationTable]:
+    """The operation tables in a file, or on standard input for "-".
+
+    `base` (0 or 1) or `elements` says what the rows stand for where the file does not. A file that
+    can be read in several ways is refused if `judge`, by default associativity, differs between them.
+    """
+    form = choose_format(format, FORMATS)
+    if base not in (None, 0, 1):
+        raise InputError(f"The base must be 0 or 1, not {base}.")
+    with naming(path):
+        text, notes = read_text(path, encoding)
+        readings: dict[str, Reading[OperationTable]] = {}
+        failures = []
+        for option, layout in find_layouts(text, form, operation).items():
+            for more, order in _orders(layout.items, base, elements).items():
+                try:
+                    tables = [_table(square, order(square)) for square in layout.items]
+                except InputError as error:
+                    failures.append(error)
+                    continue
+                assumed = [f"rows and columns taken in the order {', '.join(tables[0].elements)}"]
+                all_notes = notes + layout.notes + assumed * (layout.items[0].columns is None)
+                readings[f"{option} {more}".strip()] = Reading(layout.format, tables, all_notes)
+        if not readings:
+            raise failures[0]
+        chosen = settle(readings, judge)
+    orders = ", ".join(map(str, sorted({len(item.table) for item in chosen.items})))
+    return replace(chosen, summary=f"{counted(len(chosen.items), 'table')} of order {orders}")
+
+
+def _orders(
+    squares: list[Square], base: int | None, elements: Sequence[str] | None
+) -> dict[str, Callable[[Square], list[str]]]:
+    """The ways to name the rows of a table that has no header."""
+
+    def counting(first: int) -> Callable[[Square], list[str]]:
+        return lambda square: [str(first + i) for i in range(len(square.rows))]
+
+    cells = list(
+        dict.fromkeys(c for s in squares if s.columns is None for r in s.rows for c in r.cells)
+    )
+    if elements is not None or not cells:
+        return {"": lambda _: [tidy(name) for name in elements or ()]}
+    if base is not None:
+        return {"": counting(base)}
+    if 2 * sum(map(is_integer, cells)) >= len(cells):
+        return {
+            f"--base {b} ({b}-based)": counting(b) for b in ((0, 1) if "0" not in cells else (0,))
+        }
+    order, (top, *rest) = max(len(square.rows) for square in squares), squares[0].rows
+    below = {cell for row in rest for cell in row.cells}
+    if len(set(top.cells)) == order > 2 and len(set(top.cells) - below) == 1:
+        raise InputError(
+            f"Line {top.line} looks like a header, but the first column names no rows. "
+            "If it is none, give --elements."
+        )
+    if len(cells) != order:
+        raise InputError(
+            f"A table of order {order} uses {len(cells)} names, and no header says which row is "
+            "which. Add one, or give --elements."
+        )
+    choices = dict.fromkeys(
+        [tuple(sorted(cells, key=lambda c: (len(c), c.casefold()))), tuple(cells)]
+    )
+    return {f"--elements {','.join(c)}": lambda _, c=c: list(c) for c in choices}  # type: ignore[misc]
+
+
+def _table(square: Square, assumed: list[str]) -> OperationTable:
+    names, n = square.columns or assumed, len(square.rows)
+    require("positions", n * n, f"A table of order {n}")
+    if len(set(names)) != n or len(names) != n:
+        raise InputError(
+            f"A table of order {n} needs {n} different elements, not {shown(', '.join(names))}."
+        )
+    index = {name: i for i, name in enumerate(names)}
+    folded = {name.casefold(): i for name, i in index.items()}
+
+    def find(cell: str) -> int | None:
+        return index.get(cell, folded.get(cell.casefold()) if len(folded) == n else None)
+
+    table = np.full((n, n), -1)
+    for at, (row, label) in enumerate(zip(square.rows, square.labels or names, strict=True), 1):
+        where = f"line {row.line}, " * bool(row.line)
+        if (a := find(label)) is None or table[a, 0] >= 0:
+            raise InputError(
+                f"The row name {shown(label)} ({where}row {at}) is repeated or not in the header."
+            )
+        for b, cell in enumerate(row.cells):
+            if (value := find(cell)) is None:
+                raise InputError(
+                    f"The operation is not closed: {where}row {at}, column {b + 1} holds {shown(cell)}, "
+                    f"which is not one of the elements {shown(', '.join(names))}."
+                )
+            table[a, b] = value
+    return OperationTable(table, tuple(names))

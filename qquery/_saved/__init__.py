@@ -1,0 +1,1 @@
+"""Witnesses, circuits and programs on disk, each with its format version."""

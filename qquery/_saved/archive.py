@@ -1,0 +1,83 @@
+"""An .npz file that is not trusted: nothing is unpickled, and sizes are checked before reading."""
+
+import math
+import zipfile
+import zlib
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._limits import require
+from .._readers.text import PathName, shown
+
+
+class Archive:
+    def __init__(self, path: PathName) -> None:
+        try:
+            with zipfile.ZipFile(path) as file:
+                require(
+                    "memory",
+                    24 * sum(entry.file_size for entry in file.infolist()) // 3,
+                    "Checking it",
+                )
+                self._arrays = {
+                    e.filename.removesuffix(".npy"): _read(file, e) for e in file.infolist()
+                }
+        except InputError:
+            raise
+        except OSError as error:
+            raise InputError(f"Cannot read it: {error.strerror or error}.") from None
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            ValueError,
+            EOFError,
+            RuntimeError,
+            TokenError,
+            SyntaxError,
+        ) as error:
+            raise InputError(f"It is not a sound .npz file: {error}.") from None
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._arrays
+
+    def reals(self, name: str, *shape: int | None) -> Any:
+        """A finite array of this shape, where None is any length."""
+        if name not in self._arrays:
+            raise InputError(f"The array {name} is missing.")
+        array = self._arrays[name]
+        if array.ndim != len(shape) or any(
+            w not in (None, n) for w, n in zip(shape, array.shape, strict=True)
+        ):
+            wanted = ", ".join("any" if n is None else str(n) for n in shape)
+            raise InputError(f"The array {name} has the shape {array.shape}, not ({wanted}).")
+        if not (np.abs(array := array.astype(float, copy=False)) < 1e100).all():
+            raise InputError(f"The array {name} holds NaN, infinity or a number above 1e100.")
+        return array
+
+    def integers(self, name: str, below: int, *shape: int | None) -> Any:
+        array = self.reals(name, *shape)
+        if ((array < 0) | (array >= below) | (array % 1 != 0)).any():
+            raise InputError(f"The array {name} must hold whole numbers from 0 to {below - 1}.")
+        return array.astype(np.int64)
+
+
+def _read(file: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Any:
+    npy = np.lib.format
+    with file.open(entry) as stream:
+        first = npy.read_magic(stream) == (1, 0)
+        shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(
+            stream
+        )
+        if dtype.kind not in "biuf":
+            raise InputError(
+                f"{shown(entry.filename)} holds {dtype}, not real numbers. Pickles are never loaded."
+            )
+        if math.prod(shape) * dtype.itemsize > entry.file_size or max(shape, default=0) > 2**31:
+            raise InputError(
+                f"{shown(entry.filename)} claims the shape {shape}, but is too short for it."
+            )
+        stream.seek(0)
+        return npy.read_array(stream, allow_pickle=False)
