@@ -1,6 +1,6 @@
 """Array types, and sortable keys for the rows of an array."""
 
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,14 @@ Words: TypeAlias = NDArray[np.integer[Any]]
 
 UNREAD = -1
 SYMBOL = np.int16
+Array = TypeVar("Array", bound=NDArray[Any])
+
+
+def frozen(array: Array) -> Array:
+    """A read-only copy, which nobody can make writable again."""
+    if isinstance(array.base, bytes):
+        return array
+    return cast(Array, np.ndarray(array.shape, array.dtype, array.tobytes()))
 
 
 def row_keys(rows: NDArray[Any]) -> NDArray[Any]:

@@ -62,13 +62,13 @@ def block_orbits(problem: Problem, generators: list[Ints]) -> list[BlockOrbit]:
         key, block = next(iter(left.items()))
         carriers = transversal(key, problem.positions * q, generators, act)
         images = [
-            (left.pop(image).position, problem._permute_inputs(carrier)[block.members])
+            (left.pop(image).position, problem.group.permute_inputs(carrier)[block.members])
             for image, carrier in carriers.items()
         ]
         local = np.zeros(len(problem.inputs), int)
         local[block.members] = np.arange(len(block.members))
         fixing = stabiliser(carriers, generators, act)
-        moves = [local[problem._permute_inputs(g)[block.members]] for g in fixing]
+        moves = [local[problem.group.permute_inputs(g)[block.members]] for g in fixing]
         orbits.append(BlockOrbit(block, images, moves))
     return orbits
 
@@ -83,7 +83,7 @@ def side_permutations(problem: Problem, generators: list[Ints]) -> list[tuple[In
     """Each symmetry as a permutation of the positives and one of the negatives."""
     positive = problem.outputs
     rank = side_ranks(problem)
-    images = (rank[problem._permute_inputs(g)] for g in generators)
+    images = (rank[problem.group.permute_inputs(g)] for g in generators)
     return [(image[positive], image[~positive]) for image in images]
 
 

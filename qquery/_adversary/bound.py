@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._errors import CheckError
 from .._learning_graphs.graph import LearningGraph
@@ -13,9 +13,7 @@ from .._runtime import Deadline, progress
 from .._types import Floats
 from .repair import compressed, repaired
 from .solution import AdversarySolution, adversary_lower_bound
-
-if TYPE_CHECKING:
-    from .solvers.hamming import WeightWitness
+from .terwilliger import WeightWitness
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +30,7 @@ class AdversaryBound:
     """The witness of `upper`."""
     graph: LearningGraph | None = None
     """The witness of `upper`, where vectors would be too large."""
-    _by_weight: "WeightWitness | None" = None
+    reduced: WeightWitness | None = None
     nonnegative: bool = False
     converged: bool = False
     interrupted: bool = False
@@ -72,8 +70,8 @@ def combined(old: AdversaryBound | None, new: AdversaryBound) -> AdversaryBound:
     if old is None:
         return new
     low, high = max(old, new, key=lambda b: b.lower), min(old, new, key=lambda b: b.upper)
-    if high._by_weight and low._by_weight:
-        high = replace(high, _by_weight=replace(high._by_weight, gamma=low._by_weight.gamma))
+    if high.reduced and low.reduced:
+        high = replace(high, reduced=replace(high.reduced, gamma=low.reduced.gamma))
     return replace(
         high, lower=consistent(low.lower, high.upper), gamma=low.gamma, method=old.method
     )

@@ -19,8 +19,8 @@ from .solution import AdversarySolution, from_factors
 def require_vectors(problem: Problem) -> None:
     """Refuse a problem whose solutions are too large to write down."""
     advice = "`qquery run --algorithm walk` and `qquery lg` need no such vectors."
-    require("pairs", problem._pairs, problem.name, advice)
-    rank = min(len(problem._positives), len(problem._negatives))
+    require("pairs", problem.domain.pairs, problem.name, advice)
+    rank = min(len(problem.domain.positives), len(problem.domain.negatives))
     require("memory", 32 * problem.inputs.size * rank, f"A solution of {problem.name}", advice)
 
 
@@ -33,7 +33,7 @@ def compile_learning_graph(graph: LearningGraph, problem: Problem) -> AdversaryS
     """
     require_vectors(problem)
     graph.validate(problem)
-    progress(f"compiling the learning graph for {problem._pairs:,} pairs")
+    progress(f"compiling the learning graph for {problem.domain.pairs:,} pairs")
     units = unit_graph(graph)
     require(
         "steps",
@@ -41,11 +41,11 @@ def compile_learning_graph(graph: LearningGraph, problem: Problem) -> AdversaryS
         "Compiling this graph",
         "Use the walk.",
     )
-    rows, row_of = np.unique(graph._rows_of(problem._positives), return_inverse=True)
+    rows, row_of = np.unique(graph.flow_numbers(problem.domain.positives), return_inverse=True)
     require("memory", 16 * len(rows) * len(units.weights), "Compiling this graph")
     amplitudes = np.zeros((len(rows) + 1, len(units.weights)))
     for number, row in enumerate(rows):
-        amplitudes[number] = units.carry(graph._flows.row(int(row))) / np.sqrt(units.weights)
+        amplitudes[number] = units.carry(graph.flows.row(int(row))) / np.sqrt(units.weights)
     amplitudes[-1] = np.sqrt(units.weights)
     kind = np.full(len(problem.inputs), -1)
     kind[problem.outputs] = row_of

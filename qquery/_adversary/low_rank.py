@@ -40,8 +40,10 @@ class _Search:
     def __init__(self, solution: AdversarySolution, rank: int) -> None:
         self.problem = problem = solution.problem
         self.order = np.argsort(~problem.outputs, kind="stable")
-        self.cut = len(problem._positives)
-        self.differ = problem._positives.T[:, :, None] != problem._negatives.T[:, None, :]
+        self.cut = len(problem.domain.positives)
+        self.differ = (
+            problem.domain.positives.T[:, :, None] != problem.domain.negatives.T[:, None, :]
+        )
         tilt = (solution.sizes[0] / solution.sizes[1]) ** 0.25
         balance = np.where(problem.outputs, tilt, 1 / tilt)[:, None]
         self.start = np.zeros((problem.positions, len(self.order), rank))

@@ -37,7 +37,7 @@ def repaired(solution: AdversarySolution) -> AdversarySolution:
     if np.abs(shortfall).max(initial=0) <= _FEASIBLE:
         return solution
     distance = np.zeros(shortfall.shape)
-    for x, y in zip(problem._positives.T, problem._negatives.T, strict=True):
+    for x, y in zip(problem.domain.positives.T, problem.domain.negatives.T, strict=True):
         distance += x[:, None] != y
     a, b = split(shortfall / distance)
     tilt = (solution.sizes[1] / solution.sizes[0]) ** 0.25 if solution.objective else 1.0

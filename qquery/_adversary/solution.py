@@ -67,8 +67,8 @@ class AdversarySolution:
         if violations.max(initial=0) > tolerance:
             x, y = np.unravel_index(violations.argmax(), violations.shape)
             raise CheckError(
-                f"The constraint of the pair {word_text(self.problem._positives[x])}, "
-                f"{word_text(self.problem._negatives[y])} is off by {violations[x, y]:.3g}."
+                f"The constraint of the pair {word_text(self.problem.domain.positives[x])}, "
+                f"{word_text(self.problem.domain.negatives[y])} is off by {violations[x, y]:.3g}."
             )
 
     def _violations(self) -> Floats:
@@ -77,10 +77,10 @@ class AdversarySolution:
 
     def _sums(self) -> Floats:
         problem, positive = self.problem, self.problem.outputs
-        require("pairs", problem._pairs, f"Checking a solution of {problem.name}")
-        sums = np.zeros((len(problem._positives), len(problem._negatives)))
+        require("pairs", problem.domain.pairs, f"Checking a solution of {problem.name}")
+        sums = np.zeros((len(problem.domain.positives), len(problem.domain.negatives)))
         for j, u in enumerate(self.vectors):
-            differ = problem._positives[:, j, None] != problem._negatives[:, j]
+            differ = problem.domain.positives[:, j, None] != problem.domain.negatives[:, j]
             sums += differ * (u[positive] @ u[~positive].T)
         return sums
 
@@ -115,7 +115,7 @@ def spectral_norm(matrix: Floats) -> float:
 
 def adversary_lower_bound(problem: Problem, gamma: Any) -> float:
     """‖Γ‖ / max_j ‖Γ∘Δ_j‖ for any real matrix Γ, positives by negatives, dense or sparse."""
-    rows, columns = problem._positives, problem._negatives
+    rows, columns = problem.domain.positives, problem.domain.negatives
     gamma = sparse.csr_array(gamma) if sparse.issparse(gamma) else np.asarray(gamma, float)
     if gamma.shape != (len(rows), len(columns)):
         raise InputError(f"Γ must have the shape {len(rows), len(columns)}, not {gamma.shape}.")

@@ -7,16 +7,18 @@ import numpy as np
 
 from .._errors import InputError
 from .._learning_graphs.best import best_learning_graph
-from .._learning_graphs.graph import Flows, LearningGraph
+from .._learning_graphs.graph import LearningGraph
+from .._learning_graphs.skeleton import Flows
 from .._limits import limit, require
 from .._problems.problem import Problem
 from .._runtime import Deadline, progress
 from .bound import AdversaryBound, Candidate, combined, narrow
 from .compiler import compile_learning_graph, require_vectors
 from .solution import adversary_lower_bound, from_factors
-from .solvers.hamming import WeightModel
+from .solvers.hamming import weight_candidates
 from .solvers.orbit_model import OrbitModel
 from .solvers.small_side import SmallSide
+from .terwilliger import WeightModel
 
 SOLVERS = ("auto", "scs")
 TIME_LIMIT = 600.0
@@ -48,7 +50,7 @@ def adversary_bound(
     listed = (
         vectors or nonnegative or solver == "scs" or problem.domain_size <= _LISTED_WEIGHT_INPUTS
     )
-    if not listed and (profile := problem._by_weight):
+    if not listed and (profile := problem.domain.by_weight):
         bound = _of_weight(problem, profile, gap, deadline)
     else:
         bound = _of_listed(problem, solver, gap, deadline, nonnegative, vectors)
@@ -61,7 +63,7 @@ def _of_weight(
     if len(set(profile.values())) == 1:
         return AdversaryBound(problem, 0.0, 0.0, "the function is constant")
     model = WeightModel(problem.positions, profile)
-    bound, interrupted = narrow(model.candidates(problem), gap, deadline)
+    bound, interrupted = narrow(weight_candidates(model, problem), gap, deadline)
     if bound is None:
         raise KeyboardInterrupt
     return replace(bound, interrupted=interrupted)
@@ -70,8 +72,8 @@ def _of_weight(
 def _of_listed(
     problem: Problem, solver: str, gap: float, deadline: Deadline, nonnegative: bool, vectors: bool
 ) -> AdversaryBound:
-    if not problem._pairs:
-        gamma = np.zeros((len(problem._positives), len(problem._negatives)))
+    if not problem.domain.pairs:
+        gamma = np.zeros((len(problem.domain.positives), len(problem.domain.negatives)))
         solution = from_factors(problem, [], nonnegative)
         return AdversaryBound(problem, 0.0, 0.0, "the function is constant", gamma, solution)
     if vectors or solver == "scs":
@@ -96,11 +98,11 @@ def _best_method(
     problem: Problem, deadline: Deadline, nonnegative: bool
 ) -> Iterator[Candidate] | None:
     """The interior-point method while its dense systems are small, else the small-side form."""
-    if problem._pairs > limit("pairs"):
+    if problem.domain.pairs > limit("pairs"):
         return None
     require_vectors(problem)
-    worthwhile = problem._pairs > _PLAIN_PAIRS or problem._given_symmetries
-    generators = problem._generators if worthwhile else []
+    worthwhile = problem.domain.pairs > _PLAIN_PAIRS or problem.group.given
+    generators = problem.group.generators if worthwhile else []
     model = OrbitModel(problem, generators, nonnegative)
     small = SmallSide(problem, generators)
     small_fits = not nonnegative and small.size <= 600
@@ -122,7 +124,7 @@ def _trivial(problem: Problem) -> AdversaryBound:
     labels = np.array([[False], [True]]).repeat(problem.positions, 1)
     graph = LearningGraph(labels, np.array([0]), np.array([1]), np.ones(1), flows)
     solution = compile_learning_graph(graph, problem)
-    gamma = np.zeros((len(problem._positives), len(problem._negatives)))
+    gamma = np.zeros((len(problem.domain.positives), len(problem.domain.negatives)))
     gamma[0, 0] = 1
     lower = adversary_lower_bound(problem, gamma)
     return AdversaryBound(

@@ -49,40 +49,40 @@ class Algorithm:
         self,
         problem: Problem,
         error: float,
-        _layout: Layout,
-        _machine: Callable[[Oracle], Machine],
-        _dimension: int,
-        _advice: str,
+        layout: Layout,
+        machine: Callable[[Oracle], Machine],
+        dimension: int,
+        advice: str,
     ) -> None:
         self.problem = problem
         self.error = error
         """The promised bound on the error for every input."""
-        self._layout, self._machine, self._dimension = _layout, _machine, _dimension
-        self._advice = _advice
+        self.layout, self.machine, self.dimension = layout, machine, dimension
+        self.advice = advice
 
     def __repr__(self) -> str:
         return f"<Algorithm for {self.problem.name}: {self.queries} queries, {self.qubits} qubits>"
 
     @property
     def queries(self) -> int:
-        return self._layout.counts["query"]
+        return self.layout.counts["query"]
 
     @property
     def qubits(self) -> int:
-        return self._layout.width
+        return self.layout.width
 
     @cached_property
     def circuit(self) -> Any:
         """A qiskit QuantumCircuit whose queries are opaque gates named `oracle`."""
-        return self._layout.circuit(self._advice)
+        return self.layout.circuit(self.advice)
 
     def resources(self) -> Resources:
         """Depth and two-qubit gates, also for a circuit that is too large to build."""
-        return self._layout.resources(self._advice)
+        return self.layout.resources(self.advice)
 
     def bind(self, item: Any) -> Any:
         """The circuit with the oracle of a graph, table or word, made of standard gates."""
-        return bind_oracle(self.circuit, self._oracle(encode(self.problem, item)))
+        return bind_oracle(self.circuit, self.oracle_of(encode(self.problem, item)))
 
     def run(
         self, item: Any, *, shots: int = SHOTS, seed: int = 0, backend: Any = "structured"
@@ -92,13 +92,13 @@ class Algorithm:
         `backend` is "structured" (exact, for any width), "qiskit" (its Statevector), or a qiskit V2
         sampler, whose `p_one` is a frequency.
         """
-        return self._run(encode(self.problem, item)[None], shots, seed, backend)[0]
+        return self.run_words(encode(self.problem, item)[None], shots, seed, backend)[0]
 
     def run_all(
         self, *, shots: int = SHOTS, seed: int = 0, backend: Any = "structured"
     ) -> Rows[Outcome]:
         """Run on every input of the problem."""
-        return self._run(self.problem.inputs, shots, seed, backend)
+        return self.run_words(self.problem.inputs, shots, seed, backend)
 
     @cached_property
     def worst_error(self) -> float:
@@ -107,40 +107,40 @@ class Algorithm:
 
     @cached_property
     def _on_every_input(self) -> tuple[Floats, int]:
-        return self._simulate(self.problem.inputs)
+        return self.simulate(self.problem.inputs)
 
-    def _oracle(self, word: Iterable[int]) -> Any:
-        return oracle_circuit(word, self.problem.alphabet, len(self._layout.registers["index"]))
+    def oracle_of(self, word: Iterable[int]) -> Any:
+        return oracle_circuit(word, self.problem.alphabet, len(self.layout.registers["index"]))
 
-    def _run(self, words: Words, shots: int, seed: int, backend: Any) -> Rows[Outcome]:
+    def run_words(self, words: Words, shots: int, seed: int, backend: Any) -> Rows[Outcome]:
         check_run(shots, seed, backend)
         if backend != "structured":
             p_one, queries = self._on_qiskit(words, shots, backend)
-        elif self.problem._listable and len(words) > 1 and words is self.problem.inputs:
+        elif self.problem.domain.listable and len(words) > 1 and words is self.problem.inputs:
             p_one, queries = self._on_every_input
         else:
-            p_one, queries = self._simulate(words)
+            p_one, queries = self.simulate(words)
         sampled = np.random.default_rng(seed).binomial(shots, p_one) / shots
         answers = (sampled if isinstance(backend, str) else p_one) > 0.5
-        rows = zip(words.tolist(), self.problem._values(words), p_one, answers, strict=True)
+        rows = zip(words.tolist(), self.problem.domain.values(words), p_one, answers, strict=True)
         return Rows(Outcome(tuple(w), int(f), float(p), int(a), queries) for w, f, p, a in rows)
 
-    def _simulate(self, words: Words) -> tuple[Floats, int]:
+    def simulate(self, words: Words) -> tuple[Floats, int]:
         """The probabilities, and the oracle calls that were counted. Equal words are run once."""
         _, first, copy_of = np.unique(row_keys(words), return_index=True, return_inverse=True)
         words = words[first]
-        work = self._dimension * self.queries * len(words)
+        work = self.dimension * self.queries * len(words)
         require(
             "steps",
             work,
             f"Simulating {len(words):,} inputs",
             "Run fewer inputs, or a smaller graph (--spare 1).",
         )
-        require("memory", 160 * self._dimension, "This simulation")
-        step, parts, reported = max(1, 2**19 // self._dimension), [], monotonic()
+        require("memory", 160 * self.dimension, "This simulation")
+        step, parts, reported = max(1, 2**19 // self.dimension), [], monotonic()
         for at in range(0, len(words), step):
             oracle = Oracle(words[at : at + step])
-            parts.append(acceptance(self._layout.plan, self._machine(oracle)))
+            parts.append(acceptance(self.layout.plan, self.machine(oracle)))
             if monotonic() - reported > 2:
                 progress(f"simulated {at + oracle.batch:,} of {len(words):,} inputs")
                 reported = monotonic()

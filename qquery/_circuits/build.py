@@ -36,7 +36,7 @@ def build_algorithm(
     problem = solution.problem
     if solution.nonnegative:
         raise InputError("A solution for the non-negative bound gives no algorithm.")
-    if not problem._pairs:
+    if not problem.domain.pairs:
         return constant_algorithm(problem, bool(problem.outputs[0]), error)
     solution.check(1e-7)
     size = solution.objective * alphabet_factor(problem.alphabet)
@@ -56,7 +56,7 @@ def build_algorithm(
 
 def candidate_subspaces(solution: AdversarySolution, every: bool = True) -> list[Subspace]:
     """The choices of Λ. The first accepts the positive inputs, as the proven count needs."""
-    sizes = len(solution.problem._positives), len(solution.problem._negatives)
+    sizes = len(solution.problem.domain.positives), len(solution.problem.domain.negatives)
     smaller = sizes[0] <= sizes[1]
     choices = [(side, flag) for side in (smaller, not smaller) for flag in (not smaller, smaller)]
     count = 1 if not every else 4 if max(sizes) <= _LARGER_SIDE else 2
@@ -66,7 +66,7 @@ def candidate_subspaces(solution: AdversarySolution, every: bool = True) -> list
 def tuning_inputs(problem: Problem) -> Ints:
     """Every input if they are few, and else one of each orbit."""
     count = len(problem.inputs)
-    return np.arange(count) if count <= 256 else first_members(problem._input_orbits)
+    return np.arange(count) if count <= 256 else first_members(problem.group.input_orbits)
 
 
 def _tuned(

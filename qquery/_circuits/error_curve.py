@@ -15,7 +15,7 @@ def error_curve(program: SpanProgram | AdversarySolution, queries: int) -> list[
     """The worst error over all inputs of the tuned circuit with 1, 2, ..., `queries` queries."""
     solution = program.solution if isinstance(program, SpanProgram) else program
     problem = solution.problem
-    if not problem._pairs or not 1 <= queries <= _MOST_QUERIES:
+    if not problem.domain.pairs or not 1 <= queries <= _MOST_QUERIES:
         raise InputError(
             f"This needs a function that is not constant, and 1 to {_MOST_QUERIES} queries."
         )

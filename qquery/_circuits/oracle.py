@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._errors import InputError
-from .._problems.problem import parse_word
+from .._problems.words import parse_word
 from .gates import Gates, holding, to_circuit
 
 

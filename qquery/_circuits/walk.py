@@ -85,7 +85,9 @@ class _WalkMachine:
             new, old, j = front
             self.symbols[new] = self.symbols[old]
             self.symbols[new, :, j] = np.where(self.symbols[old, :, j] == UNREAD, read[j], UNREAD)
-            held = self.space.problem._holds(self.symbols[new].reshape(-1, self.symbols.shape[2]))
+            held = self.space.problem.certificates.holds(
+                self.symbols[new].reshape(-1, self.symbols.shape[2])
+            )
             self.open[new] = ~held.reshape(len(new), -1)
         edges = len(self.space.units.tails)
         return np.concatenate(
@@ -100,7 +102,7 @@ def build_walk(graph: LearningGraph, problem: Problem, *, error: float = 1 / 3) 
     """The walk on a learning graph. Its length and weights come from C0 and C1 alone."""
     check_error(error)
     graph.validate(problem)
-    if problem._holds(np.full((1, problem.positions), UNREAD, SYMBOL))[0]:
+    if problem.certificates.holds(np.full((1, problem.positions), UNREAD, SYMBOL))[0]:
         return constant_algorithm(problem, True, error)
     if not graph.complexity:
         return constant_algorithm(problem, False, error)
@@ -117,13 +119,13 @@ def acceptance_curve(walk: Algorithm, item: Any, queries: int | None = None) -> 
 
     Its weights stay as they are, and it is not amplified. The default is twice its own length.
     """
-    if not isinstance(walk._layout, WalkLayout):
+    if not isinstance(walk.layout, WalkLayout):
         raise InputError("An acceptance curve needs a walk for a function that is not constant.")
-    queries = len(walk._layout.plan.angles) - 2 if queries is None else queries
+    queries = len(walk.layout.plan.angles) - 2 if queries is None else queries
     if queries < 0:
         raise InputError("The number of queries must be at least 0.")
-    require("steps", (walk._dimension + 10**5) * queries, "This curve")
-    machine = walk._machine(Oracle(encode(walk.problem, item)[None]))
+    require("steps", (walk.dimension + 10**5) * queries, "This curve")
+    machine = walk.machine(Oracle(encode(walk.problem, item)[None]))
     state = machine.start()
     total, curve = state.copy(), []
     for letter in range(1, 2 * queries + 2):

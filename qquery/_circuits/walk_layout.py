@@ -110,7 +110,7 @@ class WalkLayout(Layout):
         read, q = np.flatnonzero(label), self.problem.alphabet
         partial = np.full((q ** len(read), len(label)), UNREAD, SYMBOL)
         partial[:, read] = np.indices((q,) * len(read)).reshape(len(read), len(partial)).T
-        held = self.problem._holds(partial).reshape((q,) * len(read))
+        held = self.problem.certificates.holds(partial).reshape((q,) * len(read))
         if not held.all():
             yield {}
             yield from self._cubes(held, read.tolist())

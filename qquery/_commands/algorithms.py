@@ -89,12 +89,14 @@ def run(o: Options) -> Report:
     for problem, numbers in groups.items():
         words = problem.inputs if o.all else np.array([inputs[i].word for i in numbers])
         made = _design(o, problem)
-        outcomes = made.algorithm._run(words, o.shots, o.seed, o.backend)
+        outcomes = made.algorithm.run_words(words, o.shots, o.seed, o.backend)
         results |= dict(zip(numbers or range(len(words)), map(as_dict, outcomes), strict=True))
         positive = [i for i in numbers if results[i]["expected"]]
         for i, read_there in zip(
             positive,
-            problem._shrink(np.array([inputs[i].word for i in positive]), True) if positive else (),
+            problem.certificates.shrink(np.array([inputs[i].word for i in positive]), True)
+            if positive
+            else (),
             strict=True,
         ):
             results[i]["certificate"] = inputs[i].describe(read_there)
@@ -146,7 +148,7 @@ def circuit(o: Options) -> Report:
         [2, 1, 0] if made.method == "walk" and o.spare is None and o.graph == "best" else []
     ):
         with suppress(LimitError):
-            made.algorithm._layout.require_size("", whole=bool(o.out))
+            made.algorithm.layout.require_size("", whole=bool(o.out))
             break
         with suppress(LimitError):
             progress(f"that circuit is past the limits: trying --spare {spare}")

@@ -65,13 +65,13 @@ def adv(o: Options) -> Report:
     }
     text = facts(
         ("problem", problem.name),
-        ("read", problem._source or ""),
+        ("read", problem.source or ""),
         ("ADV" if o.nonnegative else "ADV±", interval(bound.lower, bound.upper, 7)),
         ("gap", f"{bound.gap:.1e}" + ("" if bound.converged else f", not converged to {o.gap:g}")),
         ("method", bound.method),
         ("saved", o.save),
     )
-    return Report(data | {"read": problem._source}, text, [data], bound)
+    return Report(data | {"read": problem.source}, text, [data], bound)
 
 
 def lg(o: Options) -> Report:
@@ -85,7 +85,9 @@ def lg(o: Options) -> Report:
     graph.validate(problem)
     if o.draw:
         lightest = (
-            min(problem._positives.tolist(), key=sum, default=None) if problem._listable else None
+            min(problem.domain.positives.tolist(), key=sum, default=None)
+            if problem.domain.listable
+            else None
         )
         draw_learning_graph(graph, lightest, o.draw)
     if o.save:

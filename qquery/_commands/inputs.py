@@ -30,7 +30,7 @@ class Input:
 
     def describe(self, positions: Bools) -> str:
         """The edges or cells at these positions, in the file's names."""
-        kind, n, name = self.problem._shape.kind, self.problem._shape.size, self.names
+        kind, n, name = self.problem.shape.kind, self.problem.shape.size, self.names
         chosen = np.flatnonzero(positions).tolist()
         if kind == "word":
             return ", ".join(f"x{j}={self.word[j]}" for j in chosen)
@@ -52,17 +52,17 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
 
     by_pattern = names.family(o.problem) in ("triangle", "subgraph", "associativity", "identity")
     sample = problem_of(o) if not open_size else sized(2) if by_pattern else None
-    kind = sample._shape.kind if sample else "word"
+    kind = sample.shape.kind if sample else "word"
 
     def converted(item: Any, pad: bool = True) -> Input:
         size = len(item.table if kind == "table" else item)
         problem = sample if sample and not open_size else sized(max(size, 2 * (kind == "graph"), 1))
         if kind in ("word", "table"):
             return Input(problem, encode(problem, item), list(getattr(item, "elements", ())))
-        if (pad or open_size) and size < problem._shape.size:
+        if (pad or open_size) and size < problem.shape.size:
             item = item.copy()
-            unused = (v for v in range(2 * problem._shape.size) if v not in item)
-            item.add_nodes_from([next(unused) for _ in range(problem._shape.size - size)])
+            unused = (v for v in range(2 * problem.shape.size) if v not in item)
+            item.add_nodes_from([next(unused) for _ in range(problem.shape.size - size)])
         return Input(problem, encode(problem, item), list(map(str, vertices_in_order(item))))
 
     def judge(item: Any) -> int | None:
@@ -93,8 +93,8 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
             **common,
         )
     pad = reading.format == "edge list"  # it cannot name isolated vertices
-    if pad and sample and not open_size and len(cast(Any, reading.items[0])) < sample._shape.size:
-        reading.notes.append(f"isolated vertices added to make {sample._shape.size}")
+    if pad and sample and not open_size and len(cast(Any, reading.items[0])) < sample.shape.size:
+        reading.notes.append(f"isolated vertices added to make {sample.shape.size}")
     progress(f"read {reading}")
     with naming(o.input):
         return [converted(item, pad) for item in reading.items], str(reading)

@@ -37,9 +37,9 @@ class Design:
 
 
 def _fits_span_program(problem: Problem) -> bool:
-    if not problem._listable or problem._pairs > limit("pairs"):
+    if not problem.domain.listable or problem.domain.pairs > limit("pairs"):
         return False
-    return min(len(problem._positives), len(problem._negatives)) <= _SPAN_SIDE
+    return min(len(problem.domain.positives), len(problem.domain.negatives)) <= _SPAN_SIDE
 
 
 def design(
@@ -152,10 +152,10 @@ def _worst_error(made: Design) -> tuple[float, bool]:
     algorithm, problem = made.algorithm, made.algorithm.problem
     if made.method != "walk":
         return algorithm.worst_error, True
-    if problem._listable and made.graph and made.graph.lower is not None:
-        typical = first_members(problem._input_orbits)
-        if len(typical) * algorithm._dimension * algorithm.queries <= limit("steps") / 10:
-            p_one = algorithm._simulate(problem.inputs[typical])[0]
+    if problem.domain.listable and made.graph and made.graph.lower is not None:
+        typical = first_members(problem.group.input_orbits)
+        if len(typical) * algorithm.dimension * algorithm.queries <= limit("steps") / 10:
+            p_one = algorithm.simulate(problem.inputs[typical])[0]
             return float(np.abs(p_one - problem.outputs[typical]).max()), True
     return algorithm.error, False
 

@@ -8,14 +8,15 @@ import numpy as np
 
 from .._errors import InputError
 from .._limits import limit, require
-from .._problems.certificates import Goal, Goals, as_rows, find_goals, smallest_set
+from .._problems.goals import Goal, Goals, as_rows, find_goals, smallest_set
 from .._problems.permutations import first_members, orbit_numbers, stabiliser, transversal
 from .._problems.problem import Problem
 from .._problems.symmetry import position_permutation
 from .._runtime import progress
 from .._types import Bools, Floats, Ints
-from .graph import Flows, LearningGraph
+from .graph import LearningGraph
 from .lattice import Lattice, all_labels, build_lattice, labels_near
+from .skeleton import Flows
 from .weights import Networks, best_weights
 
 _RESTRICTED_EDGES = 2_000_000
@@ -49,7 +50,7 @@ def best_learning_graph(
     sets = as_rows(sorted({tuple(sorted(s)) for goal in found.goals for s in goal}), n)
     if not sets.any(1).all() or not len(sets):
         return _search_graph(found, [], n, "the empty graph of a constant function", lower=0.0)
-    literals = problem._generators if symmetry else []
+    literals = problem.group.generators if symmetry else []
     generators = [position_permutation(g, problem.alphabet) for g in literals]
     generators = [g for g in generators if (g != np.arange(n)).any()]
     known = set(found.goals)

@@ -1,7 +1,6 @@
 """Learning graphs and their complexity (Definitions 3 to 5 of the paper)."""
 
-import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,41 +12,13 @@ from scipy.sparse.linalg import spsolve
 
 from .._errors import CheckError, InputError
 from .._limits import require
-from .._problems.certificates import as_rows, find_goals
-from .._problems.problem import Problem, parse_word
-from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, word_text
+from .._problems.goals import as_rows, find_goals
+from .._problems.problem import Problem
+from .._problems.words import parse_word
+from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, word_text
 from .electrical import potentials
-
-
-@dataclass(frozen=True)
-class Flows:
-    """The distinct flows of a graph, made on demand, and the inputs that use each."""
-
-    row: Callable[[int], Floats]
-    select: Callable[[Words], Ints]
-    """The row of each word, or -1."""
-    typical: Sequence[int]
-    """Rows that stand for all the others, which are their images under a symmetry of the graph."""
-    symmetric: bool = False
-    """Whether the graph was built to have the problem's symmetries."""
-
-    @classmethod
-    def listed(cls, words: Words, rows: Sequence[Floats], row_of: Ints) -> "Flows":
-        index, row_or_none = RowIndex(words), np.append(row_of, -1)
-        return cls(rows.__getitem__, lambda w: row_or_none[index.find(w)], range(len(rows)))
-
-
-@dataclass(frozen=True)
-class Cost:
-    """The negative complexity C0 and the positive complexity C1 of some edges."""
-
-    c0: float
-    c1: float
-
-    @property
-    def value(self) -> float:
-        """The complexity √(C0·C1)."""
-        return math.sqrt(self.c0 * self.c1)
+from .skeleton import Cost, Flows
+from .validation import check_shape, validate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,7 +76,7 @@ class LearningGraph:
                 if edge not in edges:
                     raise InputError(f"The flow of {word} uses {edge}, which is not an edge.")
                 row[edges[edge]] = amount
-        words = np.array([problem._checked(word) for word in flows or ()], SYMBOL)
+        words = np.array([problem.domain.checked(word) for word in flows or ()], SYMBOL)
         result = cls(
             as_rows(sets, problem.positions),
             ends[:, 0],
@@ -131,18 +102,22 @@ class LearningGraph:
             weight, length, stage = self.weights[e], self.lengths[e], self.stages[e]
             graph.add_edge(*edge, weight=float(weight), length=int(length), stage=int(stage))
         if problem is not None:
-            rows = self._rows_of(problem._positives)
+            rows = self.flow_numbers(problem.domain.positives)
             flows = {
                 k: {
                     edge: p for edge, p in zip(edges, self._flows.row(k).tolist(), strict=True) if p
                 }
                 for k in np.unique(rows)
             }
-            words = map(tuple, problem._positives.tolist())
+            words = map(tuple, problem.domain.positives.tolist())
             graph.graph["flows"] = {
                 word: dict(flows[k]) for word, k in zip(words, rows, strict=True)
             }
         return graph
+
+    @property
+    def flows(self) -> Flows:
+        return self._flows
 
     @property
     def positions(self) -> int:
@@ -167,7 +142,7 @@ class LearningGraph:
         symbols = np.array([parse_word(word)], SYMBOL)
         if symbols.shape[1] != self.positions:
             raise InputError(f"The graph reads words of {self.positions} symbols.")
-        return self._flows.row(int(self._rows_of(symbols)[0]))
+        return self._flows.row(int(self.flow_numbers(symbols)[0]))
 
     @cached_property
     def cost(self) -> Cost:
@@ -197,14 +172,12 @@ class LearningGraph:
 
     def with_electrical_flows(self, problem: Problem) -> "LearningGraph":
         """The same weights, with the cheapest flow for each positive input."""
-        from .validation import check_shape
-
         check_shape(self, problem)
-        if not problem._listable:
+        if not problem.domain.listable:
             return self._with_flows_to_certificates(problem)
         solved: dict[bytes, int] = {}
         rows, row_of = list[Floats](), list[int]()
-        for word in problem._positives:
+        for word in problem.domain.positives:
             marked = self._marked(problem, word)
             if marked.tobytes() not in solved:
                 solved[marked.tobytes()] = len(rows)
@@ -213,7 +186,9 @@ class LearningGraph:
                 except CheckError as error:
                     raise CheckError(f"Sinks: input {word_text(word)}. {error}") from None
             row_of.append(solved[marked.tobytes()])
-        return replace(self, _flows=Flows.listed(problem._positives, rows, np.array(row_of, int)))
+        return replace(
+            self, _flows=Flows.listed(problem.domain.positives, rows, np.array(row_of, int))
+        )
 
     def _with_flows_to_certificates(self, problem: Problem) -> "LearningGraph":
         """One flow for each index set of the problem's certificates."""
@@ -229,8 +204,6 @@ class LearningGraph:
 
     def validate(self, problem: Problem) -> None:
         """Raise CheckError, naming the broken condition, unless this is a graph for `problem`."""
-        from .validation import validate
-
         validate(self, problem)
 
     def _electrical(self, marked: Bools) -> Floats:
@@ -261,7 +234,7 @@ class LearningGraph:
         return np.asarray(excess + (np.arange(size) == 0), float)
 
     def _marked(self, problem: Problem, word: Words) -> Bools:
-        return problem._holds(np.where(self.labels, word, SYMBOL(UNREAD)))
+        return problem.certificates.holds(np.where(self.labels, word, SYMBOL(UNREAD)))
 
     def _energies(self) -> Iterable[Floats]:
         return (self.lengths * self._flows.row(k) ** 2 / self.weights for k in self._flows.typical)
@@ -270,7 +243,7 @@ class LearningGraph:
         tails, size = self.tails[chosen], len(self.labels)
         return sparse.csr_array((np.ones(len(tails)), (tails, self.heads[chosen])), (size, size))
 
-    def _rows_of(self, words: Words) -> Ints:
+    def flow_numbers(self, words: Words) -> Ints:
         rows = self._flows.select(words)
         if (rows < 0).any():
             raise CheckError(f"Flows: the input {word_text(words[rows < 0][0])} has no flow.")

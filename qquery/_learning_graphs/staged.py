@@ -11,12 +11,13 @@ import numpy as np
 
 from .._errors import InputError, LimitError
 from .._limits import limit, require
-from .._problems.certificates import as_rows, find_goals, first_certified
+from .._problems.goals import as_rows, find_goals, first_certified
 from .._problems.pattern import Pattern
 from .._problems.problem import Problem
 from .._runtime import progress
 from .._types import Bools, Floats, Ints, Words
-from .graph import Flows, LearningGraph
+from .graph import LearningGraph
+from .skeleton import Flows
 
 Vertex = TypeVar("Vertex", bound=Hashable)
 Placement = Mapping[str, int]
@@ -104,7 +105,7 @@ class StagedGraph(ABC, Generic[Vertex]):
             ]
         placements = [dict(zip(names, place, strict=True)) for place in places]
         sets = as_rows(
-            [tuple(dict(pattern._slots(self.n, p))) for p in placements], problem.positions
+            [tuple(dict(pattern.slots(self.n, p))) for p in placements], problem.positions
         )
 
         @cache
@@ -133,8 +134,8 @@ class StagedGraph(ABC, Generic[Vertex]):
 
 def _needed(problem: Problem, sets: Bools, select: Callable[[Words], Ints]) -> Iterable[int]:
     """The placements that some input's flow uses."""
-    if problem._listable:
-        return {int(k) for k in select(problem._positives) if k >= 0}
+    if problem.domain.listable:
+        return {int(k) for k in select(problem.domain.positives) if k >= 0}
     certificates = as_rows(
         [tuple(s) for goal in find_goals(problem).goals for s in goal], sets.shape[1]
     )

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._errors import InputError
 from .._types import Floats, Ints, Words
-from .graph import Flows, LearningGraph
+from .graph import LearningGraph
+from .skeleton import Flows
 
 
 def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:
@@ -23,21 +24,21 @@ def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:
     def row(number: int) -> Floats:
         own, part = divmod(number, count)
         flow = np.zeros(starts[-1])
-        flow[part], flow[starts[part] : starts[part + 1]] = 1, graphs[part]._flows.row(own)
+        flow[part], flow[starts[part] : starts[part + 1]] = 1, graphs[part].flows.row(own)
         return flow
 
     def select(words: Words) -> Ints:
-        rows = np.array([graph._flows.select(words) for graph in graphs])
+        rows = np.array([graph.flows.select(words) for graph in graphs])
         part = (rows >= 0).argmax(0)
         return np.where(rows.max(0) < 0, -1, rows[part, np.arange(len(words))] * count + part)
 
-    typical = [k * count + part for part, g in enumerate(graphs) for k in g._flows.typical]
+    typical = [k * count + part for part, g in enumerate(graphs) for k in g.flows.typical]
     shifted = list(zip(graphs, roots, strict=True))
     return LearningGraph(
         np.vstack([graphs[0].labels[:1], *(g.labels for g in graphs)]),
         np.concatenate([0 * roots, *(g.tails + root for g, root in shifted)]),
         np.concatenate([roots, *(g.heads + root for g, root in shifted)]),
         np.concatenate([np.ones(count), *(g.weights * (g.cost.c1 or 1) for g in graphs)]),
-        Flows(row, select, typical, all(g._flows.symmetric for g in graphs)),
+        Flows(row, select, typical, all(g.flows.symmetric for g in graphs)),
         f"the union of {count} graphs",
     )

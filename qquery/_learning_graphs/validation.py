@@ -4,18 +4,18 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from .._errors import CheckError
-from .._problems.certificates import as_rows, find_goals
+from .._problems.goals import as_rows, find_goals
 from .._problems.permutations import orbit_numbers
 from .._problems.problem import Problem
 from .._problems.symmetry import position_permutation
 from .._types import SYMBOL, UNREAD, Bools, RowIndex, row_keys, word_text
-from .graph import LearningGraph
+from .skeleton import Skeleton
 
 TOLERANCE = 1e-10
 _MOST_WORK = 10**8
 
 
-def check_shape(graph: LearningGraph, problem: Problem) -> None:
+def check_shape(graph: Skeleton, problem: Problem) -> None:
     """The conditions that do not concern flows."""
 
     def edge(bad: Bools) -> str:
@@ -39,9 +39,9 @@ def check_shape(graph: LearningGraph, problem: Problem) -> None:
             raise CheckError(f"Acyclic: the edge {edge(bad)} lies on a cycle.")
 
 
-def checked_sinks(graph: LearningGraph, row: int, owner: str) -> Bools:
+def checked_sinks(graph: Skeleton, row: int, owner: str) -> Bools:
     """The sinks of a unit flow whose only source is the root."""
-    excess = graph._excess(graph._flows.row(row))
+    excess = graph._excess(graph.flows.row(row))
     if not (abs(excess[0]) <= TOLERANCE or abs(excess[0] - 1) <= TOLERANCE):  # a constant's stays
         raise CheckError(f"Unit flow: {owner} sends {1 - excess[0]:.6g} from the root, not 1.")
     if (bad := ~(excess >= -TOLERANCE)).any():
@@ -53,7 +53,7 @@ def checked_sinks(graph: LearningGraph, row: int, owner: str) -> Bools:
     return excess > TOLERANCE
 
 
-def validate(graph: LearningGraph, problem: Problem) -> None:
+def validate(graph: Skeleton, problem: Problem) -> None:
     """Check the flow of every positive input.
 
     Where inputs cannot be listed, check instead that each index set of the problem's certificates
@@ -61,18 +61,24 @@ def validate(graph: LearningGraph, problem: Problem) -> None:
     each orbit is enough, and that is also done where the flows are too many to check one by one.
     """
     check_shape(graph, problem)
-    count = problem._structure.count if problem._structure and problem._uses_structure else 0
-    if not problem._listable or (graph._flows.symmetric and count * len(graph.tails) > _MOST_WORK):
+    count = (
+        problem.certificates.structure.count
+        if problem.certificates.structure and problem.certificates.by_structure
+        else 0
+    )
+    if not problem.domain.listable or (
+        graph.flows.symmetric and count * len(graph.tails) > _MOST_WORK
+    ):
         return _validate_by_structure(graph, problem)
-    rows = graph._rows_of(problem._positives)
+    rows = graph.flow_numbers(problem.domain.positives)
     for row in np.unique(rows):
-        words = problem._positives[rows == row]
+        words = problem.domain.positives[rows == row]
         sinks = np.flatnonzero(checked_sinks(graph, row, f"the flow of {word_text(words[0])}"))
         while len(sinks):  # check the smallest label; that settles every label above it
             v = sinks[graph.labels[sinks].sum(1).argmin()]
             partial = np.where(graph.labels[v], words, SYMBOL(UNREAD))
             first = np.unique(row_keys(partial), return_index=True)[1]
-            if (bad := ~problem._holds(partial[first])).any():
+            if (bad := ~problem.certificates.holds(partial[first])).any():
                 raise CheckError(
                     f"Sinks: flow of {word_text(words[first[bad][0]])} ends at the vertex "
                     f"{graph._name(v)!r}, whose label holds no 1-certificate for it."
@@ -81,14 +87,14 @@ def validate(graph: LearningGraph, problem: Problem) -> None:
     return None
 
 
-def _validate_by_structure(graph: LearningGraph, problem: Problem) -> None:
+def _validate_by_structure(graph: Skeleton, problem: Problem) -> None:
     sets = as_rows([tuple(s) for goal in find_goals(problem).goals for s in goal], graph.positions)
-    index, generators = RowIndex(sets), problem._generators if graph._flows.symmetric else []
+    index, generators = RowIndex(sets), problem.group.generators if graph.flows.symmetric else []
     moves = (position_permutation(g, problem.alphabet) for g in generators)
     images = (index.find(sets.take(np.argsort(move), axis=1)) for move in moves)
     orbits = orbit_numbers(len(sets), (image for image in images if (image >= 0).all()))
     served = ~sets.any(1)
-    for row in graph._flows.typical:
+    for row in graph.flows.typical:
         sinks = checked_sinks(graph, row, f"flow {row}")
         served |= np.isin(orbits, orbits[~sets[:, ~graph.labels[sinks].all(0)].any(1)])
     if not served.all():

@@ -26,10 +26,10 @@ def draw_program(program: Program, path: PathName | None = None) -> Any:
     at = dict(zip(names, np.column_stack([np.cos(turns), np.sin(turns)]), strict=True))
     for number, stage in enumerate(stages):
         axes = figure.add_subplot(math.ceil(len(stages) / columns), columns, number + 1)
-        colour = dict.fromkeys(program._steps, "0.8") | dict.fromkeys(
-            program._steps[:number], COLOURS[0]
+        colour = dict.fromkeys(program.steps, "0.8") | dict.fromkeys(
+            program.steps[:number], COLOURS[0]
         )
-        colour |= dict.fromkeys(program._steps[max(0, number - 1) : number], COLOURS[1])
+        colour |= dict.fromkeys(program.steps[max(0, number - 1) : number], COLOURS[1])
         for edge in program.pattern.edges:
             if edge.tail == edge.head:
                 axes.plot(

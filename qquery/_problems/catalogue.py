@@ -10,9 +10,10 @@ import numpy as np
 from .._errors import InputError
 from .._limits import require
 from .._types import SYMBOL, UNREAD, Bools, Words
+from .certificates import Structure
 from .identity import ASSOCIATIVITY, Identity
 from .pattern import Pattern, slot
-from .problem import Problem, Shape, Structure
+from .problem import Problem, Shape
 from .symmetry import Symmetry
 
 
@@ -46,7 +47,7 @@ def named_subgraph(name: str, n: int, pattern: Pattern) -> Problem:
     _at_least(name, n, 1 if pattern.directed else 2, positions)
     vertices = pattern.vertices
     count = perm(n, len(vertices))
-    own = set(pattern._slots(len(vertices), {v: i for i, v in enumerate(vertices)}))
+    own = set(pattern.slots(len(vertices), {v: i for i, v in enumerate(vertices)}))
     if len(dict(own)) < len(own):
         raise InputError(f"The pattern {pattern} gives one edge two colours.")
 
@@ -56,7 +57,7 @@ def named_subgraph(name: str, n: int, pattern: Pattern) -> Problem:
         places = (
             dict(zip(vertices, p, strict=True)) for p in permutations(range(n), len(vertices))
         )
-        return sorted({tuple(sorted(set(pattern._slots(n, place)))) for place in places})
+        return sorted({tuple(sorted(set(pattern.slots(n, place)))) for place in places})
 
     def holds(partial: Words) -> Bools:
         columns, held = np.ascontiguousarray(partial.T), np.zeros(len(partial), bool)

@@ -1,101 +1,66 @@
-"""The certificate structure of a problem: all that a learning graph depends on."""
+"""The 1-certificates of a problem: from its listed inputs, or from a description."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property, reduce
 
 import numpy as np
 
 from .._limits import require
-from .._types import UNREAD, Bools, Ints, RowIndex, Words, row_keys
-from .problem import Problem
-
-Goal = frozenset[frozenset[int]]
-"""Index sets, any one of which ends a flow."""
-
-_LATTICE_CELLS = 2**26
+from .._types import UNREAD, Bools, Ints, Words
+from .domain import Domain
 
 
 @dataclass(frozen=True)
-class Goals:
-    """Goals such that every positive input is certified on all the sets of one of them."""
+class Structure:
+    """The 1-certificates of a problem, known without listing its inputs."""
 
-    goals: list[Goal]
-    select: Callable[[Words], Ints]
-    """The goal of each positive word."""
-    complete: bool
-    """Whether the goals miss no certificate, so that the best graph for them has value LG(f)."""
-
-
-def find_goals(problem: Problem) -> Goals:
-    """The hardest goals: an input with more certificates than another needs no flow of its own."""
-    structure = problem._structure
-    if structure and problem._uses_structure:
-        require("certificates", structure.count, problem.name, "Choose a smaller size.")
-        sets = sorted({tuple(sorted(chosen)) for chosen in structure.sets()})
-        return _single_sets(problem, as_rows(sets, problem.positions), structure.exact)
-    if len(problem._positives) << problem.positions <= _LATTICE_CELLS:
-        return _from_lattice(problem)
-    require("pairs", problem._pairs, f"Finding the certificates of {problem.name}")
-    return _single_sets(problem, np.unique(problem._shrink(problem._positives), axis=0), False)
+    count: int
+    """At least the number of index sets."""
+    sets: Callable[[], Iterable[Iterable[int]]]
+    """Index sets such that every positive input is certified on one of them."""
+    holds: Callable[[Words], Bools]
+    """Which partial words hold one of these certificates."""
+    exact: bool = True
+    """Whether there are no other certificates, and each set is some input's only one."""
 
 
-def smallest_set(goal: Goal) -> list[int]:
-    """The first of a goal's smallest index sets."""
-    return min(sorted(map(sorted, goal)), key=len)
+class Certificates:
+    def __init__(self, domain: Domain, structure: Structure | None) -> None:
+        self._domain, self.structure = domain, structure
 
+    @property
+    def by_structure(self) -> bool:
+        """Whether certificates come from the structure, and not from the list of inputs."""
+        return self.structure is not None and (self.structure.exact or not self._domain.listable)
 
-def as_rows(sets: list[tuple[int, ...]], positions: int) -> Bools:
-    """Index sets as the rows of a Boolean matrix."""
-    rows = np.zeros((len(sets), positions), bool)
-    for row, chosen in zip(rows, sets, strict=True):
-        row[list(chosen)] = True
-    return rows
+    def holds(self, partial: Words) -> Bools:
+        """Which partial words hold a 1-certificate."""
+        if self.structure and self.by_structure:
+            return self.structure.holds(partial)
+        held, agreeing = np.empty(len(partial), bool), self._agreeing_negatives
+        step = max(1, 2**20 // max(1, agreeing.shape[2]))
+        for at in range(0, len(partial), step):
+            sets = (agreeing[j, column] for j, column in enumerate(partial[at : at + step].T))
+            held[at : at + step] = ~reduce(np.bitwise_and, sets).any(1)
+        return held
 
+    def shrink(self, words: Words, by_structure: bool = False) -> Bools:
+        """One minimal certificate for each positive word, found by dropping positions in turn."""
+        holds = self.structure.holds if self.structure and by_structure else self.holds
+        partial = words.copy()
+        for j in reversed(range(self._domain.positions)):
+            partial[:, j] = UNREAD
+            partial[:, j] = np.where(holds(partial), UNREAD, words[:, j])
+        return np.asarray(partial != UNREAD)
 
-def first_certified(problem: Problem, rows: Bools, words: Words) -> Ints:
-    """For each word, the first row whose positions certify it, or -1."""
-    chosen = np.full(len(words), -1)
-    for number, row in enumerate(rows):
-        if not (left := np.flatnonzero(chosen < 0)).size:
-            break
-        chosen[left[problem._holds(np.where(row, words[left], UNREAD))]] = number
-    return chosen
-
-
-def _single_sets(problem: Problem, rows: Bools, complete: bool) -> Goals:
-    goals = [frozenset([frozenset(np.flatnonzero(row).tolist())]) for row in rows]
-    return Goals(goals, lambda words: first_certified(problem, rows, words), complete)
-
-
-def _from_lattice(problem: Problem) -> Goals:
-    """Mark every subset of positions for every positive input, and keep the least marked ones."""
-    n, positives = problem.positions, problem._positives
-    if not len(positives):
-        return Goals([], lambda words: np.full(len(words), -1), True)
-    bits = 1 << np.arange(n)
-    fooled = np.zeros((len(positives), 2**n), bool)
-    for negative in problem._negatives:
-        fooled[np.arange(len(positives)), (positives == negative) @ bits] = True
-    for bit in bits:
-        halves = fooled.reshape(len(positives), -1, 2, bit)
-        halves[:, :, 0] |= halves[:, :, 1]
-    _, first, kind = np.unique(row_keys(fooled), return_index=True, return_inverse=True)
-    marked = ~fooled[first]
-    packed = np.packbits(marked, axis=1)
-    goals: list[Goal] = []
-    goal_of = np.full(len(marked), -1)
-    for at in np.argsort(marked.sum(1), kind="stable"):
-        if goal_of[at] < 0:
-            goal_of[(goal_of < 0) & ~(packed[at] & ~packed).any(1)] = len(goals)
-            least = marked[at].copy()
-            for bit in bits:
-                least.reshape(-1, 2, bit)[:, 1] &= ~marked[at].reshape(-1, 2, bit)[:, 0]
-            sets = (np.flatnonzero(mask & bits).tolist() for mask in np.flatnonzero(least))
-            goals.append(frozenset(map(frozenset, sets)))
-    index = RowIndex(positives)
-
-    def select(words: Words) -> Ints:
-        rows = index.find(words)
-        return np.where(rows < 0, -1, goal_of[kind[rows]])
-
-    return Goals(goals, select, True)
+    @cached_property
+    def _agreeing_negatives(self) -> Ints:
+        """For each position and symbol (last: unread), the bit set of the negatives that agree."""
+        domain = self._domain
+        size = domain.negatives.size * (domain.alphabet + 1)
+        require("memory", size, f"The certificates of {domain.name}")
+        agree = domain.negatives.T[:, None] == np.arange(domain.alphabet + 1)[:, None]
+        agree[:, UNREAD] = True
+        padded = np.pad(agree, [(0, 0), (0, 0), (0, -agree.shape[2] % 64)])
+        return np.ascontiguousarray(np.packbits(padded, axis=2)).view(np.uint64)

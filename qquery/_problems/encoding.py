@@ -21,7 +21,7 @@ def encode(problem: Problem, item: Any) -> Words:
 
     An edge's symbol is its attribute `colour`, or 1.
     """
-    kind, n = problem._shape.kind, problem._shape.size
+    kind, n = problem.shape.kind, problem.shape.size
     if hasattr(item, "nodes"):
         if kind not in ("graph", "digraph"):
             raise InputError(f"{problem.name} does not take a graph.")
@@ -34,18 +34,18 @@ def encode(problem: Problem, item: Any) -> Words:
             for a, b in ends:
                 if a != b or kind == "digraph":
                     word[slot(n, a, b, kind == "digraph")] = colour
-        return problem._checked(word)
+        return problem.domain.checked(word)
     try:
         array = np.asarray(item)
     except ValueError:
         raise InputError("The rows of the table differ in length.") from None
     if array.ndim != 2 or kind == "word":
-        return problem._checked(item)
+        return problem.domain.checked(item)
     if array.shape != (n, n):
         raise InputError(f"{problem.name} takes a {n} × {n} array, not one of shape {array.shape}.")
     if kind != "graph":
-        return problem._checked(array.ravel().tolist())
+        return problem.domain.checked(array.ravel().tolist())
     if (array != array.T).any():
         u, v = np.argwhere(array != array.T)[0]
         raise InputError(f"The adjacency matrix is not symmetric at [{u}, {v}].")
-    return problem._checked(array[np.triu_indices(n, 1)].tolist())
+    return problem.domain.checked(array[np.triu_indices(n, 1)].tolist())

@@ -123,7 +123,7 @@ class Pattern:
             for e in self.edges
         )
 
-    def _slots(self, n: int, place: Mapping[str, int]) -> Iterator[tuple[int, int]]:
+    def slots(self, n: int, place: Mapping[str, int]) -> Iterator[tuple[int, int]]:
         """The (position, symbol) pairs of the copy on the vertices `place`."""
         for e in self.edges:
             u, v = place[e.tail], place[e.head]

@@ -94,7 +94,7 @@ def load_problem(
             name, format=format, encoding=encoding, inputs=inputs, output=output
         )
         progress(f"read {reading}")
-        reading.items[0]._source = str(reading)
+        reading.items[0].source = str(reading)
         return reading.items[0]
     if not re.search(r"[./\\]", name) and re.search(
         r"[&|^~!+*∧∨¬⊕(>]|\b(and|or|xor|not)\s", name, re.I

@@ -23,13 +23,13 @@ def save_circuit(algorithm: Algorithm, path: PathName, item: Any = None) -> None
     from qiskit import qasm3, qpy
 
     check_output(path, SUFFIXES)
-    layout, advice = algorithm._layout, algorithm._advice
+    layout, advice = algorithm.layout, algorithm.advice
     require(
         "circuit_bytes", layout.estimate()[1] * layout.counts["reflect"], "This circuit", advice
     )
     word = None if item is None else encode(algorithm.problem, item)
     if Path(path).suffix.lower() == ".qasm":
-        oracle = algorithm._oracle([0] * algorithm.problem.positions if word is None else word)
+        oracle = algorithm.oracle_of([0] * algorithm.problem.positions if word is None else word)
         oracle.id(0)  # so that its body is never empty
         bound = bind_oracle(layout.circuit(advice, elementary=True), oracle)
         text = qasm3.dumps(bound, disable_constants=True, basis_gates=("U", "mcx"))

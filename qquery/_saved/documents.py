@@ -83,7 +83,7 @@ def save_program(program: Program, path: PathName) -> None:
     lines += [f"schedule = {quoted(program.schedule)}"] + [f"n = {program.n}"] * (
         program.n is not None
     )
-    lines += ["admissible = false"] * (not program._admissible)
+    lines += ["admissible = false"] * (not program.admissible)
     for name, values in (("sizes", program.sizes), ("degrees", program.degrees)):
         lines += [
             "",

@@ -8,11 +8,13 @@ from scipy import sparse
 
 from .._adversary.bound import AdversaryBound
 from .._adversary.solution import TOLERANCE, AdversarySolution, adversary_lower_bound
-from .._adversary.solvers.hamming import WeightModel, WeightWitness
+from .._adversary.terwilliger import WeightModel, WeightWitness
 from .._errors import CheckError, InputError
-from .._learning_graphs.graph import Flows, LearningGraph
+from .._learning_graphs.graph import LearningGraph
+from .._learning_graphs.skeleton import Flows
 from .._limits import require
-from .._problems.problem import MAX_ALPHABET, Problem
+from .._problems.problem import Problem
+from .._problems.words import MAX_ALPHABET
 from .._readers.text import PathName, naming
 from .._types import SYMBOL, row_keys
 from .archive import Archive
@@ -42,7 +44,7 @@ def save_witnesses(result: AdversaryBound | AdversarySolution, path: PathName) -
     solution = result if isinstance(result, AdversarySolution) else result.solution
     problem = result.problem
     if bound and not (solution or bound.graph):
-        profile, witness = problem._by_weight or {}, bound._by_weight
+        profile, witness = problem.domain.by_weight or {}, bound.reduced
         arrays |= {
             "bits": problem.positions,
             "levels": list(profile),
@@ -57,10 +59,10 @@ def save_witnesses(result: AdversaryBound | AdversarySolution, path: PathName) -
     if solution:
         arrays |= {f"vectors_{j}": u for j, u in enumerate(solution.vectors)}
     elif bound and (graph := bound.graph):
-        rows, flow_of = np.unique(graph._rows_of(problem._positives), return_inverse=True)
+        rows, flow_of = np.unique(graph.flow_numbers(problem.domain.positives), return_inverse=True)
         require("memory", 16 * len(rows) * len(graph.tails), "Saving the flows")
         arrays |= {name: getattr(graph, name) for name in ("labels", "tails", "heads", "weights")}
-        arrays |= {"flows": np.array([graph._flows.row(int(k)) for k in rows]), "flow_of": flow_of}
+        arrays |= {"flows": np.array([graph.flows.row(int(k)) for k in rows]), "flow_of": flow_of}
     if bound and sparse.issparse(bound.gamma):
         rows, columns = map(np.unique, bound.gamma.nonzero())
         arrays |= {
@@ -138,7 +140,7 @@ def verify(path: PathName) -> Verification:
 
 
 def _gamma(archive: Archive, problem: Problem) -> Any:
-    shape = len(problem._positives), len(problem._negatives)
+    shape = len(problem.domain.positives), len(problem.domain.negatives)
     if "gamma_part" not in archive:
         return archive.reals("gamma", *shape) if "gamma" in archive else None
     rows, columns = (
@@ -158,11 +160,11 @@ def _graph(archive: Archive, problem: Problem) -> LearningGraph:
         archive.integers(name, len(labels), len(weights)) for name in ("tails", "heads")
     )
     flows = archive.reals("flows", None, len(weights))
-    flow_of = archive.integers("flow_of", len(flows), len(problem._positives))
+    flow_of = archive.integers("flow_of", len(flows), len(problem.domain.positives))
     if not len(labels):
         raise InputError("The graph has no root.")
     return LearningGraph(
-        labels, tails, heads, weights, Flows.listed(problem._positives, list(flows), flow_of)
+        labels, tails, heads, weights, Flows.listed(problem.domain.positives, list(flows), flow_of)
     )
 
 

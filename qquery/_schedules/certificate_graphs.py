@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._errors import InputError
-from .._problems.certificates import find_goals, smallest_set
+from .._problems.goals import find_goals, smallest_set
 from .._problems.identity import Identity
 from .._problems.pattern import Pattern, PatternEdge, set_partitions
 from .._problems.problem import Problem
@@ -47,7 +47,7 @@ def certificate_graphs(source: Problem | str) -> list[Pattern]:
         law = Identity.parse(source)
         return _distinct([law.pattern(), *law.certificate_graphs()])
     n = math.isqrt(source.positions)
-    if n * n != source.positions or source._shape.kind == "graph":
+    if n * n != source.positions or source.shape.kind == "graph":
         raise InputError(f"{source.name} is not a function on square tables.")
     sets = (smallest_set(goal) for goal in find_goals(source).goals)
     cells = ([divmod(j, n) for j in chosen] for chosen in sets if chosen)

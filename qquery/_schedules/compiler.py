@@ -43,7 +43,7 @@ class CompiledProgram(StagedGraph[Database]):
         for edge, part in zip(links, self._parts, strict=True):
             part.check(step_name(edge))
         self._moves, stages = [("set-up", 0)], ["set-up"]
-        for step in program._steps:
+        for step in program.steps:
             kinds = ["vertex"] if isinstance(step, str) else ["hide", "edge"]
             self._moves += [
                 (k, names.index(step) if isinstance(step, str) else links.index(step))

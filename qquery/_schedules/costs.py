@@ -30,7 +30,7 @@ def program_costs(program: Program) -> Rows[StageCost]:
             f"load {step_name(s)}",
             "" if isinstance(s, str) else "dense" if program._dense(s) else "sparse",
         )
-        for s in program._steps
+        for s in program.steps
     ]
     before: Fraction | float = Fraction(0) if exact else 1.0
     stages = Rows[StageCost]()
@@ -54,7 +54,7 @@ def _exponents(program: Program) -> list[tuple[Fraction, Fraction]]:
     sizes, half = program._sizes, Fraction(1, 2)
     slots = {edge: _ends(program, edge)[0] + degree for edge, degree in program._degrees.items()}
     factors = [(Fraction(0), max([*slots.values(), *sizes.values()]))]
-    for step in program._steps:
+    for step in program.steps:
         if isinstance(step, str):
             most = max(
                 (count for edge, count in slots.items() if step in edge), default=sizes[step]
@@ -75,7 +75,7 @@ def _numbers(program: Program) -> list[tuple[float, float]]:
     }
     slots |= {(v,): sizes[v] for v in sizes if not any(v in edge for edge in slots)}  # only a loop
     factors = [(1.0, float(sum(slots.values())))]
-    for step in program._steps:
+    for step in program.steps:
         if isinstance(step, str):
             degree = sum(count for edge, count in slots.items() if step in edge) / sizes[step]
             factors.append((math.sqrt(n / sizes[step]), math.sqrt(n) * degree))

@@ -68,10 +68,10 @@ class Program:
         admissible: bool = True,
     ) -> None:
         self.pattern = Pattern.parse(pattern) if isinstance(pattern, str) else pattern
-        self.n, self._admissible = n, bool(admissible)
+        self.n, self.admissible = n, bool(admissible)
         if n is not None and not (isinstance(n, int) and 3 <= n <= _LARGEST):
             raise InputError(f"n must be an integer from 3 to 10^15, not {n!r}.")
-        self._steps = parse_schedule(self.pattern, schedule)
+        self.steps = parse_schedule(self.pattern, schedule)
         self._sizes = self._parameters("size", sizes, self.pattern.vertices)
         self._degrees = self._parameters("degree", degrees, self.pattern.links)
         self._check_admissible(covered=admissible)
@@ -89,7 +89,7 @@ class Program:
 
     @property
     def schedule(self) -> list[str]:
-        return list(map(step_name, self._steps))
+        return list(map(step_name, self.steps))
 
     def _parameters(
         self, kind: str, given: Mapping[Any, Any], keys: Iterable[Any]
@@ -185,4 +185,4 @@ class Program:
             ):
                 edge = max(edges, key=lambda e: degrees[e] / ratios[e])
                 degrees[edge] = ratios[edge]
-        return Program(self.pattern, sizes, degrees, self._steps, n)
+        return Program(self.pattern, sizes, degrees, self.steps, n)

@@ -12,7 +12,8 @@ from .._adversary.repair import compressed
 from .._adversary.solution import AdversarySolution
 from .._errors import CheckError, InputError
 from .._limits import require
-from .._problems.problem import Problem, parse_word
+from .._problems.problem import Problem
+from .._problems.words import parse_word
 from .._types import Bools, Floats, word_text
 
 _TOLERANCE = 1e-9
@@ -172,12 +173,14 @@ def span_program(solution: AdversarySolution) -> SpanProgram:
     solution.check()
     problem = solution.problem
     count = problem.alphabet * sum(u.shape[1] for u in solution.vectors)
-    require("memory", 24 * count * len(problem._negatives), f"A span program for {problem.name}")
+    require(
+        "memory", 24 * count * len(problem.domain.negatives), f"A span program for {problem.name}"
+    )
     parts, labels = [], []
     for j, u in enumerate(solution.vectors):
         for s in range(problem.alphabet):
-            parts.append(u[~problem.outputs].T * (problem._negatives[:, j] != s))
+            parts.append(u[~problem.outputs].T * (problem.domain.negatives[:, j] != s))
             labels += [(j, s)] * u.shape[1]
-    program = SpanProgram(np.ones(len(problem._negatives)), np.vstack(parts), labels, problem)
+    program = SpanProgram(np.ones(len(problem.domain.negatives)), np.vstack(parts), labels, problem)
     program.solution = solution
     return program

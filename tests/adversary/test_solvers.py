@@ -10,9 +10,10 @@ import qquery
 from qquery._adversary import solve
 from qquery._adversary.bound import narrow
 from qquery._adversary.solvers import orbit_model
-from qquery._adversary.solvers.hamming import WeightModel
+from qquery._adversary.solvers.hamming import weight_candidates
 from qquery._adversary.solvers.newton import small_side_candidates
 from qquery._adversary.solvers.small_side import SmallSide
+from qquery._adversary.terwilliger import WeightModel
 from qquery._runtime import Deadline
 
 
@@ -89,7 +90,7 @@ DEGENERATE = [
 @pytest.mark.parametrize(("problem", "value"), DEGENERATE)
 def test_degenerate_cases_by_each_method(problem, value):
     never = Deadline(None)
-    for generators in ([], problem._generators):
+    for generators in ([], problem.group.generators):
         interior = orbit_model.OrbitModel(problem, generators, False).candidates()
         newton = small_side_candidates(SmallSide(problem, generators), never)
         for candidates, gap in ((interior, 1e-6), (newton, 1e-4)):
@@ -103,7 +104,7 @@ def test_degenerate_cases_by_each_method(problem, value):
 def test_the_small_side_form_brackets_the_interior_point(problem):
     exact, never = qquery.adversary_bound(problem), Deadline(None)
     bound, _ = narrow(
-        small_side_candidates(SmallSide(problem, problem._generators), never), 1e-3, never
+        small_side_candidates(SmallSide(problem, problem.group.generators), never), 1e-3, never
     )
     check_witnesses(bound)
     assert bound.gap <= 1e-3 and bound.lower <= exact.upper and exact.lower <= bound.upper
@@ -114,7 +115,9 @@ def test_the_terwilliger_form_equals_the_listed_one(seed):
     rng, n = np.random.default_rng(seed), 3 + seed % 4
     values = rng.permutation([0, 1, *rng.choice([0, 1, None], n - 1)])
     problem = qquery.Problem.from_function(lambda x: values[sum(x)], n)
-    bound, _ = narrow(WeightModel(n, problem._by_weight).candidates(problem), 1e-6, Deadline(None))
+    bound, _ = narrow(
+        weight_candidates(WeightModel(n, problem.domain.by_weight), problem), 1e-6, Deadline(None)
+    )
     listed = qquery.adversary_bound(problem)
     assert (
         bound.gap <= 1e-6

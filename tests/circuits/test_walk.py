@@ -135,7 +135,7 @@ def test_the_input_is_seen_only_through_the_oracle():
             return np.array([[1], [1], [0], [1], [0], [0]])[indices]
 
     algorithm, oracle = walk("triangle:4"), Opaque()
-    p_one = acceptance(algorithm._layout.plan, algorithm._machine(oracle))
+    p_one = acceptance(algorithm.layout.plan, algorithm.machine(oracle))
     assert p_one[0] == pytest.approx(algorithm.run("110100").p_one) and oracle.calls == 11
 
 

@@ -6,8 +6,8 @@ import pytest
 from support import failing_triples, has_triangle, random_problem
 
 import qquery
-from qquery._problems.certificates import find_goals
 from qquery._problems.encoding import encode
+from qquery._problems.goals import find_goals
 
 
 @pytest.mark.parametrize(
@@ -74,9 +74,11 @@ def test_a_certificate_is_minimal():
 def test_the_whole_group_of_a_table_is_found():
     known = qquery.associativity(2)
     table = dict(zip(map(tuple, known.inputs.tolist()), known.outputs, strict=True))
-    assert qquery.Problem.from_table(table)._input_orbits.max() <= known._input_orbits.max()
+    assert (
+        qquery.Problem.from_table(table).group.input_orbits.max() <= known.group.input_orbits.max()
+    )
     even = qquery.Problem.from_function(lambda x: sum(x) % 2, 6)
-    assert even._input_orbits.max() == 1
+    assert even.group.input_orbits.max() == 1
 
 
 def test_a_wrong_symmetry_is_refused():

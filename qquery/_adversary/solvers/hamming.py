@@ -1,151 +1,39 @@
-"""Functions of the Hamming weight, in the block-diagonal form of the Terwilliger algebra.
+"""Functions of the Hamming weight, by the interior-point method on their reduced form."""
 
-A matrix on n bits that commutes with all permutations is ⊕_k Γ_k ⊗ I, where Γ_k is indexed by the
-weights from k to n − k (the spin n/2 − k). Fixing the last bit splits block k into the blocks k and
-k − 1 of n − 1 bits, with Clebsch–Gordan coefficients. So Γ∘Δ_n is a direct sum of small matrices,
-one for each block of n − 1 bits and each value of the positive input's last bit.
-"""
-
-import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property, partial
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from ..._conic.cones import AdversaryProgram, Cone, interior_memory
 from ..._conic.interior import Iterate, iterates
 from ..._errors import CheckError
-from ..._limits import require
 from ..._problems.problem import Problem
-from ..._types import Floats, Ints
 from ..bound import AdversaryBound, Candidate, consistent
 from ..repair import split
-from ..solution import TOLERANCE, gram_factor, spectral_norm
+from ..solution import TOLERANCE, gram_factor
+from ..terwilliger import WeightModel, WeightWitness
 
 
-def _coupling(n: int, k: int, part: int, weights: Ints, bit: int) -> Floats:
-    """The Clebsch–Gordan coefficients from block k to block `part` with this last bit."""
-    span, above = n - 2 * k, weights - k
-    inside = (above >= 0) & (above <= span)
-    if part == k:
-        return np.asarray(np.sqrt(inside * (above if bit else span - above) / span))
-    return np.asarray(
-        (-1) ** bit * np.sqrt(inside * ((span - above if bit else above) + 1) / (span + 2))
-    )
+def weight_candidates(model: WeightModel, problem: Problem) -> Iterator[Candidate]:
+    for point in iterates(model.program):
+        yield Candidate(point.value, point.gap, partial(_prove, model, problem, point))
 
 
-class WeightModel:
-    """The reduced SDP: one constraint for each block k and each positive and negative weight."""
-
-    def __init__(self, n: int, profile: Mapping[int, bool]) -> None:
-        self.n, self.profile = n, profile
-        self.positives = np.array(sorted(w for w in profile if profile[w]), int)
-        self.negatives = np.array(sorted(w for w in profile if not profile[w]), int)
-        self.depth = np.minimum.outer(
-            *(np.minimum(w, n - w) for w in (self.positives, self.negatives))
-        )
-        self.first = (np.cumsum(self.depth + 1) - self.depth.ravel() - 1).reshape(self.depth.shape)
-        self.pairs = int((self.depth + 1).sum())
-        self.parts = [
-            (part, bit, rows, columns)
-            for part in range(min((n - 1) // 2, self.depth.max()) + 1)
-            for bit in (0, 1)
-            if len(rows := self._within(self.positives - bit, part))
-            and len(columns := self._within(self.negatives - 1 + bit, part))
-        ]
-        sizes, subject = (
-            [len(r) + len(c) for *_, r, c in self.parts],
-            f"A function of the weight of {n} bits",
-        )
-        require("memory", interior_memory(self.pairs, sizes), subject, "Choose a smaller size.")
-        require("steps", 10 * sum(size**3 for size in sizes), subject, "Choose a smaller size.")
-
-    def _within(self, weights: Ints, part: int) -> Ints:
-        return np.flatnonzero((weights >= part) & (weights <= self.n - 1 - part))
-
-    @cached_property
-    def program(self) -> AdversaryProgram:
-        targets = np.isin(np.arange(self.pairs), self.first).astype(float)
-        return AdversaryProgram(
-            [self._cone(*p) for p in self.parts], targets, np.ones(len(self.profile))
-        )
-
-    def _cone(self, part: int, bit: int, rows: Ints, columns: Ints) -> Cone:
-        size, cross = len(rows) + len(columns), len(rows) * len(columns)
-        levels = self.pairs + np.concatenate([rows, len(self.positives) + columns])
-        terms: list[tuple[Floats, Ints, Ints]] = [(np.ones(size), levels, cross + np.arange(size))]
-        for k in (part, part + 1):
-            values = np.outer(
-                _coupling(self.n, k, part, self.positives[rows], bit),
-                _coupling(self.n, k, part, self.negatives[columns], 1 - bit),
-            ).ravel()
-            at = np.flatnonzero(values)
-            terms.append((values[at], self.first[np.ix_(rows, columns)].ravel()[at] + k, at))
-        values, constraints, entries = map(np.concatenate, zip(*terms, strict=True))
-        x, y = np.divmod(np.arange(cross), len(columns))
-        shape = self.pairs + len(self.profile), cross + size
-        return Cone(
-            size,
-            np.concatenate([x, np.arange(size)]),
-            np.concatenate([len(rows) + y, np.arange(size)]),
-            sparse.csr_array((values, (constraints, entries)), shape=shape),
-        )
-
-    def sums(self, factors: list[Floats]) -> Floats:
-        cones = self.program.cones
-        return np.asarray(sum(c.apply(u @ u.T) for c, u in zip(cones, factors, strict=True)))
-
-    def candidates(self, problem: Problem) -> Iterator[Candidate]:
-        for point in iterates(self.program):
-            yield Candidate(point.value, point.gap, partial(self._prove, problem, point))
-
-    def _prove(self, problem: Problem, point: Iterate) -> AdversaryBound:
-        cones, factors = self.program.cones, [gram_factor(gram) for gram in point.grams]
-        system = sparse.hstack([cone.coefficients[: self.pairs] for cone in cones], format="csr")
-        shortfall = self.program.targets - self.sums(factors)[: self.pairs]
-        least = np.append(spsolve((system @ system.T).tocsc(), shortfall), 0 * self.program.masses)
-        for i, (cone, (*_, rows, _)) in enumerate(zip(cones, self.parts, strict=True)):
-            extra = split(2 * cone.adjoint(least)[: len(rows), len(rows) :])
-            factors[i] = np.hstack([factors[i], np.vstack(extra)])
-        roots, cut = np.sqrt((-point.multipliers[self.pairs :]).clip(1e-300)), len(self.positives)
-        scale = np.repeat(np.outer(roots[:cut], roots[cut:]), self.depth.ravel() + 1)
-        witness = WeightWitness(self, point.multipliers[: self.pairs] / scale, factors)
-        if not witness.residual <= TOLERANCE:
-            raise CheckError(f"The reduced solution is off by {witness.residual:.3g}.")
-        lower, upper = witness.lower, witness.upper
-        method = "interior point in the Terwilliger algebra"
-        return AdversaryBound(problem, consistent(lower, upper), upper, method, _by_weight=witness)
-
-
-@dataclass(frozen=True)
-class WeightWitness:
-    """Both witnesses in the reduced form."""
-
-    model: WeightModel
-    gamma: Floats
-    """Γ_k[a, b] for each positive weight a, negative weight b and block k, in that order."""
-    factors: list[Floats]
-
-    @property
-    def lower(self) -> float:
-        """‖Γ_0‖ ≤ ‖Γ‖ over the largest summand of Γ∘Δ_n."""
-        gamma = self.gamma / (np.abs(self.gamma).max() or 1)
-        padded = np.append(gamma, 0 * self.model.program.masses)
-        largest = max(
-            spectral_norm(2 * cone.adjoint(padded)[: len(rows), len(rows) :])
-            for cone, (*_, rows, _) in zip(self.model.program.cones, self.model.parts, strict=True)
-        )
-        return spectral_norm(gamma[self.model.first]) / largest if largest else 0.0
-
-    @property
-    def upper(self) -> float:
-        norms, cut = self.model.sums(self.factors)[self.model.pairs :], len(self.model.positives)
-        return math.sqrt(norms[:cut].max() * norms[cut:].max())
-
-    @property
-    def residual(self) -> float:
-        sums = self.model.sums(self.factors)[: self.model.pairs]
-        return float(np.abs(sums - self.model.program.targets).max())
+def _prove(model: WeightModel, problem: Problem, point: Iterate) -> AdversaryBound:
+    cones, factors = model.program.cones, [gram_factor(gram) for gram in point.grams]
+    system = sparse.hstack([cone.coefficients[: model.pairs] for cone in cones], format="csr")
+    shortfall = model.program.targets - model.sums(factors)[: model.pairs]
+    least = np.append(spsolve((system @ system.T).tocsc(), shortfall), 0 * model.program.masses)
+    for i, (cone, (*_, rows, _)) in enumerate(zip(cones, model.parts, strict=True)):
+        extra = split(2 * cone.adjoint(least)[: len(rows), len(rows) :])
+        factors[i] = np.hstack([factors[i], np.vstack(extra)])
+    roots, cut = np.sqrt((-point.multipliers[model.pairs :]).clip(1e-300)), len(model.positives)
+    scale = np.repeat(np.outer(roots[:cut], roots[cut:]), model.depth.ravel() + 1)
+    witness = WeightWitness(model, point.multipliers[: model.pairs] / scale, factors)
+    if not witness.residual <= TOLERANCE:
+        raise CheckError(f"The reduced solution is off by {witness.residual:.3g}.")
+    lower, upper = witness.lower, witness.upper
+    method = "interior point in the Terwilliger algebra"
+    return AdversaryBound(problem, consistent(lower, upper), upper, method, reduced=witness)

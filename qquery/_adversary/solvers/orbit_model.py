@@ -20,9 +20,11 @@ class OrbitModel:
     def __init__(self, problem: Problem, generators: list[Ints], nonnegative: bool) -> None:
         self.problem, self.generators, self.nonnegative = problem, generators, nonnegative
         moves = (product_permutation(*pair) for pair in side_permutations(problem, generators))
-        self.pair_orbits = orbit_numbers(problem._pairs, moves).reshape(len(problem._positives), -1)
+        self.pair_orbits = orbit_numbers(problem.domain.pairs, moves).reshape(
+            len(problem.domain.positives), -1
+        )
         self.input_orbits = orbit_numbers(
-            len(problem.inputs), map(problem._permute_inputs, generators)
+            len(problem.inputs), map(problem.group.permute_inputs, generators)
         )
         self.pair_counts = np.bincount(self.pair_orbits.ravel())
         self.input_counts = np.bincount(self.input_orbits)
@@ -42,7 +44,7 @@ class OrbitModel:
 
     def candidates(self) -> Iterator[Candidate]:
         program = AdversaryProgram(
-            [self._cone(orbit) for orbit in self.orbits],
+            [self.cone(orbit) for orbit in self.orbits],
             np.ones(len(self.pair_counts)),
             self.input_counts.astype(float),
             self.nonnegative,
@@ -51,7 +53,7 @@ class OrbitModel:
         for point in iterates(program):
             yield Candidate(point.value, point.gap, partial(self._prove, point))
 
-    def _cone(self, orbit: BlockOrbit) -> Cone:
+    def cone(self, orbit: BlockOrbit) -> Cone:
         """Each constraint is the mean over its orbit; the block stands for all of its images."""
         block = orbit.block
         size, column = len(block.members), self.problem.inputs[:, block.position]
@@ -79,7 +81,7 @@ class OrbitModel:
         """Over bits and without symmetry, the pairs (x, y) and (x', y') meet in
         ½ Σ_blocks W[x, x']·W[y, y'] + W[x, y']·W[x', y], which is a matrix product over blocks.
         """
-        positive, pairs = self.problem.outputs, self.problem._pairs
+        positive, pairs = self.problem.outputs, self.problem.domain.pairs
         whole = np.zeros((len(scalings), len(positive), len(positive)))
         for padded, orbit, scaling in zip(whole, self.orbits, scalings, strict=True):
             padded[np.ix_(orbit.block.members, orbit.block.members)] = scaling

@@ -25,7 +25,7 @@ def _neighbours(problem: Problem) -> sparse.csr_array:
         for shift in range(1, min(problem.alphabet, 16)):
             changed = problem.inputs.copy()
             changed[:, j] = (changed[:, j] + shift) % problem.alphabet
-            other = problem._index.find(changed)
+            other = problem.domain.find(changed)
             own = np.flatnonzero((other >= 0) & (problem.outputs[other] != problem.outputs))
             ends.append([own, other[own]])
     rows, columns = np.hstack(ends)
@@ -41,13 +41,13 @@ def _leading(matrix: sparse.csr_array) -> Floats:
 
 def _choose(problem: Problem, scores: Floats, size: int) -> tuple[Bools, bool]:
     """The best inputs of each side, in whole orbits where those fit; and whether they did."""
-    orbits = problem._input_orbits
+    orbits = problem.group.input_orbits
     counts = np.bincount(orbits)
     means = np.bincount(orbits, scores) / counts
     chosen, whole = np.zeros(len(orbits), bool), True
     for side in (problem.outputs, ~problem.outputs):
         own = np.unique(orbits[side])
-        room = size // 2 if problem._generators else min(size // 2, 100)
+        room = size // 2 if problem.group.generators else min(size // 2, 100)
         taken: list[int] = []
         for orbit in own[np.argsort(-means[own], kind="stable")]:
             if counts[orbit] <= room and len(taken) < 100:
@@ -82,7 +82,7 @@ def subset_bounds(
         bound = solve(part)
         rows, columns = np.flatnonzero(chosen[positive]), np.flatnonzero(chosen[~positive])
         where = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
-        shape = len(problem._positives), len(problem._negatives)
+        shape = len(problem.domain.positives), len(problem.domain.negatives)
         gamma = sparse.csr_array((bound.gamma.ravel(), where), shape=shape)
         lower = adversary_lower_bound(problem, gamma)
         yield replace(bound, problem=problem, lower=lower, upper=np.inf, gamma=gamma, solution=None)

@@ -23,14 +23,14 @@ def scs_candidates(problem: Problem, nonnegative: bool, deadline: Deadline) -> I
     entries = problem.inputs.size * len(problem.inputs)
     require("memory", 2000 * entries, f"The SCS model of {problem.name}", "Use --solver auto.")
     model = OrbitModel(problem, [], nonnegative)
-    cones = [model._cone(orbit) for orbit in model.orbits]
+    cones = [model.cone(orbit) for orbit in model.orbits]
     grams = [cp.Variable((cone.size, cone.size), PSD=True) for cone in cones]
     chosen = cp.hstack([g[cone.rows, cone.columns] for g, cone in zip(grams, cones, strict=True)])
     sums = sparse.hstack([cone.coefficients for cone in cones], format="csr") @ chosen
-    value, pairs = cp.Variable(), sums[: problem._pairs]
+    value, pairs = cp.Variable(), sums[: problem.domain.pairs]
     constraints: list[Any] = [
         pairs >= 1 if nonnegative else pairs == 1,
-        sums[problem._pairs :] <= value,
+        sums[problem.domain.pairs :] <= value,
     ]
     program = cp.Problem(cp.Minimize(value), constraints)
     positive = problem.outputs
@@ -50,7 +50,7 @@ def scs_candidates(problem: Problem, nonnegative: bool, deadline: Deadline) -> I
             (orbit.block.position, orbit.block.members, gram_factor(gram.value))
             for orbit, gram in zip(model.orbits, grams, strict=True)
         ]
-        dual = constraints[0].dual_value.reshape(len(problem._positives), -1)
+        dual = constraints[0].dual_value.reshape(len(problem.domain.positives), -1)
         roots = (np.sqrt(constraints[1].dual_value.clip(0) + eps * f) for f in (1e-3, 0.03, 1))
         gammas = [dual / np.outer(root[positive], root[~positive]) for root in roots]
         solution = from_factors(problem, parts, nonnegative)

@@ -33,7 +33,7 @@ class SmallSide:
 
     def __init__(self, problem: Problem, generators: list[Ints]) -> None:
         self.problem, q = problem, problem.alphabet
-        flip = len(problem._positives) > len(problem._negatives)
+        flip = len(problem.domain.positives) > len(problem.domain.negatives)
         self.is_small = problem.outputs ^ flip
         self.small, self.large = problem.inputs[self.is_small], problem.inputs[~self.is_small]
         self.moves = [(y, x) if flip else (x, y) for x, y in side_permutations(problem, generators)]

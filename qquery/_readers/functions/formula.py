@@ -6,7 +6,8 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._limits import require
-from ..._problems.problem import Problem, all_words
+from ..._problems.problem import Problem
+from ..._problems.words import all_words
 from ..._types import Bools
 from ..text import check_nesting, shown
 

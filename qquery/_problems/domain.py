@@ -1,0 +1,109 @@
+"""The inputs of a problem with their values, listed only on demand."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from math import comb
+
+import numpy as np
+
+from .._errors import InputError
+from .._limits import limit
+from .._types import SYMBOL, Bools, Ints, RowIndex, Words, frozen, word_text
+from .words import all_words, parse_word
+
+
+class Domain:
+    """Given by a table, or by a function that is evaluated on all words."""
+
+    def __init__(
+        self,
+        name: str,
+        positions: int,
+        alphabet: int,
+        evaluate: Callable[[Words], Bools] | None,
+        table: tuple[Words, Bools] | None,
+        by_weight: Mapping[int, bool] | None,
+    ) -> None:
+        self.name, self.positions, self.alphabet = name, positions, alphabet
+        self._evaluate, self._given_weights = evaluate, by_weight
+        self._given_table = table and (frozen(table[0]), frozen(table[1]))
+
+    @property
+    def size(self) -> int:
+        """The number of inputs, known without listing them."""
+        if self._given_table:
+            return len(self._given_table[0])
+        return int(self.alphabet**self.positions)
+
+    @property
+    def listable(self) -> bool:
+        return self.size <= limit("domain")
+
+    @property
+    def total(self) -> bool:
+        """Whether every word is an input."""
+        return bool(self.size == self.alphabet**self.positions)
+
+    @cached_property
+    def inputs(self) -> Words:
+        if self._given_table:
+            return self._given_table[0]
+        return frozen(all_words(self.name, self.positions, self.alphabet))
+
+    @cached_property
+    def outputs(self) -> Bools:
+        return self._given_table[1] if self._given_table else frozen(self.values(self.inputs))
+
+    @cached_property
+    def positives(self) -> Words:
+        return frozen(self.inputs[self.outputs])
+
+    @cached_property
+    def negatives(self) -> Words:
+        return frozen(self.inputs[~self.outputs])
+
+    @property
+    def pairs(self) -> int:
+        """The number of pairs of a positive and a negative input."""
+        return len(self.positives) * len(self.negatives)
+
+    @cached_property
+    def _index(self) -> RowIndex:
+        return RowIndex(self.inputs)
+
+    def find(self, words: Words) -> Ints:
+        """The row of each word in `inputs`, or -1."""
+        return self._index.find(words)
+
+    def values(self, words: Words) -> Bools:
+        return self._evaluate(words) if self._evaluate else self.outputs[self.find(words)]
+
+    def checked(self, word: Iterable[int] | str, promised: bool = True) -> Words:
+        """A user's word as an array, if it is an input."""
+        symbols = parse_word(word)
+        if len(symbols) != self.positions or max(symbols) >= self.alphabet:
+            raise InputError(
+                f"{self.name} takes {self.positions} symbols from 0..{self.alphabet - 1}, "
+                f"not {word_text(symbols)}."
+            )
+        array = np.array(symbols, SYMBOL)
+        if promised and not self.total and self.find(array[None])[0] < 0:
+            raise InputError(f"{word_text(symbols)} is outside the promise of {self.name}.")
+        return array
+
+    def sample(self) -> Words:
+        """Seeded words, from nearly all zeros to none."""
+        rng = np.random.default_rng(0)
+        shape = (256, self.positions)
+        keep = rng.random(shape) < np.linspace(0, 1, 256)[:, None] ** 2
+        return (rng.integers(1, self.alphabet, shape) * keep).astype(SYMBOL)
+
+    @cached_property
+    def by_weight(self) -> Mapping[int, bool] | None:
+        """The value at each promised Hamming weight, if the problem depends on nothing else."""
+        if self._given_weights is not None or self.alphabet != 2 or not self.listable:
+            return self._given_weights
+        weights = self.inputs.sum(1)
+        profile = dict(zip(weights.tolist(), self.outputs.tolist(), strict=True))
+        whole = sum(comb(self.positions, w) for w in profile) == len(weights)
+        return profile if whole and [profile[w] for w in weights] == self.outputs.tolist() else None
