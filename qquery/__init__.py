@@ -9,14 +9,20 @@ from ._adversary.low_rank import low_rank_solution
 from ._adversary.solution import AdversarySolution, adversary_lower_bound
 from ._adversary.solve import adversary_bound
 from ._circuits.algorithm import Algorithm, Outcome
+from ._circuits.backends import noisy_backend
 from ._circuits.build import build_algorithm
 from ._circuits.error_curve import error_curve
+from ._circuits.finding import Finding, find_certificate
+from ._circuits.network import build_network
 from ._circuits.oracle import bind_oracle, oracle_circuit
 from ._circuits.walk import acceptance_curve, build_walk
-from ._commands.pipeline import Comparison, Design, compare, design
+from ._commands.comparison import Comparison, compare
+from ._commands.design import Design, design
 from ._errors import CheckError, InputError, LimitError, QQueryError
-from ._learning_graphs.best import best_learning_graph
+from ._learning_graphs.adaptive import AdaptiveLearningGraph
 from ._learning_graphs.graph import LearningGraph
+from ._learning_graphs.kinds import best_learning_graph
+from ._learning_graphs.trees import certificate_tree
 from ._learning_graphs.triangle import triangle_costs, triangle_learning_graph
 from ._learning_graphs.union import union_learning_graph
 from ._limits import limits
@@ -57,6 +63,7 @@ from ._sweeps.experiment import run_experiment
 from ._version import __version__
 
 __all__ = [
+    "AdaptiveLearningGraph",
     "AdversaryBound",
     "AdversarySolution",
     "Algorithm",
@@ -64,6 +71,7 @@ __all__ = [
     "Comparison",
     "CompiledProgram",
     "Design",
+    "Finding",
     "InputError",
     "LearningGraph",
     "LimitError",
@@ -86,8 +94,10 @@ __all__ = [
     "best_programs",
     "bind_oracle",
     "build_algorithm",
+    "build_network",
     "build_walk",
     "certificate_graphs",
+    "certificate_tree",
     "compare",
     "compile_learning_graph",
     "design",
@@ -96,6 +106,7 @@ __all__ = [
     "draw_program",
     "error_curve",
     "exact",
+    "find_certificate",
     "formula",
     "identity",
     "limits",
@@ -104,6 +115,7 @@ __all__ = [
     "load_solution",
     "low_rank_solution",
     "majority",
+    "noisy_backend",
     "or_",
     "oracle_circuit",
     "parity",

@@ -9,7 +9,29 @@ from typing import Any
 
 from ._errors import InputError
 
-progress = logging.getLogger("qquery").info
+_LOGGER = logging.getLogger("qquery")
+
+
+def progress(message: str, done: float | None = None, left: float | None = None) -> None:
+    """Name the stage of long work, perhaps with the share that is done or the seconds left."""
+    _LOGGER.info(message, extra={"done": done, "left": left, "passing": True})
+
+
+def notice(message: str) -> None:
+    """Say something that the user should see however short the work is."""
+    _LOGGER.info(message)
+
+
+class Throttle:
+    """Lets through one report in half a second, from a loop that could make many."""
+
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def report(self, message: str, done: float | None = None, left: float | None = None) -> None:
+        if time.monotonic() - self._last > 0.5:
+            progress(message, done, left)
+            self._last = time.monotonic()
 
 
 class Deadline:

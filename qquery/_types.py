@@ -54,3 +54,11 @@ class RowIndex:
 def word_text(word: Any) -> str:
     """A word as a truth table spells it."""
     return ("" if max(word, default=0) < 10 else " ").join(str(int(s)) for s in word)
+
+
+def sibling_ranks(keys: Ints) -> Ints:
+    """How many earlier entries are equal to each."""
+    order = np.argsort(keys, kind="stable")
+    ranks = np.empty(len(keys), int)
+    ranks[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return ranks

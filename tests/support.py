@@ -85,3 +85,9 @@ def foreign_probability(circuit, word, alphabet):
     simulator = AerSimulator(method="statevector")
     result = simulator.run(transpile(bound, simulator, optimization_level=0)).result()
     return result.data()["probabilities"][1]
+
+
+def statevector_probability(bound):
+    from qquery._circuits.backends import statevector_distribution
+
+    return statevector_distribution(bound)[1]

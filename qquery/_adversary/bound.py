@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from time import monotonic
 from typing import Any
 
 from .._errors import CheckError
 from .._learning_graphs.graph import LearningGraph
 from .._problems.problem import Problem
-from .._runtime import Deadline, progress
+from .._runtime import Deadline, Throttle, progress
 from .._types import Floats
 from .repair import compressed, repaired
 from .solution import AdversarySolution, adversary_lower_bound
@@ -94,16 +93,13 @@ def narrow(
     Returns the best interval, if any, and whether Ctrl-C ended the work.
     """
     best, pending, interrupted = None, None, False
-    tried, reported = math.inf, monotonic()
+    tried, throttle = math.inf, Throttle()
     try:
         for candidate in candidates:
             if pending is None or candidate.gap <= pending.gap:
                 pending = candidate
-            if monotonic() - reported > 2:
-                progress(
-                    f"adversary bound: near {candidate.value:.6f}, gap about {candidate.gap:.1e}"
-                )
-                reported = monotonic()
+            reached = f"near {candidate.value:.6f}, gap about {candidate.gap:.1e}"
+            throttle.report(f"adversary bound: {reached}", left=deadline.left)
             if pending.gap <= min(0.8 * gap, tried / 2):
                 best, tried, pending = combined(best, pending.prove()), pending.gap, None
                 if best.gap <= gap:

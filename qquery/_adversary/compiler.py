@@ -1,17 +1,20 @@
 """From a learning graph to a feasible solution of the adversary SDP."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .._learning_graphs.adaptive import AdaptiveLearningGraph
 from .._learning_graphs.graph import LearningGraph
+from .._learning_graphs.kinds import AnyGraph
 from .._learning_graphs.units import UnitGraph, unit_graph
 from .._limits import require
 from .._problems.problem import Problem
 from .._runtime import progress
 from .._types import Floats, Ints, row_keys
-from .blocks import Block, blocks
+from .blocks import Block, blocks, side_ranks
 from .repair import compressed, row_space
 from .solution import AdversarySolution, from_factors
 
@@ -24,16 +27,58 @@ def require_vectors(problem: Problem) -> None:
     require("memory", 32 * problem.inputs.size * rank, f"A solution of {problem.name}", advice)
 
 
-def compile_learning_graph(graph: LearningGraph, problem: Problem) -> AdversarySolution:
+def compile_learning_graph(graph: AnyGraph, problem: Problem) -> AdversarySolution:
     """A solution with objective at most the graph's complexity, checked on every pair.
 
     For the edges e that leave a label S and read j, u[x, j] = Σ_e p_x(e)/√w(e) |e, x_S> and
     u[y, j] = Σ_e √w(e) |e, y_S>. A pair's sum is the flow out of the labels on which x and y agree,
     which hold the root and no sink, so it is 1. The vectors are then projected to a small space.
+    The graph may be of any kind. Source: Belovs and Lee, arXiv:1108.3022.
+
+    >>> problem = qquery.or_(4)
+    >>> solution = qquery.compile_learning_graph(qquery.best_learning_graph(problem), problem)
+    >>> round(solution.objective, 5)
+    2.0
     """
     require_vectors(problem)
     graph.validate(problem)
     progress(f"compiling the learning graph for {problem.domain.pairs:,} pairs")
+    parts = (
+        _plain_parts(graph, problem)
+        if isinstance(graph, LearningGraph)
+        else _adaptive_parts(graph.for_problem(problem))
+    )
+    solution = compressed(from_factors(problem, parts))
+    solution.check()
+    return solution
+
+
+def _adaptive_parts(graph: AdaptiveLearningGraph) -> Iterator[tuple[int, Ints, Floats]]:
+    """Edges whose weight is paid once for all their symbols share a coordinate."""
+    problem, edges = graph.problem, np.arange(len(graph.tails))
+    if not problem.domain.pairs:
+        return
+    coordinate = edges if graph.kind == "extended" else graph.bundles
+    flows = graph.flows_of(problem.domain.positives) * graph.weights**-0.5
+    paid = (graph.paid_edges(words) for words in graph.batches(problem.domain.negatives))
+    cuts = sparse.vstack([sparse.csr_array(rows) for rows in paid]) * graph.weights**0.5
+    rank = side_ranks(problem)
+    for block in blocks(problem).values():
+        own = edges[graph.loads == block.position]
+        merge = sparse.csr_array((np.ones(len(own)), (own, coordinate[own])), (len(edges),) * 2)
+        sides = (
+            flows.tocsr()[rank[block.positives]] @ merge,
+            cuts.tocsr()[rank[block.negatives]] @ merge,
+        )
+        shared = np.intersect1d(*(side.indices for side in sides))
+        yield (
+            block.position,
+            block.members,
+            _projected(sparse.vstack(sides, "csr")[:, shared], block),
+        )
+
+
+def _plain_parts(graph: LearningGraph, problem: Problem) -> Iterator[tuple[int, Ints, Floats]]:
     units = unit_graph(graph)
     require(
         "steps",
@@ -49,19 +94,13 @@ def compile_learning_graph(graph: LearningGraph, problem: Problem) -> AdversaryS
     amplitudes[-1] = np.sqrt(units.weights)
     kind = np.full(len(problem.inputs), -1)
     kind[problem.outputs] = row_of
-    parts = (
-        (block.position, block.members, _block_vectors(problem, block, units, amplitudes, kind))
-        for block in blocks(problem).values()
-    )
-    solution = compressed(from_factors(problem, parts))
-    solution.check()
-    return solution
+    for block in blocks(problem).values():
+        yield block.position, block.members, _block_vectors(problem, block, units, amplitudes, kind)
 
 
 def _block_vectors(
     problem: Problem, block: Block, units: UnitGraph, amplitudes: Floats, kind: Ints
 ) -> Floats:
-    """The block's vectors in a basis of the span of its smaller side."""
     words, cut = problem.inputs[block.members], len(block.positives)
     edges = np.flatnonzero(units.loads == block.position)
     require("memory", 40 * len(words) * len(edges), "Compiling this graph")
@@ -79,7 +118,12 @@ def _block_vectors(
         entries.append((values[used], used, width + np.cumsum(shared)[assignment[used]] - 1))
         width += int(shared.sum())
     values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
-    vectors = sparse.csr_array((values, (rows, columns)), shape=(len(words), width))
-    smaller = vectors[:cut] if 2 * cut <= len(words) else vectors[cut:]
-    require("memory", 32 * smaller.shape[0] * width, "Compiling this graph")
+    return _projected(sparse.csr_array((values, (rows, columns)), shape=(len(words), width)), block)
+
+
+def _projected(vectors: Any, block: Block) -> Floats:
+    """The block's sparse vectors in a basis of the span of its smaller side."""
+    cut = len(block.positives)
+    smaller = vectors[:cut] if cut <= len(block.negatives) else vectors[cut:]
+    require("memory", 32 * smaller.shape[0] * smaller.shape[1], "Compiling this graph")
     return np.asarray(vectors @ row_space(smaller.toarray()))

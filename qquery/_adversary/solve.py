@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import InputError
-from .._learning_graphs.best import best_learning_graph
 from .._learning_graphs.graph import LearningGraph
+from .._learning_graphs.kinds import best_learning_graph
 from .._learning_graphs.skeleton import Flows
 from .._limits import limit, require
 from .._problems.problem import Problem

@@ -1,25 +1,26 @@
 """From a span program to an algorithm."""
 
-from functools import partial
-
 import numpy as np
 
 from .._adversary.solution import AdversarySolution
 from .._errors import CheckError, InputError
-from .._problems.permutations import first_members
 from .._problems.problem import Problem
+from .._runtime import progress
 from .._span_programs.program import SpanProgram
-from .._types import Floats, Ints
+from .._types import Floats
 from .algorithm import Algorithm
-from .plan import Plan, check_error, constant_plan, proven_plan, proven_queries
+from .engine import Filtered
+from .plan import check_error, constant_plan, proven_plan, proven_queries
 from .simulation import Oracle
 from .span_layout import SpanLayout
-from .subspace import Subspace, SubspaceMachine, alphabet_factor
-from .tuning import Tuner
+from .subspace import Subspace, alphabet_factor
+from .tuning import Tuner, tuned_algorithm
 
 _LARGER_SIDE = 256
 """Up to this many inputs, the larger side is tried as the span too."""
-_ADVICE = "`--algorithm walk` gives a circuit of standard gates."
+_SMALL_BASIS = 1000
+"""A basis with up to this many entries is not worth truncating."""
+_TRUNCATED_SIDE = 1000
 
 
 def build_algorithm(
@@ -29,7 +30,12 @@ def build_algorithm(
 
     With `tuned=False` the query count is the proven one, ceil(√(3 + 6W²)/2) − 1 at error 1/3, where
     W is the objective times 2(q − 1)/q. Otherwise it is the least that exact simulation on every
-    input confirms.
+    input confirms, and Λ is truncated to the least rank that keeps that count.
+    Source: Reichardt, arXiv:0904.2759.
+
+    >>> solution = qquery.adversary_bound(qquery.majority(3)).solution
+    >>> qquery.build_algorithm(solution, error=0.01).worst_error <= 0.01
+    True
     """
     check_error(error)
     solution = program.solution if isinstance(program, SpanProgram) else program
@@ -41,17 +47,45 @@ def build_algorithm(
     solution.check(1e-7)
     size = solution.objective * alphabet_factor(problem.alphabet)
     subspaces = candidate_subspaces(solution, every=tuned)
-    plan, balance = proven_plan(size, error)
-    proven = span_algorithm(problem, error, plan, subspaces[0], subspaces[0].tilt(balance))
+    rule = proven_plan(size, error)
+    proven = Algorithm(problem, error, subspaces[0].engine(rule.balance, rule.plan))
     if not tuned:
         return proven
-    found = _tuned(problem, subspaces, proven_queries(size), error)
+    found = tuned_algorithm(problem, subspaces, proven_queries(size), error)
     best = found if found and found.queries <= proven.queries else proven
     if best.worst_error > error + 1e-9:
         raise CheckError(
             f"The circuit errs with probability {best.worst_error:.6f}, above {error:.6f}."
         )
-    return best
+    return _truncated(solution, best) or best
+
+
+def _truncated(solution: AdversarySolution, whole: Algorithm) -> Algorithm | None:
+    """The smallest part of the positive inputs' span that is as good as the whole algorithm."""
+    problem, engine = whole.problem, whole.engine
+    assert isinstance(engine, Filtered)
+    rank = min(len(problem.domain.positives), len(problem.domain.negatives))
+    small = 2 * problem.positions * rank * solution.rank <= _SMALL_BASIS
+    if (
+        small
+        or len(problem.domain.positives) > _TRUNCATED_SIDE
+        or engine.layout.plan.outer is not None
+    ):
+        return None
+    span = Subspace.of(solution, True, False)
+    ranks = (2**k for k in range(1, len(span.basis).bit_length()))
+    shapes = {(r, max(1, r // part)) for r in ranks for part in (4, 2)}
+    for r, work in sorted(shapes, key=lambda shape: (shape[0] * shape[1], shape)):
+        if 2 * r * min(work, solution.rank) > rank * solution.rank:
+            break
+        progress(f"trying a reflection of rank {r}")
+        tuner = Tuner([span.truncated(r, work)], problem.inputs, problem.outputs, whole.queries)
+        error, choice = tuner.best(whole.queries)
+        if error <= whole.error:
+            algorithm = Algorithm(problem, whole.error, choice.engine())
+            if algorithm.worst_error <= whole.error:
+                return algorithm
+    return None
 
 
 def candidate_subspaces(solution: AdversarySolution, every: bool = True) -> list[Subspace]:
@@ -60,38 +94,7 @@ def candidate_subspaces(solution: AdversarySolution, every: bool = True) -> list
     smaller = sizes[0] <= sizes[1]
     choices = [(side, flag) for side in (smaller, not smaller) for flag in (not smaller, smaller)]
     count = 1 if not every else 4 if max(sizes) <= _LARGER_SIDE else 2
-    return [Subspace(solution, side, complement) for side, complement in choices[:count]]
-
-
-def tuning_inputs(problem: Problem) -> Ints:
-    """Every input if they are few, and else one of each orbit."""
-    count = len(problem.inputs)
-    return np.arange(count) if count <= 256 else first_members(problem.group.input_orbits)
-
-
-def _tuned(
-    problem: Problem, subspaces: list[Subspace], proven: int, error: float
-) -> Algorithm | None:
-    """Tune on one input of each orbit, and add the inputs on which the result errs too often."""
-    chosen = tuning_inputs(problem)
-    for _ in range(6):
-        tuner = Tuner(subspaces, problem.inputs[chosen], problem.outputs[chosen], proven)
-        algorithm = span_algorithm(problem, error, *tuner.plan(error))
-        if algorithm.worst_error <= error:
-            return algorithm
-        errors = np.abs(algorithm._on_every_input[0] - problem.outputs)
-        chosen = np.union1d(chosen, np.argsort(-errors)[:500])
-    return None
-
-
-def span_algorithm(
-    problem: Problem, error: float, plan: Plan, subspace: Subspace, tilt: float
-) -> Algorithm:
-    layout, machine = (
-        SpanLayout(problem, plan, subspace, tilt),
-        partial(SubspaceMachine, subspace, tilt),
-    )
-    return Algorithm(problem, error, layout, machine, 3 * len(subspace.basis) + 1, _ADVICE)
+    return [Subspace.of(solution, side, complement) for side, complement in choices[:count]]
 
 
 class _IdleMachine:
@@ -113,5 +116,5 @@ class _IdleMachine:
 
 
 def constant_algorithm(problem: Problem, value: bool, error: float) -> Algorithm:
-    layout = SpanLayout(problem, constant_plan(value), None, 0.0)
-    return Algorithm(problem, error, layout, _IdleMachine, 1, _ADVICE)
+    layout = SpanLayout(problem, constant_plan(value), None)
+    return Algorithm(problem, error, Filtered(layout, _IdleMachine, 1))

@@ -3,10 +3,9 @@
 from .._adversary.solution import AdversarySolution
 from .._errors import InputError
 from .._span_programs.program import SpanProgram
-from .build import candidate_subspaces, span_algorithm, tuning_inputs
-from .filters import angles_for
-from .plan import Plan
-from .tuning import Tuner
+from .algorithm import Algorithm
+from .build import candidate_subspaces
+from .tuning import Tuner, tuning_inputs
 
 _MOST_QUERIES = 60
 
@@ -21,9 +20,6 @@ def error_curve(program: SpanProgram | AdversarySolution, queries: int) -> list[
         )
     solution.check(1e-7)
     chosen = tuning_inputs(problem)
-    tuner = Tuner(
-        candidate_subspaces(solution), problem.inputs[chosen], problem.outputs[chosen], queries
-    )
+    tuner = Tuner(candidate_subspaces(solution), chosen, problem.domain.values(chosen), queries)
     found = [tuner.best(count)[1] for count in range(queries, 0, -1)][::-1]
-    plans = ((Plan(angles_for(t.cosines)), t.subspace, t.tilt) for t in found)
-    return [span_algorithm(problem, 0.5, *plan).worst_error for plan in plans]
+    return [Algorithm(problem, 0.5, tuned.engine()).worst_error for tuned in found]

@@ -72,15 +72,13 @@ def angles_for(cosines: Floats, margin: float = 1e-5) -> Floats:
     return _strip(_spectral_factor(one - squeezed), _spectral_factor(squeezed))
 
 
-def uniform_angles(queries: int) -> Floats:
-    """The filter that averages 2T + 2 powers of U: F is 1 at θ = 0 and below 1/((2T+2)·sin(θ/2))²."""
-    count = 2 * queries + 2
-    rest = count * (np.arange(1 - count, count) == 0) - (
-        1 - np.abs(np.arange(1 - count, count)) / count
-    )
-    quotient = -np.cumsum(np.cumsum(rest / count))[count - 2 : -2]  # (1 − F) / |1 − z|²
+def averaging_angles(weights: Floats) -> Floats:
+    """The filter that averages successive powers of U with these positive weights, of sum 1."""
+    count = len(weights)
+    rest = (np.arange(1 - count, count) == 0) - np.convolve(weights, weights[::-1])
+    quotient = -np.cumsum(np.cumsum(rest))[count - 2 : -2]  # (1 − F) / |1 − z|²
     quotient[1:] *= 2
-    return _strip(np.convolve(_spectral_factor(quotient), [1, -1]), np.full(count, 1 / count))
+    return _strip(np.convolve(_spectral_factor(quotient), [1, -1]), weights)
 
 
 def step_filter(error: float, target: float, most: int = 401) -> Floats | None:

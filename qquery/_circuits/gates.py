@@ -36,6 +36,10 @@ class Gates:
         self._frame(dict.fromkeys(qubits, 1))
         self._done.append(Instruction(name, tuple(qubits), argument))
 
+    def extend(self, instructions: Sequence[Instruction]) -> None:
+        self.finish()
+        self._done += instructions
+
     def flip(self, target: int, controls: Controls) -> None:
         self._frame(controls)
         self._done.append(Instruction("x", (*controls, target)))
@@ -72,6 +76,9 @@ class Gates:
         return self._done
 
 
+_CONTROLLED = {("x", 2): "cx", ("x", 3): "ccx", ("z", 2): "cz"}
+
+
 @cache
 def _standard(name: str, width: int) -> Any:
     from qiskit.circuit import Gate, library
@@ -80,7 +87,7 @@ def _standard(name: str, width: int) -> Any:
         return Gate("oracle", width, [])
     if name == "x" and width > 3:
         return library.MCXGate(width - 1)
-    return library.get_standard_gate_name_mapping()["c" * (width - 1) * (name != "cswap") + name]
+    return library.get_standard_gate_name_mapping()[_CONTROLLED.get((name, width), name)]
 
 
 def operation(instruction: Instruction) -> Any:
@@ -90,15 +97,18 @@ def operation(instruction: Instruction) -> Any:
     name, qubits, argument = instruction
     if name == "ry":
         return library.RYGate(float(argument))
-    if name == "matrix":
-        return library.UnitaryGate(argument, check_input=False)
+    if name == "gate":
+        return argument
     return _standard(name, len(qubits))
 
 
 def to_circuit(instructions: Sequence[Instruction], width: int) -> Any:
     from qiskit import QuantumCircuit
+    from qiskit.circuit import CircuitInstruction
 
     circuit = QuantumCircuit(width)
+    wires = circuit.qubits
     for instruction in instructions:
-        circuit.append(operation(instruction), instruction.qubits, copy=False)
+        qubits = [wires[qubit] for qubit in instruction.qubits]
+        circuit._append(CircuitInstruction(operation(instruction), qubits))
     return circuit

@@ -10,20 +10,24 @@ from .._limits import require
 from .gates import Gates, Instruction, operation, to_circuit
 from .plan import Plan, Step
 
+BASIS = {"basis_gates": ["u", "cx"]}
+
 
 @dataclass(frozen=True)
 class Resources:
-    """The size of a circuit outside its oracle, with each gate decomposed alone into u and cx."""
+    """The size of a circuit outside its oracle, as qiskit's transpiler writes it in u and cx."""
 
     two_qubit_gates: int
     depth: int
-    """An upper bound: a gate holds all its qubits for its whole depth, and steps do not overlap."""
+    """An upper bound: a gate holds its qubits for its whole depth, and steps do not overlap."""
 
 
 class Layout(ABC):
     """Named registers, the qubit that serves as the clock, and the gates of each kind of step."""
 
     clock: int
+    advice = ""
+    """What to try when the circuit is past a limit."""
 
     def __init__(self, plan: Plan, **sizes: int) -> None:
         self.plan, self.width = plan, 0
@@ -44,8 +48,8 @@ class Layout(ABC):
     def query(self, gates: Gates) -> None: ...
 
     @abstractmethod
-    def estimate(self) -> tuple[int, int]:
-        """The gates and the bytes of one `reflect`, known before it is built."""
+    def estimate(self) -> int:
+        """The gates of one `reflect` and one `query`, known before they are built."""
 
     def mark(self, gates: Gates) -> None:
         gates.negate({self.registers["amplifier"][0]: 0, self.clock: 0})
@@ -70,30 +74,27 @@ class Layout(ABC):
         qubit = self.clock if step.kind == "turn" else self.registers["amplifier"][0]
         return Instruction("ry", (qubit,), 2 * step.angle)
 
-    def require_size(self, advice: str, whole: bool) -> None:
+    def require_size(self, whole: bool) -> None:
         """Refuse to build the whole circuit, or one copy of each step."""
-        (gates, size), copies = self.estimate(), self.counts["reflect"] if whole else 1
+        gates = self.estimate() * (self.counts["reflect"] if whole else 1)
         subject = "This circuit" if whole else "One step of this circuit"
-        require("gates", gates * copies, subject, advice)
-        require("memory", 3 * size + 100 * gates * copies, subject, advice)  # copies share matrices
+        require("gates", gates, subject, self.advice)
 
-    def circuit(self, advice: str, elementary: bool = False) -> Any:
-        """With `elementary`, dense matrices are synthesised from u and cx gates."""
-        from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
+    def packed(self) -> dict[str, list[Instruction]]:
+        """The steps that are held as one gate, which defines itself only when it is asked to."""
+        return {}
 
-        self.require_size(advice, whole=True)
+    def circuit(self, elementary: bool = False) -> Any:
+        """With `elementary`, every step is written out in standard gates."""
+        from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+
+        packed = {} if elementary else self.packed()
+        if not packed:
+            self.require_size(whole=True)
 
         @cache
         def part(kind: str) -> Any:
-            block = self.block(kind)
-            dense = sum(4 ** len(i.qubits) for i in block if i.name == "matrix")
-            if elementary and dense:
-                require("gates", 2 * dense * self.counts[kind], "Synthesising this circuit", advice)
-                basis = {"basis_gates": ["u", "cx"], "optimization_level": 0}
-                return transpile(
-                    to_circuit(block, self.width), qubits_initially_zero=False, **basis
-                )
-            return to_circuit(block, self.width)
+            return to_circuit(packed.get(kind) or self.block(kind), self.width)
 
         registers = [QuantumRegister(len(r), name) for name, r in self.registers.items() if r]
         circuit = QuantumCircuit(*registers, ClassicalRegister(1, "answer"), name="qquery")
@@ -110,34 +111,36 @@ class Layout(ABC):
         )
         return circuit
 
-    def resources(self, advice: str) -> Resources:
+    def resources(self) -> Resources:
         """Counted from one copy of each kind of step, so the whole circuit is never built."""
-        self.require_size(advice, whole=False)
+        self.require_size(whole=False)
+        return self.resources_of([("prepare", 1), *self.counts.items()])
+
+    def resources_of(self, steps: list[tuple[str, int]]) -> Resources:
         total, depth = 0, 0
-        for kind, count in [("prepare", 1), *self.counts.items()]:
+        for kind, count in steps:
             block = (
                 [Instruction("ry", (0,), 1.0)] if kind in ("turn", "outer") else self.block(kind)
             )
             busy = [0] * self.width
             for name, qubits, _ in block:
-                pairs, layers = _elementary_size(name, len(qubits))
-                total += pairs * count
-                end = max(busy[qubit] for qubit in qubits) + layers
-                for qubit in qubits:
+                size = elementary_size(name, len(qubits), self.width)
+                total += size.two_qubit_gates * count
+                held = range(self.width) if len(qubits) > 3 else qubits
+                end = max(busy[qubit] for qubit in held) + size.depth
+                for qubit in held:
                     busy[qubit] = end
             depth += count * max(busy)
         return Resources(total, depth)
 
 
 @cache
-def _elementary_size(name: str, width: int) -> tuple[int, int]:
-    """The cx gates and the depth of one gate."""
+def elementary_size(name: str, qubits: int, width: int) -> Resources:
+    """Of one gate. With many controls it borrows the other qubits, as it does in the transpiler."""
     from qiskit import transpile
 
-    if name == "oracle" or width == 1:
-        return 0, 1
-    if name == "matrix":  # the count of the quantum Shannon decomposition, without its savings
-        return (pairs := 3 * 4 ** (width - 1) - 3 * 2 ** (width - 1)), 2 * pairs + 1
-    alone = to_circuit([Instruction(name, tuple(range(width)))], width)
-    basic = transpile(alone, basis_gates=["u", "cx"], optimization_level=0)
-    return basic.count_ops().get("cx", 0), basic.depth()
+    if name == "oracle" or qubits == 1:
+        return Resources(0, 1)
+    alone = to_circuit([Instruction(name, tuple(range(qubits)))], width)
+    basic = transpile(alone, **BASIS, optimization_level=0, qubits_initially_zero=False)
+    return Resources(basic.count_ops().get("cx", 0), basic.depth())

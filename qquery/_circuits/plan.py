@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 
 from .._errors import InputError
+from .._limits import require
 from .._types import Floats
-from .filters import angles_for, step_filter, uniform_angles
+from .filters import angles_for, averaging_angles, step_filter
 
 LEAST_ERROR = 1e-9
 Choice = TypeVar("Choice")
@@ -57,16 +58,50 @@ def check_error(error: float) -> None:
         raise InputError(f"The error must be at least {LEAST_ERROR:g} and below 0.5, not {error}.")
 
 
+@dataclass(frozen=True)
+class Guarantee:
+    """A filter, the a = |ψ|² − 1 that it needs, and the error that follows from the witness size."""
+
+    weights: Floats
+    balance: float
+
+    @property
+    def error(self) -> float:
+        return self.balance / (1 + self.balance)
+
+
 def proven_queries(size: float) -> int:
-    """The count that has error at most 1/3 when the witnesses have the size W."""
+    """The count with which `uniform_filter` has error at most 1/3."""
     return math.ceil(math.sqrt(3 + 6 * size**2) / 2) - 1
 
 
-def proven_balance(size: float, queries: int) -> tuple[float, float]:
-    """The a = |ψ|² − 1 that evens the two errors a/(1 + a) and (1 + W²/a)/(2T + 2)², and that error."""
-    square, linear = (2 * queries + 2) ** 2 - 1, 1 + size**2
-    a = (linear + math.sqrt(linear**2 + 4 * square * size**2)) / (2 * square)
-    return a, a / (1 + a)
+def uniform_filter(size: float, queries: int) -> Guarantee:
+    """Equal weights: F is below 1/((2T + 2)·sin(θ/2))².
+
+    The balance evens the two errors a/(1 + a) and (1 + W²/a)/(2T + 2)².
+    """
+    count = 2 * queries + 2
+    square, linear = count**2 - 1, 1 + size**2
+    balance = (linear + math.sqrt(linear**2 + 4 * square * size**2)) / (2 * square)
+    return Guarantee(np.full(count, 1 / count), balance)
+
+
+def sharp_queries(size: float) -> int:
+    """The count with which `sharp_filter` has error at most 1/3."""
+    return max(1, math.ceil(size - 0.5))
+
+
+def sharp_filter(size: float, queries: int) -> Guarantee:
+    """Heavier ends give the error W/(W + K), where K = 2T + 1.
+
+    With φ = θ/2, √F = A·cos(Kφ) + (1 − A)·sin(Kφ)·cot(φ)/K, so F ≤ A² + (1 − A)²·cot²(φ)/K² by
+    Cauchy–Schwarz. A negative input has ∫ cot²φ dμ ≤ W²/a. Take a = W/K and A = a/(1 + a).
+    """
+    letters = 2 * queries + 1
+    ends = size / (size + letters)
+    weights = np.full(letters + 1, (1 - ends) / letters)
+    weights[[0, -1]] = (ends + weights[0]) / 2
+    return Guarantee(weights, size / letters)
 
 
 def cheapest(
@@ -91,11 +126,24 @@ def cheapest(
     return best[0], angles_for(best[1], target / 16)
 
 
-def proven_plan(size: float, target: float) -> tuple[Plan, float]:
-    """A plan whose error follows from the witness size alone, and the a that it needs."""
-    least = proven_queries(size)
-    queries, outer = least, None
+@dataclass(frozen=True)
+class ProvenPlan:
+    plan: Plan
+    balance: float
+    error: float
+
+
+def proven_plan(size: float, target: float, sharp: bool = False) -> ProvenPlan:
+    """A plan whose error follows from the witness size alone."""
+    least = sharp_queries(size) if sharp else proven_queries(size)
+    require("steps", 100 * least**2, f"A filter of {least:,} queries")
+
+    def attempt(queries: int) -> tuple[float, Guarantee]:
+        found = (sharp_filter if sharp else uniform_filter)(size, queries)
+        return found.error, found
+
+    chosen, outer = attempt(least)[1], None
     if target < 1 / 3:
-        counts = range(least, 5 * least + 5, 1 + least // 20)
-        queries, outer = cheapest(counts, lambda t: (proven_balance(size, t)[1], t), target)
-    return Plan(uniform_angles(queries), outer), proven_balance(size, queries)[0]
+        chosen, outer = cheapest(range(least, 5 * least + 5, 1 + least // 20), attempt, target)
+    plan = Plan(averaging_angles(chosen.weights), outer)
+    return ProvenPlan(plan, chosen.balance, chosen.error if outer is None else target)

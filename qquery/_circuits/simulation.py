@@ -32,10 +32,10 @@ class Machine(Protocol):
     def inner(self, left: Floats, right: Floats) -> Floats: ...
 
 
-def acceptance(plan: Plan, machine: Machine) -> Floats:
-    """The probability of the answer 1 for each input of the batch."""
+def final_state(plan: Plan, machine: Machine) -> Floats:
+    """With the axes clock, outer clock, dimension and batch."""
     start = machine.start()
-    state = np.zeros((2, 1 if plan.outer is None else 2, *start.shape))  # clock, outer clock
+    state = np.zeros((2, 1 if plan.outer is None else 2, *start.shape))
     state[0, 0] = start
     for kind, angle in plan.steps:
         if kind == "turn":
@@ -52,6 +52,12 @@ def acceptance(plan: Plan, machine: Machine) -> Floats:
             overlap = machine.inner(start, state[0, 0])
             state[:, 0] *= -1
             state[0, 0] += 2 * overlap * start
+    return state
+
+
+def acceptance(plan: Plan, machine: Machine) -> Floats:
+    """The probability of the answer 1 for each input of the batch."""
+    state = final_state(plan, machine)
     accepted = state[1] if plan.outer is None else state[:, 1]
     return np.asarray(sum(machine.inner(branch, branch) for branch in accepted)).clip(0, 1)
 

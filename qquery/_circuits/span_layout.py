@@ -1,18 +1,38 @@
-"""The gates of the algorithm that comes from an adversary solution."""
+"""The gates of an algorithm whose subspace Λ is given by an orthonormal basis.
 
-import math
+The reflection is a product of one Householder reflection for each basis vector: undo the vector's
+preparation, change the sign of |0>, and prepare it again. So r vectors on n qubits take r·2^(n+1)
+cx gates at most, and fewer where they are sparse.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from .._limits import limit, require
 from .._problems.problem import Problem
 from .._types import Floats
-from .gates import Gates, holding
-from .layout import Layout
+from .gates import Gates, Instruction, holding, to_circuit
+from .layout import Layout, Resources, elementary_size
+from .multiplexers import preparation, undone
 from .plan import Plan
-from .subspace import Subspace
 
-_DENSE_QUBITS = 9
-"""Up to here the change of basis is one matrix. Beyond, it is a tree of smaller ones."""
+_UNPACKED_GATES = 30_000
+"""A circuit of more gates holds each reflection as one gate, until it is saved or transpiled."""
+
+
+@dataclass(frozen=True)
+class Span:
+    """Λ, or its complement."""
+
+    rank: int
+    work: int
+    complement: bool
+    rows: Callable[[], tuple[Floats, Floats]]
+    """Each basis vector's part along |0>, and the rest as (position, work, direction, value)."""
+    sparse: bool = False
 
 
 class SpanLayout(Layout):
@@ -21,33 +41,24 @@ class SpanLayout(Layout):
     The start state has the idle index N, the direction |+>, and over bits the value |−>.
     """
 
-    def __init__(
-        self, problem: Problem, plan: Plan, subspace: Subspace | None, tilt: float
-    ) -> None:
-        self.problem, self.subspace, self.tilt = problem, subspace, tilt
-        self.rank, _, work = subspace.basis.shape[:3] if subspace else (1, 0, 1)
+    advice = "`--algorithm network` or `optimal` may give a smaller circuit."
+
+    def __init__(self, problem: Problem, plan: Plan, span: Span | None) -> None:
+        self.problem, self.span = problem, span
         index, value = problem.positions.bit_length(), (problem.alphabet - 1).bit_length()
-        self.inner = value * (problem.alphabet > 2) + 1 + (work - 1).bit_length()
-        total = self.inner + index
-        self.low = min(total - 1, max((self.rank - 1).bit_length(), 6))
-        self.low = total - 1 if total <= _DENSE_QUBITS else self.low
-        flag = int(self.low < total - 1)
-        super().__init__(
-            plan, index=index + 1, value=value, direction=1, work=(work - 1).bit_length(), flag=flag
-        )
+        work = (span.work - 1).bit_length() if span else 0
+        super().__init__(plan, index=index + 1, value=value, direction=1, work=work)
         r = self.registers
         self.clock, self.direction = r["index"][-1], r["direction"][0]
-        self.system = [
-            *r["value"][: value * (problem.alphabet > 2)],
-            self.direction,
-            *r["work"],
-            *r["index"][:-1],
-        ]
+        letter = [*r["value"], self.direction] if problem.alphabet > 2 else [self.direction]
+        self.system = [*letter, *r["work"], *r["index"][:-1]]
 
-    def estimate(self) -> tuple[int, int]:
-        merges = math.ceil(((self.problem.positions + 1) << self.inner) / 2**self.low) - 1
-        merges = merges if self.registers["flag"] else 1
-        return 40 * merges, 32 * merges * 4 ** (self.low + 1 + len(self.registers["flag"]))
+    def estimate(self) -> int:
+        if not self.span:
+            return 1
+        if self.span.sparse:
+            return int(30 * np.count_nonzero(self._rows))
+        return 4 * self.span.rank << len(self.system)
 
     def prepare(self, gates: Gates) -> None:
         for qubit, bit in holding(self.registers["index"], self.problem.positions).items():
@@ -66,54 +77,56 @@ class SpanLayout(Layout):
         gates.mirror(value, q, 0, {self.direction: 1})
         gates.flip(self.direction, {self.clock: 0})
 
-    def _columns(self) -> Floats:
-        """The orthonormal basis of the span, on the system qubits."""
-        assert self.subspace is not None
-        basis, r = self.subspace.basis, self.registers
+    @cached_property
+    def _rows(self) -> Floats:
+        """The orthonormal basis on the system qubits."""
+        assert self.span is not None
+        require("memory", 40 * self.span.rank << len(self.system), "This circuit", self.advice)
+        (start, rest), r = self.span.rows(), self.registers
         values = 1 if self.problem.alphabet == 2 else 2 ** len(r["value"])
-        padded = np.zeros((self.rank, 2 ** (len(r["index"]) - 1), 2 ** len(r["work"]), 2, values))
-        padded[tuple(map(slice, basis.shape))] = basis
-        padded[0] *= math.sin(self.tilt)
-        padded[0, self.problem.positions, 0, :, 0] = math.cos(self.tilt) / math.sqrt(2)
-        return padded.reshape(self.rank, -1).T
-
-    def _merges(self) -> list[tuple[list[int], dict[int, int], Floats]]:
-        """A tall QR decomposition: merge blocks of rows in pairs until the first holds the span."""
-        size, low, high = 2**self.low, self.system[: self.low], self.system[self.low :]
-        parts = dict(enumerate(self._columns().reshape(-1, size, self.rank)))
-        merges = []
-        for level, qubit in enumerate(high):
-            for first in range(0, 2 ** len(high), 2 << level):
-                second = parts.pop(first + (1 << level))
-                if second.any() or len(high) == 1:
-                    rotation, triangle = np.linalg.qr(np.vstack([parts[first], second]), "complete")
-                    parts[first] = triangle[:size]
-                    controls = {k: bit for k, bit in holding(high, first).items() if k != qubit}
-                    merges.append(([*low, qubit], controls, rotation.T))
-        return merges
-
-    def _apply(
-        self, gates: Gates, qubits: list[int], controls: dict[int, int], matrix: Floats
-    ) -> None:
-        if not controls:
-            return gates.add("matrix", qubits, matrix)
-        flag, size = self.registers["flag"][0], len(matrix)
-        controlled = np.eye(2 * size)
-        controlled[size:, size:] = matrix
-        gates.flip(flag, controls)
-        gates.add("matrix", [*qubits, flag], controlled)
-        return gates.flip(flag, controls)
+        padded = np.zeros((len(start), 2 ** (len(r["index"]) - 1), 2 ** len(r["work"]), 2, values))
+        padded[tuple(map(slice, rest.shape))] = rest
+        padded[:, self.problem.positions, 0, :, 0] = start[:, None] / np.sqrt(2)
+        padded[np.abs(padded) < 1e-13] = 0
+        return padded.reshape(len(start), -1)
 
     def reflect(self, gates: Gates) -> None:
-        """Rotate the span onto the first basis states, change their sign, and rotate back."""
-        assert self.subspace is not None
-        merges = self._merges()
-        for merge in merges:
-            self._apply(gates, *merge)
-        for bit in range(self.rank.bit_length()):
-            if self.rank >> bit & 1:
-                gates.negate({**holding(self.system[bit:], self.rank >> bit ^ 1), self.clock: 0})
-        if not self.subspace.complement:
+        assert self.span is not None
+        for row in self._rows:
+            making = preparation(self.system, np.flatnonzero(row), row[row != 0])
+            gates.extend(undone(making))
+            gates.negate(dict.fromkeys([*self.system, self.clock], 0))
+            gates.extend(making)
+        if not self.span.complement:
             gates.negate({self.clock: 0})
-        for qubits, controls, matrix in reversed(merges):
-            self._apply(gates, qubits, controls, matrix.T)
+
+    def packed(self) -> dict[str, list[Instruction]]:
+        if not self.span or self.estimate() * self.counts["reflect"] <= _UNPACKED_GATES:
+            return {}
+        from .reflection_gate import ReflectionGate
+
+        qubits = (*self.system, self.clock)
+
+        def define() -> object:
+            self.require_size(whole=False)
+            local = {qubit: k for k, qubit in enumerate(qubits)}
+            moved = [
+                g._replace(qubits=tuple(map(local.__getitem__, g.qubits)))
+                for g in self.block("reflect")
+            ]
+            return to_circuit(moved, len(qubits))
+
+        gate = ReflectionGate(self._rows, self.span.complement, define)
+        return {"reflect": [Instruction("gate", qubits, gate)]}
+
+    def resources(self) -> Resources:
+        """A reflection past the limit on gates is counted as if its vectors were dense."""
+        if not self.span or self.span.sparse or self.estimate() <= limit("gates"):
+            return super().resources()
+        rest = self.resources_of([(k, n) for k, n in self.counts.items() if k != "reflect"])
+        sign, size = elementary_size("x", len(self.system) + 1, self.width), 2 ** len(self.system)
+        copies = self.span.rank * self.counts["reflect"]
+        return Resources(
+            rest.two_qubit_gates + copies * (2 * size + sign.two_qubit_gates),
+            rest.depth + 4 + copies * (4 * size + sign.depth + 4),
+        )

@@ -8,57 +8,93 @@ Over bits the value qubit stays in |−> and is left out.
 """
 
 import math
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from .._adversary.solution import AdversarySolution
 from .._limits import require
+from .._problems.problem import Problem
 from .._types import Floats, Words
+from .engine import Filtered, Recipe
+from .plan import Plan
 from .simulation import Oracle
+from .span_layout import Span, SpanLayout
 
 
 def alphabet_factor(q: int) -> float:
     return 2 * (q - 1) / q
 
 
-def _letters(q: int, sign: int) -> Floats:
+def letters(q: int, sign: int) -> Floats:
     """a(s) or b(s) for each symbol, with the shape (symbol, direction, value)."""
     centred = np.array([[1.0], [-1.0]]) if q == 2 else np.eye(q) - 1 / q
-    letters = np.stack([np.tile(centred[0], (q, 1)), sign * centred], axis=1)
-    return np.asarray(letters / np.linalg.norm(letters[0]))
+    both = np.stack([np.tile(centred[0], (q, 1)), sign * centred], axis=1)
+    return np.asarray(both / np.linalg.norm(both[0]))
 
 
+@dataclass(frozen=True, eq=False)
 class Subspace:
     """Λ is the span of one side's ψ, or the orthogonal complement of the span of its φ.
 
     Either span has the orthonormal basis cos t·|0> + sin t·basis[0], basis[1], basis[2], ...
+    The later vectors matter less.
     """
 
-    def __init__(self, solution: AdversarySolution, side: bool, complement: bool) -> None:
+    problem: Problem
+    basis: Floats
+    """With the axes vector, position, work, direction and value."""
+    complement: bool
+    slope: float
+    """tan t at the balance 1."""
+
+    @classmethod
+    def of(cls, solution: AdversarySolution, side: bool, complement: bool) -> "Subspace":
         problem, q = solution.problem, solution.problem.alphabet
-        self.complement, self.kappa = complement, alphabet_factor(q)
-        self.own_size, self.other_size = solution.sizes[side], solution.sizes[not side]
+        own_size, other_size = solution.sizes[side], solution.sizes[not side]
         members = problem.outputs == side
-        letters = _letters(q, -1 if complement else 1)[problem.inputs[members]]
-        shape = (members.sum(), problem.positions, solution.rank, *letters.shape[2:])
+        own = letters(q, -1 if complement else 1)[problem.inputs[members]]
+        shape = (members.sum(), problem.positions, solution.rank, *own.shape[2:])
         rank = min(int(shape[0]), math.prod(shape[1:]))
         memory = 8 * (4 * math.prod(map(int, shape)) + problem.positions * q * rank**2)
-        require("memory", memory, f"A circuit for {problem.name}", "Try --algorithm walk.")
+        require("memory", memory, f"A circuit for {problem.name}", "Try --algorithm network.")
         spanning = np.zeros(shape)
         for j, u in enumerate(solution.vectors):
-            spanning[:, j, : u.shape[1]] = u[members][:, :, None, None] * letters[:, j, None]
+            spanning[:, j, : u.shape[1]] = u[members][:, :, None, None] * own[:, j, None]
         flat = spanning.reshape(len(spanning), -1)
         used = flat.any(0)
         mean = flat[:, used].mean(0)
         _, values, rest = np.linalg.svd(flat[:, used] - mean, full_matrices=False)
-        rest = rest[values > 1e-7 * math.sqrt(self.own_size)]
+        rest = rest[values > 1e-7 * math.sqrt(own_size)]
         for _ in range(2):
             mean -= rest @ mean @ rest
-        self.distance = float(np.linalg.norm(mean))
+        distance = float(np.linalg.norm(mean))
         basis = np.zeros((1 + len(rest), flat.shape[1]))
-        basis[:, used] = np.vstack([mean / self.distance, rest])
-        self.basis = basis.reshape(len(basis), *shape[1:])
-        self.overlaps = np.array([[self._overlap(j, s) for s in range(q)] for j in range(shape[1])])
+        basis[:, used] = np.vstack([mean / distance, rest])
+        scale = alphabet_factor(q) * math.sqrt(other_size) if complement else own_size**-0.5
+        return cls(problem, basis.reshape(len(basis), *shape[1:]), complement, scale * distance)
+
+    def truncated(self, rank: int, work: int) -> "Subspace":
+        """The first vectors alone, on the leading directions of each position's work space.
+
+        Over bits the two letters never meet, so each has directions of its own.
+        """
+        bits, first = self.problem.alphabet == 2, self.basis[:rank]
+        change = letters(2, 1)[:, :, 0] if bits else np.eye(2)
+        parts = np.einsum("kjwdv,ed->jewkv" if bits else "kjwdv,ed->jwkev", first, change)
+        rows = parts.reshape(*parts.shape[: 3 if bits else 2], -1)
+        leading = np.linalg.eigh(rows @ rows.swapaxes(-1, -2))[1][..., ::-1][..., :work]
+        kept = leading.swapaxes(-1, -2) @ rows
+        kept = kept.reshape(*kept.shape[:-1], *parts.shape[3 if bits else 2 :])
+        basis = np.einsum("jewkv,ed->kjwdv" if bits else "jwkev,ed->kjwdv", kept, change)
+        columns = np.linalg.qr(basis.reshape(len(basis), -1).T)[0]
+        return replace(self, basis=columns.T.reshape(-1, *basis.shape[1:]))
+
+    @cached_property
+    def overlaps(self) -> Floats:
+        q, positions = self.problem.alphabet, self.problem.positions
+        return np.array([[self._overlap(j, s) for s in range(q)] for j in range(positions)])
 
     def _overlap(self, j: int, symbol: int) -> Floats:
         """The part of Bᵀ·R_Π·B that comes from position j when it holds this symbol."""
@@ -67,10 +103,23 @@ class Subspace:
         half = up.reshape(len(up), -1) @ moved.reshape(len(up), -1).T
         return np.asarray(half + half.T)
 
-    def tilt(self, a: float) -> float:
-        """The angle t at which the accepted side has |ψ|² ≤ 1 + a."""
-        square = self.kappa**2 * self.other_size / a if self.complement else a / self.own_size
-        return math.atan(math.sqrt(square) * self.distance)
+    def _tilt(self, balance: float) -> float:
+        return math.atan(self.slope * balance ** (-0.5 if self.complement else 0.5))
+
+    def machine(self, balance: float, oracle: Oracle) -> "SubspaceMachine":
+        return SubspaceMachine(self, self._tilt(balance), oracle)
+
+    def engine(self, balance: float, plan: Plan) -> Filtered:
+        rank, tilt = len(self.basis), self._tilt(balance)
+
+        def rows() -> tuple[Floats, Floats]:
+            rest = self.basis.copy()
+            rest[0] *= math.sin(tilt)
+            return math.cos(tilt) * np.eye(rank)[0], rest
+
+        span = Span(rank, self.basis.shape[2], self.complement, rows)
+        layout = SpanLayout(self.problem, plan, span)
+        return Filtered(layout, partial(self.machine, balance), 3 * rank + 1, Recipe(self, balance))
 
 
 class SubspaceMachine:

@@ -1,19 +1,22 @@
 """The fewest queries whose worst error over the listed inputs meets a target.
 
-The search looks at the problem, never at the input being run. For each choice of Λ and of its tilt,
+The search looks at the problem, never at the input being run. For each choice of Λ and of its balance,
 a linear program finds the filter of least worst error.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from .._problems.problem import Problem
 from .._runtime import progress
 from .._types import Bools, Floats, Words
+from .algorithm import Algorithm
+from .engine import Filtered, Reflections
 from .filters import angles_for
 from .plan import Plan, cheapest
 from .simulation import Oracle, moments
-from .subspace import Subspace, SubspaceMachine
 
 _BALANCES = np.geomspace(0.02, 20, 81)
 _ALLOWANCE = 1e-4
@@ -22,9 +25,12 @@ _ALLOWANCE = 1e-4
 
 @dataclass(frozen=True)
 class Tuned:
-    subspace: Subspace
-    tilt: float
+    reflections: Reflections
+    balance: float
     cosines: Floats
+
+    def engine(self, outer: Floats | None = None) -> Filtered:
+        return self.reflections.engine(self.balance, Plan(angles_for(self.cosines), outer))
 
 
 def _best_filter(table: Floats, positive: Bools, density: int) -> tuple[float, Floats]:
@@ -58,23 +64,20 @@ def _best_filter(table: Floats, positive: Bools, density: int) -> tuple[float, F
 
 class Tuner:
     def __init__(
-        self, subspaces: list[Subspace], words: Words, positive: Bools, proven: int
+        self, choices: Sequence[Reflections], words: Words, positive: Bools, proven: int
     ) -> None:
-        self.subspaces, self.words, self.positive, self.proven = subspaces, words, positive, proven
+        self.choices, self.words, self.positive, self.proven = choices, words, positive, proven
         self._tables: dict[tuple[int, int], Floats] = {}
         self._found: dict[int, tuple[float, Tuned]] = {}
 
     def _table(self, choice: int, balance: int, queries: int) -> Floats:
         if len(self._tables.get((choice, balance), ())) < 2 * queries + 2:
-            subspace = self.subspaces[choice]
-            machine = SubspaceMachine(
-                subspace, subspace.tilt(_BALANCES[balance]), Oracle(self.words)
-            )
+            machine = self.choices[choice].machine(_BALANCES[balance], Oracle(self.words))
             self._tables[choice, balance] = moments(machine, queries)
         return self._tables[choice, balance][: 2 * queries + 2].T
 
     def best(self, queries: int) -> tuple[float, Tuned]:
-        """The least error with this many queries: a coarse scan of the tilt, then a local one."""
+        """The least error with this many queries: a coarse scan of the balance, then a local one."""
         if queries not in self._found:
             errors: dict[tuple[int, int], float] = {}
 
@@ -83,20 +86,19 @@ class Tuner:
                     errors[key] = _best_filter(self._table(*key, queries), self.positive, 8)[0]
                 return errors[key]
 
-            choices = range(len(self.subspaces))
+            choices = range(len(self.choices))
             scanned = [min(((c, i) for i in range(8, 73, 8)), key=error) for c in choices]
             for at in sorted(scanned, key=error)[:2]:
                 for stride in (4, 2, 1):
                     at = min(at, (at[0], at[1] - stride), (at[0], at[1] + stride), key=error)
             choice, balance = min(errors, key=error)
             value, cosines = _best_filter(self._table(choice, balance, queries), self.positive, 100)
-            subspace = self.subspaces[choice]
-            tuned = Tuned(subspace, subspace.tilt(_BALANCES[balance]), cosines)
+            tuned = Tuned(self.choices[choice], _BALANCES[balance], cosines)
             self._found[queries] = value + _ALLOWANCE, tuned
             progress(f"tuning: {queries} queries reach the error {value:.4f}")
         return self._found[queries]
 
-    def plan(self, target: float) -> tuple[Plan, Subspace, float]:
+    def plan(self, target: float) -> Filtered:
         queries = max(1, round(0.5 * self.proven))
         while queries < 2 * self.proven and self.best(queries)[0] > max(target, 1 / 3):
             queries += 1
@@ -104,4 +106,35 @@ class Tuner:
             queries -= 1
         counts = range(queries, 3 * queries + 3, 1 + queries // 4)
         tuned, outer = cheapest(counts, self.best, target)
-        return Plan(angles_for(tuned.cosines), outer), tuned.subspace, tuned.tilt
+        return tuned.engine(outer)
+
+
+def tuning_inputs(problem: Problem) -> Words:
+    """Every input if they are few, and else one of each orbit."""
+    typical = None if len(problem.inputs) <= 256 else problem.group.representatives()
+    return problem.inputs if typical is None else typical
+
+
+def tuned_algorithm(
+    problem: Problem,
+    choices: Sequence[Reflections],
+    proven: int,
+    error: float,
+    typical: Words | None = None,
+) -> Algorithm | None:
+    """Tune on some inputs, and add those on which the result errs too often.
+
+    The result is simulated on every input, or on the `typical` ones if the rest behave as they do.
+    """
+    chosen = tuning_inputs(problem) if typical is None else typical
+    every = problem.inputs if typical is None else typical
+    for _ in range(6):
+        tuner = Tuner(choices, chosen, problem.domain.values(chosen), proven)
+        algorithm = Algorithm(problem, error, tuner.plan(error))
+        errors = algorithm.errors_on(every)
+        if errors.max() <= error:
+            return algorithm
+        if len(chosen) >= len(every):
+            break
+        chosen = np.unique(np.vstack([chosen, every[np.argsort(-errors)[:500]]]), axis=0)
+    return None

@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from .._errors import InputError
 from .._learning_graphs.graph import LearningGraph
+from .._learning_graphs.kinds import AnyGraph
 from .._learning_graphs.units import UnitGraph, unit_graph
 from .._limits import require
 from .._problems.encoding import encode
@@ -22,11 +23,10 @@ from .._problems.problem import Problem
 from .._types import SYMBOL, UNREAD, Floats, Ints
 from .algorithm import Algorithm
 from .build import constant_algorithm
+from .engine import Filtered
 from .plan import check_error, proven_plan
 from .simulation import Oracle
 from .walk_layout import WalkLayout
-
-_ADVICE = "A graph with fewer spare positions (--spare 0) is smaller."
 
 
 class _Space:
@@ -98,20 +98,21 @@ class _WalkMachine:
         return np.asarray(np.einsum("ib,ib->b", left, right))
 
 
-def build_walk(graph: LearningGraph, problem: Problem, *, error: float = 1 / 3) -> Algorithm:
+def build_walk(graph: AnyGraph, problem: Problem, *, error: float = 1 / 3) -> Algorithm:
     """The walk on a learning graph. Its length and weights come from C0 and C1 alone."""
     check_error(error)
+    if not isinstance(graph, LearningGraph):
+        raise InputError("The walk is for plain graphs. The network runs the other kinds.")
     graph.validate(problem)
     if problem.certificates.holds(np.full((1, problem.positions), UNREAD, SYMBOL))[0]:
         return constant_algorithm(problem, True, error)
     if not graph.complexity:
         return constant_algorithm(problem, False, error)
-    plan, balance = proven_plan(2 * graph.complexity, error)
-    error = error if plan.outer is not None else balance / (1 + balance)
-    units, loose = unit_graph(graph), balance / (2 * graph.cost.c1)
+    proven = proven_plan(2 * graph.complexity, error)
+    units, loose = unit_graph(graph), proven.balance / (2 * graph.cost.c1)
+    layout = WalkLayout(problem, proven.plan, units, loose)
     machine = partial(_WalkMachine, _Space(problem, units, loose))
-    layout = WalkLayout(problem, plan, units, loose)
-    return Algorithm(problem, error, layout, machine, 2 * len(units.tails) + 1, _ADVICE)
+    return Algorithm(problem, proven.error, Filtered(layout, machine, 2 * len(units.tails) + 1))
 
 
 def acceptance_curve(walk: Algorithm, item: Any, queries: int | None = None) -> Floats:
@@ -119,13 +120,14 @@ def acceptance_curve(walk: Algorithm, item: Any, queries: int | None = None) -> 
 
     Its weights stay as they are, and it is not amplified. The default is twice its own length.
     """
-    if not isinstance(walk.layout, WalkLayout):
+    engine = walk.engine
+    if not (isinstance(engine, Filtered) and isinstance(engine.layout, WalkLayout)):
         raise InputError("An acceptance curve needs a walk for a function that is not constant.")
-    queries = len(walk.layout.plan.angles) - 2 if queries is None else queries
+    queries = len(engine.layout.plan.angles) - 2 if queries is None else queries
     if queries < 0:
         raise InputError("The number of queries must be at least 0.")
-    require("steps", (walk.dimension + 10**5) * queries, "This curve")
-    machine = walk.machine(Oracle(encode(walk.problem, item)[None]))
+    require("steps", (engine.dimension + 10**5) * queries, "This curve")
+    machine = engine.machine(Oracle(encode(walk.problem, item)[None]))
     state = machine.start()
     total, curve = state.copy(), []
     for letter in range(1, 2 * queries + 2):

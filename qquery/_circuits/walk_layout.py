@@ -23,6 +23,8 @@ class WalkLayout(Layout):
     makes the oracle idle where the clock is 1.
     """
 
+    advice = "A graph with fewer spare positions (--spare 0) is smaller, and so is the network."
+
     def __init__(self, problem: Problem, plan: Plan, units: UnitGraph, loose: float) -> None:
         self.problem, self.units, self.loose = problem, units, loose
         n, self.bits = problem.positions, (problem.alphabet - 1).bit_length()
@@ -35,11 +37,10 @@ class WalkLayout(Layout):
     def _symbol(self, j: int) -> range:
         return self.registers["symbols"][j * self.bits : (j + 1) * self.bits]
 
-    def estimate(self) -> tuple[int, int]:
+    def estimate(self) -> int:
         sizes = np.bincount(self.units.labels.sum(1))
         tables = sum(int(count) * self.problem.alphabet**size for size, count in enumerate(sizes))
-        gates = 20 * len(self.units.tails) + 10 * len(self.units.labels) + tables // 4
-        return gates, 40 * gates
+        return 20 * len(self.units.tails) + 10 * len(self.units.labels) + tables // 4
 
     def prepare(self, gates: Gates) -> None:
         for qubit, bit in holding(self.port, self.problem.positions).items():

@@ -7,42 +7,42 @@ from typing import Any
 import numpy as np
 
 from .._adversary.compiler import compile_learning_graph, require_vectors
-from .._circuits.algorithm import check_run
+from .._circuits.backends import check_run, noisy_backend
+from .._circuits.engine import Filtered
 from .._circuits.error_curve import error_curve
+from .._circuits.finding import find_certificate
 from .._circuits.plan import check_error
-from .._circuits.walk import acceptance_curve, build_walk
+from .._circuits.walk import acceptance_curve
 from .._display import as_dict, rounded, text_table
 from .._errors import InputError, LimitError
-from .._learning_graphs.best import best_learning_graph
+from .._learning_graphs.kinds import best_learning_graph
 from .._pictures.figures import plot, save_figure
 from .._problems.problem import Problem
-from .._runtime import progress
+from .._runtime import notice
 from .._saved.circuits import save_circuit
-from .bounds import graph_of, interval, problem_of
-from .inputs import Input, read_inputs
-from .pipeline import Design, design, reading_note
+from .bounds import chosen_graph, graph_of, interval, problem_of
+from .design import Design, design, reading_note
+from .inputs import Input, every_input, read_inputs
 from .report import Report, facts
 
 _METHODS = {
     "lg": "the span program of",
     "walk": "the quantum walk on",
+    "network": "s-t connectivity in",
     "sdp": "the span program of the SDP's optimum",
 }
 _LISTED = 20
+_LONGEST_WORD = 36
 
 
 def _design(o: Options, problem: Problem) -> Design:
     check_error(o.error)
-    if o.algorithm in ("lg", "sdp"):
+    method = o.algorithm or ("network" if getattr(o, "find", False) else None)
+    if method in ("lg", "sdp"):
         require_vectors(problem)
-    graph = None if o.algorithm == "sdp" else graph_of(o, problem)
+    graph = None if method == "sdp" else chosen_graph(o, problem)
     return design(
-        problem,
-        o.algorithm,
-        error=o.error,
-        tuned=not o.proven,
-        graph=graph,
-        time_limit=o.time_limit,
+        problem, method, error=o.error, tuned=not o.proven, graph=graph, time_limit=o.time_limit
     )
 
 
@@ -76,34 +76,49 @@ def _summary_text(s: dict[str, Any], *more: tuple[str, str]) -> str:
     )
 
 
+def _backend(o: Options) -> Any:
+    if o.noise is not None and (o.backend != "structured" or o.find):
+        raise InputError("--noise runs on Aer, so it goes with neither --backend nor --find.")
+    return o.backend if o.noise is None else noisy_backend(o.noise)
+
+
+def _results(o: Options, made: Design, inputs: list[Input]) -> list[dict[str, Any]]:
+    problem, words = made.algorithm.problem, np.array([item.word for item in inputs])
+    outcomes = made.algorithm.run_words(words, o.shots, o.seed, _backend(o))
+    results = [as_dict(outcome) | {"error": outcome.error} for outcome in outcomes]
+    positive = [] if o.all else [i for i, outcome in enumerate(outcomes) if outcome.expected]
+    certificates = problem.certificates.shrink(words[positive], True)
+    for i, read in zip(positive, certificates, strict=True):
+        results[i]["certificate"] = inputs[i].describe(np.flatnonzero(read).tolist())
+    if o.find:
+        finder = made if made.method == "network" else design(problem, "network")
+        for number, (result, item) in enumerate(zip(results, inputs, strict=True)):
+            result |= {"found": None, "find_queries": 0}
+            if result["answer"]:
+                finding = find_certificate(finder.algorithm, item.word, seed=o.seed + number)
+                result |= {"found": finding.found, "find_queries": finding.queries}
+                result["found_names"] = finding.found and item.describe(finding.found)
+    return results
+
+
 def run(o: Options) -> Report:
     if bool(o.input) == o.all:
         raise InputError("Give either an input file or --all.")
-    check_run(o.shots, o.seed, o.backend)
-    inputs, read = ([], None) if o.all else read_inputs(o)
-    groups: dict[Problem, list[int]] = {problem_of(o): []} if o.all else {}
+    check_run(o.shots, o.seed, _backend(o))
+    inputs, read = (every_input(problem_of(o)), None) if o.all else read_inputs(o)
+    groups: dict[Problem, list[int]] = {}
     for number, item in enumerate(inputs):
         groups.setdefault(item.problem, []).append(number)
     results: dict[int, dict[str, Any]] = {}
     summaries = []
     for problem, numbers in groups.items():
-        words = problem.inputs if o.all else np.array([inputs[i].word for i in numbers])
         made = _design(o, problem)
-        outcomes = made.algorithm.run_words(words, o.shots, o.seed, o.backend)
-        results |= dict(zip(numbers or range(len(words)), map(as_dict, outcomes), strict=True))
-        positive = [i for i in numbers if results[i]["expected"]]
-        for i, read_there in zip(
-            positive,
-            problem.certificates.shrink(np.array([inputs[i].word for i in positive]), True)
-            if positive
-            else (),
-            strict=True,
-        ):
-            results[i]["certificate"] = inputs[i].describe(read_there)
-        counted = {"queries": outcomes[0].queries, "worst_error": max(x.error for x in outcomes)}
-        summaries.append(_summary(made) | counted | {"inputs": len(words)})
+        own = _results(o, made, [inputs[i] for i in numbers])
+        results |= dict(zip(numbers, own, strict=True))
+        counted = {"queries": own[0]["queries"], "worst_error": max(r["error"] for r in own)}
+        summaries.append(_summary(made) | counted | {"inputs": len(own), "noise": o.noise})
     rows: list[dict[str, Any]] = [
-        results[i] | ({"names": inputs[i].names} if inputs else {}) for i in range(len(results))
+        results[i] | ({"names": inputs[i].names} if read else {}) for i in range(len(results))
     ]
     data = max(summaries, key=lambda s: int(s["positions"])).copy()
     data |= {key: max(s[key] for s in summaries) for key in ("queries", "qubits", "worst_error")}
@@ -114,23 +129,24 @@ def run(o: Options) -> Report:
         )
         for s in summaries
     ]
-    shown = (
-        sorted(rows, key=lambda r: -abs(r["p_one"] - r["expected"]))[:_LISTED]
-        if o.all and len(rows) > _LISTED
-        else rows
-    )
+    parts.append(_results_text(o, rows))
+    return Report(data, "\n\n".join([f"read {read}", *parts] if read else parts), summaries)
+
+
+def _results_text(o: Options, rows: list[dict[str, Any]]) -> str:
     titles = {"input": "input", "p_one": "P(1)", "answer": "answer", "expected": "expected"}
-    titles |= (
-        {"certificate": "certificate (found classically)"}
-        if any("certificate" in r for r in rows)
-        else {}
-    )
-    parts.append(
-        f"The {_LISTED} inputs with the largest error (--json gives all):\n"
-        * (len(shown) < len(rows))
-        + text_table(shown, titles)
-    )
-    return Report(data, "\n\n".join([f"read {read}"] * bool(read) + parts), summaries)
+    if o.find:
+        titles |= {"found_names": "found", "find_queries": "queries to find it"}
+    elif any("certificate" in row for row in rows):
+        titles["certificate"] = "certificate (found classically)"
+    shown: list[dict[str, Any]] = [
+        row | {"input": f"number {number}"} if len(row["input"]) > _LONGEST_WORD else row
+        for number, row in enumerate(rows, 1)
+    ]
+    if not o.all or len(rows) <= _LISTED:
+        return text_table(shown, titles)
+    worst = text_table(sorted(shown, key=lambda row: -row["error"])[:_LISTED], titles)
+    return f"The {_LISTED} inputs with the largest error (--json gives all):\n{worst}"
 
 
 def _one_input(o: Options) -> Input:
@@ -140,33 +156,36 @@ def _one_input(o: Options) -> Input:
     return inputs[0]
 
 
+def _walk_that_fits(o: Options, made: Design) -> Design:
+    problem = made.algorithm.problem
+    for spare in (2, 1, 0):
+        with suppress(LimitError):
+            assert isinstance(made.algorithm.engine, Filtered)
+            made.algorithm.engine.layout.require_size(whole=bool(o.out))
+            break
+        with suppress(LimitError):
+            notice(f"that circuit is past the limits: trying --spare {spare}")
+            graph = best_learning_graph(problem, spare=spare)
+            made = design(problem, "walk", error=o.error, graph=graph)
+    return made
+
+
 def circuit(o: Options) -> Report:
     item = _one_input(o) if o.input else None
     problem = item.problem if item else problem_of(o)
     made = _design(o, problem)
-    for spare in (
-        [2, 1, 0] if made.method == "walk" and o.spare is None and o.graph == "best" else []
-    ):
-        with suppress(LimitError):
-            made.algorithm.layout.require_size("", whole=bool(o.out))
-            break
-        with suppress(LimitError):
-            progress(f"that circuit is past the limits: trying --spare {spare}")
-            made = design(
-                problem, "walk", error=o.error, graph=best_learning_graph(problem, spare=spare)
-            )
+    if made.method == "walk" and o.spare is None and o.graph != "paper":
+        made = _walk_that_fits(o, made)
     data = _summary(made)
     if o.out:
-        save_circuit(made.algorithm, o.out, item and item.word)
-        data["queries"] = made.algorithm.circuit.count_ops().get("oracle", 0)
+        word = item.word if item else None
+        save_circuit(made.algorithm, o.out, word, qasm_version=o.qasm_version)
     data |= as_dict(made.algorithm.resources())
-    oracle = (
-        "bound to the input"
-        if item
-        else "that of the all-zero word; bind one with --input"
-        if str(o.out).lower().endswith(".qasm")
-        else "opaque"
-    )
+    oracle = "opaque"
+    if item:
+        oracle = "bound to the input"
+    elif str(o.out).lower().endswith(".qasm") and o.qasm_version == 3:
+        oracle = "that of the all-zero word; bind one with --input"
     more = [
         ("two-qubit gates", f"{data['two_qubit_gates']:,}"),
         ("depth", f"at most {data['depth']:,}"),
@@ -191,7 +210,7 @@ def _curve_report(
 
 def acceptance(o: Options) -> Report:
     item = _one_input(o)
-    walk = build_walk(graph_of(o, item.problem), item.problem)
+    walk = design(item.problem, "walk", graph=chosen_graph(o, item.problem)).algorithm
     curve = acceptance_curve(walk, item.word, o.queries)
     rows = [
         {

@@ -6,17 +6,21 @@ from typing import Any
 
 from .._adversary.compiler import compile_learning_graph, require_vectors
 from .._adversary.solve import adversary_bound
-from .._circuits.plan import proven_queries
+from .._circuits.plan import proven_queries, sharp_queries
+from .._circuits.subspace import alphabet_factor
 from .._display import as_dict, rounded, text_table
 from .._errors import InputError
-from .._learning_graphs.best import best_learning_graph
-from .._learning_graphs.graph import LearningGraph
+from .._learning_graphs.kinds import AnyGraph, best_learning_graph
+from .._learning_graphs.tree_costs import tree_cost
+from .._learning_graphs.trees import certificate_tree
 from .._learning_graphs.triangle import triangle_costs, triangle_learning_graph
 from .._pictures.drawings import draw_learning_graph
+from .._problems.identity import Identity
+from .._problems.pattern import Pattern
 from .._problems.problem import Problem
 from .._readers import names
 from .._saved.witnesses import save_witnesses, verify
-from .pipeline import compare_one
+from .comparison import compare_one
 from .report import Report, facts
 
 
@@ -37,13 +41,26 @@ def _paper_size(o: Options) -> int:
     return int(names.catalogue_arguments(o.problem)[0])
 
 
-def graph_of(o: Options, problem: Problem) -> LearningGraph:
+def chosen_graph(o: Options, problem: Problem) -> AnyGraph | None:
+    """The graph that the options ask for, or None if they leave the choice open."""
+    if o.graph in ("paper", "tree") and (o.kind or o.spare is not None):
+        raise InputError(
+            f"--kind and --spare choose among the best graphs, not for --graph {o.graph}."
+        )
     if o.graph == "paper":
         n = _paper_size(Options(problem=problem.name))
         return triangle_learning_graph(n, o.r1, o.r2, getattr(o, "lambda"))
     if (o.r1, o.r2, getattr(o, "lambda")) != (None, None, None):
         raise InputError("--r1, --r2 and --lambda go with --graph paper.")
-    return best_learning_graph(problem, spare=o.spare)
+    if o.graph == "tree":
+        return certificate_tree(problem)
+    if o.graph or o.kind or o.spare is not None:
+        return best_learning_graph(problem, spare=o.spare, kind=o.kind or "plain")
+    return None
+
+
+def graph_of(o: Options, problem: Problem) -> AnyGraph:
+    return chosen_graph(o, problem) or best_learning_graph(problem)
 
 
 def interval(lower: float | None, upper: float, digits: int = 6) -> str:
@@ -78,6 +95,8 @@ def lg(o: Options) -> Report:
     report = _paper_costs(o) if o.graph == "paper" else None
     if report and not (o.save or o.draw):
         return report
+    if o.graph == "tree" and not (o.save or o.draw) and (origin := names.origin_of(o.problem)):
+        return _tree_costs(o, origin)
     problem = problem_of(o)
     if o.save:
         require_vectors(problem)
@@ -94,6 +113,7 @@ def lg(o: Options) -> Report:
         save_witnesses(compile_learning_graph(graph, problem), o.save)
     data = {"problem": problem.name, "positions": problem.positions, "value": graph.complexity}
     data |= as_dict(graph.cost) | {
+        "kind": graph.kind,
         "lower": graph.lower,
         "edges": len(graph.tails),
         "description": graph.description,
@@ -105,10 +125,34 @@ def lg(o: Options) -> Report:
             "value",
             f"{rounded('value', graph.complexity)} (C0 {graph.cost.c0:.6f}, C1 {graph.cost.c1:.6f})",
         ),
-        ("LG(f)", interval(graph.lower, graph.complexity)),
+        (
+            "LG(f)" if graph.kind == "plain" else f"best {graph.kind}",
+            interval(graph.lower, graph.complexity),
+        ),
         ("saved", o.save),
     )
     return report or Report(data, text, [data])
+
+
+def _tree_costs(o: Options, origin: Pattern | Identity) -> Report:
+    n = int(names.catalogue_arguments(o.problem)[0])
+    if not 2 <= n <= 10**15:
+        raise InputError("The size must be from 2 to 10^15.")
+    cost = tree_cost(origin, n)
+    if isinstance(origin, Identity):
+        positions, alphabet = n * n, n
+    else:
+        positions = n * n if origin.directed else math.comb(n, 2)
+        alphabet = max(2, *(edge.colour + 1 for edge in origin.edges))
+    queries = sharp_queries(cost.value * alphabet_factor(alphabet)) if cost.value else 0
+    row = {"problem": o.problem, "n": n, "positions": positions, "value": cost.value}
+    row |= as_dict(cost) | {"network_queries": queries, "description": "the certificate tree"}
+    text = facts(
+        ("graph", f"the certificate tree of {o.problem}"),
+        ("value", rounded("value", cost.value)),
+        ("its network", f"{queries:,} queries, against {positions:,} positions"),
+    )
+    return Report(row, text, [row])
 
 
 def _paper_costs(o: Options) -> Report:
@@ -127,6 +171,8 @@ def _paper_costs(o: Options) -> Report:
     }
     row |= {
         "walk_queries": proven_queries(2 * costs.value),
+        "network_queries": sharp_queries(costs.value),
+        "tree": tree_cost(Pattern.parse("K3"), n).value,
         "grover": 3 * math.sqrt(math.comb(n, 3)),
     }
     text = facts(

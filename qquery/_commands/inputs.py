@@ -1,12 +1,11 @@
 """An input file as words of the right problems, with the names that the file uses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 from types import SimpleNamespace as Options
 from typing import Any, cast
-
-import numpy as np
 
 from .._errors import InputError
 from .._problems.encoding import encode, vertices_in_order
@@ -16,8 +15,8 @@ from .._readers.graphs.read import read_graphs
 from .._readers.tables.read import read_tables
 from .._readers.text import Reading, naming
 from .._readers.words import read_words
-from .._runtime import progress
-from .._types import Bools, Words
+from .._runtime import notice
+from .._types import Words
 from .bounds import problem_of
 
 
@@ -28,10 +27,9 @@ class Input:
     names: list[str]
     """Of the vertices or elements."""
 
-    def describe(self, positions: Bools) -> str:
+    def describe(self, chosen: Sequence[int]) -> str:
         """The edges or cells at these positions, in the file's names."""
         kind, n, name = self.problem.shape.kind, self.problem.shape.size, self.names
-        chosen = np.flatnonzero(positions).tolist()
         if kind == "word":
             return ", ".join(f"x{j}={self.word[j]}" for j in chosen)
         if kind == "table":
@@ -40,6 +38,11 @@ class Input:
             return ", ".join(f"{name[j // n]}>{name[j % n]}" for j in chosen)
         pairs = list(combinations(name, 2))
         return ", ".join("–".join(pairs[j]) for j in chosen)
+
+
+def every_input(problem: Problem) -> list[Input]:
+    names = list(map(str, range(problem.shape.size)))
+    return [Input(problem, word, names) for word in problem.inputs]
 
 
 def read_inputs(o: Options) -> tuple[list[Input], str]:
@@ -95,6 +98,6 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
     pad = reading.format == "edge list"  # it cannot name isolated vertices
     if pad and sample and not open_size and len(cast(Any, reading.items[0])) < sample.shape.size:
         reading.notes.append(f"isolated vertices added to make {sample.shape.size}")
-    progress(f"read {reading}")
+    notice(f"read {reading}")
     with naming(o.input):
         return [converted(item, pad) for item in reading.items], str(reading)

@@ -6,13 +6,15 @@ from types import SimpleNamespace
 from typing import Any
 
 from .._adversary import solve
-from .._circuits.algorithm import BACKENDS, SHOTS
+from .._circuits.algorithm import SHOTS
+from .._circuits.backends import BACKENDS
+from .._learning_graphs.adaptive import KINDS
 from .._pictures import figures
 from .._readers.graphs import read as graphs
 from .._saved import circuits
 from .._saved.output import check_output
 from .._schedules import optimiser
-from . import algorithms, bounds, pipeline, programs
+from . import algorithms, bounds, design, programs
 from .report import Report
 
 
@@ -84,10 +86,11 @@ _FILES = [
 _GRAPH = [
     Option(
         "graph",
-        "the best learning graph, or the paper's for triangles",
-        default="best",
-        choices=("best", "paper"),
+        "the best learning graph, the paper's for triangles, or the certificate tree "
+        "(default: the best, and for the network a tree)",
+        choices=("best", "paper", "tree"),
     ),
+    Option("kind", "which kind of graph is the best (default: plain)", choices=KINDS),
     Option("spare", "let each flow read at most this many positions outside its certificate", int),
     Option("r1", "the paper's r1 (default: the best)", int),
     Option("r2", "the paper's r2 (default: the best)", int),
@@ -96,12 +99,12 @@ _GRAPH = [
 _ALGORITHM = [
     Option(
         "algorithm",
-        "default: lg where the inputs can be listed, else walk",
-        choices=pipeline.ALGORITHMS,
+        "default: lg where the inputs can be listed, else the better of walk and network",
+        choices=design.ALGORITHMS,
     ),
     Option("error", "the largest error allowed on any input", float, 1 / 3),
     _flag("proven", "use the proven query count and not the tuned one"),
-    _time_limit(pipeline.TIME_LIMIT),
+    _time_limit(design.TIME_LIMIT),
     *_GRAPH,
     *_FILES,
 ]
@@ -131,7 +134,7 @@ COMMANDS = {
         [
             replace(_PROBLEM, count="+"),
             _GAP,
-            _time_limit(pipeline.TIME_LIMIT),
+            _time_limit(design.TIME_LIMIT),
             _flag("bounds_only", "build no algorithm"),
             _flag("negation", "also give LG of the negated function"),
             *_TRUTH_TABLE,
@@ -144,6 +147,8 @@ COMMANDS = {
             _PROBLEM,
             replace(_INPUT, count="?"),
             _flag("all", "run on every input"),
+            _flag("find", "also find a certificate, with the quantum algorithm"),
+            Option("noise", "run on Aer, with this depolarising probability on every cx", float),
             Option("shots", "the answer is the majority of this many", int, SHOTS),
             Option("seed", "for the shots", int, 0),
             Option(
@@ -161,6 +166,7 @@ COMMANDS = {
         [
             _PROBLEM,
             Option("out", "write the circuit to this .qpy or .qasm file", writes=circuits.SUFFIXES),
+            Option("qasm_version", "of a .qasm file", int, 3, circuits.QASM_VERSIONS),
             replace(_INPUT, help="bind the oracle of the input in this file"),
             *_ALGORITHM,
         ],

@@ -1,10 +1,11 @@
-"""The best learning graph of a problem, from its certificates and their orbits."""
+"""The best plain learning graph of a problem, from its certificates and their orbits."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import comb
 
 import numpy as np
+from scipy import sparse
 
 from .._errors import InputError
 from .._limits import limit, require
@@ -35,15 +36,9 @@ def _move(positions: Ints, goal: Goal) -> Goal:
     return frozenset(frozenset(image[j] for j in chosen) for chosen in goal)
 
 
-def best_learning_graph(
-    problem: Problem, *, spare: int | None = None, symmetry: bool = True
+def best_plain_graph(
+    problem: Problem, spare: int | None = None, symmetry: bool = True
 ) -> LearningGraph:
-    """The learning graph of least complexity, or the best of a restricted family.
-
-    Where all 2^N labels are in reach, the value is LG(f), and `lower` proves how close it is. Beyond
-    that, or when `spare` is given, each flow reads at most that many positions outside its
-    certificate. `description` says which it is. `symmetry=False` solves the unreduced cone program.
-    """
     if spare is not None and spare < 0:
         raise InputError(f"spare must be at least 0, not {spare}.")
     found, n = find_goals(problem), problem.positions
@@ -154,7 +149,7 @@ def _networks(
         np.repeat(np.arange(len(orbits)), list(map(len, grounded))),
         np.array([node[0] for _, node in nodes]),
         np.concatenate(grounded),
-        np.bincount(lattice.orbits).astype(float),
+        sparse.csr_array(np.bincount(lattice.orbits)[None].astype(float)),
     )
     return networks, nodes
 

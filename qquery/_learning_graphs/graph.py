@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -114,6 +114,8 @@ class LearningGraph:
                 word: dict(flows[k]) for word, k in zip(words, rows, strict=True)
             }
         return graph
+
+    kind: ClassVar[str] = "plain"
 
     @property
     def flows(self) -> Flows:

@@ -1,7 +1,10 @@
-"""The best weights: minimise Σ w such that every goal's effective resistance is at most 1."""
+"""The best weights: the least payment for which every goal's effective resistance is at most 1."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -31,7 +34,13 @@ class Networks:
     """The network of each node."""
     roots: Ints
     grounded: Bools
-    orbit_sizes: Floats
+    payments: Any
+    """Sparse: how many edges of each orbit a negative input pays for. A plain graph has one row."""
+
+    @cached_property
+    def orbit_sizes(self) -> Floats:
+        """The most edges of each orbit that anyone pays for."""
+        return np.asarray(self.payments.max(0).toarray()).ravel()
 
     def potentials(self, weights: Floats) -> Floats:
         conductances = self.copies * weights[self.orbits]
@@ -42,7 +51,7 @@ class Networks:
             resistance = self.potentials(weights)[self.roots].max()
         except CheckError:
             return np.inf
-        return float(np.sqrt(resistance * (weights @ self.orbit_sizes)))
+        return float(np.sqrt(resistance * (self.payments @ weights).max()))
 
     def incidence(self) -> sparse.csr_array:
         """For each node that is not grounded, the signs of its edges."""
@@ -77,16 +86,35 @@ class Networks:
         used = weights * np.isin(np.arange(len(mass)), self.orbits)
         return used * kept if self.value(used * kept) <= self.value(used) * (1 + share) else used
 
-    def strain(self, voltage: Floats) -> Floats:
-        """For each goal and orbit of edges, the mean square of the drop in potential."""
-        squares = self.copies * (voltage[self.tails] - voltage[self.heads]) ** 2
-        goals, orbits = len(self.roots), len(self.orbit_sizes)
-        sums = np.bincount(self.goal[self.tails] * orbits + self.orbits, squares, goals * orbits)
-        return sums.reshape(goals, orbits) / self.orbit_sizes
+    @cached_property
+    def _cells(self) -> tuple[Ints, Ints, Ints]:
+        """The cell (goal, orbit) of each edge, and the cells' columns and row starts."""
+        orbits = len(self.orbit_sizes)
+        keys = self.goal[self.tails].astype(np.int64) * orbits + self.orbits
+        cells, cell = np.unique(keys, return_inverse=True)
+        return (
+            cell,
+            cells % orbits,
+            np.searchsorted(cells // orbits, np.arange(len(self.roots) + 1)),
+        )
 
-    def lower_bound(self, voltage: Floats, shares: Floats) -> float:
-        """Weak duality, for any potentials that vanish at the sinks and any shares summing to 1."""
-        return float(shares @ voltage[self.roots] / np.sqrt((shares @ self.strain(voltage)).max()))
+    def strain(self, voltage: Floats) -> Any:
+        """Sparse: for each goal and orbit of edges, the sum of the squared drops in potential."""
+        squares = self.copies * (voltage[self.tails] - voltage[self.heads]) ** 2
+        cell, columns, starts = self._cells
+        shape = len(self.roots), len(self.orbit_sizes)
+        return sparse.csr_array((np.bincount(cell, squares), columns, starts), shape)
+
+    def lower_bound(self, voltage: Floats, shares: Floats, payers: Floats) -> float:
+        """Weak duality, for any potentials that vanish at the sinks, and any shares of the goals
+        and of the negative inputs that each sum to 1.
+        """
+        pull = shares @ self.strain(voltage)
+        mixed = (
+            (1 - even) * payers + even / len(payers) for even in (1e-12, 1e-9, 1e-7, 1e-5, 1e-3)
+        )
+        steepest = min((pull / (mix @ self.payments)).max() for mix in mixed)
+        return float(shares @ voltage[self.roots] / np.sqrt(steepest))
 
 
 def best_weights(networks: Networks, cone_only: bool = False) -> tuple[Floats, float]:
@@ -122,15 +150,17 @@ def _by_cone_program(networks: Networks) -> tuple[Floats, float]:
     )
     own = mass[networks.orbits]
     conservation = networks.incidence() @ cp.multiply(np.sqrt(part), flow) == networks.source()
-    bound = cp.Variable()
+    bound, price = cp.Variable(), cp.Variable()
+    paid = (networks.payments @ sparse.diags_array(1 / sizes)) @ mass <= price
     constraints = [
         conservation,
         cp.SOC(energy + own, cp.vstack([2 * flow, energy - own]), axis=0),
         by_goal @ energy <= bound,
+        paid,
     ]
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), suppress(cp.SolverError):
         warnings.simplefilter("ignore")  # the value is recomputed, whatever the status
-        cp.Problem(cp.Minimize(cp.sum(mass) + bound), constraints).solve(
+        cp.Problem(cp.Minimize(price + bound), constraints).solve(
             cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10, tol_feas=1e-10
         )
     if mass.value is None:
@@ -140,7 +170,8 @@ def _by_cone_program(networks: Networks) -> tuple[Floats, float]:
     at_root = voltage[networks.roots]
     at_root[at_root == 0] = 1e-300
     shares = np.abs(at_root) / np.abs(at_root).sum()
-    lower = networks.lower_bound(voltage / at_root[networks.goal], shares)
+    payers = np.abs(paid.dual_value) / np.abs(paid.dual_value).sum()
+    lower = networks.lower_bound(voltage / at_root[networks.goal], shares, payers)
     return mass.value.clip(1e-14) / sizes, lower
 
 
@@ -152,6 +183,9 @@ def _by_reweighting(networks: Networks) -> tuple[Floats, float]:
     """
     sizes, free, goals = networks.orbit_sizes, ~networks.grounded, len(networks.roots)
     rounds = int(np.clip(_WORK // len(networks.tails), 120, 400))
+    payers = np.full(networks.payments.shape[0], 1 / networks.payments.shape[0])
+    alone = goals == len(payers) == 1
+    balancing = 0 if alone else 30 if len(networks.tails) < 300_000 or len(payers) == 1 else 8
     incidence = networks.incidence()
     transposed, touches = incidence.T.tocsr(), abs(incidence)
     weights, shares = np.full(len(sizes), 1 / sizes.sum()), np.full(goals, 1 / goals)
@@ -163,7 +197,7 @@ def _by_reweighting(networks: Networks) -> tuple[Floats, float]:
             lambda v, c=conductances: incidence @ (c * (transposed @ v)),
             dtype=float,
         )
-        energies = networks.strain(voltage) @ (sizes * weights)
+        energies = networks.strain(voltage) @ weights
         voltage *= (voltage[networks.roots] / energies)[
             networks.goal
         ]  # the best multiple to start from
@@ -172,18 +206,27 @@ def _by_reweighting(networks: Networks) -> tuple[Floats, float]:
             laplacian, networks.source(), voltage[free], rtol=1e-12, maxiter=10, M=jacobi
         )[0]
         strain = networks.strain(voltage)
-        for _ in range(30 if goals > 1 else 0):
-            energies = strain @ (sizes * weights / np.sqrt(shares @ strain).clip(1e-9))
-            shares = (shares * energies / (shares @ energies)).clip(1e-6)
-            shares /= shares.sum()
-        lower = max(lower, networks.lower_bound(voltage, shares))
+        for _ in range(balancing):
+            best = weights / np.sqrt(shares @ strain / sizes).clip(1e-9)
+            shares = _shifted(shares, strain @ best)
+            if len(payers) > 1:
+                ideal = weights * np.sqrt(shares @ strain / sizes)
+                payers = _shifted(payers, networks.payments @ ideal)
+                sizes = payers @ networks.payments
+        lower = max(lower, networks.lower_bound(voltage, shares, payers))
         if step % 100 == 99:
             progress(f"learning graph: round {step + 1} of {rounds}, at least {lower:.5f}")
-        pull = shares @ strain
+        pull = shares @ strain / sizes
         pull = np.log((pull / (pull @ (sizes * weights))).clip(1e-3)) / 2
         # With several goals, momentum lets a slack one overshoot, so the last rounds do without it.
-        inertia = 0.8 if goals == 1 else 0.7 * (step < 0.75 * rounds)
+        inertia = 0.8 if alone else 0.7 * (step < 0.75 * rounds)
         moved = weights * np.exp(np.minimum(inertia * momentum + pull, pull + 0.5).clip(-0.4))
-        moved = (moved / (sizes @ moved)).clip(1e-9 / sizes)
+        moved = (moved / (sizes @ moved)).clip(1e-9 / networks.orbit_sizes)
         weights, momentum = moved, np.log(moved / weights)
     return weights, lower
+
+
+def _shifted(shares: Floats, loads: Floats) -> Floats:
+    """The shares, moved towards those with the larger loads."""
+    moved = (shares * loads / (shares @ loads)).clip(1e-6)
+    return np.asarray(moved / moved.sum())

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._errors import LimitError
 from .._learning_graphs.graph import LearningGraph
+from .._learning_graphs.kinds import AnyGraph
 from .._problems.pattern import link
 from .._readers.text import PathName
 from .._schedules.costs import program_costs
 from .._schedules.program import Program
+from .._types import UNREAD, Ints
 from .figures import COLOURS, new_figure, plain, save_figure
 
 _MOST_VERTICES = 400
@@ -58,27 +61,49 @@ def draw_program(program: Program, path: PathName | None = None) -> Any:
     return save_figure(figure, path)
 
 
+@dataclass(frozen=True)
+class _Diagram:
+    texts: list[str]
+    tails: Ints
+    heads: Ints
+
+
+def _diagram(graph: AnyGraph) -> _Diagram:
+    count = len(graph.labels) if isinstance(graph, LearningGraph) else graph.vertices + 1
+    if count > _MOST_VERTICES:
+        raise LimitError(f"A drawing shows at most {_MOST_VERTICES} vertices, not {count:,}.")
+    if isinstance(graph, LearningGraph):
+        texts = [",".join(map(str, np.flatnonzero(label))) or "∅" for label in graph.labels]
+        return _Diagram(texts, graph.tails, graph.heads)
+    labels = graph.head_labels(graph.parents[1:]).tolist()
+    texts = [" ".join(f"x{j}={s}" for j, s in enumerate(label) if s != UNREAD) for label in labels]
+    return _Diagram(["∅", *texts, "f = 1"], graph.tails, graph.heads % count)
+
+
 def draw_learning_graph(
-    graph: LearningGraph, word: Iterable[int] | str | None = None, path: PathName | None = None
+    graph: AnyGraph, word: Iterable[int] | str | None = None, path: PathName | None = None
 ) -> Any:
-    """A matplotlib figure of the graph from left to right, with the flow of a positive input."""
+    """A matplotlib figure of a graph of any kind, with the flow of the positive input `word`.
+
+    It is saved if `path` is a .png, .pdf or .svg file.
+
+    >>> figure = qquery.draw_learning_graph(qquery.certificate_tree(qquery.triangle(3)), "111")
+    """
     import networkx
     from matplotlib.collections import LineCollection
 
-    if len(graph.labels) > _MOST_VERTICES:
-        raise LimitError(
-            f"A drawing shows at most {_MOST_VERTICES} vertices, not {len(graph.labels):,}."
-        )
-    shape = networkx.DiGraph(zip(graph.tails.tolist(), graph.heads.tolist(), strict=True))
-    shape.add_nodes_from(range(len(graph.labels)))
+    diagram = _diagram(graph)
+    shape = networkx.DiGraph(zip(diagram.tails.tolist(), diagram.heads.tolist(), strict=True))
+    shape.add_nodes_from(range(len(diagram.texts)))
     layers = [sorted(layer)[::-1] for layer in networkx.topological_generations(shape)]
-    at = np.zeros((len(graph.labels), 2))
+    at = np.zeros((len(diagram.texts), 2))
     for x, layer in enumerate(layers):
         at[layer, 0], at[layer, 1] = x, 1 - (np.arange(len(layer)) + 0.5) / len(layer)
     tallest = max(map(len, layers))
     figure = new_figure(max(6, 1.5 * len(layers)), min(14, 2.5 + 0.22 * tallest))
-    axes, lines = figure.subplots(), np.stack([at[graph.tails], at[graph.heads]], axis=1)
-    widths = 0.3 + 2 * np.sqrt(graph.weights / graph.weights.max(initial=0))
+    axes, lines = figure.subplots(), np.stack([at[diagram.tails], at[diagram.heads]], axis=1)
+    weights = graph.weights.clip(max=graph.cost.c0)  # an edge that nobody pays for may be huge
+    widths = 0.3 + 2 * np.sqrt(weights / weights.max(initial=0))
     axes.add_collection(
         LineCollection(list(lines), linewidths=widths, colors="0.8", label="weight")
     )
@@ -87,8 +112,7 @@ def draw_learning_graph(
         axes.add_collection(
             LineCollection(list(lines), linewidths=widths, colors=COLOURS[1], label="flow")
         )
-    for place, label in zip(at, graph.labels, strict=True):
-        text = ",".join(map(str, np.flatnonzero(label))) or "∅"
+    for place, text in zip(at, diagram.texts, strict=True):
         box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": COLOURS[0]}
         axes.text(
             *place, text, ha="center", va="center", bbox=box, fontsize=8 if tallest < 50 else 4

@@ -8,7 +8,7 @@ from math import comb, perm
 import numpy as np
 
 from .._errors import InputError
-from .._limits import require
+from .._limits import limit, require
 from .._types import SYMBOL, UNREAD, Bools, Words
 from .certificates import Structure
 from .identity import ASSOCIATIVITY, Identity
@@ -65,15 +65,26 @@ def named_subgraph(name: str, n: int, pattern: Pattern) -> Problem:
             held |= np.logical_and.reduce([columns[j] == colour for j, colour in copy])
         return held
 
+    def contains(words: Words) -> Bools:
+        """Few words of many copies are searched one at a time."""
+        if count <= min(200 * len(words), limit("certificates")):
+            return holds(words)
+        return np.array([pattern.copy_in(n, word) is not None for word in words], bool)
+
     colours = {e.colour for e in pattern.edges}
     return Problem(
         name,
         positions,
         max(2, max(colours) + 1),
-        _evaluate=holds,
+        _evaluate=contains,
+        _key=f"subgraph:{n}:{pattern}",
         _symmetries=[Symmetry(g) for g in _relabellings(n, pattern.directed)],
         _structure=Structure(
-            count, lambda: (dict(copy) for copy in copies()), holds, exact=len(colours) == 1
+            count,
+            lambda: (dict(copy) for copy in copies()),
+            contains,
+            exact=len(colours) == 1,
+            origin=pattern,
         ),
         _shape=Shape("digraph" if pattern.directed else "graph", n),
     )
@@ -111,8 +122,9 @@ def _identity(name: str, n: int, law: Identity) -> Problem:
         n * n,
         n,
         _evaluate=fails,
+        _key=f"identity:{n}:{law}",
         _symmetries=symmetries,
-        _structure=Structure(count, lambda: law.index_sets(n), fails, exact=False),
+        _structure=Structure(count, lambda: law.index_sets(n), fails, exact=False, origin=law),
         _shape=Shape("table", n),
     )
 
@@ -136,6 +148,7 @@ def _of_weight(name: str, n: int, value: Callable[[int], bool], certificate_size
         n,
         2,
         _evaluate=holds,
+        _key=name,
         _symmetries=[Symmetry(g) for g in _symmetric_group(n)],
         _structure=Structure(
             comb(n, certificate_size), lambda: combinations(range(n), certificate_size), holds
@@ -195,7 +208,9 @@ def distinctness(n: int, q: int) -> Problem:
     symmetries = [Symmetry(g) for g in _symmetric_group(n)]
     symmetries += [Symmetry(range(n), g) for g in _symmetric_group(q)]
     structure = Structure(comb(n, size), lambda: combinations(range(n), size), holds)
-    return Problem(name, n, q, _evaluate=holds, _symmetries=symmetries, _structure=structure)
+    return Problem(
+        name, n, q, _evaluate=holds, _key=name, _symmetries=symmetries, _structure=structure
+    )
 
 
 def ambainis() -> Problem:

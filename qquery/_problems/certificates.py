@@ -9,6 +9,8 @@ import numpy as np
 from .._limits import require
 from .._types import UNREAD, Bools, Ints, Words
 from .domain import Domain
+from .identity import Identity
+from .pattern import Pattern
 
 
 @dataclass(frozen=True)
@@ -23,11 +25,15 @@ class Structure:
     """Which partial words hold one of these certificates."""
     exact: bool = True
     """Whether there are no other certificates, and each set is some input's only one."""
+    origin: Pattern | Identity | None = None
+    """What the certificates are copies of."""
 
 
 class Certificates:
-    def __init__(self, domain: Domain, structure: Structure | None) -> None:
+    def __init__(self, domain: Domain, structure: Structure | None, size: int) -> None:
         self._domain, self.structure = domain, structure
+        self.size = size
+        """The number of vertices or elements of an input."""
 
     @property
     def by_structure(self) -> bool:
@@ -47,11 +53,18 @@ class Certificates:
 
     def shrink(self, words: Words, by_structure: bool = False) -> Bools:
         """One minimal certificate for each positive word, found by dropping positions in turn."""
+        origin = self.structure.origin if self.structure else None
+        if isinstance(origin, Pattern) and not self._domain.listable:
+            read = np.zeros(words.shape, bool)
+            for row, word in zip(read, words, strict=True):
+                row[origin.copy_in(self.size, word)] = True
+            return read
         holds = self.structure.holds if self.structure and by_structure else self.holds
         partial = words.copy()
         for j in reversed(range(self._domain.positions)):
-            partial[:, j] = UNREAD
-            partial[:, j] = np.where(holds(partial), UNREAD, words[:, j])
+            if (words[:, j] != UNREAD).any():
+                partial[:, j] = UNREAD
+                partial[:, j] = np.where(holds(partial), UNREAD, words[:, j])
         return np.asarray(partial != UNREAD)
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from hashlib import sha256
 from math import comb
 
 import numpy as np
@@ -23,9 +24,10 @@ class Domain:
         evaluate: Callable[[Words], Bools] | None,
         table: tuple[Words, Bools] | None,
         by_weight: Mapping[int, bool] | None,
+        key: str | None,
     ) -> None:
         self.name, self.positions, self.alphabet = name, positions, alphabet
-        self._evaluate, self._given_weights = evaluate, by_weight
+        self._evaluate, self._given_weights, self._key = evaluate, by_weight, key
         self._given_table = table and (frozen(table[0]), frozen(table[1]))
 
     @property
@@ -66,6 +68,17 @@ class Domain:
     def pairs(self) -> int:
         """The number of pairs of a positive and a negative input."""
         return len(self.positives) * len(self.negatives)
+
+    @cached_property
+    def key(self) -> str | None:
+        """Text that only this function has: the catalogue's name for it, or a hash of its table."""
+        if self._key or not (self._given_table or self.listable):
+            return self._key
+        head = repr((self.alphabet, self.inputs.shape)).encode()
+        return sha256(head + self.inputs.tobytes() + self.outputs.tobytes()).hexdigest()
+
+    def same_as(self, other: "Domain") -> bool:
+        return self is other or (self.key is not None and self.key == other.key)
 
     @cached_property
     def _index(self) -> RowIndex:

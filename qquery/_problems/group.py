@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from .._errors import InputError
-from .._types import Ints, frozen, word_text
+from .._limits import limit
+from .._types import Ints, Words, frozen, word_text
 from .domain import Domain
-from .permutations import orbit_numbers
+from .orbits import MOST_ELEMENTS, WordOrbits, group_elements
+from .permutations import first_members, orbit_numbers
 from .symmetry import Symmetry, find_symmetries, literal_permutation, permute_words
 
 
@@ -50,3 +52,23 @@ class Group:
     def input_orbits(self) -> Ints:
         """The orbit of each listed input."""
         return orbit_numbers(len(self._domain.inputs), map(self.permute_inputs, self.generators))
+
+    @cached_property
+    def word_orbits(self) -> WordOrbits | None:
+        """The whole group's action on words, if it is small enough to list."""
+        positions, q = self._domain.positions, self._domain.alphabet
+        if q**positions >= 2**62:
+            return None
+        elements = group_elements(self.generators, positions * q)
+        return None if elements is None else WordOrbits(elements, positions, q)
+
+    def representatives(self) -> Words | None:
+        """One input of each orbit. Beyond listing, None if they are past the limit `orbits`."""
+        domain, most = self._domain, limit("orbits")
+        if domain.listable:
+            return domain.inputs[first_members(self.input_orbits)]
+        if not domain.total or domain.size > most * MOST_ELEMENTS or not self.word_orbits:
+            return None
+        if domain.size > most * len(self.word_orbits.elements):
+            return None
+        return self.word_orbits.representatives(most)

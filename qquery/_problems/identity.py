@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import permutations, product
+from math import factorial
 
 import numpy as np
 
 from .._errors import InputError
 from .._limits import require
-from .._types import SYMBOL, UNREAD, Bools, Words
+from .._types import SYMBOL, UNREAD, Bools, Ints, Words, row_keys
 from .pattern import Pattern, PatternEdge, set_partitions
 
 ASSOCIATIVITY = "x*(y*z) = (x*y)*z"
@@ -130,6 +131,52 @@ class Identity:
             failed |= (left != right) & (np.minimum(left, right) != UNREAD)
         return failed
 
+    def variables_used(self) -> list[int]:
+        """How many variables the first product depends on, the first two, and so on."""
+        used = (
+            {t for pair in self.products[:k] for t in pair}
+            for k in range(1, len(self.products) + 1)
+        )
+        return [sum(term < len(self.names) for term in terms) for terms in used]
+
+    def failures(self, n: int) -> Ints:
+        """Each way to fail, as the literals (cell·n + entry) that evaluating the products reads.
+
+        A cell that was read before is not read again, and -1 stands in its place.
+        """
+        values = np.indices((n,) * len(self.names), np.int32).reshape(len(self.names), -1).T
+        read = np.zeros((len(values), 0), np.int32)
+        for a, b in self.products:
+            entries = np.tile(np.arange(n, dtype=np.int32), len(values))
+            values, read = values.repeat(n, 0), read.repeat(n, 0)
+            literals = (values[:, a] * n + values[:, b]) * n + entries
+            again = (read // n == (literals // n)[:, None]).any(1)
+            fits = ~again | (read == literals[:, None]).any(1)
+            values = np.column_stack([values, entries])[fits]
+            read = np.column_stack([read, np.where(again, -1, literals)])[fits]
+        return np.asarray(read[values[:, self.left] != values[:, self.right]])
+
+    def models(self, n: int, most: int) -> Words | None:
+        """Every table that satisfies the identity, or None if the search holds over `most` at once.
+
+        The cells are filled square by square. A partial table is dropped as soon as it fails, and
+        so is a square that is a relabelling of another. The relabellings are put back at the end.
+        """
+        tables: Words = np.full((1, n * n), UNREAD, SYMBOL)
+        for cell in sorted(range(n * n), key=lambda cell: max(divmod(cell, n))):
+            if len(tables) * n > most:
+                return None
+            tables = tables.repeat(n, 0)
+            tables[:, cell] = np.arange(len(tables)) % n
+            parts = np.array_split(tables, 1 + len(tables) // 20_000)
+            tables = np.vstack([part[~self.fails(n, part)] for part in parts])
+            if cell % (n + 1) == 0:
+                tables = _unlabelled(tables, n, cell // n + 1)
+        if len(tables) * factorial(n) > most:
+            return None
+        every = np.vstack([_relabelled(tables, names) for names in permutations(range(n))])
+        return every[np.unique(row_keys(every), return_index=True)[1]]
+
     @property
     def self_dual(self) -> bool:
         """Whether the transposed table satisfies the identity exactly when the table does."""
@@ -148,3 +195,18 @@ class Identity:
 
         sides = self.left, self.right
         return shape(sides, False) in (shape(sides, True), shape(sides[::-1], True))
+
+
+def _relabelled(tables: Words, names: Sequence[int]) -> Words:
+    n, old = len(names), np.argsort(names)
+    return np.array([*names, UNREAD], SYMBOL)[tables[:, (old[:, None] * n + old).ravel()]]
+
+
+def _unlabelled(tables: Words, n: int, size: int) -> Words:
+    """The least relabelling of each table whose first square of this size is filled, once each."""
+    least, rows = tables, np.arange(len(tables))
+    for inside, outside in product(permutations(range(size)), permutations(range(size, n))):
+        other = _relabelled(tables, inside + outside)
+        first = (other != least).argmax(1)
+        least = np.where((other[rows, first] < least[rows, first])[:, None], other, least)
+    return least[np.unique(row_keys(least), return_index=True)[1]]

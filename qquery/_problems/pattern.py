@@ -3,10 +3,14 @@
 import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
+
+import numpy as np
 
 from .._errors import InputError
 from .._limits import require
+from .._types import Ints, Words, frozen
 
 NAME = r"[^\s,<>:\-]+"
 
@@ -130,6 +134,52 @@ class Pattern:
             yield slot(n, u, v, self.directed), e.colour
             if self.directed and not e.directed:
                 yield slot(n, v, u, True), e.colour
+
+    def reading_order(self) -> list[tuple[str, str, int]]:
+        """The (tail, head, colour) of each cell of a copy, so that cycles close early."""
+        cells = [(e.tail, e.head, e.colour) for e in self.edges]
+        cells += [
+            (e.head, e.tail, e.colour) for e in self.edges if self.directed and not e.directed
+        ]
+        order: list[str] = []
+        while left := [v for v in self.vertices if v not in order]:
+            ends = [{u, v} for u, v, _ in cells]
+            order.append(
+                max(left, key=lambda v: sum(1 + 99 * (e <= {v, *order}) for e in ends if v in e))
+            )
+        return sorted(set(cells), key=lambda c: (sorted(map(order.index, c[:2]))[::-1], c))
+
+    def copy_in(self, n: int, word: Words) -> list[int] | None:
+        """The positions of one copy in a whole or partial word, if it has any."""
+        table = word[slot_table(n, self.directed)]
+        cells = self.reading_order()
+        names = list(dict.fromkeys(v for cell in cells for v in cell[:2]))
+
+        def extend(place: dict[str, int]) -> dict[str, int] | None:
+            if len(place) == len(names):
+                return place
+            name, fits = names[len(place)], np.ones(n, bool)
+            fits[list(place.values())] = False
+            at: dict[str, Any] = {**place, name: np.arange(n)}
+            for u, v, colour in cells:
+                if name in (u, v) and u in at and v in at:
+                    fits &= table[at[u], at[v]] == colour
+            found = (extend(place | {name: v}) for v in np.flatnonzero(fits).tolist())
+            return next(filter(None, found), None)
+
+        place = extend({})
+        return None if place is None else sorted({j for j, _ in self.slots(n, place)})
+
+
+@cache
+def slot_table(n: int, directed: bool) -> Ints:
+    """`slot` for all pairs. The diagonal of an undirected graph names no position."""
+    table = np.arange(n * n).reshape(n, n)
+    if not directed:
+        table = np.zeros((n, n), int)
+        table[np.triu_indices(n, 1)] = np.arange(n * (n - 1) // 2)
+        table += table.T
+    return frozen(table)
 
 
 def slot(n: int, u: int, v: int, directed: bool) -> int:

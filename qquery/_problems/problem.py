@@ -42,11 +42,12 @@ class Problem:
         _structure: Structure | None = None,
         _shape: Shape = Shape(),
         _by_weight: Mapping[int, bool] | None = None,
+        _key: str | None = None,
     ) -> None:
         check_size(name, positions, alphabet)
         self.name, self.positions, self.alphabet = name, positions, alphabet
-        self.domain = Domain(name, positions, alphabet, _evaluate, _table, _by_weight)
-        self.certificates = Certificates(self.domain, _structure)
+        self.domain = Domain(name, positions, alphabet, _evaluate, _table, _by_weight, _key)
+        self.certificates = Certificates(self.domain, _structure, _shape.size)
         self.group = Group(self.domain, _symmetries)
         self.shape = _shape
         self.source: str | None = None

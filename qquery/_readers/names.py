@@ -7,9 +7,10 @@ from typing import Any
 
 from .._errors import InputError
 from .._problems import catalogue
+from .._problems.identity import ASSOCIATIVITY, Identity
 from .._problems.pattern import Pattern
 from .._problems.problem import Problem
-from .._runtime import progress
+from .._runtime import notice
 from .functions.formula import formula
 from .functions.read import bit_string_table, read_truth_table
 from .graphs.read import read_graphs
@@ -73,6 +74,18 @@ def catalogue_arguments(name: str) -> list[Any]:
     return [int(g) if w.islower() else g for w, g in pairs]
 
 
+def origin_of(name: str) -> Pattern | Identity | None:
+    """What the certificates of a named problem are copies of, found without making the problem."""
+    head = family(name)
+    if head == "triangle":
+        return Pattern.parse("K3")
+    if head == "associativity":
+        return Identity.parse(ASSOCIATIVITY)
+    if head == "subgraph":
+        return load_pattern(catalogue_arguments(name)[1])
+    return Identity.parse(catalogue_arguments(name)[1]) if head == "identity" else None
+
+
 def load_problem(
     name: str | os.PathLike[str],
     *,
@@ -93,7 +106,7 @@ def load_problem(
         reading = read_truth_table(
             name, format=format, encoding=encoding, inputs=inputs, output=output
         )
-        progress(f"read {reading}")
+        notice(f"read {reading}")
         reading.items[0].source = str(reading)
         return reading.items[0]
     if not re.search(r"[./\\]", name) and re.search(
@@ -112,7 +125,7 @@ def load_pattern(name: str | os.PathLike[str]) -> Pattern:
             raise InputError(f"There is no pattern file {name!r}.")
         return Pattern.parse(name)
     reading = read_graphs(name, directed=None, judge=lambda graph: set(graph.edges))
-    progress(f"read {reading}")
+    notice(f"read {reading}")
     if len(reading.items) != 1:
         raise InputError(f"{name}: a pattern file must hold one graph, not {len(reading.items)}.")
     return Pattern.from_networkx(reading.items[0])

@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from .._circuits.algorithm import check_run
+from .._circuits.backends import check_run
 from .._circuits.plan import check_error
 from .._commands.registry import COMMANDS, Option
 from .._errors import InputError, LimitError

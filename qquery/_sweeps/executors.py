@@ -7,7 +7,7 @@ from itertools import islice
 from queue import SimpleQueue
 
 from .._errors import InputError
-from .._runtime import progress
+from .._runtime import notice
 from .task import Record, Task, new_record
 from .worker import Worker
 
@@ -69,7 +69,7 @@ def run_on_dask(
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
     with client:
         if not client.nthreads():
-            progress("waiting for workers to join the scheduler")
+            notice("waiting for workers to join the scheduler")
         waiting, sent, running = iter(tasks), {}, as_completed(loop=client.loop)
 
         def send(count: int) -> None:

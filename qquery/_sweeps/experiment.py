@@ -4,11 +4,10 @@ import os
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from time import monotonic
 
 from .._errors import InputError
 from .._readers.text import PathName
-from .._runtime import progress
+from .._runtime import Throttle, notice
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,8 @@ def run_experiment(
     plan = read_config(config)
     with open_store(Path(out)) as store:
         tasks = [task for key, task in plan.tasks.items() if not store.is_done(key)]
-        progress(f"{plan.name}: {len(tasks):,} of {len(plan.tasks):,} tasks to run")
-        failed, reported = 0, monotonic()
+        notice(f"{plan.name}: {len(tasks):,} of {len(plan.tasks):,} tasks to run")
+        failed, throttle = 0, Throttle()
         if scheduler and tasks:
             records = run_on_dask(tasks, plan.timeout, scheduler)
         else:
@@ -52,10 +51,8 @@ def run_experiment(
                 store.add(record)
                 if record["status"] != "done":
                     failed += 1
-                    progress(f"a task of {record['command']} failed: {record['error']}")
-                if monotonic() - reported > 2:
-                    progress(f"{number:,} of {len(tasks):,} tasks finished")
-                    reported = monotonic()
+                    notice(f"a task of {record['command']} failed: {record['error']}")
+                throttle.report(f"{number:,} of {len(tasks):,} tasks finished", number / len(tasks))
         store.compact()
         write_outputs(plan, store.records, store.folder)
     return ExperimentSummary(len(tasks) - failed, len(plan.tasks) - len(tasks), failed)

@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 
 from .._errors import InputError
 from .._readers.text import naming
-from .._runtime import progress
+from .._runtime import notice
 from .._saved.documents import check_version
 from .._saved.output import atomic, write_text
 from .task import Record
@@ -25,7 +25,7 @@ class Store:
         data = self._path.read_bytes() if self._path.exists() else b""
         damaged = [line for line in data.splitlines() if line.strip() and not self._load(line)]
         if damaged:
-            progress(f"{len(damaged)} damaged line(s) of {self._path} moved to damaged.txt")
+            notice(f"{len(damaged)} damaged line(s) of {self._path} moved to damaged.txt")
             with open(folder / "damaged.txt", "ab") as aside:
                 aside.write(b"\n".join(damaged) + b"\n")
         if damaged or not data.endswith(b"\n"):
@@ -76,7 +76,7 @@ def open_store(folder: Path) -> Iterator[Store]:
         try:
             lock.acquire(timeout=0)
         except Timeout:
-            progress(f"waiting for another run that is using {folder}")
+            notice(f"waiting for another run that is using {folder}")
             lock.acquire()
         yield Store(folder)
     except OSError as error:

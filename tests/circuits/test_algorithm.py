@@ -65,11 +65,14 @@ def test_a_small_error_costs_a_logarithm(tuned):
         assert algorithms[1].run(word).p_one == pytest.approx(theirs, abs=1e-9)
 
 
-@pytest.mark.parametrize("name", ["triangle:4", "distinctness:3:4"])
-def test_a_wide_reflection_is_a_tree_of_matrices(name, monkeypatch):
-    monkeypatch.setattr(span_layout, "_DENSE_QUBITS", 4)
+@pytest.mark.parametrize("name", ["ambainis", "distinctness:2:4"])
+def test_a_packed_reflection_equals_its_gates(name, monkeypatch):
+    monkeypatch.setattr(span_layout, "_UNPACKED_GATES", 0)
     algorithm = qquery.build_algorithm(compiled(name), tuned=False)
-    assert "flag" in [register.name for register in algorithm.circuit.qregs]
+    assert "reflection" in algorithm.circuit.count_ops()
+    word = algorithm.problem.inputs[6]
+    theirs = foreign_probability(algorithm.circuit, word, algorithm.problem.alphabet)
+    assert algorithm.run(word).p_one == pytest.approx(theirs, abs=1e-9)
     for word in algorithm.problem.inputs[[6, -1]]:
         assert algorithm.run(word, backend="qiskit").p_one == pytest.approx(
             algorithm.run(word).p_one, abs=1e-9
@@ -121,7 +124,7 @@ def test_a_users_own_oracle():
         qquery.bind_oracle(algorithm.circuit, QuantumCircuit(3))
 
 
-@pytest.mark.parametrize("method", ["lg", "sdp", "walk"])
+@pytest.mark.parametrize("method", ["lg", "sdp", "walk", "network"])
 @pytest.mark.parametrize(("name", "value"), [("bits:0000", 0), ("bits:1111", 1)])
 def test_a_constant_needs_no_query(name, value, method):
     algorithm = qquery.design(qquery.load_problem(name), method).algorithm

@@ -2,10 +2,15 @@ import networkx as nx
 import numpy as np
 import pytest
 from qiskit import qasm3
-from support import failing_triples, foreign_probability, has_triangle, random_problem
+from support import (
+    failing_triples,
+    foreign_probability,
+    has_triangle,
+    random_problem,
+    statevector_probability,
+)
 
 import qquery
-from qquery._circuits.algorithm import statevector_probability
 from qquery._circuits.simulation import acceptance
 
 
@@ -72,26 +77,6 @@ def test_openqasm_round_trip(name, tmp_path):
         assert statevector_probability(rebound) == pytest.approx(outcome.p_one, abs=1e-9)
 
 
-def test_resources_match_the_decomposed_circuit():
-    from qiskit import QuantumCircuit, transpile
-
-    algorithm = walk("or:2")
-    basic = QuantumCircuit(algorithm.qubits)
-    for instruction in algorithm.circuit.data:
-        if instruction.name not in ("oracle", "measure"):
-            alone = QuantumCircuit(len(instruction.qubits))
-            alone.append(instruction.operation, alone.qubits)
-            qubits = [algorithm.circuit.find_bit(q).index for q in instruction.qubits]
-            basic.compose(
-                transpile(alone, basis_gates=["u", "cx"], optimization_level=0),
-                qubits,
-                inplace=True,
-            )
-    resources = algorithm.resources()
-    assert resources.two_qubit_gates == basic.count_ops()["cx"]
-    assert basic.depth() <= resources.depth <= 2 * basic.depth()
-
-
 @pytest.mark.parametrize("n", [8, 12, pytest.param(7, marks=pytest.mark.slow)])
 def test_the_hardest_graphs(n):
     algorithm = walk(f"triangle:{n}")
@@ -135,7 +120,7 @@ def test_the_input_is_seen_only_through_the_oracle():
             return np.array([[1], [1], [0], [1], [0], [0]])[indices]
 
     algorithm, oracle = walk("triangle:4"), Opaque()
-    p_one = acceptance(algorithm.layout.plan, algorithm.machine(oracle))
+    p_one = acceptance(algorithm.engine.layout.plan, algorithm.engine.machine(oracle))
     assert p_one[0] == pytest.approx(algorithm.run("110100").p_one) and oracle.calls == 11
 
 

@@ -33,7 +33,7 @@ def test_compare_answers_beyond_the_solvers(cli):
     (row,) = cli("compare", "triangle:5", "--time-limit", 0, "--bounds-only", "--json").data
     assert 1 <= row["adv_lower"] < 4.0632 < row["adv_upper"] <= row["lg"] and "gap" in row["note"]
     (row,) = cli("compare", "triangle:9", "--json").data
-    assert row["adv_lower"] is None and row["algorithm"] == "walk" and "not fewer" in row["note"]
+    assert row["adv_lower"] is None and (row["algorithm"], row["queries"]) == ("network", 12)
 
 
 def test_the_papers_graph_at_any_size(cli):
@@ -92,7 +92,7 @@ def test_curves_and_drawings(cli, tmp_path):
 
 
 def test_a_circuit_too_wide_to_simulate_is_counted(cli):
-    data = cli("circuit", "triangle:8", "--spare", 0, "--json").data
+    data = cli("circuit", "triangle:8", "--algorithm", "walk", "--spare", 0, "--json").data
     assert data["qubits"] == 6 + 1 + 28 + 28 + 1 and data["two_qubit_gates"] > data["queries"] > 28
 
 

@@ -5,10 +5,15 @@ import zipfile
 import numpy as np
 import pytest
 from qiskit import qasm3, qpy
-from support import ROOT, foreign_probability, objective_and_residual, ratio
+from support import (
+    ROOT,
+    foreign_probability,
+    objective_and_residual,
+    ratio,
+    statevector_probability,
+)
 
 import qquery
-from qquery._circuits.algorithm import statevector_probability
 from qquery._saved.output import atomic
 
 RELEASED = ROOT / "tests" / "released"

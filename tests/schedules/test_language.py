@@ -162,7 +162,7 @@ def test_a_schedules_optimum_equals_brute_force(text, stride):
     valid = [s for s in orders if all(s.index(e) > s.index(v) for e in pattern.links for v in e)]
     for schedule in valid[::stride]:
         best = qquery.best_program(pattern, schedule)
-        assert best.program._steps == list(schedule)
+        assert best.program.steps == list(schedule)
         assert best.optimal and float(best.exponent) == pytest.approx(
             brute_force(pattern, schedule)
         )

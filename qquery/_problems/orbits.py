@@ -1,0 +1,77 @@
+"""The orbits of a group on all words, found without listing the words.
+
+A word's code is its value in base q, and an orbit is named by its least code.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._types import SYMBOL, Ints, Words
+
+MOST_ELEMENTS = 50_000
+
+
+def group_elements(generators: Sequence[Ints], degree: int) -> Ints | None:
+    """Every element as a row, the identity first, or None if they are too many."""
+    frontier = np.arange(degree, dtype=np.int32)[None]
+    seen, levels = {frontier[0].tobytes()}, [frontier]
+    while len(frontier) and len(generators):
+        products = np.vstack([g[frontier] for g in generators]).astype(np.int32)
+        new = {key: row for row in products if (key := row.tobytes()) not in seen}
+        seen.update(new)
+        if len(seen) > MOST_ELEMENTS:
+            return None
+        frontier = np.array(list(new.values()), np.int32).reshape(-1, degree)
+        levels.append(frontier)
+    return np.vstack(levels)
+
+
+class WordOrbits:
+    """The action of a listed group, given as permutations of literals, on whole words."""
+
+    def __init__(self, elements: Ints, positions: int, alphabet: int) -> None:
+        self.elements, self.positions, self.alphabet = elements, positions, alphabet
+        kind = np.int32 if alphabet**positions < 2**31 else np.int64
+        self._places = alphabet ** np.arange(positions - 1, -1, -1)
+        worth = (self._places[:, None] * np.arange(alphabet)).ravel().astype(kind)
+        self._worth = np.ascontiguousarray(worth[elements].T).reshape(positions, alphabet, -1)
+
+    def codes(self, words: Words) -> Ints:
+        return np.asarray(words @ self._places)
+
+    def words(self, codes: Ints) -> Words:
+        return (codes[:, None] // self._places % self.alphabet).astype(SYMBOL)
+
+    def images(self, word: Words) -> Ints:
+        """The code of the word's image under each element."""
+        parts = self._worth[np.arange(self.positions), word]
+        return np.asarray(parts.sum(0, dtype=parts.dtype))
+
+    def members(self, word: Words) -> Words:
+        return self.words(np.unique(self.images(word)))
+
+    def size(self, word: Words) -> int:
+        images = self.images(word)
+        return len(images) // int((images == images[0]).sum())
+
+    def neighbours(self, word: Words) -> Ints:
+        """For each position and each other symbol there, the name of that word's orbit."""
+        own = self._worth[np.arange(self.positions), word]
+        rest = self.images(word) - own
+        shifts = range(1, self.alphabet)
+        others = (
+            self._worth[np.arange(self.positions), (word + s) % self.alphabet] for s in shifts
+        )
+        return np.column_stack([(rest + other).min(1) for other in others])
+
+    def representatives(self, most: int) -> Words | None:
+        """One word of every orbit, or None if there are more than `most`."""
+        found, queue = {0}, [0]
+        for code in queue:
+            new = set(self.neighbours(self.words(np.array([code]))[0]).ravel().tolist()) - found
+            found |= new
+            queue += sorted(new)
+            if len(found) > most:
+                return None
+        return self.words(np.array(sorted(found)))
