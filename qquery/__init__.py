@@ -26,6 +26,14 @@ from ._learning_graphs.trees import certificate_tree
 from ._learning_graphs.triangle import triangle_costs, triangle_learning_graph
 from ._learning_graphs.union import union_learning_graph
 from ._limits import limits
+from ._optimum.algorithm import optimal_algorithm
+from ._optimum.bound import ErrorBound, QueryBound
+from ._optimum.degrees import Polynomial
+from ._optimum.least import least_error, least_queries
+from ._optimum.measures import Measures, measures
+from ._optimum.partial_inputs import DecisionTree
+from ._optimum.randomised import RandomisedBound
+from ._optimum.sensitivity import Blocks
 from ._pictures.drawings import draw_learning_graph, draw_program
 from ._problems.catalogue import (
     ambainis,
@@ -41,9 +49,20 @@ from ._problems.catalogue import (
     threshold,
     triangle,
 )
+from ._problems.graph_problems import bipartite, connectivity, graph_collision, st_connected
 from ._problems.pattern import Pattern
 from ._problems.problem import Problem
 from ._problems.symmetry import Symmetry
+from ._problems.word_problems import (
+    collision,
+    compose,
+    interrogation,
+    k_distinctness,
+    k_sum,
+    ordered_search,
+    search,
+    weight,
+)
 from ._readers.functions.formula import formula
 from ._readers.functions.read import read_truth_table
 from ._readers.graphs.read import read_graphs
@@ -51,7 +70,8 @@ from ._readers.names import load_pattern, load_problem
 from ._readers.tables.read import read_tables
 from ._saved.circuits import save_circuit
 from ._saved.documents import read_program, save_program
-from ._saved.witnesses import load_solution, save_witnesses, verify
+from ._saved.verification import Verification, verify
+from ._saved.witnesses import load_solution, save_witnesses
 from ._schedules.certificate_graphs import best_programs, certificate_graphs
 from ._schedules.compiler import CompiledProgram
 from ._schedules.costs import program_cost, program_costs
@@ -67,21 +87,29 @@ __all__ = [
     "AdversaryBound",
     "AdversarySolution",
     "Algorithm",
+    "Blocks",
     "CheckError",
     "Comparison",
     "CompiledProgram",
+    "DecisionTree",
     "Design",
+    "ErrorBound",
     "Finding",
     "InputError",
     "LearningGraph",
     "LimitError",
+    "Measures",
     "Outcome",
     "Pattern",
+    "Polynomial",
     "Problem",
     "Program",
     "QQueryError",
+    "QueryBound",
+    "RandomisedBound",
     "SpanProgram",
     "Symmetry",
+    "Verification",
     "__version__",
     "acceptance_curve",
     "adversary_bound",
@@ -93,13 +121,17 @@ __all__ = [
     "best_program",
     "best_programs",
     "bind_oracle",
+    "bipartite",
     "build_algorithm",
     "build_network",
     "build_walk",
     "certificate_graphs",
     "certificate_tree",
+    "collision",
     "compare",
     "compile_learning_graph",
+    "compose",
+    "connectivity",
     "design",
     "distinctness",
     "draw_learning_graph",
@@ -108,16 +140,25 @@ __all__ = [
     "exact",
     "find_certificate",
     "formula",
+    "graph_collision",
     "identity",
+    "interrogation",
+    "k_distinctness",
+    "k_sum",
+    "least_error",
+    "least_queries",
     "limits",
     "load_pattern",
     "load_problem",
     "load_solution",
     "low_rank_solution",
     "majority",
+    "measures",
     "noisy_backend",
+    "optimal_algorithm",
     "or_",
     "oracle_circuit",
+    "ordered_search",
     "parity",
     "program_cost",
     "program_costs",
@@ -129,7 +170,9 @@ __all__ = [
     "save_circuit",
     "save_program",
     "save_witnesses",
+    "search",
     "span_program",
+    "st_connected",
     "st_connectivity",
     "subgraph",
     "threshold",
@@ -138,4 +181,5 @@ __all__ = [
     "triangle_learning_graph",
     "union_learning_graph",
     "verify",
+    "weight",
 ]

@@ -13,22 +13,27 @@ _SHOWN_ROWS = 40
 
 
 def rounded(column: str, value: float, digits: int = 6) -> str:
-    """A lower bound is rounded down, and an upper bound, an error or a cost is rounded up.
-
-    Digits past the twelfth are floating-point noise, and do not push a bound outwards.
-    """
+    """A lower bound is rounded down, and an upper bound, an error or a cost is rounded up."""
+    exact = Decimal(repr(float(value)))
     if "lower" in column:
         mode = ROUND_FLOOR
     else:
-        above = "upper" in column or "error" in column or column in ("lg", "lg_negated", "value")
+        above = any(word in column for word in ("upper", "error", "lg")) or column in (
+            "value",
+            "tree",
+        )
         mode = ROUND_CEILING if above else ROUND_HALF_EVEN
-    exact = Decimal(f"{value:.12g}")
     if not exact.is_finite():
         return str(value)
     if abs(value) >= 1e7 or (0 < abs(value) < 10.0**-digits and column != "p_one"):
         return f"{Context(digits if value > 1 else 2, mode).plus(exact):e}"
     places = min(digits, max(0, digits + 2 - exact.adjusted()))  # fewer for large numbers
     return f"{exact.quantize(Decimal(1).scaleb(-places), mode):f}"
+
+
+def interval(lower: float | None, upper: float, digits: int = 6) -> str:
+    high = rounded("upper", upper, digits)
+    return f"at most {high}" if lower is None else f"[{rounded('lower', lower, digits)}, {high}]"
 
 
 def cell_text(column: str, value: Any, digits: int = 6) -> str:

@@ -3,17 +3,20 @@
 import logging
 import math
 import time
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
-from ._errors import InputError
+from ._errors import InputError, LimitError
 
 _LOGGER = logging.getLogger("qquery")
 
 
 def progress(message: str, done: float | None = None, left: float | None = None) -> None:
     """Name the stage of long work, perhaps with the share that is done or the seconds left."""
+    check_time()
     _LOGGER.info(message, extra={"done": done, "left": left, "passing": True})
 
 
@@ -29,6 +32,7 @@ class Throttle:
         self._last = time.monotonic()
 
     def report(self, message: str, done: float | None = None, left: float | None = None) -> None:
+        check_time()
         if time.monotonic() - self._last > 0.5:
             progress(message, done, left)
             self._last = time.monotonic()
@@ -49,6 +53,51 @@ class Deadline:
     @property
     def passed(self) -> bool:
         return self.left == 0
+
+    def part(self, share: float, least: float = 0.0) -> "Deadline":
+        """A deadline after this share of the time that is left, but at least `least` seconds."""
+        return Deadline(max(least, share * self.left))
+
+    @contextmanager
+    def enforced(self, grace: float = 0.0) -> Iterator[None]:
+        """Inside the block, work raises OutOfTime once it is more than `grace` seconds late."""
+        token = _cut_off.set(min(_cut_off.get(), self._end + grace))
+        try:
+            yield
+        finally:
+            _cut_off.reset(token)
+
+
+class OutOfTime(LimitError):
+    """Raised between two steps of long work, to whoever set the deadline."""
+
+
+_cut_off: ContextVar[float] = ContextVar("cut_off", default=math.inf)
+
+
+def seconds_left() -> float:
+    """Until the enforced deadline, for a library that keeps its own time."""
+    return max(0.0, _cut_off.get() - time.monotonic())
+
+
+def check_time(seconds: float = 0.0) -> None:
+    """Stop if work that needs this long would pass an enforced deadline."""
+    if time.monotonic() + seconds > _cut_off.get():
+        raise OutOfTime("It does not fit in the time limit. To allow more, use --time-limit.")
+
+
+@cache
+def product_rate() -> float:
+    """This machine's operations a second in a dense matrix product on one core."""
+    import numpy as np
+
+    matrix, times = np.ones((200, 200)), []
+    with blas_threads(1):
+        for _ in range(5):
+            start = time.perf_counter()
+            matrix @ matrix
+            times.append(time.perf_counter() - start)
+    return 2 * 200**3 / min(times)
 
 
 @cache

@@ -10,6 +10,8 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 Words: TypeAlias = NDArray[np.integer[Any]]
 """One word a row. In a partial word, UNREAD stands where nothing was read."""
+Outputs: TypeAlias = NDArray[Any]
+"""Truth values, or for more than two values their numbers."""
 
 UNREAD = -1
 SYMBOL = np.int16

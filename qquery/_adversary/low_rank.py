@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from .._errors import InputError
-from .._runtime import blas_threads, progress
+from .._runtime import OutOfTime, blas_threads, check_time, progress
 from .._types import Floats
 from .repair import compressed
 from .solution import AdversarySolution
@@ -25,9 +25,12 @@ def low_rank_solution(solution: AdversarySolution, slack: float = 1e-3) -> Adver
     ceiling = solution.objective * (1 + slack)
     while best.rank > 1:
         rank = 1 << (best.rank - 1).bit_length() - 1
-        progress(f"trying a solution of rank {rank}")
-        with blas_threads(1):
-            trial = _Search(best, rank).run(solution.objective * (1 + slack / 2))
+        try:
+            progress(f"trying a solution of rank {rank}")
+            with blas_threads(1):
+                trial = _Search(best, rank).run(solution.objective * (1 + slack / 2))
+        except OutOfTime:
+            break
         if not (trial.residual <= 1e-11 and trial.objective <= ceiling):
             break
         best = trial
@@ -59,6 +62,7 @@ class _Search:
         return np.asarray(np.einsum("jxy,jxy->xy", products, self.differ))
 
     def _pull(self, u: Floats, weights: Floats) -> Floats:
+        check_time()
         masked = self.differ * weights
         return np.hstack([masked @ u[:, self.cut :], masked.swapaxes(1, 2) @ u[:, : self.cut]])
 

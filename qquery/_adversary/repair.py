@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from .._checker.adversary import sides
 from .._types import Floats
 from .blocks import blocks
-from .solution import AdversarySolution, from_factors
+from .solution import AdversarySolution, from_factors, gram_factor
 
-_FEASIBLE = 1e-11
+_FEASIBLE = 2e-11
 
 
 def split(matrix: Floats) -> tuple[Floats, Floats]:
@@ -30,19 +31,24 @@ def repaired(solution: AdversarySolution) -> AdversarySolution:
     A pair meets the new coordinates once for each position where it differs, which makes up its
     shortfall exactly. The objective grows in proportion to the shortfall.
     """
-    problem, positive = solution.problem, solution.problem.outputs
-    shortfall = 1 - solution._sums()
-    if solution.nonnegative:
-        shortfall = shortfall.clip(0)
-    if np.abs(shortfall).max(initial=0) <= _FEASIBLE:
+    if solution.residual <= _FEASIBLE:
         return solution
-    distance = np.zeros(shortfall.shape)
-    for x, y in zip(problem.domain.positives.T, problem.domain.negatives.T, strict=True):
-        distance += x[:, None] != y
-    a, b = split(shortfall / distance)
-    tilt = (solution.sizes[1] / solution.sizes[0]) ** 0.25 if solution.objective else 1.0
-    extra = np.empty((len(positive), a.shape[1]))
-    extra[positive], extra[~positive] = a * tilt, b / tilt
+    problem = solution.problem
+    rows, columns = sides(problem.outputs)
+    shortfall = 1.0 * (problem.outputs[rows, None] != problem.outputs[columns])
+    apart, distance = shortfall > 0, np.zeros(shortfall.shape)
+    for column, u in zip(problem.inputs.T, solution.vectors, strict=True):
+        differ = column[rows, None] != column[columns]
+        shortfall -= (differ & apart) * (u[rows] @ u[columns].T)
+        distance += differ
+    shortfall = (shortfall.clip(0) if solution.nonnegative else shortfall) / distance.clip(1)
+    if problem.domain.boolean:
+        a, b = split(shortfall)
+        tilt = (solution.sizes[1] / solution.sizes[0]) ** 0.25 if solution.objective else 1.0
+        extra = np.empty((len(problem.inputs), a.shape[1]))
+        extra[rows], extra[columns] = a * tilt, b / tilt
+    else:  # the diagonal meets no constraint, so it can make the matrix positive semidefinite
+        extra = gram_factor(shortfall - np.linalg.eigvalsh(shortfall)[0] * np.eye(len(shortfall)))
     vectors = [np.hstack([u, extra]) for u in solution.vectors]
     return AdversarySolution(problem, vectors, solution.nonnegative)
 

@@ -9,20 +9,30 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._errors import CheckError, InputError
-from .._limits import require
+from .._checker.adversary import (
+    TOLERANCE,
+    Upper,
+    check_vectors,
+    listed_gamma_bound,
+    sides,
+    vectors_bound,
+)
+from .._errors import InputError
 from .._problems.problem import Problem
-from .._types import Floats, Ints, word_text
-
-TOLERANCE = 1e-9
+from .._types import Floats, Ints, frozen
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AdversarySolution:
     """Vectors u[z, j] with Σ_{j: x_j ≠ y_j} <u[x, j], u[y, j]> = 1 for all x, y with f(x) ≠ f(y).
 
-    `vectors[j]` has one row for each input of the problem. With `nonnegative` the sums need only
-    be at least 1, which bounds ADV and not ADV±.
+    `vectors[j]` has one row for each input of the problem; the solution keeps read-only copies. With
+    `nonnegative` the sums need only be at least 1, which bounds ADV and not ADV±.
+    Source: Reichardt, arXiv:0904.2759.
+
+    >>> solution = qquery.AdversarySolution(qquery.or_(1), [numpy.ones((2, 1))])
+    >>> solution.objective, 1 < solution.upper < 1 + 1e-12
+    (1.0, True)
     """
 
     problem: Problem
@@ -31,10 +41,14 @@ class AdversarySolution:
 
     def __post_init__(self) -> None:
         count, positions = self.problem.inputs.shape
-        if len(self.vectors) != positions or any(
-            u.ndim != 2 or len(u) != count for u in self.vectors
+        arrays = [np.asarray(u) for u in self.vectors]
+        if len(arrays) != positions or any(
+            u.ndim != 2 or len(u) != count or u.dtype.kind not in "biuf" for u in arrays
         ):
-            raise InputError(f"A solution needs {positions} matrices of {count} rows each.")
+            raise InputError(f"A solution needs {positions} real matrices of {count} rows each.")
+        object.__setattr__(
+            self, "vectors", tuple(frozen(u.astype(float, copy=False)) for u in arrays)
+        )
 
     def __repr__(self) -> str:
         return f"<AdversarySolution of {self.problem.name}: {self.objective:.6f}, rank {self.rank}>"
@@ -48,41 +62,33 @@ class AdversarySolution:
     def sizes(self) -> tuple[float, float]:
         """W0 and W1: the largest Σ_j |u[z, j]|² over negative and over positive inputs."""
         norms = np.sum([np.einsum("zk,zk->z", u, u) for u in self.vectors], axis=0)
-        positive = self.problem.outputs
-        return float(norms[~positive].max(initial=0)), float(norms[positive].max(initial=0))
+        rows, columns = sides(self.problem.outputs)
+        return float(norms[columns].max(initial=0)), float(norms[rows].max(initial=0))
 
     @property
     def objective(self) -> float:
-        """√(W0·W1)."""
+        """√(W0·W1). See `upper` for the bound that it proves."""
         return math.sqrt(self.sizes[0] * self.sizes[1])
 
     @property
+    def upper(self) -> float:
+        """The objective, widened by the residuals and by rounding: a proven upper bound."""
+        return self._proof.value
+
+    @property
     def residual(self) -> float:
-        """The largest violation of any pair's constraint."""
-        return float(self._violations().max(initial=0))
+        """At least the largest violation of any pair's constraint."""
+        return self._proof.residual
 
     def check(self, tolerance: float = TOLERANCE) -> None:
         """Raise CheckError, naming the worst pair, unless every constraint holds."""
-        violations = np.nan_to_num(self._violations(), nan=np.inf)
-        if violations.max(initial=0) > tolerance:
-            x, y = np.unravel_index(violations.argmax(), violations.shape)
-            raise CheckError(
-                f"The constraint of the pair {word_text(self.problem.domain.positives[x])}, "
-                f"{word_text(self.problem.domain.negatives[y])} is off by {violations[x, y]:.3g}."
-            )
+        check_vectors(self._proof, self.problem.inputs, tolerance)
 
-    def _violations(self) -> Floats:
-        shortfall = 1 - self._sums()
-        return shortfall.clip(0) if self.nonnegative else np.abs(shortfall)
-
-    def _sums(self) -> Floats:
-        problem, positive = self.problem, self.problem.outputs
-        require("pairs", problem.domain.pairs, f"Checking a solution of {problem.name}")
-        sums = np.zeros((len(problem.domain.positives), len(problem.domain.negatives)))
-        for j, u in enumerate(self.vectors):
-            differ = problem.domain.positives[:, j, None] != problem.domain.negatives[:, j]
-            sums += differ * (u[positive] @ u[~positive].T)
-        return sums
+    @cached_property
+    def _proof(self) -> Upper:
+        return vectors_bound(
+            self.problem.inputs, self.problem.outputs, self.vectors, self.nonnegative
+        )
 
 
 def from_factors(
@@ -106,27 +112,38 @@ def gram_factor(gram: Floats) -> Floats:
     return np.asarray(vectors[:, keep] * np.sqrt(values[keep]))
 
 
-def spectral_norm(matrix: Floats) -> float:
-    if not matrix.size:
-        return 0.0
-    tall = matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T
-    return math.sqrt(max(0.0, np.linalg.eigvalsh(tall.T @ tall)[-1]))
+def pair_factor(gram: Floats, cut: int) -> Floats:
+    """Vectors with the Gram matrix's products across the cut, in the span of the smaller side."""
+    small, large = slice(cut), slice(cut, None)
+    if 2 * cut > len(gram):
+        small, large = large, small
+    own = gram_factor(gram[small, small])
+    factor = np.empty((len(gram), own.shape[1]))
+    factor[small], factor[large] = own, gram[large, small] @ own / (own * own).sum(0)
+    return factor
 
 
 def adversary_lower_bound(problem: Problem, gamma: Any) -> float:
-    """‖Γ‖ / max_j ‖Γ∘Δ_j‖ for any real matrix Γ, positives by negatives, dense or sparse."""
-    rows, columns = problem.domain.positives, problem.domain.negatives
-    gamma = sparse.csr_array(gamma) if sparse.issparse(gamma) else np.asarray(gamma, float)
+    """‖Γ‖ / max_j ‖Γ∘Δ_j‖, rounded down, for any real matrix Γ, dense or sparse.
+
+    Γ is positives by negatives. For more than two values it is inputs by inputs, and zero where the
+    values agree. Source: Høyer, Lee and Špalek, quant-ph/0611054.
+
+    >>> round(qquery.adversary_lower_bound(qquery.or_(2), [[1], [1], [0]]), 6)
+    1.414214
+    """
+    rows, columns = sides(problem.outputs)
+    if np.iscomplexobj(gamma):
+        raise InputError("Γ must be real.")
+    gamma = (
+        sparse.csr_array(gamma, dtype=float) if sparse.issparse(gamma) else np.asarray(gamma, float)
+    )
     if gamma.shape != (len(rows), len(columns)):
         raise InputError(f"Γ must have the shape {len(rows), len(columns)}, not {gamma.shape}.")
-    if not gamma.size or not (largest := abs(gamma).max()):
-        return 0.0
-    if not np.isfinite(largest):
-        raise InputError("Γ has an entry that is not finite.")
     if sparse.issparse(gamma):
         used_rows, used_columns = map(np.unique, gamma.nonzero())
         rows, columns = rows[used_rows], columns[used_columns]
         gamma = gamma[used_rows][:, used_columns].toarray()
-    gamma = gamma / largest
-    masked = (gamma * (rows[:, j, None] != columns[:, j]) for j in range(problem.positions))
-    return spectral_norm(gamma) / max(map(spectral_norm, masked))
+    if not np.isfinite(gamma).all():
+        raise InputError("Γ has an entry that is not finite.")
+    return listed_gamma_bound(problem.inputs, problem.outputs, rows, columns, gamma)

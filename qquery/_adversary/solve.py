@@ -1,30 +1,47 @@
-"""The adversary bound: choosing a method from the shape of the problem."""
+"""The adversary bound: each solver says what it would cost, and the cheapest is taken."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
-from .._errors import InputError
-from .._learning_graphs.graph import LearningGraph
-from .._learning_graphs.kinds import best_learning_graph
-from .._learning_graphs.skeleton import Flows
+from .._checker.adversary import sides
+from .._errors import CheckError, InputError, LimitError
+from .._learning_graphs.best import reading_graph
 from .._limits import limit, require
 from .._problems.problem import Problem
-from .._runtime import Deadline, progress
+from .._runtime import Deadline
 from .bound import AdversaryBound, Candidate, combined, narrow
 from .compiler import compile_learning_graph, require_vectors
+from .estimate import Estimate
+from .repair import compressed
 from .solution import adversary_lower_bound, from_factors
-from .solvers.hamming import weight_candidates
-from .solvers.orbit_model import OrbitModel
+from .solvers.hamming import WeightModel, weight_arrays
+from .solvers.many_values import ManyValues
+from .solvers.orbit_model import OrbitModel, orbit_estimate
 from .solvers.small_side import SmallSide
-from .terwilliger import WeightModel
 
 SOLVERS = ("auto", "scs")
 TIME_LIMIT = 600.0
 _LISTED_WEIGHT_INPUTS = 1024
+"""Up to here a function of the weight gets explicit vectors, as other functions do."""
 _PLAIN_PAIRS = 300
 """Up to here the whole SDP is solved sooner than a symmetry is searched for."""
+_READING_PAIRS = 300_000
+"""Up to here the solution that reads everything is written out when it is the best."""
+_ONE_SOLVER = 5e10
+"""Below this much work it does not pay to ask the other solvers."""
+
+
+@dataclass(frozen=True)
+class _Method:
+    needs: Estimate
+    candidates: Callable[[], Iterator[Candidate]]
+    hopeful: bool = False
+    """Whether its estimate rests on a guess, so that it may hand over to the next."""
 
 
 def adversary_bound(
@@ -40,20 +57,28 @@ def adversary_bound(
 
     It is narrowed until (upper − lower) / upper ≤ `gap`. After `time_limit` seconds or Ctrl-C, the
     interval so far is proven and returned with `converged` false. `vectors=True` insists on an
-    explicit `solution`, which large problems otherwise do without.
+    explicit `solution`, which large problems otherwise do without. `solver="scs"` is the slower
+    reference. Source: Høyer, Lee and Špalek, quant-ph/0611054.
+
+    >>> bound = qquery.adversary_bound(qquery.ambainis())
+    >>> round(bound.lower, 4), round(bound.upper, 4)
+    (2.5135, 2.5135)
     """
     if solver not in SOLVERS:
         raise InputError(f"The solver must be {' or '.join(SOLVERS)}, not {solver!r}.")
     if not 0 < gap < 1:
         raise InputError(f"The gap must lie between 0 and 1, not {gap}.")
-    deadline = Deadline(time_limit)
-    listed = (
-        vectors or nonnegative or solver == "scs" or problem.domain_size <= _LISTED_WEIGHT_INPUTS
-    )
-    if not listed and (profile := problem.domain.by_weight):
+    deadline, domain = Deadline(time_limit), problem.domain
+    explicit = vectors or solver == "scs"
+    listed = explicit or nonnegative or domain.size <= min(_LISTED_WEIGHT_INPUTS, limit("domain"))
+    if not listed and domain.size > _LISTED_WEIGHT_INPUTS and (profile := domain.by_weight):
         bound = _of_weight(problem, profile, gap, deadline)
+    elif not domain.listable and not explicit:
+        bound = _bracketed(problem, gap, deadline, nonnegative)
     else:
-        bound = _of_listed(problem, solver, gap, deadline, nonnegative, vectors)
+        bound = _of_listed(problem, solver, gap, deadline, nonnegative, explicit)
+    if bound.upper > problem.positions:
+        bound = _reading_everything(bound, vectors)
     return replace(bound, nonnegative=nonnegative, converged=bound.gap <= gap)
 
 
@@ -61,99 +86,126 @@ def _of_weight(
     problem: Problem, profile: Mapping[int, bool], gap: float, deadline: Deadline
 ) -> AdversaryBound:
     if len(set(profile.values())) == 1:
-        return AdversaryBound(problem, 0.0, 0.0, "the function is constant")
-    model = WeightModel(problem.positions, profile)
-    bound, interrupted = narrow(weight_candidates(model, problem), gap, deadline)
-    if bound is None:
-        raise KeyboardInterrupt
-    return replace(bound, interrupted=interrupted)
+        named = weight_arrays(problem.positions, profile)
+        return AdversaryBound(problem, 0.0, 0.0, "the function is constant", below=named)
+    model = WeightModel(problem, profile)
+    simple = model.neighbours()
+    try:
+        bound = simple if simple.gap <= gap else narrow(model.candidates(), gap, deadline)
+    except KeyboardInterrupt:
+        return replace(simple, interrupted=True)
+    return replace(combined(bound, simple), interrupted=bool(bound and bound.interrupted))
 
 
 def _of_listed(
-    problem: Problem, solver: str, gap: float, deadline: Deadline, nonnegative: bool, vectors: bool
+    problem: Problem, solver: str, gap: float, deadline: Deadline, nonnegative: bool, explicit: bool
 ) -> AdversaryBound:
-    if not problem.domain.pairs:
-        gamma = np.zeros((len(problem.domain.positives), len(problem.domain.negatives)))
+    if problem.outputs.min() == problem.outputs.max():
+        gamma = np.zeros(tuple(map(len, sides(problem.outputs))))
         solution = from_factors(problem, [], nonnegative)
         return AdversaryBound(problem, 0.0, 0.0, "the function is constant", gamma, solution)
-    if vectors or solver == "scs":
-        require_vectors(problem)
     if solver == "scs":
         from .solvers.scs_model import scs_candidates
 
-        candidates: Iterator[Candidate] | None = scs_candidates(problem, nonnegative, deadline)
+        require_vectors(problem)
+        candidates = scs_candidates(problem, nonnegative, deadline)
+    elif not problem.domain.boolean:
+        candidates = ManyValues(problem, nonnegative).candidates()
     else:
-        candidates = _best_method(problem, deadline, nonnegative)
-    if candidates is None:
-        return _from_parts(problem, gap, deadline, nonnegative, vectors)
-    bound, interrupted = narrow(candidates, gap, deadline)
-    if bound is None or (
-        bound.gap > gap and not 1 <= bound.lower <= bound.upper <= problem.positions
-    ):
-        bound = combined(bound, _trivial(problem))
-    return replace(bound, interrupted=interrupted)
+        if explicit:
+            require_vectors(problem)
+        methods = _methods(problem, gap, deadline, nonnegative)
+        if not explicit and (not methods or methods[0].needs.seconds > 30 * (deadline.left + 5)):
+            return _bracketed(problem, gap, deadline, nonnegative)
+        if not methods:
+            raise LimitError(f"The SDP of {problem.name} does not fit in the limit memory.")
+        proving = replace(methods[0].needs, work=0).seconds
+        deadline = Deadline(max(0, deadline.left - max(0, proving - 2)))
+        candidates = _in_turn(methods, deadline)
+    try:
+        bound = narrow(candidates, gap, deadline)
+    except KeyboardInterrupt:
+        return replace(_one_pair(problem), interrupted=True)
+    if bound is None or bound.lower < 1:
+        bound = replace(
+            combined(bound, _one_pair(problem)), interrupted=bool(bound and bound.interrupted)
+        )
+    if explicit and bound.solution and problem.domain.boolean:
+        with suppress(CheckError):
+            smaller = compressed(bound.solution)
+            smaller.check()
+            bound = replace(bound, solution=smaller, upper=smaller.upper)
+    return bound
 
 
-def _best_method(
-    problem: Problem, deadline: Deadline, nonnegative: bool
-) -> Iterator[Candidate] | None:
-    """The interior-point method while its dense systems are small, else the small-side form."""
+def _methods(problem: Problem, gap: float, deadline: Deadline, nonnegative: bool) -> list[_Method]:
+    """The solvers that can close the gap, cheapest first."""
     if problem.domain.pairs > limit("pairs"):
-        return None
-    require_vectors(problem)
-    worthwhile = problem.domain.pairs > _PLAIN_PAIRS or problem.group.given
-    generators = problem.group.generators if worthwhile else []
-    model = OrbitModel(problem, generators, nonnegative)
-    small = SmallSide(problem, generators)
-    small_fits = not nonnegative and small.size <= 600
-    most_constraints, most_size = (6000, 1200) if small_fits else (14_000, 2500)
-    if model.constraints <= most_constraints and max(model.sizes) <= most_size:
-        require("memory", model.memory, f"The SDP of {problem.name}")
-        return model.candidates()
-    if not small_fits:
-        return None
-    from .solvers.newton import small_side_candidates
+        return []
+    symmetric = problem.domain.pairs > _PLAIN_PAIRS or problem.group.given
+    generators = problem.group.generators if symmetric else []
+    orbits = problem.group.input_orbits if generators else np.arange(len(problem.inputs))
+    whole = orbit_estimate(problem, orbits)
+    methods = [_Method(whole, lambda: OrbitModel(problem, generators, nonnegative).candidates())]
+    if whole.work > _ONE_SOLVER and not nonnegative:
+        from .solvers.active import ActiveOrbits
+        from .solvers.newton import small_side_candidates
 
-    require("memory", small.memory, f"The SDP of {problem.name}")
-    return small_side_candidates(small, deadline)
-
-
-def _trivial(problem: Problem) -> AdversaryBound:
-    """One pair gives 1, and reading everything gives the number of positions."""
-    flows = Flows(lambda _: np.ones(1), lambda words: np.zeros(len(words), int), [0])
-    labels = np.array([[False], [True]]).repeat(problem.positions, 1)
-    graph = LearningGraph(labels, np.array([0]), np.array([1]), np.ones(1), flows)
-    solution = compile_learning_graph(graph, problem)
-    gamma = np.zeros((len(problem.domain.positives), len(problem.domain.negatives)))
-    gamma[0, 0] = 1
-    lower = adversary_lower_bound(problem, gamma)
-    return AdversaryBound(
-        problem, lower, solution.objective, "reading every position", gamma, solution
+        small = SmallSide(problem, generators)
+        methods.append(
+            _Method(small.estimate(gap), partial(small_side_candidates, small, deadline))
+        )
+        if generators and small.extension.fits:
+            active = ActiveOrbits(problem, small)
+            rival = min((m.needs.work for m in methods if m.needs.fits), default=np.inf)
+            allowed = max(rival / 8, 1.01 * active.estimate().work)
+            methods.append(
+                _Method(active.estimate(), partial(active.candidates, allowed), hopeful=True)
+            )
+    return sorted(
+        (method for method in methods if method.needs.fits), key=lambda method: method.needs.work
     )
 
 
-def _from_parts(
-    problem: Problem, gap: float, deadline: Deadline, nonnegative: bool, vectors: bool
+def _in_turn(methods: list[_Method], deadline: Deadline) -> Iterator[Candidate]:
+    """If the cheapest stalls, the next takes over, provided that it can finish."""
+    yield from methods[0].candidates()
+    for before, method in pairwise(methods):
+        if before.hopeful or method.needs.seconds <= min(deadline.left, 10 * before.needs.seconds):
+            yield from method.candidates()
+
+
+def _bracketed(
+    problem: Problem, gap: float, deadline: Deadline, nonnegative: bool
 ) -> AdversaryBound:
-    from .solvers.partial import subset_bounds
+    from .solvers.bracket import Bracket, compact_function
 
-    graph = best_learning_graph(problem)
-    graph.validate(problem)
-    method = "too large to solve whole: a subset of the inputs below, a learning graph above"
-    bound = AdversaryBound(problem, 0.0, graph.complexity, method, graph=graph)
-    if vectors:
-        solution = compile_learning_graph(graph, problem)
-        bound = replace(bound, upper=solution.objective, solution=solution, graph=None)
+    function = compact_function(problem)
+    if function is None:
+        require(
+            "domain", problem.domain.size, f"The SDP of {problem.name}", "Choose a smaller size."
+        )
+    return Bracket(problem, function, nonnegative).narrowed(gap, deadline)
 
-    def solve(part: Problem) -> AdversaryBound:
-        return _of_listed(part, "auto", max(gap, 1e-3), deadline, nonnegative, False)
 
-    try:
-        for found in subset_bounds(problem, solve):
-            bound = replace(combined(bound, found), interrupted=found.interrupted)
-            progress(f"adversary bound: between {bound.lower:.6f} and {bound.upper:.6f}")
-            if deadline.passed or found.interrupted or bound.gap <= gap:
-                break
-    except KeyboardInterrupt:
-        return replace(bound, interrupted=True)
-    return bound
+def _one_pair(problem: Problem) -> AdversaryBound:
+    """Any one pair shows that the bound is about 1 or more."""
+    rows, columns = sides(problem.outputs)
+    gamma = np.zeros((len(rows), len(columns)))
+    gamma[0, np.argmax(problem.outputs[columns] != problem.outputs[rows[0]])] = 1
+    return AdversaryBound(
+        problem, adversary_lower_bound(problem, gamma), np.inf, "one pair of inputs", gamma
+    )
+
+
+def _reading_everything(bound: AdversaryBound, vectors: bool) -> AdversaryBound:
+    """The number of positions is always an upper end. Its vectors are written out if they are few."""
+    problem, solution = bound.problem, None
+    if (
+        bound.below is None
+        and problem.domain.boolean
+        and (vectors or problem.domain.pairs <= _READING_PAIRS)
+    ):
+        with suppress(LimitError):
+            solution = compile_learning_graph(reading_graph(problem.positions), problem)
+    return replace(bound, upper=float(problem.positions), solution=solution, graph=None, above=None)

@@ -17,6 +17,7 @@ from .._problems.encoding import encode
 from .._types import SYMBOL, UNREAD, Words
 from .algorithm import Algorithm
 from .engine import Filtered
+from .network import network_behind
 from .simulation import Oracle, final_state
 
 ROUNDS = 24

@@ -22,6 +22,14 @@ class Resources:
     """An upper bound: a gate holds its qubits for its whole depth, and steps do not overlap."""
 
 
+def empty_circuit(registers: dict[str, range], answer_bits: int) -> Any:
+    from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+
+    named = [QuantumRegister(len(qubits), name) for name, qubits in registers.items() if qubits]
+    answer = ClassicalRegister(answer_bits, "answer")
+    return QuantumCircuit(*named, answer, name="qquery", metadata={"format_version": 1})
+
+
 class Layout(ABC):
     """Named registers, the qubit that serves as the clock, and the gates of each kind of step."""
 
@@ -86,8 +94,6 @@ class Layout(ABC):
 
     def circuit(self, elementary: bool = False) -> Any:
         """With `elementary`, every step is written out in standard gates."""
-        from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-
         packed = {} if elementary else self.packed()
         if not packed:
             self.require_size(whole=True)
@@ -96,9 +102,7 @@ class Layout(ABC):
         def part(kind: str) -> Any:
             return to_circuit(packed.get(kind) or self.block(kind), self.width)
 
-        registers = [QuantumRegister(len(r), name) for name, r in self.registers.items() if r]
-        circuit = QuantumCircuit(*registers, ClassicalRegister(1, "answer"), name="qquery")
-        circuit.metadata = {"format_version": 1}
+        circuit = empty_circuit(self.registers, 1)
         circuit.compose(part("prepare"), inplace=True)
         for step in self.plan.steps:
             if step.kind in ("turn", "outer"):

@@ -13,14 +13,14 @@ from .._circuits.error_curve import error_curve
 from .._circuits.finding import find_certificate
 from .._circuits.plan import check_error
 from .._circuits.walk import acceptance_curve
-from .._display import as_dict, rounded, text_table
+from .._display import as_dict, interval, rounded, text_table
 from .._errors import InputError, LimitError
 from .._learning_graphs.kinds import best_learning_graph
 from .._pictures.figures import plot, save_figure
 from .._problems.problem import Problem
 from .._runtime import notice
 from .._saved.circuits import save_circuit
-from .bounds import chosen_graph, graph_of, interval, problem_of
+from .bounds import chosen_graph, graph_of, problem_of
 from .design import Design, design, reading_note
 from .inputs import Input, every_input, read_inputs
 from .report import Report, facts

@@ -8,7 +8,7 @@ from .._adversary.compiler import compile_learning_graph, require_vectors
 from .._adversary.solve import adversary_bound
 from .._circuits.plan import proven_queries, sharp_queries
 from .._circuits.subspace import alphabet_factor
-from .._display import as_dict, rounded, text_table
+from .._display import as_dict, interval, rounded, text_table
 from .._errors import InputError
 from .._learning_graphs.kinds import AnyGraph, best_learning_graph
 from .._learning_graphs.tree_costs import tree_cost
@@ -19,7 +19,8 @@ from .._problems.identity import Identity
 from .._problems.pattern import Pattern
 from .._problems.problem import Problem
 from .._readers import names
-from .._saved.witnesses import save_witnesses, verify
+from .._saved.verification import verify
+from .._saved.witnesses import save_witnesses
 from .comparison import compare_one
 from .report import Report, facts
 
@@ -61,11 +62,6 @@ def chosen_graph(o: Options, problem: Problem) -> AnyGraph | None:
 
 def graph_of(o: Options, problem: Problem) -> AnyGraph:
     return chosen_graph(o, problem) or best_learning_graph(problem)
-
-
-def interval(lower: float | None, upper: float, digits: int = 6) -> str:
-    high = rounded("upper", upper, digits)
-    return f"at most {high}" if lower is None else f"[{rounded('lower', lower, digits)}, {high}]"
 
 
 def adv(o: Options) -> Report:

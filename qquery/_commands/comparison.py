@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._adversary.bound import AdversaryBound, consistent
+from .._adversary.bound import AdversaryBound
 from .._adversary.solve import adversary_bound
 from .._display import Rows
 from .._errors import LimitError
@@ -69,7 +69,7 @@ def compare_one(
     row = Comparison(
         problem.name,
         problem.positions,
-        consistent(bound.lower, upper) if bound else None,
+        bound.lower if bound else None,
         upper,
         graph.complexity,
         negated,

@@ -8,9 +8,9 @@ from scipy.linalg import LinAlgError
 from scipy.linalg.blas import dtrsv
 from scipy.linalg.lapack import dpotrf
 
-from .._runtime import blas_thread_count, blas_threads
+from .._runtime import OutOfTime, blas_thread_count, blas_threads, check_time, product_rate
 from .._types import Floats
-from .cones import AdversaryProgram
+from .program import ConicProgram, by_cone
 
 _THREADED_ORDER = 800
 
@@ -19,7 +19,8 @@ _THREADED_ORDER = 800
 class Iterate:
     """A point on the way. Nothing in it is proven until it is turned into witnesses."""
 
-    grams: list[Floats]
+    grams: list[list[Floats]]
+    """The blocks of each cone."""
     multipliers: Floats
     value: float
     gap: float
@@ -36,61 +37,67 @@ class _Point:
     z: Floats
 
 
-def iterates(program: AdversaryProgram) -> Iterator[Iterate]:
+def iterates(program: ConicProgram) -> Iterator[Iterate]:
     """Yield better and better points until rounding stops the progress."""
     method = _Method(program)
     point = method.start()
     for _ in range(100):
         try:
-            with blas_threads(1 if max(c.size for c in program.cones) < 300 else None):
+            with blas_threads(1 if method.largest < 300 else None):
                 point, length = method.step(point)
-        except LinAlgError:
+        except (LinAlgError, OutOfTime):
             return
         value = float(point.x[0])
         infeasible = np.abs(method.targets - method.apply(point.xs, point.x)).max()
-        gap = method.mean_gap(point) * method.degree / value
-        yield Iterate(point.xs, point.y, value, max(gap, infeasible))
+        gap = method.mean_gap(point) * method.degree / max(value, program.least_scale)
+        yield Iterate(by_cone(program.cones, point.xs), point.y, value, max(gap, infeasible))
         if gap < 1e-13 or length < 1e-3:
             return
 
 
 class _Method:
-    def __init__(self, program: AdversaryProgram) -> None:
+    def __init__(self, program: ConicProgram) -> None:
         self.program, self.cones = program, program.cones
-        self.linear = program.linear_part()
-        self.targets = np.concatenate([program.targets, 0 * program.masses])
+        self.linear, self.targets = program.linear, program.targets
         self.cost = 1.0 * (np.arange(self.linear.shape[1]) == 0)
-        self.degree = len(self.cost) + sum(cone.size for cone in self.cones)
+        sizes = [size for cone in self.cones for size in cone.sizes]
+        self.degree, self.largest = len(self.cost) + sum(sizes), max(sizes)
         self.schur = np.zeros((len(self.targets), len(self.targets)))
         self.threads = blas_thread_count() if len(self.targets) > _THREADED_ORDER else 1
 
     def apply(self, xs: list[Floats], x: Floats) -> Floats:
-        return np.asarray(
-            sum(c.apply(m) for c, m in zip(self.cones, xs, strict=True)) + self.linear @ x
-        )
+        parts = zip(self.cones, by_cone(self.cones, xs), strict=True)
+        return np.asarray(sum(cone.apply(blocks) for cone, blocks in parts) + self.linear @ x)
+
+    def adjoint(self, y: Floats) -> list[Floats]:
+        return [block for cone in self.cones for block in cone.adjoint(y)]
 
     def mean_gap(self, p: _Point) -> float:
         return float(sum(map(np.vdot, p.xs, p.zs)) + p.x @ p.z) / self.degree
 
     def start(self) -> _Point:
-        masses = self.program.masses
-        y = np.concatenate([0 * self.program.targets, -masses / (2 * masses.sum())])
-        zs = [-cone.adjoint(y) for cone in self.cones]
-        z = self.cost - self.linear.T @ y
-        z[z == 0] = 1 / self.program.pairs
-        xs: list[Floats] = [2 * np.eye(cone.size) for cone in self.cones]
-        load = self.apply(xs, 0 * z)[self.program.pairs :]
-        x = np.ones(len(z))
-        x[0] = 1.5 * load.max() + 1
-        x[1 : 1 + len(load)] = x[0] - load
-        return _Point(xs, x, y, zs, z)
+        start = self.program.start
+        z = self.cost - self.linear.T @ start.multipliers
+        z[z == 0] = 1 / len(self.targets)
+        zs = self.adjoint(-start.multipliers)
+        return _Point(start.blocks, start.scalars, start.multipliers, zs, z)
+
+    def _write_schur(self, scalings: list[Floats]) -> None:
+        if self.program.own_schur:
+            self.program.own_schur(self.schur, scalings)
+            return
+        self.schur.fill(0)
+        for cone, own in zip(self.cones, by_cone(self.cones, scalings), strict=True):
+            check_time()
+            cone.add_schur(self.schur, own)
 
     def _factor(self, scalings: list[Floats], ratio: Floats) -> Callable[[Floats], Floats]:
         schur, scalars = self.schur, ((self.linear * ratio) @ self.linear.T).tocoo()
         for shift in (1e-15, 1e-13, 1e-11, 1e-9):
-            self.program.write_schur(schur, [r @ r.T for r in scalings])
+            self._write_schur([r @ r.T for r in scalings])
             schur[scalars.row, scalars.col] += scalars.data
             np.fill_diagonal(schur, schur.diagonal() * (1 + shift))
+            check_time(len(schur) ** 3 / 2 / self.threads / product_rate())
             with blas_threads(self.threads):
                 failed = dpotrf(schur.T, lower=True, clean=False, overwrite_a=True)[1]
             if not failed:
@@ -111,7 +118,7 @@ class _Method:
             unscaled = [r @ m @ r.T for r, m in zip(scalings, xs, strict=True)]
             for _ in range(rounds):  # each round after the first refines the last
                 change = solve(primal - self.apply(unscaled, x))
-                moves = [r.T @ c.adjoint(change) @ r for c, r in zip(cones, scalings, strict=True)]
+                moves = [r.T @ m @ r for m, r in zip(self.adjoint(change), scalings, strict=True)]
                 xs = list(map(np.add, xs, moves))
                 if rounds > 1:
                     unscaled = [
@@ -142,8 +149,9 @@ class _Method:
         fraction = 0.9 + 0.09 * min(a, b)
         a = min(1, fraction * reach(step.xs, p.x, step.x))
         b = min(1, fraction * reach(step.zs, p.z, step.z))
-        xs = [cone.symmetrised(m) for cone, m in zip(cones, unscaled, strict=True)]
-        zs = [-cone.adjoint(step.y) for cone in cones]
+        parts = zip(cones, by_cone(cones, unscaled), strict=True)
+        xs = [block for cone, blocks in parts for block in cone.symmetrised(blocks)]
+        zs = self.adjoint(-step.y)
         return _moved(p, _Point(xs, step.x, step.y, zs, step.z), a, b), max(a, b)
 
 

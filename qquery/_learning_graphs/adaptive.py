@@ -20,6 +20,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from .._checker.flows import energy_bound, payment_bound
 from .._errors import CheckError, InputError
 from .._limits import require
 from .._problems.problem import Problem
@@ -72,6 +73,7 @@ class AdaptiveLearningGraph:
     _proven: Cost | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
+        self.problem.domain.require_boolean("A learning graph")
         if self.kind not in KINDS[1:]:
             raise InputError(f"The kind must be adaptive or extended, not {self.kind!r}.")
         if self.kind == "extended" and self.problem.alphabet > 2:
@@ -136,6 +138,11 @@ class AdaptiveLearningGraph:
     @property
     def positions(self) -> int:
         return self.problem.positions
+
+    @property
+    def assumes(self) -> str | None:
+        """What its validity takes on trust, if anything."""
+        return self.problem.certificates.assumption
 
     @cached_property
     def vertices(self) -> int:
@@ -286,10 +293,20 @@ class AdaptiveLearningGraph:
                 raise CheckError(
                     f"Sinks: the negative input {word_text(words[bad][0])} reaches one."
                 )
-            c0 = max(c0, float((self.paid_edges(words) @ self.weights).max(initial=0)))
+            paid = (payment_bound(row, self.weights) for row in self.paid_edges(words))
+            c0 = max([c0, *paid])
         if not len(negatives) or not len(positives):
             return Cost(c0, 0.0)
-        return Cost(c0, float((self.flows_of(positives).power(2) @ (1 / self.weights)).max()))
+        flows = self.flows_of(positives)
+        parts = (slice(*flows.indptr[k : k + 2]) for k in range(len(positives)))
+        return Cost(c0, max(self._energy(flows.indices[part], flows.data[part]) for part in parts))
+
+    def _energy(self, edges: Ints, amounts: Floats) -> float:
+        ends = np.concatenate([[0], self.tails[edges], self.heads[edges] % (self.vertices + 1)])
+        used, node = np.unique(ends, return_inverse=True)
+        tails, heads = node[1:].reshape(2, -1)
+        sinks, lengths = used == self.vertices, np.ones(len(edges), int)
+        return energy_bound(tails, heads, lengths, self.weights[edges], amounts, sinks).value
 
     def _measured(self) -> Cost:
         self._check_shape()

@@ -1,7 +1,7 @@
 """The best plain learning graph of a problem, from its certificates and their orbits."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from math import comb
 
 import numpy as np
@@ -17,7 +17,7 @@ from .._runtime import progress
 from .._types import Bools, Floats, Ints
 from .graph import LearningGraph
 from .lattice import Lattice, all_labels, build_lattice, labels_near
-from .skeleton import Flows
+from .skeleton import Flows, Symmetric, verdict
 from .weights import Networks, best_weights
 
 _RESTRICTED_EDGES = 2_000_000
@@ -44,7 +44,9 @@ def best_plain_graph(
     found, n = find_goals(problem), problem.positions
     sets = as_rows(sorted({tuple(sorted(s)) for goal in found.goals for s in goal}), n)
     if not sets.any(1).all() or not len(sets):
-        return _search_graph(found, [], n, "the empty graph of a constant function", lower=0.0)
+        return _search_graph(
+            problem, found, [], "the empty graph of a constant function", lower=0.0
+        )
     literals = problem.group.generators if symmetry else []
     generators = [position_permutation(g, problem.alphabet) for g in literals]
     generators = [g for g in generators if (g != np.arange(n)).any()]
@@ -59,8 +61,22 @@ def best_plain_graph(
             lattice, orbits, allowed, _NETWORK_EDGES if spare is None and symmetry else np.inf
         )
         if reduced is not None:
-            return _optimised(found, orbits, lattice, *reduced, allowed, cone_only=not symmetry)
-    return _search_graph(found, orbits, n, "a search over whole certificates")
+            graph = _optimised(problem, found, orbits, lattice, *reduced, allowed, not symmetry)
+            break
+    else:
+        graph = _search_graph(problem, found, orbits, "a search over whole certificates")
+    if spare is None and graph.complexity > n * (1 + 1e-6):
+        return replace(reading_graph(n), lower=graph.lower)
+    return graph
+
+
+def reading_graph(positions: int) -> LearningGraph:
+    """One edge that reads everything, which serves any function that is not constant."""
+    flows = Flows(lambda _: np.ones(1), lambda words: np.zeros(len(words), int), [0])
+    labels = np.array([[False], [True]]).repeat(positions, 1)
+    return LearningGraph(
+        labels, np.array([0]), np.array([1]), np.ones(1), flows, "reading every position"
+    )
 
 
 def _goal_orbits(goals: list[Goal], n: int, generators: list[Ints]) -> list[_GoalOrbit]:
@@ -76,9 +92,12 @@ def _goal_orbits(goals: list[Goal], n: int, generators: list[Ints]) -> list[_Goa
     return orbits
 
 
-def _typical(found: Goals, orbits: list[_GoalOrbit]) -> list[int]:
+def _flows(
+    problem: Problem, found: Goals, orbits: list[_GoalOrbit], row: Callable[[int], Floats]
+) -> Flows:
     number = {goal: k for k, goal in enumerate(found.goals)}
-    return [number[orbit.goal] for orbit in orbits]
+    symmetry = Symmetric([number[orbit.goal] for orbit in orbits], problem.domain)
+    return Flows(row, found.select, range(len(found.goals)), symmetry)
 
 
 def _families(
@@ -155,6 +174,7 @@ def _networks(
 
 
 def _optimised(
+    problem: Problem,
     found: Goals,
     orbits: list[_GoalOrbit],
     lattice: Lattice,
@@ -185,37 +205,46 @@ def _optimised(
         return np.asarray(np.nan_to_num(weights * (at[tails] - at[heads]), copy=False))
 
     whole = allowed == labels.shape[1]
-    if whole:
-        description = "the best learning graph" + (
-            "" if found.complete else " for the known certificates"
-        )
-    else:
-        description = f"the best graph whose flows read at most {allowed} spare positions"
+    family = "learning graph" if found.complete else "learning graph for the known certificates"
+    if not whole:
+        family = f"graph whose flows read at most {allowed} spare positions"
     return LearningGraph(
         labels,
         tails,
         heads,
         weights,
-        Flows(row, found.select, _typical(found, orbits), symmetric=True),
-        description,
+        _flows(problem, found, orbits, row),
+        verdict(family, networks.value(by_orbit), lower),
         lower if whole and found.complete else None,
         _given_stages=labels.sum(1, dtype=np.int16)[tails],
+        assumes=problem.certificates.assumption,
     )
 
 
 def _search_graph(
-    found: Goals, orbits: list[_GoalOrbit], n: int, description: str, lower: float | None = None
+    problem: Problem,
+    found: Goals,
+    orbits: list[_GoalOrbit],
+    description: str,
+    lower: float | None = None,
 ) -> LearningGraph:
     """One edge from the root to one certificate of each goal, weighted by its length."""
     own = [smallest_set(goal) for goal in found.goals]
     sets = sorted({tuple(chosen) for chosen in own if chosen})
     edge_of = {chosen: e for e, chosen in enumerate(sets)}
-    labels, edges = as_rows([(), *sets], n), np.arange(len(sets))
+    labels, edges = as_rows([(), *sets], problem.positions), np.arange(len(sets))
 
     def row(number: int) -> Floats:
         return np.array(edges == edge_of.get(tuple(own[number]), -1), float)
 
-    flows = Flows(row, found.select, _typical(found, orbits), symmetric=True)
+    flows, weights = _flows(problem, found, orbits, row), labels[1:].sum(1) * 1.0
     return LearningGraph(
-        labels, 0 * edges, edges + 1, labels[1:].sum(1) * 1.0, flows, description, lower
+        labels,
+        0 * edges,
+        edges + 1,
+        weights,
+        flows,
+        description,
+        lower,
+        assumes=problem.certificates.assumption,
     )

@@ -13,11 +13,16 @@ from scipy.sparse.csgraph import connected_components
 
 from .._errors import LimitError
 from .._limits import require
-from .._problems.permutations import first_members, orbit_numbers, stabiliser, transversal
+from .._problems.permutations import (
+    first_members,
+    fixing_word,
+    orbit_numbers,
+)
 from .._problems.problem import Problem
 from .._runtime import progress
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, row_keys
 from .adaptive import SINK, AdaptiveLearningGraph, empty_graph, vouched
+from .skeleton import verdict
 from .unfolding import pruned
 from .weights import Networks, best_weights
 
@@ -115,7 +120,8 @@ def best_adaptive_graph(
     by_orbit[used] = found * balance
     graph = pruned(_graph(problem, kind, space, by_orbit))
     cost = graph.measured_cost(words[positive], words[~positive])
-    return vouched(graph, cost, lower=min(lower, cost.value), symmetric=symmetry)
+    description = verdict(f"learning graph of the {kind} kind", cost.value, lower)
+    return vouched(graph, cost, lower=lower, symmetric=symmetry, description=description)
 
 
 def _payments(space: _Space, subsets: _Subsets, negatives: Words) -> sparse.csr_array:
@@ -127,17 +133,6 @@ def _payments(space: _Space, subsets: _Subsets, negatives: Words) -> sparse.csr_
         shape = 1, int(space.orbits.max()) + 1
         rows.append(sparse.csr_array((np.ones(len(orbits)), (0 * orbits, orbits)), shape))
     return sparse.vstack(rows, format="csr")
-
-
-def _fixing(word: Words, q: int, generators: list[Ints]) -> list[Ints]:
-    """Permutations of the positions that come from symmetries which fix the word."""
-
-    def act(literals: Ints, point: frozenset[int]) -> frozenset[int]:
-        return frozenset(literals[list(point)].tolist())
-
-    own = frozenset((np.arange(len(word)) * q + word).tolist())
-    carriers = transversal(own, len(word) * q, generators, act)
-    return [g[::q] // q for g in stabiliser(carriers, generators, act, sample=len(carriers) > 200)]
 
 
 def _networks(
@@ -155,7 +150,10 @@ def _networks(
         leaving = vertex[subsets.tails] >= 0
         tails, loads = subsets.tails[leaving], subsets.loads[leaving]
         orbits = space.orbit_of(vertex[tails], loads, word[loads])
-        moves = (subsets.members @ (1 << g) for g in _fixing(word, space.q, generators))
+        moves = (
+            subsets.members @ (1 << g[:: space.q] // space.q)
+            for g in fixing_word(word, space.q, generators)
+        )
         node = np.where(vertex < 0, -1, orbit_numbers(len(vertex), moves))
         node = np.unique(node, return_inverse=True)[1]  # the sink comes first
         tails, heads, wire = node[tails], node[tails | 1 << loads], free[orbits]
@@ -191,7 +189,6 @@ def _graph(problem: Problem, kind: str, space: _Space, by_orbit: Floats) -> Adap
     reached[np.arange(len(tails)), loads] = symbols
     heads = space.index.find(reached)
     heads = np.where(heads < 0, SINK, heads)
-    description = f"the best {kind} learning graph"
     return AdaptiveLearningGraph(
-        problem, kind, tails, heads, loads, symbols, weights[tails, loads, symbols], description
+        problem, kind, tails, heads, loads, symbols, weights[tails, loads, symbols]
     )

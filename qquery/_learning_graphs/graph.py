@@ -1,5 +1,6 @@
 """Learning graphs and their complexity (Definitions 3 to 5 of the paper)."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,15 +11,19 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.sparse.linalg import spsolve
 
+from .._checker.flows import energy_bound, payment_bound
 from .._errors import CheckError, InputError
 from .._limits import require
+from .._problems.domain import Domain
 from .._problems.goals import as_rows, find_goals
 from .._problems.problem import Problem
 from .._problems.words import parse_word
-from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, word_text
+from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, frozen, word_text
 from .electrical import potentials
 from .skeleton import Cost, Flows
-from .validation import check_shape, validate
+from .validation import TOLERANCE, check_shape, validate
+
+_ARRAYS = ("labels", "tails", "heads", "weights")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +44,21 @@ class LearningGraph:
     """A proven lower bound on LG(f), where the graph was optimised over all learning graphs."""
     _given_stages: Ints | None = None
     _names: Sequence[Hashable] | None = None
+    assumes: str | None = None
+    """What its validity takes on trust, if anything."""
+
+    def __post_init__(self) -> None:
+        for name in (*_ARRAYS, "_given_stages"):
+            if (array := getattr(self, name)) is not None:
+                kind = {"labels": bool, "weights": float}.get(name)
+                object.__setattr__(self, name, frozen(np.asarray(array, kind)))
+        symmetry, arrays = self._flows.symmetry, tuple(getattr(self, name) for name in _ARRAYS)
+        if symmetry and not symmetry.arrays:
+            symmetry = replace(symmetry, arrays=arrays)
+        elif symmetry and any(a is not b for a, b in zip(arrays, symmetry.arrays, strict=True)):
+            symmetry = None
+            object.__setattr__(self, "description", "a changed learning graph")
+        object.__setattr__(self, "_flows", replace(self._flows, symmetry=symmetry))
 
     def __repr__(self) -> str:
         return f"<LearningGraph: {self.description}; {len(self.tails):,} edges>"
@@ -85,6 +105,7 @@ class LearningGraph:
             Flows.listed(words.reshape(-1, problem.positions), list(rows), np.arange(len(rows))),
             _given_stages=None if None in stages else np.array(stages, int),
             _names=names,
+            assumes=problem.certificates.assumption,
         )
         return result.with_electrical_flows(problem) if flows is None else result
 
@@ -129,7 +150,7 @@ class LearningGraph:
     def lengths(self) -> Ints:
         """The number of positions that each edge reads."""
         sizes = self.labels.sum(1, dtype=np.int16)
-        return np.asarray(sizes[self.heads] - sizes[self.tails])
+        return frozen(np.asarray(sizes[self.heads] - sizes[self.tails]))
 
     @cached_property
     def stages(self) -> Ints:
@@ -137,26 +158,48 @@ class LearningGraph:
         if self._given_stages is not None:
             return self._given_stages
         level = shortest_path(self._adjacency(), unweighted=True, indices=0)
-        return np.asarray(level[self.tails], int)
+        return frozen(np.asarray(level[self.tails], int))
 
     def flow(self, word: Iterable[int] | str) -> Floats:
         """The flow of a positive input on each edge."""
         symbols = np.array([parse_word(word)], SYMBOL)
         if symbols.shape[1] != self.positions:
             raise InputError(f"The graph reads words of {self.positions} symbols.")
-        return self._flows.row(int(self.flow_numbers(symbols)[0]))
+        return self._flows.row(int(self.flow_numbers(symbols)[0])).copy()
 
     @cached_property
     def cost(self) -> Cost:
-        """C0 = Σ ℓ·w and C1 = max over flows of Σ ℓ·p²/w, from the weights and flows."""
-        c1 = max((float(energy.sum()) for energy in self._energies()), default=0.0)
-        return Cost(float(self.lengths @ self.weights), c1)
+        """C0 = Σ ℓ·w and C1 = max over flows of Σ ℓ·p²/w, widened by what rounding could hide."""
+        if not (np.isfinite(self.weights) & (self.weights > 0)).all():
+            return Cost(math.inf, math.inf)
+        c1 = 0.0
+        for flow in map(self._flows.row, self._distinct_flows()):
+            sinks = self._excess(flow) > TOLERANCE
+            c1 = max(
+                c1,
+                energy_bound(self.tails, self.heads, self.lengths, self.weights, flow, sinks).value,
+            )
+        return Cost(payment_bound(self.lengths, self.weights), c1)
+
+    def _distinct_flows(self) -> Sequence[int]:
+        if self._flows.symmetry:
+            return self._flows.symmetry.typical
+        require(
+            "steps",
+            50 * len(self._flows.every) * len(self.tails),
+            "Checking every flow of this graph",
+        )
+        return self._flows.every
+
+    def _symmetric_for(self, domain: Domain) -> bool:
+        built = self._flows.symmetry.domain if self._flows.symmetry else None
+        return built is not None and built.same_as(domain)
 
     @property
     def complexity(self) -> float:
         return self.cost.value
 
-    @cached_property
+    @property
     def stage_costs(self) -> list[Cost]:
         """The cost of each stage, in order."""
         stage = np.unique(self.stages, return_inverse=True)[1]
@@ -170,7 +213,9 @@ class LearningGraph:
         negligible = 1e-14 * sum(c.value for c in costs) or 1.0  # for a stage that no flow uses
         factors = np.array([(c.value or negligible) / c.c0 if c.c0 else 1.0 for c in costs])
         stage = np.unique(self.stages, return_inverse=True)[1]
-        return replace(self, weights=self.weights * factors[stage])
+        symmetry = self._flows.symmetry and replace(self._flows.symmetry, arrays=())
+        flows = replace(self._flows, symmetry=symmetry)  # a stage is a union of orbits
+        return replace(self, weights=self.weights * factors[stage], _flows=flows)
 
     def with_electrical_flows(self, problem: Problem) -> "LearningGraph":
         """The same weights, with the cheapest flow for each positive input."""
@@ -202,7 +247,8 @@ class LearningGraph:
                 rows.append(self._electrical(np.asarray(self.labels[:, sorted(chosen)].all(1))))
             except CheckError as error:
                 raise CheckError(f"Sinks: the certificate on {sorted(chosen)}. {error}") from None
-        return replace(self, _flows=Flows(rows.__getitem__, found.select, range(len(rows))))
+        flows = Flows(list(map(frozen, rows)).__getitem__, found.select, range(len(rows)))
+        return replace(self, _flows=flows, assumes=problem.certificates.assumption)
 
     def validate(self, problem: Problem) -> None:
         """Raise CheckError, naming the broken condition, unless this is a graph for `problem`."""
@@ -239,7 +285,9 @@ class LearningGraph:
         return problem.certificates.holds(np.where(self.labels, word, SYMBOL(UNREAD)))
 
     def _energies(self) -> Iterable[Floats]:
-        return (self.lengths * self._flows.row(k) ** 2 / self.weights for k in self._flows.typical)
+        return (
+            self.lengths * self._flows.row(k) ** 2 / self.weights for k in self._distinct_flows()
+        )
 
     def _adjacency(self, chosen: Bools | slice = slice(None)) -> Any:
         tails, size = self.tails[chosen], len(self.labels)

@@ -7,7 +7,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._types import Bools, Floats, Ints, RowIndex, Words
+from .._checker.flows import complexity_bound
+from .._problems.domain import Domain
+from .._types import Bools, Floats, Ints, RowIndex, Words, frozen
 
 
 @dataclass(frozen=True)
@@ -17,15 +19,26 @@ class Flows:
     row: Callable[[int], Floats]
     select: Callable[[Words], Ints]
     """The row of each word, or -1."""
-    typical: Sequence[int]
-    """Rows that stand for all the others, which are their images under a symmetry of the graph."""
-    symmetric: bool = False
-    """Whether the graph was built to have the problem's symmetries."""
+    every: Sequence[int]
+    """The rows that inputs may use."""
+    symmetry: "Symmetric | None" = None
 
     @classmethod
     def listed(cls, words: Words, rows: Sequence[Floats], row_of: Ints) -> "Flows":
-        index, row_or_none = RowIndex(words), np.append(row_of, -1)
-        return cls(rows.__getitem__, lambda w: row_or_none[index.find(w)], range(len(rows)))
+        index, row_or_none, own = RowIndex(words), np.append(row_of, -1), list(map(frozen, rows))
+        return cls(own.__getitem__, lambda w: row_or_none[index.find(w)], range(len(rows)))
+
+
+@dataclass(frozen=True, eq=False)
+class Symmetric:
+    """A builder's word that a few flows stand for all the others, under a symmetry of the graph.
+
+    It covers only the arrays that it names, and only the problem that the graph was built for.
+    """
+
+    typical: Sequence[int]
+    domain: Domain | None
+    arrays: tuple[Any, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -37,8 +50,8 @@ class Cost:
 
     @property
     def value(self) -> float:
-        """The complexity √(C0·C1)."""
-        return math.sqrt(self.c0 * self.c1)
+        """The complexity √(C0·C1), rounded up."""
+        return complexity_bound(self.c0, self.c1)
 
 
 class Skeleton(Protocol):
@@ -56,7 +69,20 @@ class Skeleton(Protocol):
     def positions(self) -> int: ...
     @property
     def flows(self) -> Flows: ...
+    @property
+    def cost(self) -> Cost: ...
+    def _symmetric_for(self, domain: Domain) -> bool: ...
+    def _distinct_flows(self) -> Sequence[int]: ...
     def flow_numbers(self, words: Words) -> Ints: ...
     def _name(self, vertex: int | np.integer[Any]) -> Hashable: ...
     def _excess(self, flow: Floats) -> Floats: ...
     def _adjacency(self, chosen: Bools | slice = ...) -> Any: ...
+
+
+def verdict(family: str, value: float, lower: float) -> str:
+    """A graph is called the best only where the dual bound shows it, to one part in a thousand."""
+    if value <= lower * 1.001:
+        return f"the best {family}"
+    if value <= lower * 2:
+        return f"a {family}, within {math.ceil(1000 * (value / lower - 1)) / 10:g}% of the best"
+    return f"a {family}"

@@ -15,9 +15,9 @@ from .._problems.goals import as_rows, find_goals, first_certified
 from .._problems.pattern import Pattern
 from .._problems.problem import Problem
 from .._runtime import progress
-from .._types import Bools, Floats, Ints, Words
+from .._types import Bools, Floats, Ints, Words, frozen
 from .graph import LearningGraph
-from .skeleton import Flows
+from .skeleton import Flows, Symmetric
 
 Vertex = TypeVar("Vertex", bound=Hashable)
 Placement = Mapping[str, int]
@@ -89,7 +89,16 @@ class StagedGraph(ABC, Generic[Vertex]):
         labels = as_rows([tuple(self.label(vertex)) for vertex in vertices], positions)
         flows = self._flows(problem, vertices, tails, heads, stages)
         weights = np.ones(len(edges))
-        return LearningGraph(labels, tails, heads, weights, flows, str(self), _given_stages=stages)
+        return LearningGraph(
+            labels,
+            tails,
+            heads,
+            weights,
+            flows,
+            str(self),
+            _given_stages=stages,
+            assumes=problem.certificates.assumption,
+        )
 
     def _flows(
         self, problem: Problem, vertices: list[Vertex], tails: Ints, heads: Ints, stages: Ints
@@ -122,14 +131,15 @@ class StagedGraph(ABC, Generic[Vertex]):
                 ]
                 flow[edges] = inflow[tails[edges]] / np.bincount(tails[edges])[tails[edges]]
                 np.add.at(inflow, heads[edges], flow[edges])
-            return flow
+            return frozen(flow)
 
         def select(words: Words) -> Ints:
             return first_certified(problem, sets, words)
 
         needed = _needed(problem, sets, select)
         kinds = {tuple(map(places[k].index, places[k])): int(k) for k in needed}
-        return Flows(row, select, list(kinds.values()), symmetric=True)
+        every = [k for k, place in enumerate(places) if tuple(map(place.index, place)) in kinds]
+        return Flows(row, select, every, Symmetric(list(kinds.values()), problem.domain))
 
 
 def _needed(problem: Problem, sets: Bools, select: Callable[[Words], Ints]) -> Iterable[int]:

@@ -97,4 +97,4 @@ def tree_cost(origin: Pattern | Identity, n: int) -> Cost:
     """A bound on the cost of the certificate tree at any size, without building it."""
     if isinstance(origin, Identity):
         return identity_levels(origin, n).cost
-    return pattern_levels(origin, n).cost if n >= len(origin.vertices) else Cost(0.0, 0.0)
+    return pattern_levels(origin, n).cost if n >= origin.order else Cost(0.0, 0.0)

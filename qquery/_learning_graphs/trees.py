@@ -46,7 +46,7 @@ def _kind(problem: Problem) -> str:
 
 def _pattern_tree(problem: Problem, pattern: Pattern, n: int) -> AdaptiveLearningGraph:
     """A vertex of the tree places some of the pattern's vertices."""
-    if n < len(pattern.vertices):
+    if n < pattern.order:
         return empty_graph(problem, _kind(problem))
     levels, placed = pattern_levels(pattern, n), placed_vertices(pattern)
     require("graph_edges", 4 * sum(levels.reads), f"The tree of {problem.name}", _ADVICE)
@@ -83,11 +83,13 @@ def _listed_certificates(problem: Problem) -> Ints:
     q, certificates = problem.alphabet, problem.certificates
     if certificates.by_structure:
         sets = [sorted(chosen) for goal in find_goals(problem).goals for chosen in goal]
-        count = sum(q ** len(chosen) for chosen in sets)
+        fixed = certificates.structure.symbol if certificates.structure else None
+        letters = range(q) if fixed is None else [fixed]
+        count = sum(len(letters) ** len(chosen) for chosen in sets)
         require("memory", 50 * count * problem.positions, f"The certificates of {problem.name}")
         partial, at = np.full((count, problem.positions), UNREAD, SYMBOL), 0
         for chosen in sets:
-            symbols = np.array(list(product(range(q), repeat=len(chosen))), SYMBOL)
+            symbols = np.array(list(product(letters, repeat=len(chosen))), SYMBOL)
             partial[at : at + len(symbols), chosen] = symbols
             at += len(symbols)
         partial = partial[certificates.holds(partial)]

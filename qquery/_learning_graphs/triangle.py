@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._checker.balls import float_above, root_above
 from .._errors import InputError
 from .._problems.catalogue import triangle
 from .._problems.pattern import Pattern, slot
@@ -47,7 +48,8 @@ class TriangleCosts:
     @property
     def value(self) -> float:
         """The complexity once the stages are reweighted: the sum of their costs."""
-        return sum(stage.cost for stage in self.stages)
+        squares = (s.length**2 * s.vertex_ratio * s.degree_ratio for s in self.stages)
+        return float_above(sum(map(root_above, squares), Fraction(0)))
 
 
 def _ratios(n: Any, r1: Any, r2: Any, lam: Any) -> list[tuple[Any, Any, Any]]:

@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import InputError
 from .._types import Floats, Ints, Words
 from .graph import LearningGraph
-from .skeleton import Flows
+from .skeleton import Flows, Symmetric
 
 
 def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:
@@ -32,13 +32,17 @@ def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:
         part = (rows >= 0).argmax(0)
         return np.where(rows.max(0) < 0, -1, rows[part, np.arange(len(words))] * count + part)
 
-    typical = [k * count + part for part, g in enumerate(graphs) for k in g.flows.typical]
+    typical = [k * count + part for part, g in enumerate(graphs) for k in g._distinct_flows()]
+    every = [k * count + part for part, g in enumerate(graphs) for k in g.flows.every]
+    domain = graphs[0].flows.symmetry and graphs[0].flows.symmetry.domain
+    shared = domain if domain and all(g._symmetric_for(domain) for g in graphs) else None
     shifted = list(zip(graphs, roots, strict=True))
     return LearningGraph(
         np.vstack([graphs[0].labels[:1], *(g.labels for g in graphs)]),
         np.concatenate([0 * roots, *(g.tails + root for g, root in shifted)]),
         np.concatenate([roots, *(g.heads + root for g, root in shifted)]),
         np.concatenate([np.ones(count), *(g.weights * (g.cost.c1 or 1) for g in graphs)]),
-        Flows(row, select, typical, all(g.flows.symmetric for g in graphs)),
+        Flows(row, select, every, Symmetric(typical, shared)),
         f"the union of {count} graphs",
+        assumes=next(filter(None, (g.assumes for g in graphs)), None),
     )

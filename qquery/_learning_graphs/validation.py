@@ -3,7 +3,9 @@
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from .._checker.flows import excess as excess_of
 from .._errors import CheckError
+from .._limits import require
 from .._problems.goals import as_rows, find_goals
 from .._problems.permutations import orbit_numbers
 from .._problems.problem import Problem
@@ -41,7 +43,10 @@ def check_shape(graph: Skeleton, problem: Problem) -> None:
 
 def checked_sinks(graph: Skeleton, row: int, owner: str) -> Bools:
     """The sinks of a unit flow whose only source is the root."""
-    excess = graph._excess(graph.flows.row(row))
+    flow = graph.flows.row(row)
+    used = np.flatnonzero(flow)
+    left = excess_of(graph.tails[used], graph.heads[used], flow[used], len(graph.labels))
+    excess = left.hint()
     if not (abs(excess[0]) <= TOLERANCE or abs(excess[0] - 1) <= TOLERANCE):  # a constant's stays
         raise CheckError(f"Unit flow: {owner} sends {1 - excess[0]:.6g} from the root, not 1.")
     if (bad := ~(excess >= -TOLERANCE)).any():
@@ -50,6 +55,10 @@ def checked_sinks(graph: Skeleton, row: int, owner: str) -> Bools:
             f"Conservation: {owner} takes {-excess[v]:.6g} more out of the vertex "
             f"{graph._name(v)!r} than it brings in."
         )
+    if np.max(left.radius) > TOLERANCE:
+        raise CheckError(
+            f"Conservation: {owner} has entries so large that rounding could hide a leak."
+        )
     return excess > TOLERANCE
 
 
@@ -57,20 +66,20 @@ def validate(graph: Skeleton, problem: Problem) -> None:
     """Check the flow of every positive input.
 
     Where inputs cannot be listed, check instead that each index set of the problem's certificates
-    has a flow whose sinks all contain it. In a graph built with the problem's symmetries one set of
+    has a flow whose sinks all contain it. In a graph built for this very problem one set of
     each orbit is enough, and that is also done where the flows are too many to check one by one.
     """
     check_shape(graph, problem)
-    count = (
-        problem.certificates.structure.count
-        if problem.certificates.structure and problem.certificates.by_structure
-        else 0
-    )
-    if not problem.domain.listable or (
-        graph.flows.symmetric and count * len(graph.tails) > _MOST_WORK
-    ):
-        return _validate_by_structure(graph, problem)
+    problem.domain.require_boolean("A learning graph")
+    structure = problem.certificates.structure
+    count = structure.count if structure and problem.certificates.by_structure else 0
+    symmetric = graph._symmetric_for(problem.domain)
+    if not problem.domain.listable or (symmetric and count * len(graph.tails) > _MOST_WORK):
+        return _validate_by_structure(graph, problem, symmetric)
     rows = graph.flow_numbers(problem.domain.positives)
+    if (unknown := ~np.isin(rows, graph.flows.every)).any():
+        word = word_text(problem.domain.positives[unknown][0])
+        raise CheckError(f"Flows: the input {word} needs a flow that the graph's cost leaves out.")
     for row in np.unique(rows):
         words = problem.domain.positives[rows == row]
         sinks = np.flatnonzero(checked_sinks(graph, row, f"the flow of {word_text(words[0])}"))
@@ -87,14 +96,16 @@ def validate(graph: Skeleton, problem: Problem) -> None:
     return None
 
 
-def _validate_by_structure(graph: Skeleton, problem: Problem) -> None:
+def _validate_by_structure(graph: Skeleton, problem: Problem, symmetric: bool) -> None:
     sets = as_rows([tuple(s) for goal in find_goals(problem).goals for s in goal], graph.positions)
-    index, generators = RowIndex(sets), problem.group.generators if graph.flows.symmetric else []
+    index, generators = RowIndex(sets), problem.group.generators if symmetric else []
     moves = (position_permutation(g, problem.alphabet) for g in generators)
     images = (index.find(sets.take(np.argsort(move), axis=1)) for move in moves)
     orbits = orbit_numbers(len(sets), (image for image in images if (image >= 0).all()))
     served = ~sets.any(1)
-    for row in graph.flows.typical:
+    rows = graph._distinct_flows() if symmetric else graph.flows.every
+    require("steps", 50 * len(rows) * len(graph.tails), "Checking every flow of this graph")
+    for row in rows:
         sinks = checked_sinks(graph, row, f"flow {row}")
         served |= np.isin(orbits, orbits[~sets[:, ~graph.labels[sinks].all(0)].any(1)])
     if not served.all():

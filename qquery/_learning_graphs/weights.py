@@ -10,8 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
+from .._checker.flows import dual_bound
 from .._errors import CheckError
-from .._runtime import progress
+from .._runtime import Throttle
 from .._types import Bools, Floats, Ints
 from .electrical import potentials
 
@@ -110,11 +111,11 @@ class Networks:
         and of the negative inputs that each sum to 1.
         """
         pull = shares @ self.strain(voltage)
-        mixed = (
-            (1 - even) * payers + even / len(payers) for even in (1e-12, 1e-9, 1e-7, 1e-5, 1e-3)
-        )
-        steepest = min((pull / (mix @ self.payments)).max() for mix in mixed)
-        return float(shares @ voltage[self.roots] / np.sqrt(steepest))
+        evenings = (1e-12, 1e-9, 1e-7, 1e-5, 1e-3) if len(payers) > 1 else (0,)
+        mixed = ((1 - even) * payers + even / len(payers) for even in evenings)
+        prices = (mix @ self.payments / mix.sum() for mix in mixed)
+        terms = len(self.tails) + len(payers)
+        return max(dual_bound(shares, voltage[self.roots], pull, each, terms) for each in prices)
 
 
 def best_weights(networks: Networks, cone_only: bool = False) -> tuple[Floats, float]:
@@ -184,6 +185,7 @@ def _by_reweighting(networks: Networks) -> tuple[Floats, float]:
     sizes, free, goals = networks.orbit_sizes, ~networks.grounded, len(networks.roots)
     rounds = int(np.clip(_WORK // len(networks.tails), 120, 400))
     payers = np.full(networks.payments.shape[0], 1 / networks.payments.shape[0])
+    throttle = Throttle()
     alone = goals == len(payers) == 1
     balancing = 0 if alone else 30 if len(networks.tails) < 300_000 or len(payers) == 1 else 8
     incidence = networks.incidence()
@@ -214,8 +216,7 @@ def _by_reweighting(networks: Networks) -> tuple[Floats, float]:
                 payers = _shifted(payers, networks.payments @ ideal)
                 sizes = payers @ networks.payments
         lower = max(lower, networks.lower_bound(voltage, shares, payers))
-        if step % 100 == 99:
-            progress(f"learning graph: round {step + 1} of {rounds}, at least {lower:.5f}")
+        throttle.report(f"learning graph: at least {lower:.5f}", step / rounds)
         pull = shares @ strain / sizes
         pull = np.log((pull / (pull @ (sizes * weights))).clip(1e-3)) / 2
         # With several goals, momentum lets a slack one overshoot, so the last rounds do without it.

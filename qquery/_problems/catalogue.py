@@ -17,19 +17,19 @@ from .problem import Problem, Shape
 from .symmetry import Symmetry
 
 
-def _at_least(name: str, size: int, least: int, positions: int) -> None:
+def at_least(name: str, size: int, least: int, positions: int) -> None:
     if size < least:
         raise InputError(f"The size in {name} must be at least {least}.")
     require("positions", positions, name, "Choose a smaller size.")
 
 
-def _symmetric_group(n: int) -> list[list[int]]:
+def symmetric_group(n: int) -> list[list[int]]:
     return [[1, 0, *range(2, n)], [*range(1, n), 0]][: n - 1]
 
 
-def _relabellings(n: int, directed: bool) -> list[list[int]]:
+def relabellings(n: int, directed: bool) -> list[list[int]]:
     pairs = list(product(range(n), repeat=2) if directed else combinations(range(n), 2))
-    return [[slot(n, g[u], g[v], directed) for u, v in pairs] for g in _symmetric_group(n)]
+    return [[slot(n, g[u], g[v], directed) for u, v in pairs] for g in symmetric_group(n)]
 
 
 def subgraph(n: int, pattern: Pattern | str) -> Problem:
@@ -44,9 +44,9 @@ def subgraph(n: int, pattern: Pattern | str) -> Problem:
 
 def named_subgraph(name: str, n: int, pattern: Pattern) -> Problem:
     positions = n * n if pattern.directed else comb(max(n, 0), 2)
-    _at_least(name, n, 1 if pattern.directed else 2, positions)
+    at_least(name, n, 1 if pattern.directed else 2, positions)
     vertices = pattern.vertices
-    count = perm(n, len(vertices))
+    count = perm(n, len(vertices)) if n >= pattern.order else 0
     own = set(pattern.slots(len(vertices), {v: i for i, v in enumerate(vertices)}))
     if len(dict(own)) < len(own):
         raise InputError(f"The pattern {pattern} gives one edge two colours.")
@@ -57,7 +57,7 @@ def named_subgraph(name: str, n: int, pattern: Pattern) -> Problem:
         places = (
             dict(zip(vertices, p, strict=True)) for p in permutations(range(n), len(vertices))
         )
-        return sorted({tuple(sorted(set(pattern.slots(n, place)))) for place in places})
+        return sorted({tuple(sorted(set(pattern.slots(n, place)))) for place in places if count})
 
     def holds(partial: Words) -> Bools:
         columns, held = np.ascontiguousarray(partial.T), np.zeros(len(partial), bool)
@@ -78,13 +78,14 @@ def named_subgraph(name: str, n: int, pattern: Pattern) -> Problem:
         max(2, max(colours) + 1),
         _evaluate=contains,
         _key=f"subgraph:{n}:{pattern}",
-        _symmetries=[Symmetry(g) for g in _relabellings(n, pattern.directed)],
+        _symmetries=[Symmetry(g) for g in relabellings(n, pattern.directed)],
         _structure=Structure(
             count,
             lambda: (dict(copy) for copy in copies()),
             contains,
             exact=len(colours) == 1,
             origin=pattern,
+            symbol=min(colours) if len(colours) == 1 else None,
         ),
         _shape=Shape("digraph" if pattern.directed else "graph", n),
     )
@@ -101,14 +102,14 @@ def identity(n: int, text: str) -> Problem:
 
 
 def _identity(name: str, n: int, law: Identity) -> Problem:
-    _at_least(name, n, 1, n * n)
+    at_least(name, n, 1, n * n)
     if n == 1:
         only = np.zeros((1, 1), SYMBOL), np.zeros(1, bool)
         return Problem(name, 1, 2, _table=only, _symmetries=[], _shape=Shape("table", 1))
     count = n ** len({*law.operands, *range(len(law.names))})
     symmetries = [
         Symmetry(cells, g)
-        for cells, g in zip(_relabellings(n, True), _symmetric_group(n), strict=True)
+        for cells, g in zip(relabellings(n, True), symmetric_group(n), strict=True)
     ]
     if law.self_dual:
         symmetries.append(Symmetry([b * n + a for a in range(n) for b in range(n)]))
@@ -135,7 +136,7 @@ def associativity(n: int) -> Problem:
 
 
 def _of_weight(name: str, n: int, value: Callable[[int], bool], certificate_size: int) -> Problem:
-    _at_least(name, n, 1, n)
+    at_least(name, n, 1, n)
     profile = np.array([value(w) for w in range(n + 1)])
     zeros_below = np.concatenate([[0], np.cumsum(~profile)])
 
@@ -149,7 +150,7 @@ def _of_weight(name: str, n: int, value: Callable[[int], bool], certificate_size
         2,
         _evaluate=holds,
         _key=name,
-        _symmetries=[Symmetry(g) for g in _symmetric_group(n)],
+        _symmetries=[Symmetry(g) for g in symmetric_group(n)],
         _structure=Structure(
             comb(n, certificate_size), lambda: combinations(range(n), certificate_size), holds
         ),
@@ -197,7 +198,7 @@ def majority(n: int) -> Problem:
 def distinctness(n: int, q: int) -> Problem:
     """1 when two of n symbols from range(q) are equal."""
     name = f"distinctness:{n}:{q}"
-    _at_least(name, min(n, q), 2, max(n, q))
+    at_least(name, min(n, q), 2, max(n, q))
 
     def holds(partial: Words) -> Bools:
         ordered = np.sort(partial, axis=1)
@@ -205,8 +206,8 @@ def distinctness(n: int, q: int) -> Problem:
         return np.asarray(repeated.any(1) | (q < n))
 
     size = 0 if q < n else 2  # with fewer symbols than positions, every input has a collision
-    symmetries = [Symmetry(g) for g in _symmetric_group(n)]
-    symmetries += [Symmetry(range(n), g) for g in _symmetric_group(q)]
+    symmetries = [Symmetry(g) for g in symmetric_group(n)]
+    symmetries += [Symmetry(range(n), g) for g in symmetric_group(q)]
     structure = Structure(comb(n, size), lambda: combinations(range(n), size), holds)
     return Problem(
         name, n, q, _evaluate=holds, _key=name, _symmetries=symmetries, _structure=structure

@@ -27,6 +27,10 @@ class Structure:
     """Whether there are no other certificates, and each set is some input's only one."""
     origin: Pattern | Identity | None = None
     """What the certificates are copies of."""
+    symbol: int | None = None
+    """The symbol, if f is 1 exactly where all the positions of some set hold it."""
+    declared: bool = False
+    """Whether a user gave them."""
 
 
 class Certificates:
@@ -40,8 +44,16 @@ class Certificates:
         """Whether certificates come from the structure, and not from the list of inputs."""
         return self.structure is not None and (self.structure.exact or not self._domain.listable)
 
+    @property
+    def assumption(self) -> str | None:
+        """What results that use these certificates take on trust."""
+        if self.structure and self.structure.declared and self.by_structure:
+            return "the declared certificates, which were checked on a sample of inputs only"
+        return None
+
     def holds(self, partial: Words) -> Bools:
         """Which partial words hold a 1-certificate."""
+        self._domain.require_boolean()
         if self.structure and self.by_structure:
             return self.structure.holds(partial)
         held, agreeing = np.empty(len(partial), bool), self._agreeing_negatives

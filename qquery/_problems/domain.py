@@ -1,6 +1,6 @@
 """The inputs of a problem with their values, listed only on demand."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from hashlib import sha256
 from math import comb
@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._limits import limit
-from .._types import SYMBOL, Bools, Ints, RowIndex, Words, frozen, word_text
+from .._types import SYMBOL, Ints, Outputs, RowIndex, Words, frozen, word_text
 from .words import all_words, parse_word
 
 
@@ -21,13 +21,16 @@ class Domain:
         name: str,
         positions: int,
         alphabet: int,
-        evaluate: Callable[[Words], Bools] | None,
-        table: tuple[Words, Bools] | None,
+        evaluate: Callable[[Words], Outputs] | None,
+        table: tuple[Words, Outputs] | None,
         by_weight: Mapping[int, bool] | None,
         key: str | None,
+        names: Sequence[int | str] = (0, 1),
     ) -> None:
         self.name, self.positions, self.alphabet = name, positions, alphabet
         self._evaluate, self._given_weights, self._key = evaluate, by_weight, key
+        self.names = tuple(names)
+        """The function's values. Outputs are truth values if there are two, and else number these."""
         self._given_table = table and (frozen(table[0]), frozen(table[1]))
 
     @property
@@ -53,15 +56,28 @@ class Domain:
         return frozen(all_words(self.name, self.positions, self.alphabet))
 
     @cached_property
-    def outputs(self) -> Bools:
+    def outputs(self) -> Outputs:
         return self._given_table[1] if self._given_table else frozen(self.values(self.inputs))
+
+    @property
+    def boolean(self) -> bool:
+        return len(self.names) == 2
+
+    def require_boolean(self, what: str = "This") -> None:
+        if not self.boolean:
+            raise InputError(
+                f"{what} needs a Boolean function, and {self.name} has {len(self.names):,} values. "
+                "`adv`, `optimum`, `measures` and `--algorithm optimal` take any number."
+            )
 
     @cached_property
     def positives(self) -> Words:
+        self.require_boolean()
         return frozen(self.inputs[self.outputs])
 
     @cached_property
     def negatives(self) -> Words:
+        self.require_boolean()
         return frozen(self.inputs[~self.outputs])
 
     @property
@@ -88,7 +104,7 @@ class Domain:
         """The row of each word in `inputs`, or -1."""
         return self._index.find(words)
 
-    def values(self, words: Words) -> Bools:
+    def values(self, words: Words) -> Outputs:
         return self._evaluate(words) if self._evaluate else self.outputs[self.find(words)]
 
     def checked(self, word: Iterable[int] | str, promised: bool = True) -> Words:
@@ -114,7 +130,7 @@ class Domain:
     @cached_property
     def by_weight(self) -> Mapping[int, bool] | None:
         """The value at each promised Hamming weight, if the problem depends on nothing else."""
-        if self._given_weights is not None or self.alphabet != 2 or not self.listable:
+        if self._given_weights or self.alphabet != 2 or not (self.listable and self.boolean):
             return self._given_weights
         weights = self.inputs.sum(1)
         profile = dict(zip(weights.tolist(), self.outputs.tolist(), strict=True))

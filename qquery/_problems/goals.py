@@ -28,6 +28,7 @@ class Goals:
 
 def find_goals(problem: Problem) -> Goals:
     """The hardest goals: an input with more certificates than another needs no flow of its own."""
+    problem.domain.require_boolean("A learning graph")
     structure = problem.certificates.structure
     if structure and problem.certificates.by_structure:
         require("certificates", structure.count, problem.name, "Choose a smaller size.")

@@ -3,11 +3,11 @@
 A word's code is its value in base q, and an orbit is named by its least code.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._types import SYMBOL, Ints, Words
+from .._types import SYMBOL, Bools, Ints, Words
 
 MOST_ELEMENTS = 50_000
 
@@ -65,11 +65,17 @@ class WordOrbits:
         )
         return np.column_stack([(rest + other).min(1) for other in others])
 
-    def representatives(self, most: int) -> Words | None:
-        """One word of every orbit, or None if there are more than `most`."""
+    def representatives(
+        self, most: int, keep: Callable[[Words], Bools] | None = None
+    ) -> Words | None:
+        """One word of every orbit, or None if there are more than `most`.
+
+        With `keep`, only the orbits that single changes reach from 0…0 through words that it keeps.
+        """
         found, queue = {0}, [0]
         for code in queue:
-            new = set(self.neighbours(self.words(np.array([code]))[0]).ravel().tolist()) - found
+            near = np.unique(self.neighbours(self.words(np.array([code]))[0]))
+            new = set((near[keep(self.words(near))] if keep else near).tolist()) - found
             found |= new
             queue += sorted(new)
             if len(found) > most:

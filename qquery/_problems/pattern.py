@@ -41,9 +41,15 @@ def link(u: str, v: str) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class Pattern:
-    """A small graph without isolated vertices; its edges may be directed, coloured or loops."""
+    """A small graph, whose edges may be directed, coloured or loops. Make one with `parse`.
+
+    >>> print(qquery.Pattern.parse("C4"))
+    1-2,2-3,3-4,1-4
+    """
 
     edges: tuple[PatternEdge, ...]
+    isolated: tuple[str, ...] = ()
+    """Vertices without an edge. A copy needs room for them, and reads nothing there."""
 
     def __post_init__(self) -> None:
         if not self.edges:
@@ -55,8 +61,12 @@ class Pattern:
         """From a name (K4, C5, P4 on 4 vertices, K2,3) or edges such as `1-2,2>3,3>3,1-3:2`."""
         if named := re.fullmatch(r"([KCP])(\d{1,9})(?:,(\d{1,9}))?", text.strip(), re.IGNORECASE):
             return cls._named(named[1].upper(), int(named[2]), int(named[3] or 0))
-        edges = []
+        edges: list[PatternEdge] = []
+        lone = []
         for part in text.split(","):
+            if edges and re.fullmatch(NAME, part.strip()):
+                lone.append(part.strip())
+                continue
             edge = re.fullmatch(
                 rf"\s*({NAME})\s*(->|[-<>])\s*({NAME})\s*(?::\s*(\d{{1,4}}))?\s*", part
             )
@@ -67,19 +77,22 @@ class Pattern:
                 )
             tail, head = (edge[3], edge[1]) if edge[2] == "<" else (edge[1], edge[3])
             edges.append(PatternEdge(tail, head, edge[2] != "-", int(edge[4] or 1)))
-        return cls._of(edges)
+        joined = cls._of(edges)
+        return cls(joined.edges, tuple(v for v in dict.fromkeys(lone) if v not in joined.vertices))
 
     @classmethod
     def from_networkx(cls, graph: Any) -> "Pattern":
-        """From a networkx graph. Isolated vertices are left out."""
+        """From a networkx graph, whose edges may have a `colour`."""
         names = {v: str(v) for v in graph}
         if len(set(names.values())) < len(names) or not all(
             re.fullmatch(NAME, name) for name in names.values()
         ):
             names = {v: str(i) for i, v in enumerate(graph, 1)}
-        return cls._of(
-            PatternEdge(names[u], names[v], graph.is_directed()) for u, v in graph.edges()
+        edges = graph.edges(data="colour", default=1)
+        joined = cls._of(
+            PatternEdge(names[u], names[v], graph.is_directed(), c) for u, v, c in edges
         )
+        return cls(joined.edges, tuple(names[v] for v, degree in graph.degree if not degree))
 
     @classmethod
     def _of(cls, edges: Iterable[PatternEdge]) -> "Pattern":
@@ -104,10 +117,21 @@ class Pattern:
         return cls._of(PatternEdge(str(u), str(v)) for u, v in pairs)
 
     def __str__(self) -> str:
-        return ",".join(map(str, self.edges))
+        return ",".join([*map(str, self.edges), *self.isolated])
+
+    @property
+    def order(self) -> int:
+        """The number of vertices, isolated ones included."""
+        return len(self.vertices) + len(self.isolated)
+
+    @property
+    def has_arcs(self) -> bool:
+        """Whether an edge between two vertices has a direction."""
+        return any(e.directed and e.tail != e.head for e in self.edges)
 
     @property
     def vertices(self) -> tuple[str, ...]:
+        """Those that have an edge."""
         return tuple(sorted({v for e in self.edges for v in (e.tail, e.head)}, key=vertex_order))
 
     @property
@@ -151,6 +175,8 @@ class Pattern:
 
     def copy_in(self, n: int, word: Words) -> list[int] | None:
         """The positions of one copy in a whole or partial word, if it has any."""
+        if n < self.order:
+            return None
         table = word[slot_table(n, self.directed)]
         cells = self.reading_order()
         names = list(dict.fromkeys(v for cell in cells for v in cell[:2]))

@@ -75,6 +75,17 @@ def stabiliser(
     return needed
 
 
+def fixing_word(word: Ints, alphabet: int, generators: Sequence[Ints]) -> list[Ints]:
+    """Permutations of literals that fix a word. For a long orbit they may generate a subgroup."""
+
+    def act(literals: Ints, point: frozenset[int]) -> frozenset[int]:
+        return frozenset(literals[list(point)].tolist())
+
+    own = frozenset((np.arange(len(word)) * alphabet + word).tolist())
+    carriers = transversal(own, len(word) * alphabet, generators, act)
+    return stabiliser(carriers, generators, act, sample=len(carriers) > 200)
+
+
 def _random_elements(generators: list[Ints]) -> list[Ints]:
     """By product replacement."""
     pool = generators * (1 + 12 // len(generators))

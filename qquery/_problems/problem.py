@@ -1,6 +1,7 @@
-"""The problem type: a total or partial function from words to {0, 1}."""
+"""The problem type: a total or partial function from words to {0, 1}, or to more values."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -8,8 +9,9 @@ import numpy as np
 
 from .._errors import InputError
 from .._limits import require
-from .._types import SYMBOL, UNREAD, Bools, Words, word_text
+from .._types import SYMBOL, UNREAD, Bools, Outputs, Words, word_text
 from .certificates import Certificates, Structure
+from .declarations import check_declaration
 from .domain import Domain
 from .group import Group
 from .symmetry import Symmetry
@@ -25,7 +27,7 @@ class Shape:
 
 
 class Problem:
-    """A function f from words of `positions` symbols in range(`alphabet`) to {0, 1}.
+    """A function f from words of `positions` symbols in range(`alphabet`) to {0, 1}, or to more values.
 
     Make one with `from_function`, `from_table` or a catalogue function such as `triangle`.
     """
@@ -36,17 +38,18 @@ class Problem:
         positions: int,
         alphabet: int,
         *,
-        _evaluate: Callable[[Words], Bools] | None = None,
-        _table: tuple[Words, Bools] | None = None,
+        _evaluate: Callable[[Words], Outputs] | None = None,
+        _table: tuple[Words, Outputs] | None = None,
         _symmetries: Sequence[Symmetry] | None = None,
         _structure: Structure | None = None,
         _shape: Shape = Shape(),
         _by_weight: Mapping[int, bool] | None = None,
         _key: str | None = None,
+        _names: Sequence[int | str] = (0, 1),
     ) -> None:
         check_size(name, positions, alphabet)
-        self.name, self.positions, self.alphabet = name, positions, alphabet
-        self.domain = Domain(name, positions, alphabet, _evaluate, _table, _by_weight, _key)
+        self.name = name
+        self.domain = Domain(name, positions, alphabet, _evaluate, _table, _by_weight, _key, _names)
         self.certificates = Certificates(self.domain, _structure, _shape.size)
         self.group = Group(self.domain, _symmetries)
         self.shape = _shape
@@ -64,19 +67,22 @@ class Problem:
         certificates: Iterable[Iterable[int]] | None = None,
         holds_certificate: Callable[[tuple[int | None, ...]], bool] | None = None,
     ) -> "Problem":
-        """From a callable on tuples that returns a truth value, or None outside the promise.
+        """From a callable on tuples that returns a value, or None outside the promise.
 
-        For a total function too large to list, also give `certificates`, index sets such that every
-        positive input is certified on one of them, and `holds_certificate`, which is asked about
-        tuples with None at the unread positions.
+        A value is a truth value, a whole number or a name. For a total Boolean function too large
+        to list, also give `certificates`, index sets such that every positive input is certified on
+        one of them, and `holds_certificate`, which is asked about tuples with None at the unread
+        positions. They are checked on every input, or beyond listing on seeded ones.
         """
         check_size(name, positions, alphabet)
 
-        def value(word: Words) -> bool | None:
-            result = function(tuple(word.tolist()))
-            if result is not None and result not in (0, 1):
-                raise InputError(f"{name} gives {result!r} on {word_text(word)}, not 0, 1 or None.")
-            return None if result is None else bool(result)
+        def value(word: Words) -> Any:
+            return function(tuple(word.tolist()))
+
+        def truth(word: Words) -> bool:
+            if (result := value(word)) not in (0, 1):
+                raise InputError(f"{name} gives {result!r} on {word_text(word)}, not 0 or 1.")
+            return bool(result)
 
         if certificates is None and holds_certificate is None:
             words = all_words(name, positions, alphabet)
@@ -94,14 +100,17 @@ class Problem:
             rows = (tuple(None if s == UNREAD else s for s in row) for row in partial.tolist())
             return np.array([holds_certificate(row) for row in rows], bool)
 
-        return cls(
+        structure = Structure(len(sets), lambda: sets, holds, exact=False, declared=True)
+        problem = cls(
             name,
             positions,
             alphabet,
-            _evaluate=lambda words: np.array([value(word) for word in words], bool),
+            _evaluate=lambda words: np.array([truth(word) for word in words], bool),
             _symmetries=symmetries,
-            _structure=Structure(len(sets), lambda: sets, holds, exact=False),
+            _structure=structure,
         )
+        check_declaration(problem.domain, structure)
+        return problem
 
     @classmethod
     def from_table(
@@ -119,9 +128,7 @@ class Problem:
         words = [parse_word(word) for word in table]
         if len({len(word) for word in words}) > 1:
             raise InputError(f"The inputs of {name} differ in length.")
-        for word, value in table.items():
-            if value not in (0, 1):
-                raise InputError(f"{name} gives {value!r} on {word}, not 0 or 1.")
+        values = [_plain_value(value, word, name) for word, value in table.items()]
         if len(set(words)) < len(words):
             raise InputError(f"{name} lists an input twice.")
         largest = max(max(word, default=0) for word in words)
@@ -129,15 +136,33 @@ class Problem:
         if largest >= alphabet:
             raise InputError(f"{name} uses the symbol {largest}, outside 0..{alphabet - 1}.")
         check_size(name, len(words[0]), alphabet)
-        listed = np.array(words, SYMBOL), np.array(list(table.values()), bool)
-        return cls(name, len(words[0]), alphabet, _table=listed, _symmetries=symmetries)
+        names, outputs = numbered(values)
+        listed = np.array(words, SYMBOL), outputs
+        return cls(
+            name, len(words[0]), alphabet, _table=listed, _symmetries=symmetries, _names=names
+        )
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.positions} positions, {self.alphabet} symbols>"
 
     def __call__(self, word: Iterable[int] | str) -> int:
-        """f(word), computed classically."""
+        """f(word), computed classically, as its number in `values`."""
         return int(self.domain.values(self.domain.checked(word)[None])[0])
+
+    @property
+    def positions(self) -> int:
+        """The length of an input."""
+        return self.domain.positions
+
+    @property
+    def alphabet(self) -> int:
+        """The number of symbols."""
+        return self.domain.alphabet
+
+    @property
+    def values(self) -> tuple[int | str, ...]:
+        """The function's values in order: (0, 1) if it is Boolean. An output is a number into these."""
+        return self.domain.names
 
     @property
     def domain_size(self) -> int:
@@ -150,7 +175,7 @@ class Problem:
         return self.domain.inputs
 
     @property
-    def outputs(self) -> Bools:
+    def outputs(self) -> Outputs:
         """f on each row of `inputs`."""
         return self.domain.outputs
 
@@ -179,8 +204,32 @@ class Problem:
 
     def negation(self) -> "Problem":
         """1 − f, on the same inputs."""
+        self.domain.require_boolean("Negation")
         table = self.inputs, ~self.outputs
         name, given = f"not {self.name}", self.group.given
         return Problem(
             name, self.positions, self.alphabet, _table=table, _symmetries=given, _shape=self.shape
         )
+
+
+def _plain_value(value: Any, word: Any, name: str) -> int | str:
+    if isinstance(value, str):
+        return value
+    with suppress(TypeError, ValueError, OverflowError):
+        if value == int(value):
+            return int(value)
+    raise InputError(
+        f"{name} gives {value!r} on {word}, not a truth value, a whole number or a name."
+    )
+
+
+def numbered(values: Sequence[int | str]) -> tuple[list[int | str], Outputs]:
+    """The distinct values, numbers first and in order, and the place of each value among them."""
+    distinct = set(values)
+    if len(distinct) == 1 or distinct <= {0, 1}:
+        distinct |= {0, 1} if distinct <= {0, 1} else {0}
+    names = sorted(distinct, key=lambda value: (isinstance(value, str), value))
+    place = {value: k for k, value in enumerate(names)}
+    return names, np.array(
+        [place[value] for value in values], bool if len(names) == 2 else np.int32
+    )

@@ -56,7 +56,9 @@ def find_symmetries(inputs: Words, outputs: Bools, alphabet: int) -> list[Ints]:
 
     positions = inputs.shape[1]
     literals = positions * alphabet
-    if len(inputs) == alphabet**positions:  # one side determines a total function
+    if (
+        len(inputs) == alphabet**positions and outputs.dtype == bool
+    ):  # one side determines a total function
         keep = outputs if 2 * outputs.sum() <= len(outputs) else ~outputs
         inputs, outputs = inputs[keep], outputs[keep]
     of_position = np.arange(literals), literals + np.arange(literals) // alphabet

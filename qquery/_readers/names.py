@@ -3,10 +3,12 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from .._errors import InputError
-from .._problems import catalogue
+from .._limits import limit, limits
+from .._problems import catalogue, graph_problems, word_problems
 from .._problems.identity import ASSOCIATIVITY, Identity
 from .._problems.pattern import Pattern
 from .._problems.problem import Problem
@@ -16,42 +18,80 @@ from .functions.read import bit_string_table, read_truth_table
 from .graphs.read import read_graphs
 from .text import shown, suggestion
 
-_CATALOGUE: dict[str, tuple[str, Callable[..., Problem]]] = {
-    "triangle": ("n", catalogue.triangle),
-    "associativity": ("n", catalogue.associativity),
-    "subgraph": (
-        "n:PATTERN",
-        lambda n, text: catalogue.named_subgraph(f"subgraph:{n}:{text}", n, load_pattern(text)),
+
+@dataclass(frozen=True)
+class Family:
+    arguments: str
+    make: Callable[..., Problem]
+    meaning: str
+
+
+def _subgraph(n: int, text: str) -> Problem:
+    return catalogue.named_subgraph(f"subgraph:{n}:{text}", n, load_pattern(text))
+
+
+def _graph_collision(text: str) -> Problem:
+    with limits(pattern_vertices=limit("positions")):
+        problem = graph_problems.graph_collision(load_pattern(text))
+    problem.name = f"graph-collision:{text}"
+    return problem
+
+
+def _bits(bits: str) -> Problem:
+    return Problem.from_table(bit_string_table(bits), 2, name=f"bits:{bits}")
+
+
+CATALOGUE = {
+    "triangle": Family("n", catalogue.triangle, "a graph on n vertices has a triangle"),
+    "subgraph": Family("n:PATTERN", _subgraph, "it contains the pattern"),
+    "connectivity": Family("n", graph_problems.connectivity, "it is connected"),
+    "st-connectivity": Family(
+        "n", graph_problems.st_connected, "a path joins its first two vertices"
     ),
-    "identity": ("n:IDENTITY", catalogue.identity),
-    "or": ("n", catalogue.or_),
-    "and": ("n", catalogue.and_),
-    "parity": ("n", catalogue.parity),
-    "majority": ("n", catalogue.majority),
-    "threshold": ("n:k", catalogue.threshold),
-    "exact": ("n:k", catalogue.exact),
-    "distinctness": ("n:q", catalogue.distinctness),
-    "ambainis": ("", catalogue.ambainis),
-    "bits": (
-        "BITS",
-        lambda bits: Problem.from_table(bit_string_table(bits), 2, name=f"bits:{bits}"),
+    "bipartite": Family("n", graph_problems.bipartite, "it is bipartite"),
+    "graph-collision": Family(
+        "PATTERN", _graph_collision, "both ends of an edge of the pattern are marked"
     ),
-    "formula": ("FORMULA", formula),
+    "associativity": Family(
+        "n", catalogue.associativity, "an operation on n elements is not associative"
+    ),
+    "identity": Family("n:IDENTITY", catalogue.identity, "it breaks the identity, such as x*y=y*x"),
+    "or": Family("n", catalogue.or_, "one of n bits is 1"),
+    "and": Family("n", catalogue.and_, "all are 1"),
+    "parity": Family("n", catalogue.parity, "an odd number are 1"),
+    "majority": Family("n", catalogue.majority, "more than half are 1"),
+    "threshold": Family("n:k", catalogue.threshold, "at least k are 1"),
+    "exact": Family("n:k", catalogue.exact, "exactly k are 1"),
+    "ambainis": Family("", catalogue.ambainis, "4 bits are sorted, either way"),
+    "distinctness": Family("n:q", catalogue.distinctness, "two of n symbols from 0..q-1 are equal"),
+    "k-distinctness": Family("n:q:k", word_problems.k_distinctness, "k of them are equal"),
+    "k-sum": Family("n:q:k", word_problems.k_sum, "k of them sum to 0 modulo q"),
+    "collision": Family(
+        "n", word_problems.collision, "n symbols come in pairs, and are not all different"
+    ),
+    "search": Family("n", word_problems.search, "value: which one of n bits is 1"),
+    "ordered-search": Family(
+        "n", word_problems.ordered_search, "value: the a < n zeros before the ones"
+    ),
+    "weight": Family("n:m", word_problems.weight, "value: the number of ones, modulo m"),
+    "interrogation": Family("n", word_problems.interrogation, "value: the input itself"),
+    "bits": Family("BITS", _bits, "the character that the input numbers, in binary, is 1"),
+    "formula": Family("FORMULA", formula, "the formula is true"),
 }
 
 
 def family(name: str) -> str | None:
     """The catalogue entry that a name starts with."""
-    head = name.split(":")[0].strip().lower()
-    return head if head in _CATALOGUE else None
+    head = re.split("[:@]", name)[0].strip().lower()
+    return head if head in CATALOGUE else None
 
 
 def lacks_size(name: str) -> bool:
     """Whether the name is like `triangle` or `subgraph:K4`, to be sized by an input."""
     head, parts = family(name), name.split(":")[1:]
-    if head is None or not _CATALOGUE[head][0].startswith("n"):
+    if head is None or not CATALOGUE[head].arguments.startswith("n"):
         return False
-    wanted = _CATALOGUE[head][0].split(":")
+    wanted = CATALOGUE[head].arguments.split(":")
     return len(parts) < len(wanted) or (wanted[-1].isupper() and not parts[0].isdecimal())
 
 
@@ -62,7 +102,7 @@ def with_size(name: str, size: int) -> str:
 
 def catalogue_arguments(name: str) -> list[Any]:
     head = str(family(name))
-    wanted = _CATALOGUE[head][0].split(":") if _CATALOGUE[head][0] else []
+    wanted = CATALOGUE[head].arguments.split(":") if CATALOGUE[head].arguments else []
     given = [part.strip() for part in name.split(":", len(wanted) or -1)[1:]]
     pairs = list(zip(wanted, given, strict=False))
     if len(given) != len(wanted) or any(
@@ -94,13 +134,23 @@ def load_problem(
     inputs: Sequence[str] | None = None,
     output: str | None = None,
 ) -> Problem:
-    """A catalogue name such as "triangle:4", a formula, or the path of a truth table."""
+    """A catalogue name such as "triangle:4", a formula, or the path of a truth table.
+
+    "F@G" composes two problems. The other arguments are those of `read_truth_table`.
+
+    >>> qquery.load_problem("or:2@and:3").positions
+    6
+    """
+    if isinstance(name, str) and "@" in name and family(name) and not os.path.exists(name):
+        outer, inner = name.split("@", 1)
+        if family(outer) and (family(inner) or os.path.exists(inner)):
+            return word_problems.compose(load_problem(outer), load_problem(inner))
     if (
         isinstance(name, str)
         and (head := family(name))
         and not (lacks_size(name) and os.path.isfile(name))
     ):
-        return _CATALOGUE[head][1](*catalogue_arguments(name))
+        return CATALOGUE[head].make(*catalogue_arguments(name))
     name = os.fspath(name)
     if name == "-" or os.path.exists(name):
         reading = read_truth_table(
@@ -113,7 +163,7 @@ def load_problem(
         r"[&|^~!+*∧∨¬⊕(>]|\b(and|or|xor|not)\s", name, re.I
     ):
         return formula(name)
-    hint = suggestion(name.split(":")[0].lower(), _CATALOGUE)
+    hint = suggestion(name.split(":")[0].lower(), CATALOGUE)
     raise InputError(f"{name!r} is not a file or a problem of the catalogue. {hint}")
 
 

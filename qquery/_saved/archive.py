@@ -1,8 +1,10 @@
 """An .npz file that is not trusted: nothing is unpickled, and sizes are checked before reading."""
 
 import math
+import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from tokenize import TokenError
 from typing import Any
 
@@ -22,6 +24,16 @@ class Archive:
                     24 * sum(entry.file_size for entry in file.infolist()) // 3,
                     "Checking it",
                 )
+                names = [entry.filename for entry in file.infolist()]
+                for name in names:
+                    if (
+                        not name.endswith(".npy")
+                        or name.endswith(".npy.npy")
+                        or names.count(name) > 1
+                    ):
+                        raise InputError(
+                            f"Its member {shown(name)} is not one array with a name of its own."
+                        )
                 self._arrays = {
                     e.filename.removesuffix(".npy"): _read(file, e) for e in file.infolist()
                 }
@@ -35,6 +47,7 @@ class Archive:
             ValueError,
             EOFError,
             RuntimeError,
+            OverflowError,
             TokenError,
             SyntaxError,
         ) as error:
@@ -42,6 +55,17 @@ class Archive:
 
     def __contains__(self, name: str) -> bool:
         return name in self._arrays
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._arrays)
+
+    def number(self, name: str, below: int = 2**31) -> int:
+        return int(self.integers(name, below))
+
+    def series(self, prefix: str, *shape: int | None) -> list[Any]:
+        """The arrays PREFIX_0, PREFIX_1, and so on."""
+        count = sum(bool(re.fullmatch(rf"{prefix}_\d+", name)) for name in self)
+        return [self.reals(f"{prefix}_{k}", *shape) for k in range(count)]
 
     def reals(self, name: str, *shape: int | None) -> Any:
         """A finite array of this shape, where None is any length."""
@@ -57,10 +81,14 @@ class Archive:
             raise InputError(f"The array {name} holds NaN, infinity or a number above 1e100.")
         return array
 
-    def integers(self, name: str, below: int, *shape: int | None) -> Any:
+    def integers(self, name: str, below: int, *shape: int | None, least: int = 0) -> Any:
         array = self.reals(name, *shape)
-        if ((array < 0) | (array >= below) | (array % 1 != 0)).any():
-            raise InputError(f"The array {name} must hold whole numbers from 0 to {below - 1}.")
+        if (
+            (array < least) | (array >= below) | (array % 1 != 0) | (array != self._arrays[name])
+        ).any():
+            raise InputError(
+                f"The array {name} must hold whole numbers from {least} to {below - 1}."
+            )
         return array.astype(np.int64)
 
 

@@ -1,193 +1,135 @@
-"""Saved witnesses (.npz), and checking them again from the file alone."""
+"""Saved witnesses (.npz): writing them, and reading the function and the vectors back."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._adversary.bound import AdversaryBound
-from .._adversary.solution import TOLERANCE, AdversarySolution, adversary_lower_bound
-from .._adversary.terwilliger import WeightModel, WeightWitness
-from .._errors import CheckError, InputError
+from .._adversary.solution import AdversarySolution
+from .._errors import InputError
 from .._learning_graphs.graph import LearningGraph
-from .._learning_graphs.skeleton import Flows
 from .._limits import require
+from .._optimum.bound import ErrorBound, QueryBound
 from .._problems.problem import Problem
 from .._problems.words import MAX_ALPHABET
 from .._readers.text import PathName, naming
 from .._types import SYMBOL, row_keys
 from .archive import Archive
-from .documents import FORMAT_VERSION, check_version
 from .output import atomic, check_output
 
-
-@dataclass(frozen=True)
-class Verification:
-    """What a file proves. `upper` counts only if it is `valid`."""
-
-    valid: bool
-    lower: float | None
-    upper: float
-    residual: float
-    nonnegative: bool = False
-    reason: str = ""
+VERSIONS = (1, 2)
+"""A file is written with the first version that has its form."""
+Witnessed = AdversaryBound | AdversarySolution | ErrorBound | QueryBound
 
 
-def save_witnesses(result: AdversaryBound | AdversarySolution, path: PathName) -> None:
-    """Write a solution, or both witnesses of a bound, for `verify`."""
+def save_witnesses(result: Witnessed, path: PathName) -> None:
+    """Write a solution, or both witnesses of a bound, to the .npz file `path` for `verify`.
+
+    >>> qquery.save_witnesses(qquery.adversary_bound(qquery.majority(3)), "majority.npz")
+    >>> sorted(numpy.load("majority.npz"))[:4]
+    ['format_version', 'gamma', 'inputs', 'outputs']
+    """
     check_output(path, [".npz"])
-    arrays: dict[str, Any] = {"format_version": FORMAT_VERSION}
-    if result.nonnegative:
-        arrays["nonnegative"] = True
-    bound = result if isinstance(result, AdversaryBound) else None
-    solution = result if isinstance(result, AdversarySolution) else result.solution
-    problem = result.problem
-    if bound and not (solution or bound.graph):
-        profile, witness = problem.domain.by_weight or {}, bound.reduced
-        arrays |= {
-            "bits": problem.positions,
-            "levels": list(profile),
-            "outputs": list(profile.values()),
-        }
-        if witness:
-            arrays |= {"reduced_gamma": witness.gamma} | {
-                f"factor_{i}": u for i, u in enumerate(witness.factors)
-            }
+    if isinstance(result, ErrorBound | QueryBound):
+        arrays, version = _function(result.problem) | dict(result.witnesses), 2
+        arrays["alphabet"] = result.problem.alphabet
+    elif isinstance(result, AdversarySolution):
+        arrays = _function(result.problem) | _vectors(result)
+        version = 1 if result.problem.domain.boolean else 2
     else:
-        arrays |= {"inputs": problem.inputs, "outputs": problem.outputs.astype(np.int8)}
-    if solution:
-        arrays |= {f"vectors_{j}": u for j, u in enumerate(solution.vectors)}
-    elif bound and (graph := bound.graph):
-        rows, flow_of = np.unique(graph.flow_numbers(problem.domain.positives), return_inverse=True)
-        require("memory", 16 * len(rows) * len(graph.tails), "Saving the flows")
-        arrays |= {name: getattr(graph, name) for name in ("labels", "tails", "heads", "weights")}
-        arrays |= {"flows": np.array([graph.flows.row(int(k)) for k in rows]), "flow_of": flow_of}
-    if bound and sparse.issparse(bound.gamma):
-        rows, columns = map(np.unique, bound.gamma.nonzero())
-        arrays |= {
-            "gamma_rows": rows,
-            "gamma_columns": columns,
-            "gamma_part": bound.gamma[rows][:, columns].toarray(),
-        }
-    elif bound and bound.gamma is not None:
-        arrays["gamma"] = bound.gamma
+        arrays = _bound(result)
+        has_upper = {"vectors_0", "labels", "factor_0"} & arrays.keys() or not result.upper
+        version = (
+            1 if has_upper and result.problem.domain.boolean and "certificates" not in arrays else 2
+        )
+    if getattr(result, "nonnegative", False):
+        arrays["nonnegative"] = True
     with atomic(path) as file:
-        np.savez(file, **arrays)
+        np.savez(file, format_version=version, **arrays)
 
 
-def _open(path: PathName) -> Archive:
+def _function(problem: Problem) -> dict[str, Any]:
+    kind = np.int8 if problem.domain.boolean else np.int32
+    return {"inputs": problem.inputs, "outputs": problem.outputs.astype(kind)}
+
+
+def _vectors(solution: AdversarySolution) -> dict[str, Any]:
+    return {f"vectors_{j}": u for j, u in enumerate(solution.vectors)}
+
+
+def _bound(bound: AdversaryBound) -> dict[str, Any]:
+    arrays: dict[str, Any] = (
+        {"reads_everything": True} if bound.upper == bound.problem.positions else {}
+    )
+    if bound.below is not None:
+        return arrays | dict(bound.below) | dict(bound.above or {})
+    arrays |= _function(bound.problem)
+    if bound.solution:
+        arrays |= _vectors(bound.solution)
+    elif bound.graph:
+        arrays |= _graph(bound.graph, bound.problem)
+    if sparse.issparse(bound.gamma):
+        rows, columns = map(np.unique, bound.gamma.nonzero())
+        part = bound.gamma[rows][:, columns].toarray()
+        arrays |= {"gamma_rows": rows, "gamma_columns": columns, "gamma_part": part}
+    elif bound.gamma is not None:
+        arrays["gamma"] = bound.gamma
+    return arrays
+
+
+def _graph(graph: LearningGraph, problem: Problem) -> dict[str, Any]:
+    rows, flow_of = np.unique(graph.flow_numbers(problem.domain.positives), return_inverse=True)
+    require("memory", 16 * len(rows) * len(graph.tails), "Saving the flows")
+    arrays = {name: getattr(graph, name) for name in ("labels", "tails", "heads", "weights")}
+    return arrays | {"flows": np.array([graph.flows.row(int(k)) for k in rows]), "flow_of": flow_of}
+
+
+def open_witnesses(path: PathName) -> Archive:
     archive = Archive(path)
-    check_version(int(archive.integers("format_version", 2**31)))
+    if (version := archive.number("format_version")) not in VERSIONS:
+        raise InputError(f"Its format_version is {version}; this qquery reads 1 and 2.")
     return archive
 
 
-def _problem(archive: Archive, name: str) -> Problem:
+def listed_problem(archive: Archive, name: str) -> Problem:
     inputs = archive.integers("inputs", MAX_ALPHABET, None, None).astype(SYMBOL)
     require("domain", len(inputs), "The function")
-    outputs = archive.integers("outputs", 2, len(inputs)).astype(bool)
+    most = 2 if archive.number("format_version") == 1 else max(2, len(inputs))
+    outputs = archive.integers("outputs", most, len(inputs))
     if not inputs.size or len(np.unique(row_keys(inputs))) < len(inputs):
         raise InputError("The array inputs is empty or lists an input twice.")
-    return Problem(name, inputs.shape[1], max(2, int(inputs.max()) + 1), _table=(inputs, outputs))
+    alphabet, count = max(2, int(inputs.max()) + 1), max(2, int(outputs.max()) + 1)
+    if "alphabet" in archive:
+        alphabet = int(archive.integers("alphabet", MAX_ALPHABET + 1, least=alphabet))
+    table = inputs, outputs.astype(bool if count == 2 else np.int32)
+    return Problem(name, inputs.shape[1], alphabet, _table=table, _names=range(count))
 
 
-def _is_nonnegative(archive: Archive) -> bool:
-    return "nonnegative" in archive and bool(archive.integers("nonnegative", 2))
+def is_nonnegative(archive: Archive) -> bool:
+    return "nonnegative" in archive and bool(archive.number("nonnegative", 2))
 
 
-def _solution(archive: Archive, problem: Problem) -> AdversarySolution:
-    vectors = [
+def saved_vectors(archive: Archive, problem: Problem) -> list[Any]:
+    if f"vectors_{problem.positions}" in archive:
+        raise InputError(f"It has vectors for more than the {problem.positions} positions.")
+    return [
         archive.reals(f"vectors_{j}", len(problem.inputs), None) for j in range(problem.positions)
     ]
-    return AdversarySolution(problem, vectors, _is_nonnegative(archive))
 
 
 def load_solution(path: PathName) -> AdversarySolution:
-    """The vectors in a saved file, with their problem. Raises CheckError if they are infeasible."""
+    """The vectors in a saved file, with their problem. Raises CheckError if they are infeasible.
+
+    >>> qquery.save_witnesses(qquery.adversary_bound(qquery.or_(4)), "or.npz")
+    >>> round(qquery.load_solution("or.npz").objective, 4)
+    2.0
+    """
     with naming(path):
-        archive = _open(path)
-        solution = _solution(archive, _problem(archive, str(path)))
+        archive = open_witnesses(path)
+        problem = listed_problem(archive, str(path))
+        solution = AdversarySolution(
+            problem, saved_vectors(archive, problem), is_nonnegative(archive)
+        )
     solution.check()
     return solution
-
-
-def verify(path: PathName) -> Verification:
-    """Recompute the interval from a saved file. A malformed file raises InputError."""
-    with naming(path), np.errstate(all="ignore"):
-        archive = _open(path)
-        if "levels" in archive:
-            return _verify_by_weight(archive)
-        problem, nonnegative = _problem(archive, "the saved function"), _is_nonnegative(archive)
-        gamma, reason = _gamma(archive, problem), ""
-        lower = None if gamma is None else adversary_lower_bound(problem, gamma)
-        witness = _graph(archive, problem) if "labels" in archive else _solution(archive, problem)
-        try:
-            if isinstance(witness, LearningGraph):
-                upper, residual = 0.0, 0.0
-                witness.validate(problem)
-                upper = witness.complexity
-            else:
-                upper, residual = witness.objective, witness.residual
-                if not residual <= TOLERANCE:
-                    witness.check()
-            if nonnegative and gamma is not None and gamma.size and gamma.min() < 0:
-                raise CheckError("Γ has a negative entry, so it bounds ADV± and not ADV.")
-        except CheckError as error:
-            reason = str(error)
-        if not np.isfinite(upper):
-            raise InputError("Its numbers overflow.")
-    return Verification(not reason, lower, upper, residual, nonnegative, reason)
-
-
-def _gamma(archive: Archive, problem: Problem) -> Any:
-    shape = len(problem.domain.positives), len(problem.domain.negatives)
-    if "gamma_part" not in archive:
-        return archive.reals("gamma", *shape) if "gamma" in archive else None
-    rows, columns = (
-        archive.integers("gamma_rows", shape[0], None),
-        archive.integers("gamma_columns", shape[1], None),
-    )
-    part = archive.reals("gamma_part", len(rows), len(columns))
-    return sparse.csr_array(
-        (part.ravel(), (np.repeat(rows, len(columns)), np.tile(columns, len(rows)))), shape=shape
-    )
-
-
-def _graph(archive: Archive, problem: Problem) -> LearningGraph:
-    labels = archive.integers("labels", 2, None, problem.positions).astype(bool)
-    weights = archive.reals("weights", None)
-    tails, heads = (
-        archive.integers(name, len(labels), len(weights)) for name in ("tails", "heads")
-    )
-    flows = archive.reals("flows", None, len(weights))
-    flow_of = archive.integers("flow_of", len(flows), len(problem.domain.positives))
-    if not len(labels):
-        raise InputError("The graph has no root.")
-    return LearningGraph(
-        labels, tails, heads, weights, Flows.listed(problem.domain.positives, list(flows), flow_of)
-    )
-
-
-def _verify_by_weight(archive: Archive) -> Verification:
-    bits = int(archive.integers("bits", 2**31))
-    require("positions", bits, "The function")
-    levels = archive.integers("levels", bits + 1, None).tolist()
-    profile = dict(
-        zip(levels, archive.integers("outputs", 2, len(levels)).astype(bool).tolist(), strict=True)
-    )
-    if len(profile) < len(levels) or not levels:
-        raise InputError("The array levels is empty or lists a weight twice.")
-    if len(set(profile.values())) == 1:
-        return Verification(True, 0.0, 0.0, 0.0)
-    model = WeightModel(bits, profile)
-    factors = [
-        archive.reals(f"factor_{i}", len(r) + len(c), None)
-        for i, (*_, r, c) in enumerate(model.parts)
-    ]
-    witness = WeightWitness(model, archive.reals("reduced_gamma", model.pairs), factors)
-    reason = (
-        ""
-        if witness.residual <= TOLERANCE
-        else f"A reduced constraint is off by {witness.residual:.3g}."
-    )
-    return Verification(not reason, witness.lower, witness.upper, witness.residual, reason=reason)

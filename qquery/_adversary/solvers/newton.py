@@ -12,15 +12,17 @@ from functools import partial
 import numpy as np
 from scipy.linalg import LinAlgError
 from scipy.linalg.lapack import dpotrf, dpotri, dpotrs
-from scipy.optimize import brentq
 
 from ..._conic.interior import nt_scaling
-from ..._runtime import Deadline, blas_threads
+from ..._runtime import Deadline, blas_threads, check_time
 from ..._types import Floats
 from ..bound import Candidate
+from .barrier import dual_step, least_ratio, slacks
 from .small_side import SmallSide
 
 _STIFF_ROWS = 500
+_WORKING = 350
+"""Beyond twice this many orbits of the larger side, only the worst take part in a step."""
 _STEPS = 400
 
 
@@ -50,19 +52,28 @@ def small_side_candidates(model: SmallSide, deadline: Deadline) -> Iterator[Cand
     model.prepare()
     method = _Barrier(model, deadline)
     best, upper = method.point.vector, np.inf
-    rows, masses, lower = method.point.solved, method.dual.small, 0.0
-    for _ in range(_STEPS):
+    rows, masses, lower = model.solved(best), method.dual.small, 0.0
+    gaps: list[float] = []
+    for step in range(_STEPS):
         try:
-            new_rows, new_masses = method.step()
+            new_rows, new_masses = method.step(1 - lower / upper)
+            value, new_masses = method.lower(new_rows, new_masses)
+            if value > lower:
+                rows, masses, lower = np.zeros(rows.shape), new_masses, value
+                rows[model.working] = new_rows
+            if len(rows) <= 2 * _WORKING:
+                largest = method.point.values.max()
+            else:
+                largest = method.refocus() if step % 2 == 0 else np.inf
         except LinAlgError:
             return
         point = method.point
-        if (value := np.sqrt(point.values.max() * (1 - point.room.min()))) < upper:
+        if (value := np.sqrt(largest * (1 - point.room.min()))) < upper:
             best, upper = point.vector, value
-        if (value := method.lower(new_rows, new_masses)) > lower:
-            rows, masses, lower = new_rows, new_masses, value
         yield Candidate(upper, 1 - lower / upper, partial(model.prove, best, rows, masses))
-        if method.eta * method.degree < 1e-11 * upper**2:
+        gaps.append(1 - lower / upper)
+        stalled = len(gaps) > 10 and gaps[-1] > 0.9 * gaps[-10] and gaps[-1] < 1e-2
+        if stalled or method.eta * method.degree < 1e-11 * upper**2:
             return
 
 
@@ -70,7 +81,7 @@ class _Barrier:
     def __init__(self, model: SmallSide, deadline: Deadline) -> None:
         self.model, self.deadline = model, deadline
         order = model.problem.positions * model.size
-        bounds = model.count + model.diagonal.shape[1]
+        bounds = min(model.count, 2 * _WORKING) + model.diagonal.shape[1]
         self.kappa = max(1.0, order / (2 * bounds))  # heavier barriers keep the steps long
         self.degree = order + self.kappa * bounds
         start = model.collect_blocks([np.eye(len(b.members)) for b in model.blocks]) / model.cells
@@ -84,6 +95,7 @@ class _Barrier:
         log_det = sum(
             2 * b.copies * np.log(r).sum() for b, r in zip(model.blocks, roots, strict=True)
         )
+        check_time()
         factors, ones = model.systems(vector), np.ones(model.size)
         solved = np.empty((model.count, model.size))
         with blas_threads(1):
@@ -93,13 +105,28 @@ class _Barrier:
                 solved[t] = dpotrs(matrix.T, ones, lower=True)[0]
         return _Primal(vector, factors, solved, 1 - vector[model.diagonal].sum(0), log_det)
 
+    def refocus(self) -> float:
+        """Work on the orbits that are worst now, and return the worst value of all."""
+        model, vector = self.model, self.point.vector
+        values, old = model.solved(vector).sum(1), np.zeros(len(model.typical))
+        old[model.working] = self.dual.large
+        heavy = np.flatnonzero(old > 20 * np.median(old[model.working]))
+        needed = max(
+            _WORKING,
+            int((values > values[model.working].max() - self.eta * self.degree).sum() * 1.3),
+        )
+        model.focus(np.union1d(np.argsort(-values)[: min(needed, 2 * _WORKING)], heavy))
+        self.point = self._evaluate(vector)
+        central = self._central(self.point).large
+        large = np.where(old[model.working] > 0, old[model.working], central).clip(
+            central / 10, central * 30
+        )
+        self.dual.large = large / large.sum()
+        return float(values.max())
+
     def _slack(self, point: _Primal) -> Floats:
         """τ − f_t at the best τ."""
-        below, unit = point.values.max() - point.values, self.kappa * self.eta
-        excess = brentq(
-            lambda x: (1 / (below / unit + x)).sum() - 1, 0.5, len(below) + 1, xtol=1e-14
-        )
-        return np.asarray(below + excess * unit)
+        return slacks(point.values, self.kappa * self.eta)
 
     def _merit(self, point: _Primal) -> float:
         slack = self._slack(point)
@@ -122,19 +149,32 @@ class _Barrier:
             float
         )
 
-    def lower(self, rows: Floats, masses: Floats) -> float:
-        """A lower bound from Γ[t, s] = rows[t, s] / √mass[s]."""
-        model = self.model
-        gram = self._outer(rows, model.differ * rows) / model.cells
-        root = np.sqrt(masses / np.bincount(model.small_orbits))[model.small_orbits]
-        scaled = (
-            gram[b.variables] / np.outer(root[b.members], root[b.members]) for b in model.blocks
-        )
-        largest = max(np.linalg.eigvalsh(matrix)[-1] for matrix in scaled)
-        return float(np.sqrt((rows.sum(1) ** 2).sum() / masses.sum() / largest))
+    def lower(self, rows: Floats, masses: Floats) -> tuple[float, Floats]:
+        """A lower bound from Γ[t, s] = rows[t, s] / √mass[s], and the masses that give it.
 
-    def step(self) -> tuple[Floats, Floats]:
-        """Take one damped Newton step, and return the Γ that the full step predicts."""
+        An input of nearly no mass magnifies its errors, so several floors are tried.
+        """
+        model, counts = self.model, np.bincount(self.model.small_orbits)
+        gram = self._outer(rows, model.differ * rows) / model.cells
+
+        def value(raised: Floats) -> float:
+            root = np.sqrt(raised / counts)[model.small_orbits]
+            scaled = (
+                gram[b.variables] / np.outer(root[b.members], root[b.members]) for b in model.blocks
+            )
+            largest = max(np.linalg.eigvalsh(matrix)[-1] for matrix in scaled)
+            return float(np.sqrt((rows.sum(1) ** 2).sum() / raised.sum() / largest))
+
+        floors = (share * self.eta * self.degree * counts / counts.sum() for share in (0, 0.3, 3))
+        return max(
+            ((value(masses + floor), masses + floor) for floor in floors), key=lambda pair: pair[0]
+        )
+
+    def step(self, gap: float) -> tuple[Floats, Floats]:
+        """Take one damped Newton step, and return the Γ that the full step predicts.
+
+        Γ is good only near the path, so η waits while the proven `gap` lags behind it.
+        """
         model, point, dual = self.model, self.point, self.dual
         g, masked = point.solved, model.differ * point.solved
         inverses = _inverted(point.factors)
@@ -177,7 +217,8 @@ class _Barrier:
         decrement = -float(slope @ move)
         length = self._move_primal(move, decrement)
         self._move_dual(aim)
-        if decrement < 0.1 * self.eta * self.degree and length > 0.5:
+        lagging = gap * point.values.max() > 6 * self.eta * self.degree
+        if decrement < (1e-5 if lagging else 0.1) * self.eta * self.degree and length > 0.5:
             self.eta *= 0.4
         large, small = (
             np.maximum(aim.large, dual.large / 10),
@@ -188,11 +229,13 @@ class _Barrier:
     def _move_primal(self, move: Floats, decrement: float) -> float:
         point, model = self.point, self.model
         ratios = [(-move[model.diagonal].sum(0) / point.room).min()]
-        ratios += [_least_ratio(move[b.variables], point.vector[b.variables]) for b in model.blocks]
+        ratios += [least_ratio(move[b.variables], point.vector[b.variables]) for b in model.blocks]
         length, merit = -0.9 / min(*ratios, -0.9), self._merit(point)
         for _ in range(30):
             trial = self._evaluate(point.vector + length * move)
-            if self._merit(trial) <= merit - 0.01 * length * decrement + 1e-14 * abs(merit):
+            if trial.room.min() > 0 and self._merit(
+                trial
+            ) <= merit - 0.01 * length * decrement + 1e-14 * abs(merit):
                 self.point = trial
                 return float(length)
             length *= 0.6
@@ -200,11 +243,7 @@ class _Barrier:
 
     def _move_dual(self, aim: _Dual) -> None:
         dual, central = self.dual, self._central(self.point)
-        worst = min(_least_ratio(a - z, z) for a, z in zip(aim.blocks, dual.blocks, strict=True))
-        length = -0.9 / min(worst, -0.9)
-        blocks = [
-            z + length * ((a + a.T) / 2 - z) for a, z in zip(aim.blocks, dual.blocks, strict=True)
-        ]
+        blocks = dual_step(dual.blocks, aim.blocks)
         large = np.maximum(aim.large, dual.large / 5).clip(central.large / 10, central.large * 30)
         small = np.maximum(aim.small, dual.small / 5).clip(central.small / 10, central.small * 30)
         self.dual = _Dual(large / large.sum(), small, blocks)
@@ -238,10 +277,17 @@ class _Barrier:
         rows = np.array([*map(model.collect, outer), *map(self._on_diagonal, np.eye(len(tight)))])
         rows[: len(chosen)] -= stiff[chosen] @ rows[: len(chosen)] / stiff[chosen].sum()
         rows *= np.sqrt(np.concatenate([stiff[chosen], tight]))[:, None]
-        smoothed = np.array([smooth(row) for row in rows])
-        values, vectors = np.linalg.eigh(rows @ smoothed.T)
-        half = (vectors / np.sqrt(1 + values.clip(0))).T @ smoothed
-        return lambda vector: smooth(vector) - (half @ vector) @ half
+        gram = np.zeros((len(rows), len(rows)))
+        for block, r, divisor in zip(model.blocks, bases, divisors, strict=True):
+            size, upper = len(r), np.triu_indices(len(r))
+            half = (rows / model.cells).take(block.variables, 1).reshape(-1, size) @ r
+            turned = r.T @ half.reshape(-1, size, size)
+            scale = np.sqrt(block.copies * (2 - np.eye(size)) / divisor)[upper]
+            flat = turned.reshape(len(rows), -1).take(upper[0] * size + upper[1], 1) * scale
+            gram += flat @ flat.T
+        values, vectors = np.linalg.eigh(gram)
+        inverse = vectors / (1 + values.clip(0)) @ vectors.T
+        return lambda vector: smooth(vector - inverse @ (rows @ smooth(vector)) @ rows)
 
 
 def _inverted(factors: Floats) -> Floats:
@@ -251,12 +297,6 @@ def _inverted(factors: Floats) -> Floats:
             dpotri(matrix.T, lower=True, overwrite_c=True)
             matrix += np.triu(matrix, 1).T
     return factors
-
-
-def _least_ratio(change: Floats, matrix: Floats) -> float:
-    """The least eigenvalue of matrix⁻¹·change."""
-    inverse = np.linalg.inv(np.linalg.cholesky(matrix))
-    return float(np.linalg.eigvalsh(inverse @ change @ inverse.T)[0])
 
 
 def _conjugate_gradients(

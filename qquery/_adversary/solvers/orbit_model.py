@@ -6,27 +6,68 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import sparse
 
-from ..._conic.cones import AdversaryProgram, Cone, interior_memory
+from ..._conic.entry_cone import EntryCone
 from ..._conic.interior import Iterate, iterates
-from ..._problems.permutations import orbit_numbers
+from ..._conic.invariant_cone import InvariantCone
+from ..._conic.program import interior_memory, minimax_program
+from ..._problems.permutations import first_members, orbit_numbers
 from ..._problems.problem import Problem
+from ..._runtime import check_time
 from ..._types import Floats, Ints
 from ..blocks import BlockOrbit, block_orbits, product_permutation, side_permutations, side_ranks
 from ..bound import AdversaryBound, Candidate, proven
-from ..solution import from_factors, gram_factor
+from ..estimate import Estimate
+from ..solution import from_factors, pair_factor
+
+_BLOCKED_ORDER = 100
+"""From this order on, a cone with symmetry is split into blocks."""
+
+
+def orbit_estimate(problem: Problem, orbits: Ints) -> Estimate:
+    """From the sizes of the orbits of inputs alone. The largest stands in for the group's order."""
+    sizes, positive = np.bincount(orbits), problem.outputs[first_members(orbits)]
+    return sized_estimate(sizes[positive], sizes[~positive], int(sizes.max()), problem)
+
+
+def sized_estimate(positives: Ints, negatives: Ints, order: int, problem: Problem) -> Estimate:
+    pairs, count = (
+        float(positives.sum()) * float(negatives.sum()),
+        positives.sum() + negatives.sum(),
+    )
+    constraints = (
+        pairs / order
+        + len(positives) * len(negatives) * (order > 1)
+        + len(positives)
+        + len(negatives)
+    )
+    copies = min(order, problem.positions)
+    halves, fixing = 2 if problem.alphabet == 2 else 1, order / copies
+    cones, size = halves * problem.positions / copies, count / halves
+    entries, anchors = pairs / halves**2, size / fixing + len(positives) + len(negatives)
+    if order == 1:
+        assembly = constraints**2 * (4 if halves == 2 else 60 * size / constraints**0.5)
+    else:
+        typical = np.average(sizes := np.append(positives, negatives), weights=sizes) / halves
+        assembly = 100 * anchors * entries + constraints * entries / fixing * (150 + 4 * typical)
+        assembly += 1000 * size**2 + size * min(typical, fixing) * (
+            min(typical, fixing) + 40 * anchors
+        )
+    step = constraints**3 / 3 + cones * (assembly + 60 * size**3 / fixing**1.3 + 2e7)
+    dense = interior_memory(constraints, [size / fixing**0.5] * int(cones + 1))
+    return Estimate(20 * step, dense + 150 * pairs + 16 * size**2, 100 * pairs * problem.positions)
 
 
 class OrbitModel:
     def __init__(self, problem: Problem, generators: list[Ints], nonnegative: bool) -> None:
         self.problem, self.generators, self.nonnegative = problem, generators, nonnegative
+        domain = problem.domain
         moves = (product_permutation(*pair) for pair in side_permutations(problem, generators))
-        self.pair_orbits = orbit_numbers(problem.domain.pairs, moves).reshape(
-            len(problem.domain.positives), -1
-        )
+        numbers = orbit_numbers(domain.pairs, moves)
+        self.pair_orbits = numbers.reshape(len(domain.positives), -1)
         self.input_orbits = orbit_numbers(
             len(problem.inputs), map(problem.group.permute_inputs, generators)
         )
-        self.pair_counts = np.bincount(self.pair_orbits.ravel())
+        self.pair_counts = np.bincount(numbers)
         self.input_counts = np.bincount(self.input_orbits)
         self.constraints = len(self.pair_counts) + len(self.input_counts)
 
@@ -34,27 +75,30 @@ class OrbitModel:
     def orbits(self) -> list[BlockOrbit]:
         return block_orbits(self.problem, self.generators)
 
-    @property
-    def sizes(self) -> list[int]:
-        return [len(orbit.block.members) for orbit in self.orbits]
+    @cached_property
+    def cones(self) -> list[EntryCone | InvariantCone]:
+        return list(map(self._cone, self.orbits))
 
-    @property
-    def memory(self) -> int:
-        return interior_memory(self.constraints, self.sizes)
+    def iterates(self) -> Iterator[Iterate]:
+        kronecker = self.problem.alphabet == 2 and not self.generators
+        return iterates(
+            minimax_program(
+                self.cones,
+                np.ones(len(self.pair_counts)),
+                self.input_counts.astype(float),
+                self.nonnegative,
+                self._kronecker_schur if kronecker else None,
+                [count for cone in self.cones for count in cone.multiplicities],
+            )
+        )
 
     def candidates(self) -> Iterator[Candidate]:
-        program = AdversaryProgram(
-            [self.cone(orbit) for orbit in self.orbits],
-            np.ones(len(self.pair_counts)),
-            self.input_counts.astype(float),
-            self.nonnegative,
-            self._kronecker_schur if self.problem.alphabet == 2 and not self.generators else None,
-        )
-        for point in iterates(program):
+        for point in self.iterates():
             yield Candidate(point.value, point.gap, partial(self._prove, point))
 
-    def cone(self, orbit: BlockOrbit) -> Cone:
+    def _cone(self, orbit: BlockOrbit) -> EntryCone | InvariantCone:
         """Each constraint is the mean over its orbit; the block stands for all of its images."""
+        check_time()
         block = orbit.block
         size, column = len(block.members), self.problem.inputs[:, block.position]
         rank = side_ranks(self.problem)
@@ -65,17 +109,17 @@ class OrbitModel:
         values = len(orbit.images) / np.concatenate(
             [self.pair_counts[pair], self.input_counts[single]]
         )
-        shape = self.constraints, len(values)
+        coefficients = sparse.csr_array(
+            (values, (constraint, np.arange(len(values)))), (self.constraints, len(values))
+        )
+        rows = np.concatenate([x, np.arange(size)])
+        columns = np.concatenate([len(block.positives) + y, np.arange(size)])
+        if orbit.stabiliser and size >= _BLOCKED_ORDER:
+            return InvariantCone(size, rows, columns, coefficients, orbit.stabiliser, single)
         cells = None
         if orbit.stabiliser or len(values) > 2500:
             cells = orbit_numbers(size**2, (product_permutation(g, g) for g in orbit.stabiliser))
-        return Cone(
-            size,
-            np.concatenate([x, np.arange(size)]),
-            np.concatenate([len(block.positives) + y, np.arange(size)]),
-            sparse.csr_array((values, (constraint, np.arange(len(values)))), shape=shape),
-            cells,
-        )
+        return EntryCone(size, rows, columns, coefficients, cells)
 
     def _kronecker_schur(self, schur: Floats, scalings: list[Floats]) -> None:
         """Over bits and without symmetry, the pairs (x, y) and (x', y') meet in
@@ -99,17 +143,21 @@ class OrbitModel:
         )
         schur[pairs:, pairs:] = np.einsum("bij,bij->ij", whole, whole)
 
+    def masses(self, point: Iterate) -> Floats:
+        """The adversary's weight on each orbit of inputs."""
+        return np.asarray((-point.multipliers[len(self.pair_counts) :]).clip(1e-300))
+
+    def gamma(self, point: Iterate) -> Floats:
+        roots = np.sqrt(self.masses(point) / self.input_counts)[self.input_orbits]
+        gamma = (point.multipliers[: len(self.pair_counts)] / self.pair_counts)[self.pair_orbits]
+        gamma /= np.outer(roots[self.problem.outputs], roots[~self.problem.outputs])
+        return np.asarray(gamma.clip(0) if self.nonnegative else gamma)
+
     def _prove(self, point: Iterate) -> AdversaryBound:
-        parts = [
-            (position, members, factor)
-            for orbit, factor in zip(self.orbits, map(gram_factor, point.grams), strict=True)
-            for position, members in orbit.images
-        ]
-        cut, positive = len(self.pair_counts), self.problem.outputs
-        roots = np.sqrt((-point.multipliers[cut:] / self.input_counts).clip(1e-300))[
-            self.input_orbits
-        ]
-        gamma = (point.multipliers[:cut] / self.pair_counts)[self.pair_orbits]
-        gamma /= np.outer(roots[positive], roots[~positive])
+        parts = []
+        for orbit, cone, blocks in zip(self.orbits, self.cones, point.grams, strict=True):
+            factor = pair_factor(cone.whole(blocks), len(orbit.block.positives))
+            parts += [(position, members, factor) for position, members in orbit.images]
         solution = from_factors(self.problem, parts, self.nonnegative)
-        return proven(solution, [gamma], f"interior point on {cut:,} orbits of pairs")
+        method = f"interior point on {len(self.pair_counts):,} orbits of pairs"
+        return proven(solution, [self.gamma(point)], method)

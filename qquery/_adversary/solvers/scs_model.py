@@ -1,6 +1,5 @@
 """The adversary SDP on cvxpy and SCS: the reference that the other solvers are tested against."""
 
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -8,10 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..._conic.entry_cone import EntryCone
+from ..._conic.reference import solve_on_scs
 from ..._limits import require
 from ..._problems.problem import Problem
 from ..._runtime import Deadline
 from ..bound import Candidate, proven
+from ..repair import compressed
 from ..solution import from_factors, gram_factor
 from .orbit_model import OrbitModel
 
@@ -23,7 +25,7 @@ def scs_candidates(problem: Problem, nonnegative: bool, deadline: Deadline) -> I
     entries = problem.inputs.size * len(problem.inputs)
     require("memory", 2000 * entries, f"The SCS model of {problem.name}", "Use --solver auto.")
     model = OrbitModel(problem, [], nonnegative)
-    cones = [model.cone(orbit) for orbit in model.orbits]
+    cones = [cone for cone in model.cones if isinstance(cone, EntryCone)]
     grams = [cp.Variable((cone.size, cone.size), PSD=True) for cone in cones]
     chosen = cp.hstack([g[cone.rows, cone.columns] for g, cone in zip(grams, cones, strict=True)])
     sums = sparse.hstack([cone.coefficients for cone in cones], format="csr") @ chosen
@@ -35,16 +37,7 @@ def scs_candidates(problem: Problem, nonnegative: bool, deadline: Deadline) -> I
     program = cp.Problem(cp.Minimize(value), constraints)
     positive = problem.outputs
     for eps in 10.0 ** -np.arange(3, 11):
-        seconds = min(max(deadline.left, 0.01), 1e9)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the interval is recomputed, whatever the status
-            try:
-                program.solve(cp.SCS, eps=eps, time_limit_secs=seconds, warm_start=True)
-            except cp.SolverError as error:
-                if deadline.passed:
-                    return
-                raise KeyboardInterrupt from error  # SCS catches Ctrl-C and reports a failure
-        if value.value is None:
+        if not solve_on_scs(program, eps, deadline) or value.value is None:
             return
         parts = [
             (orbit.block.position, orbit.block.members, gram_factor(gram.value))
@@ -54,4 +47,6 @@ def scs_candidates(problem: Problem, nonnegative: bool, deadline: Deadline) -> I
         roots = (np.sqrt(constraints[1].dual_value.clip(0) + eps * f) for f in (1e-3, 0.03, 1))
         gammas = [dual / np.outer(root[positive], root[~positive]) for root in roots]
         solution = from_factors(problem, parts, nonnegative)
-        yield Candidate(float(value.value), eps, partial(proven, solution, gammas, "cvxpy on SCS"))
+        yield Candidate(
+            float(value.value), eps, partial(proven, compressed(solution), gammas, "cvxpy on SCS")
+        )

@@ -8,13 +8,17 @@ positive definite A gives a feasible solution, and one t of each orbit is enough
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import LinAlgError
+from scipy.linalg.lapack import dposv
 
 from ..._problems.permutations import first_members, orbit_numbers
 from ..._problems.problem import Problem
 from ..._problems.symmetry import position_permutation
+from ..._runtime import blas_threads
 from ..._types import Floats, Ints
 from ..blocks import product_permutation, side_permutations
 from ..bound import AdversaryBound, proven
+from ..estimate import Estimate
 from ..solution import AdversarySolution, gram_factor
 
 
@@ -42,7 +46,22 @@ class SmallSide:
         self.typical = first_members(self.large_orbits)
         self._positions = [position_permutation(g, q) for g in generators]
         self.size, self.count = len(self.small), len(self.typical)
-        self.memory = 8 * self.size**2 * (4 * self.count + problem.positions * (q + 700))
+
+    @property
+    def extension(self) -> Estimate:
+        """Of finding the larger side's vectors from given matrices."""
+        n, size = self.problem.positions, self.size
+        return Estimate(
+            0.0, 40 * size**2 * n * self.problem.alphabet, 40 * n * len(self.large) * size**2
+        )
+
+    def estimate(self, gap: float) -> Estimate:
+        """Of Newton's method, whose steps grow slowly in number as the gap narrows."""
+        n, size, count = self.problem.positions, self.size, min(len(self.typical), 700)
+        order = int(np.bincount(self.large_orbits).max())
+        step = count * size**2 * (5 * size + 1000 * n) + 4000 * n * size**3 / min(n, order)
+        memory = self.extension.memory + 8 * size**2 * (4 * count + 1500 + 700 * n / order)
+        return Estimate(25 * step * (1e-3 / gap) ** 0.3, memory, self.extension.proof)
 
     def prepare(self) -> None:
         n, size, q = self.problem.positions, self.size, self.problem.alphabet
@@ -56,7 +75,7 @@ class SmallSide:
         orbit[group[:, :, None] != group[:, None, :]] = cell.size
         found, variable = np.unique(orbit, return_inverse=True)
         self.variable = variable.reshape(cell.shape)
-        self.dimension = int((found < cell.size).sum())
+        self.dimension: int = int((found < cell.size).sum())
         self.cells = self.collect(np.ones(cell.shape))
         self.diagonal = np.einsum("jss->js", self.variable)[:, first_members(self.small_orbits)]
         kinds: dict[int, list[tuple[int, Ints]]] = {}
@@ -68,14 +87,36 @@ class SmallSide:
             GramBlock(self.variable[j][np.ix_(members, members)], j, members, 1 + len(others))
             for (j, members), *others in kinds.values()
         ]
-        words = self.large[self.typical]
-        self.differ = (words.T[:, :, None] != self.small.T[:, None, :]) * 1.0
-        self._letters = np.eye(q)[words].reshape(len(words), n * q)
+        self._all_letters = np.eye(q)[self.large[self.typical]].reshape(-1, n * q)
+        self.focus(np.arange(len(self.typical)))
         other = self.small.T[:, None, :] != np.arange(q)[:, None]
         self._masks = other[:, :, :, None] & other[:, :, None, :]
 
+    def focus(self, working: Ints) -> None:
+        """Let `systems`, `spread` and `differ` see only these orbits of the larger side."""
+        words = self.large[self.typical[working]]
+        self.working, self.count, self._letters = working, len(working), self._all_letters[working]
+        self.differ = (words.T[:, :, None] != self.small.T[:, None, :]) * 1.0
+
+    def solved(self, vector: Floats) -> Floats:
+        """M_t⁻¹·1 for every orbit."""
+        solved, ones = np.empty((len(self.typical), self.size)), np.ones(self.size)
+        masked, step = self._masked(vector), 1 + 2**21 // self.size**2
+        with blas_threads(1):
+            for at in range(0, len(solved), step):
+                for t, flat in enumerate(self._all_letters[at : at + step] @ masked, at):
+                    _, solved[t], failed = dposv(
+                        flat.reshape(self.size, -1).T, ones, overwrite_a=True
+                    )
+                    if failed:
+                        raise LinAlgError
+        return solved
+
+    def _masked(self, vector: Floats) -> Floats:
+        return np.asarray(self.matrices(vector)[:, None] * self._masks).reshape(-1, self.size**2)
+
     def matrices(self, vector: Floats) -> Floats:
-        return np.append(vector, 0.0)[self.variable]
+        return np.append(vector, 0.0).take(self.variable)
 
     def collect(self, matrices: Floats) -> Floats:
         """The adjoint of `matrices`."""
@@ -85,13 +126,14 @@ class SmallSide:
         """`collect` for symmetric matrices that are given on `blocks` alone."""
         total = np.zeros(self.dimension)
         for block, part in zip(self.blocks, parts, strict=True):
-            np.add.at(total, block.variables.ravel(), block.copies * part.ravel())
+            total += block.copies * np.bincount(
+                block.variables.ravel(), part.ravel(), self.dimension
+            )
         return total
 
     def systems(self, vector: Floats) -> Floats:
-        """M_t for each orbit."""
-        masked = (self.matrices(vector)[:, None] * self._masks).reshape(-1, self.size**2)
-        return np.asarray(self._letters @ masked).reshape(-1, self.size, self.size)
+        """M_t for each working orbit."""
+        return np.asarray(self._letters @ self._masked(vector)).reshape(-1, self.size, self.size)
 
     def spread(self, weights: Floats, systems: Floats) -> Floats:
         """The adjoint of `systems`, with a weight for each orbit."""
@@ -108,18 +150,20 @@ class SmallSide:
                 full[np.ix_(t[source], s)], known[t[source]] = full[source], True
         return full
 
-    def prove(self, vector: Floats, rows: Floats, masses: Floats) -> AdversaryBound:
-        """The interval from A, the rows √μ_t·g_t of Γ, and the multipliers of the diagonal."""
-        ones = np.ones((self.count, self.size, 1))
-        solved = self._expand(np.linalg.solve(self.systems(vector), ones)[..., 0].astype(float))
+    def solution(self, vector: Floats) -> AdversarySolution:
+        solved = self._expand(self.solved(vector))
         vectors = []
         for j, factor in enumerate(map(gram_factor, self.matrices(vector))):
             u = np.empty((len(self.is_small), factor.shape[1]))
             u[self.is_small] = factor
             u[~self.is_small] = (solved * (self.large[:, j, None] != self.small[:, j])) @ factor
             vectors.append(u)
+        return AdversarySolution(self.problem, vectors)
+
+    def prove(self, vector: Floats, rows: Floats, masses: Floats) -> AdversaryBound:
+        """The interval from A, the rows √μ_t·g_t of Γ, and the multipliers of the diagonal."""
         gamma = self._expand(rows / np.sqrt(np.bincount(self.large_orbits))[:, None])
         gamma /= np.sqrt(masses / np.bincount(self.small_orbits))[self.small_orbits]
         gamma = gamma.T if self.is_small[self.problem.outputs].all() else gamma
         method = f"Newton's method on the {self.size} inputs of the smaller side"
-        return proven(AdversarySolution(self.problem, vectors), [gamma], method)
+        return proven(self.solution(vector), [gamma], method)

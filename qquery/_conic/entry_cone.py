@@ -1,6 +1,6 @@
-"""A block SDP in standard form, and the Schur complement of its Newton system."""
+"""A cone that is held whole, with sparse constraints on its entries."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,11 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from .._problems.permutations import first_members
+from .._runtime import check_time
 from .._types import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Cone:
+class EntryCone:
     """One positive semidefinite matrix X, and how its entries enter the constraints."""
 
     size: int
@@ -24,26 +25,37 @@ class Cone:
     cell_orbits: Ints | None = None
     """The orbits of X's cells under a group that fixes every constraint."""
 
-    def apply(self, matrix: Floats) -> Floats:
-        return np.asarray(self.coefficients @ matrix[self.rows, self.columns])
+    @property
+    def sizes(self) -> list[int]:
+        return [self.size]
 
-    def adjoint(self, multipliers: Floats) -> Floats:
+    @property
+    def multiplicities(self) -> list[int]:
+        return [1]
+
+    def apply(self, blocks: Sequence[Floats]) -> Floats:
+        return np.asarray(self.coefficients @ blocks[0][self.rows, self.columns])
+
+    def adjoint(self, multipliers: Floats) -> list[Floats]:
         half = np.zeros((self.size, self.size))
         half[self.rows, self.columns] = self._transposed @ multipliers / 2
-        return half + half.T
+        return [half + half.T]
 
-    def symmetrised(self, matrix: Floats) -> Floats:
+    def symmetrised(self, blocks: Sequence[Floats]) -> list[Floats]:
+        (matrix,) = blocks
         if self.cell_orbits is not None:
             means = np.bincount(self.cell_orbits, matrix.ravel()) / self._orbit_sizes
             matrix = means[self.cell_orbits].reshape(matrix.shape)
-        return (matrix + matrix.T) / 2
+        return [(matrix + matrix.T) / 2]
 
-    def add_schur(self, schur: Floats, scaling: Floats) -> None:
-        """Add the upper triangle of A·(W ⊗ W)·Aᵀ for the scaling matrix W."""
+    def whole(self, blocks: Sequence[Floats]) -> Floats:
+        return blocks[0]
+
+    def add_schur(self, schur: Floats, scalings: Sequence[Floats]) -> None:
         if self.cell_orbits is None:
-            self._add_by_entries(schur, scaling)
+            self._add_by_entries(schur, scalings[0])
         else:
-            self._add_by_orbits(schur, self.symmetrised(scaling))
+            self._add_by_orbits(schur, self.symmetrised(scalings)[0])
 
     def _add_by_entries(self, schur: Floats, scaling: Floats) -> None:
         used, local = self._local
@@ -56,6 +68,7 @@ class Cone:
         """W·A_i·W is constant on each orbit of cells, so one cell of each is enough."""
         halves, source, anchors = self._plan
         for row, columns, used, gather in anchors:
+            check_time()
             first = used[0]  # the upper triangle is enough
             at = halves.indptr[first]
             values = halves.data[at:] * scaling[row].take(source[at:])
@@ -98,43 +111,3 @@ class Cone:
             used = np.flatnonzero(np.diff(gather.indptr))
             anchors.append((row, self.columns[typical[own]], used, gather[used]))
         return halves, source, anchors
-
-
-@dataclass(frozen=True)
-class AdversaryProgram:
-    """Minimise t such that the first `pairs` constraints equal `targets` and the rest are ≤ t."""
-
-    cones: list[Cone]
-    targets: Floats
-    masses: Floats
-    """For each of the remaining constraints, a positive first guess at its multiplier."""
-    at_least: bool = False
-    """Whether the first constraints may exceed their targets."""
-    own_schur: Callable[[Floats, list[Floats]], None] | None = None
-    """A faster way to write the upper triangle of the Schur complement, given each cone's W."""
-
-    def write_schur(self, schur: Floats, scalings: list[Floats]) -> None:
-        if self.own_schur:
-            return self.own_schur(schur, scalings)
-        schur.fill(0)
-        for cone, scaling in zip(self.cones, scalings, strict=True):
-            cone.add_schur(schur, scaling)
-        return None
-
-    @property
-    def pairs(self) -> int:
-        return len(self.targets)
-
-    def linear_part(self) -> Any:
-        """The columns of the scalar variables: t, then the slacks."""
-        total, bounded = self.pairs + len(self.masses), len(self.masses)
-        columns = [sparse.csr_array(-1.0 * (np.arange(total) >= self.pairs)[:, None])]
-        columns.append(sparse.eye_array(total, bounded, k=-self.pairs))
-        if self.at_least:
-            columns.append(-sparse.eye_array(total, self.pairs))
-        return sparse.hstack(columns, format="csr")
-
-
-def interior_memory(constraints: int, sizes: list[int]) -> int:
-    """An estimate of the bytes that the interior-point method needs."""
-    return 8 * (2 * constraints**2 + 30 * sum(size**2 for size in sizes))

@@ -1,0 +1,97 @@
+"""The whole SDP, from the interior-point method on the orbits that matter.
+
+Most of the larger side carries no weight. So the SDP is solved on the smaller side and a few orbits
+of the larger, and its matrices are extended to the rest by the small-side form. An orbit that the
+extension serves badly is taken in, and the solve starts again.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy.linalg import LinAlgError
+
+from ..._conic.interior import Iterate
+from ..._problems.problem import Problem
+from ..._types import Floats, Ints
+from ..blocks import side_ranks
+from ..bound import AdversaryBound, Candidate, proven
+from ..estimate import Estimate
+from .candidates import listed_orbits
+from .chosen import part_of
+from .orbit_model import OrbitModel, sized_estimate
+from .small_side import SmallSide
+
+
+class ActiveOrbits:
+    def __init__(self, problem: Problem, small: SmallSide) -> None:
+        self.problem, self.small, self.found = problem, small, listed_orbits(problem)
+        orbits = problem.group.input_orbits
+        self.large = orbits[~small.is_small][small.typical]
+        degrees = (self.found.links @ np.sqrt(self.found.sizes) / np.sqrt(self.found.sizes))[
+            self.large
+        ]
+        self.chosen = np.union1d(
+            orbits[small.is_small], self.large[degrees >= 0.75 * degrees.max()]
+        )
+
+    def estimate(self) -> Estimate:
+        sizes, positive = self.found.sizes[self.chosen], self.found.positive[self.chosen]
+        once = sized_estimate(
+            sizes[positive], sizes[~positive], int(self.found.sizes.max()), self.problem
+        )
+        extension = self.small.extension
+        return Estimate(once.work + 2e10, once.memory + extension.memory, extension.proof)
+
+    def candidates(self, most_work: float = np.inf) -> Iterator[Candidate]:
+        """It gives up once its solves would cost more than `most_work` in all."""
+        self.small.prepare()
+        while (most_work := most_work - self.estimate().work) >= 0 and self.estimate().fits:
+            model = part_of(self.problem, self.found, self.chosen)
+            rows = self.problem.domain.find(model.problem.inputs)
+            for point in model.iterates():
+                if point.gap > 0.1:
+                    continue
+                vector = self._unknowns(model, point, rows)
+                try:
+                    norms = self.small.solved(vector).sum(1)
+                except LinAlgError:
+                    return
+                inside = np.isin(self.large, self.chosen)
+                excess = norms.max() / norms[inside].max() - 1
+                yield Candidate(
+                    point.value,
+                    point.gap + excess / 2,
+                    partial(self._prove, model, point, rows, vector),
+                )
+                if excess > 2 * point.gap:
+                    self.chosen = np.union1d(self.chosen, self.large[norms > norms[inside].max()])
+                    break
+            else:
+                return
+
+    def _unknowns(self, model: OrbitModel, point: Iterate, rows: Ints) -> Floats:
+        small, rank = self.small, side_ranks(self.problem)
+        grams = np.zeros((self.problem.positions, small.size, small.size))
+        for orbit, cone, blocks in zip(model.orbits, model.cones, point.grams, strict=True):
+            own = small.is_small[rows[orbit.block.members]]
+            gram = cone.whole(blocks)[np.ix_(own, own)]
+            for position, members in orbit.images:
+                places = rank[rows[members[own]]]
+                grams[position][np.ix_(places, places)] = gram
+        unused = np.einsum("jss->js", grams) == 0  # blocks that meet none of the chosen orbits
+        np.einsum("jss->js", grams)[unused] = point.gap / self.problem.positions
+        return np.asarray(small.collect(grams) / small.cells)
+
+    def _prove(
+        self, model: OrbitModel, point: Iterate, rows: Ints, vector: Floats
+    ) -> AdversaryBound:
+        domain, rank, positive = (
+            self.problem.domain,
+            side_ranks(self.problem)[rows],
+            model.problem.outputs,
+        )
+        gamma = np.zeros((len(domain.positives), len(domain.negatives)))
+        gamma[np.ix_(rank[positive], rank[~positive])] = model.gamma(point)
+        method = f"interior point on {len(model.pair_counts):,} active orbits of pairs"
+        return proven(self.small.solution(vector), [gamma], method)

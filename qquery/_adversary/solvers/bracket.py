@@ -1,0 +1,171 @@
+"""An interval for a problem that is too large to solve whole.
+
+The SDP of some orbits of inputs gives the lower end. The upper end comes from polynomials of rising
+degree if the function is monotone, and else from a learning graph. The two take turns, so that
+neither waits long for the other.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from time import monotonic
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..._checker.monotone import Monotone, Polynomials
+from ..._errors import CheckError, LimitError
+from ..._learning_graphs.best import best_plain_graph
+from ..._problems.minimal import monotone_certificates
+from ..._problems.permutations import first_members
+from ..._problems.problem import Problem
+from ..._problems.symmetry import position_permutation
+from ..._runtime import Deadline, OutOfTime, progress
+from ..._types import row_keys
+from ..blocks import side_ranks
+from ..bound import GRACE, AdversaryBound, combined
+from ..solution import adversary_lower_bound
+from .candidates import listed_orbits, monotone_orbits
+from .chosen import Chooser, Chosen
+from .polynomial import PolynomialModel, improving, polynomial_estimate
+
+_MOST_ORBITS = 50_000
+_QUICK = 5.0
+"""Seconds of work on the upper end that need not wait for the lower."""
+
+
+def compact_function(problem: Problem) -> Monotone | None:
+    """The function by its certificates, if it is monotone and its orbits can be listed."""
+    domain, moves = problem.domain, problem.group.generators if problem.positions < 62 else None
+    if problem.alphabet > 2 or moves is None or any((g[::2] % 2).any() for g in moves):
+        return None
+    orbits = problem.group.word_orbits
+    if orbits is None or domain.size > _MOST_ORBITS * len(orbits.elements) / 3:
+        return None
+    certificates = monotone_certificates(problem)
+    if certificates is None or not len(certificates):
+        return None
+    generators = np.array([position_permutation(g, 2) for g in moves], int).reshape(
+        -1, problem.positions
+    )
+    return Monotone(certificates, generators)
+
+
+@dataclass(frozen=True)
+class _Rung:
+    degree: int
+    bits: int
+    """1 if only the positions of a certificate have vectors, else 2."""
+    seconds: float
+
+
+class Bracket:
+    def __init__(self, problem: Problem, function: Monotone | None, nonnegative: bool) -> None:
+        self.problem, self.function, self.nonnegative = problem, function, nonnegative
+        above = "polynomials of low degree" if function else "a learning graph"
+        method = f"too large to solve whole: chosen orbits below, {above} above"
+        self.bound = AdversaryBound(problem, 0.0, float(problem.positions), method)
+        self.named: dict[str, Any] = {}
+        if function:
+            self.named = {"certificates": function.certificates, "generators": function.generators}
+            self.bound = replace(self.bound, below=self.named)
+
+    def narrowed(self, gap: float, deadline: Deadline) -> AdversaryBound:
+        try:
+            with suppress(OutOfTime), deadline.enforced(GRACE):
+                self._narrow(gap, deadline)
+        except KeyboardInterrupt:
+            return replace(self.bound, interrupted=True)
+        return self.bound
+
+    def _narrow(self, gap: float, deadline: Deadline) -> None:
+        found = monotone_orbits(self.function) if self.function else listed_orbits(self.problem)
+        chooser = Chooser(self.problem, found, found.sensitive_weights(), self.nonnegative)
+        rounds = chooser.rounds(
+            deadline.part(1, GRACE / 2), max(gap / 30, 1e-4) if self.function else gap / 2
+        )
+        if first := next(rounds, None):
+            self._keep(self._below(first, found.words), deadline)
+        ladder, spent = list(self._ladder()), 0.0
+        if not self.function:
+            with suppress(LimitError), deadline.part(0.5).enforced(GRACE):
+                graph = best_plain_graph(self.problem)
+                graph.validate(self.problem)
+                self._keep(replace(self.bound, upper=graph.complexity, graph=graph), deadline)
+        while self.bound.gap > gap:
+            ladder = [rung for rung in ladder if rung.seconds <= 0.7 * deadline.left + GRACE / 2]
+            if not ladder or ladder[0].seconds > max(_QUICK, 3 * spent):
+                started = monotonic()
+                if chosen := next(rounds, None):
+                    self._keep(self._below(chosen, found.words), deadline)
+                    spent += monotonic() - started
+                    continue
+            if not ladder:
+                return
+            rung = ladder.pop(0)
+            if (reached := self._above(rung, gap, deadline)) and rung.bits == 2:
+                chooser.suggest(np.array([reached.get(row.tobytes(), 0.0) for row in found.words]))
+
+    def _keep(self, new: AdversaryBound, deadline: Deadline) -> None:
+        self.bound = combined(self.bound, new)
+        progress(
+            f"adversary bound: between {self.bound.lower:.6f} and {self.bound.upper:.6f}",
+            left=deadline.left,
+        )
+
+    def _ladder(self) -> Iterator[_Rung]:
+        """The upper bounds in reach, cheapest first."""
+        if not self.function:
+            return
+        least = max(1, int(self.function.certificates.sum(1).max()) - 1)
+        for degree, bits in [(least, 1), *((d, 2) for d in range(least, self.problem.positions))]:
+            try:
+                needs = polynomial_estimate(Polynomials(self.function, degree, bits), bits)
+            except LimitError:
+                return
+            if not needs.fits:
+                return
+            yield _Rung(degree, bits, needs.seconds)
+
+    def _above(self, rung: _Rung, gap: float, deadline: Deadline) -> dict[bytes, float]:
+        """Returns the weight that its solution puts on each orbit, under its least word."""
+        assert self.function is not None
+        best, degree, bits = None, rung.degree, rung.bits
+        with suppress(LimitError, np.linalg.LinAlgError):
+            model = PolynomialModel(self.function, Polynomials(self.function, degree, bits), bits)
+            for reached in improving(model, max(gap / 20, 5e-4 if bits == 2 else 1e-6)):
+                best = min(best or reached, reached, key=lambda each: each.value)
+                progress(
+                    f"adversary bound: degree {degree} reaches {best.value:.6f}", left=deadline.left
+                )
+                if best.value * (1 - 0.98 * gap) <= self.bound.lower:
+                    break
+        if best is not None and best.value < self.bound.upper:
+            with suppress(CheckError, LimitError):
+                upper, arrays = model.witness(best, degree)
+                self._keep(replace(self.bound, upper=upper, above=self.named | arrays), deadline)
+        return best.weights if best else {}
+
+    def _below(self, chosen: Chosen, words: Any) -> AdversaryBound:
+        part, values = chosen.model.problem.domain, chosen.model.gamma(chosen.point)
+        domain, gamma, below = self.problem.domain, None, None
+        if domain.listable:
+            rows, columns = (
+                side_ranks(self.problem)[domain.find(s)] for s in (part.positives, part.negatives)
+            )
+            cells = rows.repeat(len(columns)), np.tile(columns, len(rows))
+            gamma = sparse.csr_array(
+                (values.ravel(), cells), (len(domain.positives), len(domain.negatives))
+            )
+        if self.function:
+            order = np.ix_(
+                *(np.argsort(row_keys(side)) for side in (part.positives, part.negatives))
+            )
+            first = np.sort(first_members(chosen.model.pair_orbits[order].ravel()))
+            own, by_orbit = words[chosen.orbits], values[order].ravel()[first]
+            below = self.named | {"orbit_words": own, "orbit_gamma": by_orbit}
+            lower = self.function.lower(own, by_orbit)
+        else:
+            lower = adversary_lower_bound(self.problem, gamma)
+        return replace(self.bound, lower=lower, gamma=gamma, below=below)

@@ -1,0 +1,79 @@
+"""The orbits of inputs from which a lower bound may choose, and which of them are neighbours."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import eigsh
+
+from ..._checker.monotone import Monotone
+from ..._problems.permutations import first_members
+from ..._problems.problem import Problem
+from ..._runtime import check_time
+from ..._types import Bools, Floats, Ints, Words
+
+
+@dataclass(frozen=True)
+class OrbitList:
+    words: Words
+    """One of each orbit."""
+    positive: Bools
+    sizes: Ints
+    links: Any
+    """Sparse: the pairs of inputs with different values at distance 1, over √(size·size)."""
+    members: Callable[[int], Words]
+
+    def sensitive_weights(self) -> Floats:
+        """The weight on each orbit of the Γ that joins neighbours."""
+        if not self.links.nnz:
+            return np.ones(len(self.sizes))
+        start = np.random.default_rng(0).random(len(self.sizes))
+        weights = eigsh(self.links, 1, which="LA", v0=start, tol=1e-6)[1][:, 0] ** 2
+        return np.asarray(weights + 1e-9 * self.links.sum(1))
+
+
+def _links(own: Ints, other: Ints, sizes: Ints) -> Any:
+    """From each neighbour of the negative orbits' words."""
+    half = sparse.csr_array((np.sqrt(sizes[own] / sizes[other]), (own, other)), (len(sizes),) * 2)
+    return half + half.T
+
+
+def listed_orbits(problem: Problem) -> OrbitList:
+    orbits = problem.group.input_orbits
+    first, sizes = first_members(orbits), np.bincount(orbits)
+    words, positive, ends = problem.inputs[first], problem.outputs[first], []
+    for j in range(problem.positions):
+        for shift in range(1, min(problem.alphabet, 16)):
+            changed = words[~positive]
+            changed[:, j] = (changed[:, j] + shift) % problem.alphabet
+            other = problem.domain.find(changed)
+            found = (other >= 0) & problem.outputs[other]
+            ends.append([np.flatnonzero(~positive)[found], orbits[other[found]]])
+    own, other = np.hstack(ends)
+    return OrbitList(
+        words, positive, sizes, _links(own, other, sizes), lambda k: problem.inputs[orbits == k]
+    )
+
+
+def monotone_orbits(function: Monotone) -> OrbitList:
+    """Every negative orbit, and the positive ones next to them."""
+    orbits, negatives, near = function.orbits, function.negatives, []
+    for word in negatives:
+        check_time()
+        near.append(orbits.neighbours(word).ravel())
+    names = np.concatenate(near)
+    crossing = function.values(orbits.words(names))
+    positives, other = np.unique(names[crossing], return_inverse=True)
+    words = np.vstack([negatives, orbits.words(positives)])
+    sizes = np.array([orbits.size(word) for word in words])
+    own = np.arange(len(negatives)).repeat(function.positions)[crossing]
+    links = _links(own, len(negatives) + other, sizes)
+    return OrbitList(
+        words,
+        np.arange(len(words)) >= len(negatives),
+        sizes,
+        links,
+        lambda k: orbits.members(words[k]),
+    )

@@ -1,0 +1,54 @@
+"""Bounds on eigenvalues and norms, from a factorisation whose residual is bounded in turn."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from .._errors import CheckError
+from .._types import Floats
+from .balls import Ball
+
+
+def largest_eigenvalue(matrix: Ball) -> Fraction:
+    """An upper bound, for a ball around a symmetric matrix M.
+
+    For any s and L, M = s·I − L·Lᵀ + E, and E's norm is at most its largest absolute row sum.
+    """
+    near, kind, identity = matrix.hint(), type(matrix), np.eye(matrix.shape[0])
+    if not near.size:
+        return Fraction(0)
+    if not np.isfinite(near).all():
+        raise CheckError("The witness's numbers overflow.")
+    values = np.linalg.eigvalsh(near)
+    for margin in (1e-15 * len(near) ** 0.5, 1e-12, 1e-9, 1.0):
+        shift = float(values[-1] + margin * np.abs(values).max() + 1e-280)
+        try:
+            factor = kind.of(np.linalg.cholesky(shift * identity - near))
+        except np.linalg.LinAlgError:
+            continue
+        residual = matrix + factor @ factor.T - kind.of(shift * identity)
+        return Fraction(shift) + abs(residual).sum(1).largest()
+    raise CheckError("A matrix of the witness cannot be factored.")
+
+
+def _tall(matrix: Ball) -> Ball:
+    return matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T
+
+
+def norm_squared_above(matrix: Ball) -> Fraction:
+    tall = _tall(matrix)
+    return max(Fraction(0), largest_eigenvalue(tall.T @ tall))
+
+
+def norm_squared_below(matrix: Ball) -> Fraction:
+    """|M·v|² / |v|² for one vector v."""
+    tall = _tall(matrix)
+    near = tall.hint()
+    vector = type(matrix).of(np.linalg.eigh(near.T @ near)[1][:, -1])
+    image = tall @ vector
+    return max(Fraction(0), (image * image).sum().smallest()) / (vector * vector).sum().largest()
+
+
+def unit_scaled(matrix: Floats) -> Floats:
+    """Another witness that is as good, with entries of at most 1. Any rounding here is harmless."""
+    return np.asarray(matrix / (np.abs(matrix).max(initial=0) or 1))
