@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. Whatever starts with an undersc
 """
 
 from ._adversary.bound import AdversaryBound
+from ._adversary.by_orbits import AdversaryOrbits, InputOrbit, adversary_orbits
 from ._adversary.compiler import compile_learning_graph
 from ._adversary.low_rank import low_rank_solution
 from ._adversary.solution import AdversarySolution, adversary_lower_bound
@@ -16,10 +17,12 @@ from ._circuits.finding import Finding, find_certificate
 from ._circuits.network import build_network
 from ._circuits.oracle import bind_oracle, oracle_circuit
 from ._circuits.walk import acceptance_curve, build_walk
+from ._closed_forms import closed_form
 from ._commands.comparison import Comparison, compare
 from ._commands.design import Design, design
 from ._errors import CheckError, InputError, LimitError, QQueryError
 from ._learning_graphs.adaptive import AdaptiveLearningGraph
+from ._learning_graphs.by_orbits import EdgeOrbit, graph_orbits
 from ._learning_graphs.graph import LearningGraph
 from ._learning_graphs.kinds import best_learning_graph
 from ._learning_graphs.trees import certificate_tree
@@ -35,6 +38,8 @@ from ._optimum.partial_inputs import DecisionTree
 from ._optimum.randomised import RandomisedBound
 from ._optimum.sensitivity import Blocks
 from ._pictures.drawings import draw_learning_graph, draw_program
+from ._pictures.latex import program_latex
+from ._pictures.orbits import draw_orbits
 from ._problems.catalogue import (
     ambainis,
     and_,
@@ -85,6 +90,7 @@ from ._version import __version__
 __all__ = [
     "AdaptiveLearningGraph",
     "AdversaryBound",
+    "AdversaryOrbits",
     "AdversarySolution",
     "Algorithm",
     "Blocks",
@@ -93,9 +99,11 @@ __all__ = [
     "CompiledProgram",
     "DecisionTree",
     "Design",
+    "EdgeOrbit",
     "ErrorBound",
     "Finding",
     "InputError",
+    "InputOrbit",
     "LearningGraph",
     "LimitError",
     "Measures",
@@ -114,6 +122,7 @@ __all__ = [
     "acceptance_curve",
     "adversary_bound",
     "adversary_lower_bound",
+    "adversary_orbits",
     "ambainis",
     "and_",
     "associativity",
@@ -127,6 +136,7 @@ __all__ = [
     "build_walk",
     "certificate_graphs",
     "certificate_tree",
+    "closed_form",
     "collision",
     "compare",
     "compile_learning_graph",
@@ -135,12 +145,14 @@ __all__ = [
     "design",
     "distinctness",
     "draw_learning_graph",
+    "draw_orbits",
     "draw_program",
     "error_curve",
     "exact",
     "find_certificate",
     "formula",
     "graph_collision",
+    "graph_orbits",
     "identity",
     "interrogation",
     "k_distinctness",
@@ -162,6 +174,7 @@ __all__ = [
     "parity",
     "program_cost",
     "program_costs",
+    "program_latex",
     "read_graphs",
     "read_program",
     "read_tables",

@@ -45,6 +45,8 @@ def cell_text(column: str, value: Any, digits: int = 6) -> str:
         return rounded(column, value, digits)
     if isinstance(value, tuple | list) and all(isinstance(s, int) for s in value):
         return word_text(value)
+    if isinstance(value, tuple | list) and all(isinstance(s, float) for s in value):
+        return ", ".join(rounded(column, s, digits) for s in value)
     return "".join(c if c.isprintable() else " " for c in str(value))
 
 
@@ -65,23 +67,39 @@ def as_dict(value: Any) -> dict[str, Any]:
     return {field.name: getattr(value, field.name) for field in fields(value)}
 
 
-class Rows(list[Row]):
-    """A list of results that prints as a table."""
+def html_table(rows: Sequence[Mapping[str, Any]]) -> str:
+    def line(tag: str, cells: Iterable[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-    def _shown(self) -> tuple[list[dict[str, Any]], str]:
-        more = len(self) - _SHOWN_ROWS
-        return list(map(as_dict, self[:_SHOWN_ROWS])), f"\n... and {more:,} more" * (more > 0)
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    body = "".join(line("td", (cell_text(key, row.get(key)) for key in columns)) for row in rows)
+    return f'<table class="tex2jax_ignore">{line("th", columns)}{body}</table>'
+
+
+def html_facts(title: str, facts: Mapping[str, Any]) -> str:
+    """A card for a notebook. Facts without a value are left out."""
+    rows = "".join(
+        f'<tr><th style="text-align:left">{html.escape(name)}</th>'
+        f'<td style="text-align:left">{html.escape(cell_text(name, value))}</td></tr>'
+        for name, value in facts.items()
+        if value not in (None, "")
+    )
+    return f'<table class="tex2jax_ignore"><caption>{html.escape(title)}</caption>{rows}</table>'
+
+
+class Rows(list[Row]):
+    """A list of results that prints as a table. Columns that no row fills are left out."""
+
+    def _shown(self) -> list[dict[str, Any]]:
+        rows = list(map(as_dict, self[:_SHOWN_ROWS]))
+        filled = {key for row in rows for key, value in row.items() if value is not None}
+        return [{key: value for key, value in row.items() if key in filled} for row in rows]
+
+    def _rest(self) -> str:
+        return f"\n... and {len(self) - _SHOWN_ROWS:,} more" if len(self) > _SHOWN_ROWS else ""
 
     def __repr__(self) -> str:
-        rows, more = self._shown()
-        return text_table(rows) + more
+        return text_table(self._shown()) + self._rest()
 
     def _repr_html_(self) -> str:
-        def line(tag: str, cells: Iterable[str]) -> str:
-            return (
-                "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-            )
-
-        rows, more = self._shown()
-        body = "".join(line("td", (cell_text(*item) for item in row.items())) for row in rows)
-        return f'<table class="tex2jax_ignore">{line("th", rows[0] if rows else ())}{body}</table>{more}'
+        return html_table(self._shown()) + self._rest()

@@ -1,5 +1,8 @@
 """The errors that qquery raises on purpose."""
 
+from collections.abc import Collection
+from difflib import get_close_matches
+
 
 class QQueryError(Exception):
     """The base of every error below."""
@@ -15,3 +18,8 @@ class LimitError(InputError):
 
 class CheckError(QQueryError):
     """A graph, solution or circuit fails its check. The command exits with status 1."""
+
+
+def suggestion(name: str, known: Collection[str]) -> str:
+    close = get_close_matches(name, known, 1)
+    return f"Did you mean {close[0]}?" if close else f"The choices are {', '.join(known)}."

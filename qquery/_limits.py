@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from ._errors import InputError, LimitError
+from ._errors import InputError, LimitError, suggestion
 
 DEFAULTS: dict[str, tuple[int, str]] = {
     "file_bytes": (64 * 2**20, "bytes in a text file"),
@@ -39,9 +39,9 @@ def limits(**values: float) -> Iterator[None]:
     """Change limits inside a `with` block, as in `with qquery.limits(domain=2**20): ...`."""
     for name, value in values.items():
         if name not in DEFAULTS:
-            raise InputError(f"There is no limit {name!r}. The limits are {', '.join(DEFAULTS)}.")
-        if not 0 < value < math.inf:
-            raise InputError(f"The limit {name} must be a positive number, not {value}.")
+            raise InputError(f"There is no limit {name!r}. {suggestion(name, DEFAULTS)}")
+        if not 1 <= value < math.inf:
+            raise InputError(f"The limit {name} must be a number of at least 1, not {value}.")
     token = _changed.set(changed_limits() | {name: int(v) for name, v in values.items()})
     try:
         yield
@@ -58,6 +58,8 @@ def amount(value: float) -> str:
     """A count for people, however large."""
     if value < 10**12:
         return f"{int(value):,}"
+    if value == math.inf:
+        return "endlessly many"
     exponent = math.log10(value)
     return f"{10 ** (exponent % 1):.1f}e{int(exponent)}"
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._display import interval
+from .._closed_forms import closed_form
+from .._display import html_facts, interval
 from .._errors import CheckError
 from .._learning_graphs.graph import LearningGraph
 from .._problems.problem import Problem
@@ -69,6 +70,13 @@ class AdversaryBound:
     def gap(self) -> float:
         """(upper − lower) / upper."""
         return max(0.0, 1 - self.lower / self.upper) if self.upper else 0.0
+
+    def _repr_html_(self) -> str:
+        facts = {"interval": interval(self.lower, self.upper, 7), "gap": f"{self.gap:.1e}"}
+        guess = {"a guess": closed_form(self.lower, self.upper), "method": self.method}
+        return html_facts(
+            f"{'ADV' if self.nonnegative else 'ADV±'} of {self.problem.name}", facts | guess
+        )
 
     def __repr__(self) -> str:
         name = "ADV" if self.nonnegative else "ADV±"

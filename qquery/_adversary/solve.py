@@ -32,6 +32,8 @@ _PLAIN_PAIRS = 300
 """Up to here the whole SDP is solved sooner than a symmetry is searched for."""
 _READING_PAIRS = 300_000
 """Up to here the solution that reads everything is written out when it is the best."""
+_HOPE = 30
+"""A solver that needs this many times the time limit gives nothing of use."""
 _ONE_SOLVER = 5e10
 """Below this much work it does not pay to ask the other solvers."""
 
@@ -82,6 +84,15 @@ def adversary_bound(
     return replace(bound, nonnegative=nonnegative, converged=bound.gap <= gap)
 
 
+def can_close(problem: Problem, gap: float, seconds: float) -> bool:
+    """Whether some solver might reach the gap, or the interval can only be narrowed from both sides."""
+    domain = problem.domain
+    if domain.by_weight or (domain.listable and not (domain.boolean and domain.pairs)):
+        return True
+    methods = _methods(problem, gap, Deadline(seconds), False) if domain.listable else []
+    return bool(methods) and methods[0].needs.seconds <= _HOPE * (seconds + 5)
+
+
 def _of_weight(
     problem: Problem, profile: Mapping[int, bool], gap: float, deadline: Deadline
 ) -> AdversaryBound:
@@ -115,7 +126,7 @@ def _of_listed(
         if explicit:
             require_vectors(problem)
         methods = _methods(problem, gap, deadline, nonnegative)
-        if not explicit and (not methods or methods[0].needs.seconds > 30 * (deadline.left + 5)):
+        if not explicit and (not methods or methods[0].needs.seconds > _HOPE * (deadline.left + 5)):
             return _bracketed(problem, gap, deadline, nonnegative)
         if not methods:
             raise LimitError(f"The SDP of {problem.name} does not fit in the limit memory.")

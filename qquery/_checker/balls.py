@@ -21,8 +21,10 @@ _BITS = 160
 
 
 class Ball(ABC):
+    number: type
+
     def __init__(self, mid: Any, radius: Any) -> None:
-        self.mid, self.radius = mid, radius
+        self.mid, self.radius = np.asarray(mid, self.number), radius
 
     @classmethod
     @abstractmethod
@@ -131,17 +133,15 @@ class Ball(ABC):
 
 
 def _most(values: Any) -> Any:
-    return (
-        values.max()
-        if isinstance(values, np.ndarray) and values.size
-        else values
-        if not np.ndim(values)
-        else 0
-    )
+    if not isinstance(values, np.ndarray):
+        return values
+    return values.max() if values.size else 0
 
 
 class FloatBall(Ball):
     """The factor 1 + 1e-6 covers the rounding of the radii, and the small constants underflow."""
+
+    number = float
 
     @classmethod
     def of(cls, values: Any) -> Self:
@@ -170,6 +170,8 @@ class FloatBall(Ball):
 
 class IntegerBall(Ball):
     """Python integers in units of 2⁻¹⁶⁰. A product is cut back to that unit, at the cost of 2."""
+
+    number = object
 
     @classmethod
     def of(cls, values: Any) -> Self:
@@ -200,7 +202,7 @@ class IntegerBall(Ball):
     def _after(self, mid: Any, radius: Any, size: Callable[[], Any], product: bool = False) -> Self:
         if product:
             mid, radius = mid >> _BITS, (radius >> _BITS) + 2
-        return type(self)(np.asarray(mid, object), radius)
+        return type(self)(mid, radius)
 
     def _longest(self, axis: int) -> Any:
         return _most(abs(self.mid).sum(axis))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._display import Rows
+from .._display import Rows, html_facts
 from .._errors import InputError
 from .._limits import require
 from .._problems.encoding import encode
@@ -70,6 +70,15 @@ class Algorithm:
     def __init__(self, problem: Problem, error: float, _engine: Engine) -> None:
         self._problem, self._error, self._engine = problem, error, _engine
 
+    def _repr_html_(self) -> str:
+        facts = {
+            "queries": self.queries,
+            "positions": self.problem.positions,
+            "qubits": self.qubits,
+        }
+        promise = {"error at most": self.error, "assumes": self.assumes}
+        return html_facts(f"Algorithm for {self.problem.name}", facts | promise)
+
     def __repr__(self) -> str:
         return f"<Algorithm for {self.problem.name}: {self.queries} queries, {self.qubits} qubits>"
 
@@ -82,6 +91,11 @@ class Algorithm:
     def error(self) -> float:
         """The promised bound on the error for every input."""
         return self._error
+
+    @property
+    def assumes(self) -> str | None:
+        """What that promise takes on trust, if anything."""
+        return self.problem.certificates.assumption
 
     @property
     def engine(self) -> Engine:
@@ -97,9 +111,13 @@ class Algorithm:
         """The width of the circuit."""
         return sum(map(len, self.engine.registers.values()))
 
-    @cached_property
+    @property
     def circuit(self) -> Any:
-        """A qiskit QuantumCircuit whose queries are opaque gates named `oracle`."""
+        """A new qiskit QuantumCircuit, whose queries are opaque gates named `oracle`."""
+        return self._circuit.copy()
+
+    @cached_property
+    def _circuit(self) -> Any:
         return self.engine.circuit(elementary=False)
 
     def resources(self) -> Resources:
@@ -108,7 +126,7 @@ class Algorithm:
 
     def bind(self, item: Any) -> Any:
         """The circuit with the oracle of a graph, table or word, made of standard gates."""
-        return bind_oracle(self.circuit, self.oracle_of(encode(self.problem, item)))
+        return bind_oracle(self._circuit, self.oracle_of(encode(self.problem, item)))
 
     def run(
         self, item: Any, *, shots: int = SHOTS, seed: int = 0, backend: Any = "structured"
@@ -209,7 +227,7 @@ class Algorithm:
 
     def _on_qiskit(self, words: Words, shots: int, seed: int, backend: Any) -> Simulated:
         require_room(self.qubits, backend)
-        circuit = self.circuit if backend == "qiskit" else self.engine.circuit(elementary=True)
+        circuit = self._circuit if backend == "qiskit" else self.engine.circuit(elementary=True)
         bound = (bind_oracle(circuit, self.oracle_of(word)) for word in words)
         if backend == "qiskit":
             shares = np.array([statevector_distribution(each) for each in bound])

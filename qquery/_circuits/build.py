@@ -40,6 +40,7 @@ def build_algorithm(
     check_error(error)
     solution = program.solution if isinstance(program, SpanProgram) else program
     problem = solution.problem
+    problem.domain.require_boolean("A span program")
     if solution.nonnegative:
         raise InputError("A solution for the non-negative bound gives no algorithm.")
     if not problem.domain.pairs:

@@ -35,6 +35,36 @@ class Unitaries:
         self.dimension = 2 * 2 ** len(self.system)
         self.answer = self.system[len(self.system) - (len(problem.values) - 1).bit_length() :]
 
+    def arrays(self) -> dict[str, Any]:
+        """A matrix as its real and imaginary parts, and a circuit as one row for each gate."""
+
+        def rows(circuit: Any) -> list[list[float]]:
+            qubits = ([circuit.find_bit(q).index for q in gate.qubits] for gate in circuit.data)
+            return [
+                [own[0], own[-1], *(gate.params or [0, 0, 0])]
+                for gate, own in zip(circuit.data, qubits, strict=True)
+            ]
+
+        steps = ([s.real, s.imag] if isinstance(s, np.ndarray) else [rows(s)] for s in self.steps)
+        return {f"step_{k}": np.array(step) for k, step in enumerate(steps)} | {
+            "work_qubits": len(self.registers["work"])
+        }
+
+    @classmethod
+    def of(cls, problem: Problem, work_qubits: int, arrays: list[Floats]) -> "Unitaries":
+        if len(arrays[0]) == 2:
+            return cls(problem, work_qubits, [real + 1j * imaginary for real, imaginary in arrays])
+        from qiskit import QuantumCircuit
+
+        circuits = [QuantumCircuit(problem.positions.bit_length() + work_qubits) for _ in arrays]
+        for circuit, (rows,) in zip(circuits, arrays, strict=True):
+            for first, last, *angles in rows.tolist():
+                if first == last:
+                    circuit.u(*angles, int(first))
+                else:
+                    circuit.cx(int(first), int(last))
+        return cls(problem, work_qubits, circuits)
+
     @cached_property
     def matrices(self) -> list[Any]:
         """What the steps of the circuit do, as qiskit computes it."""

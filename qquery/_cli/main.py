@@ -1,8 +1,6 @@
 """The qquery command."""
 
-import io
 import json
-import logging
 import os
 import sys
 from argparse import Namespace
@@ -14,6 +12,7 @@ from .._display import as_dict
 from .._errors import CheckError, InputError
 from .._limits import limits
 from .parser import build_parsers
+from .terminal import accept_any_encoding, reporting
 
 
 def _limits(settings: list[str]) -> dict[str, float]:
@@ -45,22 +44,19 @@ def _fail(message: object, status: int) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 when done, 1 when a check failed, and 2 for bad input or a size limit."""
     words = list(sys.argv[1:] if argv is None else argv)
+    accept_any_encoding()
     parser, parsers = build_parsers()
     if not words or words[0] not in parsers:
         parser.parse_args(words)  # prints the help, the version or an error, and exits
     arguments = parsers[words[0]].parse_intermixed_args(words[1:])
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
-    logger, handler = logging.getLogger("qquery"), logging.StreamHandler(sys.stderr)
-    logger.setLevel(logging.WARNING if arguments.quiet else logging.INFO)
-    logger.addHandler(handler)
     try:
-        with limits(**_limits(arguments.limit)):
+        with limits(**_limits(arguments.limit)), reporting(arguments.quiet) as reporter:
             report = (
                 _experiment(arguments)
                 if words[0] == "experiment"
                 else COMMANDS[words[0]](vars(arguments))
             )
+            reporter.finish("" if arguments.json else report.text)
         print(json.dumps(report.data) if arguments.json else report.text, flush=True)
     except InputError as error:
         return _fail(error, 2)
@@ -73,6 +69,4 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    finally:
-        logger.removeHandler(handler)
     return 0 if report.ok else 1

@@ -1,7 +1,10 @@
 """The argument parser, made from the table of commands."""
 
 import argparse
-from typing import Any
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Any, NoReturn
 
 from .._commands.registry import COMMANDS, Option
 from .._version import __version__
@@ -13,6 +16,22 @@ EXPERIMENT_OPTIONS = [
     Option("workers", "local worker processes (default: one for each core)", int),
     Option("scheduler", "the address of a Dask scheduler to use instead"),
 ]
+
+
+class _Parser(argparse.ArgumentParser):
+    """Names the nearest command, option or choice to one that is misspelt."""
+
+    options: Sequence[str] = ("--json", "--quiet", "--limit", "--help", "--version")
+
+    def error(self, message: str) -> NoReturn:
+        wrong, known = "", self.options
+        if unknown := re.search(r"unrecognized arguments:.*? (--[\w-]+)", message):
+            wrong = unknown[1]
+        elif choice := re.search(r"invalid choice: '(.*)' \(choose from (.*)\)", message):
+            wrong, known = choice[1], choice[2].replace("'", "").split(", ")
+        close = get_close_matches(wrong, known, 1)
+        hint = f"Did you mean {close[0]}?" if close else f"See {self.prog} --help."
+        self.exit(2, f"{self.prog}: {message}. {hint}\n")
 
 
 def _add(parser: argparse.ArgumentParser, option: Option) -> None:
@@ -37,7 +56,7 @@ def _add(parser: argparse.ArgumentParser, option: Option) -> None:
 
 def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     """The main parser, and that of each command."""
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         "qquery",
         description="Quantum query algorithms and their bounds, with numbers that can be checked.",
         epilog="Start with: qquery compare triangle:4",
@@ -45,13 +64,17 @@ def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argumen
     parser.add_argument("--version", action="version", version=f"qquery {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     table = {name: (command.help, command.options) for name, command in COMMANDS.items()}
-    parsers = {}
+    parsers: dict[str, argparse.ArgumentParser] = {}
     for name, (text, options) in (
         table | {"experiment": (EXPERIMENT_HELP, EXPERIMENT_OPTIONS)}
     ).items():
         parsers[name] = own = commands.add_parser(
             name, help=text, description=text, allow_abbrev=False
         )
+        own.options = [
+            *own.options,
+            *(f"--{o.name.replace('_', '-')}" for o in options if not o.count),
+        ]
         for option in options:
             _add(own, option)
         own.add_argument("--json", action="store_true", help="print one JSON value")

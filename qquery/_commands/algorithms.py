@@ -11,17 +11,20 @@ from .._circuits.backends import check_run, noisy_backend
 from .._circuits.engine import Filtered
 from .._circuits.error_curve import error_curve
 from .._circuits.finding import find_certificate
-from .._circuits.plan import check_error
 from .._circuits.walk import acceptance_curve
 from .._display import as_dict, interval, rounded, text_table
 from .._errors import InputError, LimitError
 from .._learning_graphs.kinds import best_learning_graph
+from .._optimum.least import least_error
+from .._optimum.partial_inputs import PartialInputs
+from .._optimum.randomised import Strategies
 from .._pictures.figures import plot, save_figure
 from .._problems.problem import Problem
 from .._runtime import notice
 from .._saved.circuits import save_circuit
 from .bounds import chosen_graph, graph_of, problem_of
-from .design import Design, design, reading_note
+from .design import design, reading_note
+from .designing import Made, described, designed
 from .inputs import Input, every_input, read_inputs
 from .report import Report, facts
 
@@ -29,33 +32,17 @@ _METHODS = {
     "lg": "the span program of",
     "walk": "the quantum walk on",
     "network": "s-t connectivity in",
+    "optimal": "the best circuit found",
     "sdp": "the span program of the SDP's optimum",
 }
 _LISTED = 20
 _LONGEST_WORD = 36
 
 
-def _design(o: Options, problem: Problem) -> Design:
-    check_error(o.error)
-    method = o.algorithm or ("network" if getattr(o, "find", False) else None)
-    if method in ("lg", "sdp"):
-        require_vectors(problem)
-    graph = None if method == "sdp" else chosen_graph(o, problem)
-    return design(
-        problem, method, error=o.error, tuned=not o.proven, graph=graph, time_limit=o.time_limit
-    )
-
-
-def _summary(made: Design) -> dict[str, Any]:
-    algorithm, graph, bound = made.algorithm, made.graph, made.bound
-    return {
-        "problem": algorithm.problem.name,
-        "algorithm": made.method,
-        "graph": graph and graph.description,
-        "positions": algorithm.problem.positions,
-        "lg": graph and graph.complexity,
-        "adv_lower": bound and bound.lower,
-        "adv_upper": bound and bound.upper,
+def _summary(made: Made) -> dict[str, Any]:
+    algorithm, problem = made.algorithm, made.algorithm.problem
+    summary = {"problem": problem.name, "positions": problem.positions} | made.origin
+    return summary | {
         "queries": algorithm.queries,
         "qubits": algorithm.qubits,
         "error_bound": algorithm.error,
@@ -82,16 +69,26 @@ def _backend(o: Options) -> Any:
     return o.backend if o.noise is None else noisy_backend(o.noise)
 
 
-def _results(o: Options, made: Design, inputs: list[Input]) -> list[dict[str, Any]]:
+def _results(o: Options, made: Made, inputs: list[Input]) -> list[dict[str, Any]]:
     problem, words = made.algorithm.problem, np.array([item.word for item in inputs])
     outcomes = made.algorithm.run_words(words, o.shots, o.seed, _backend(o))
     results = [as_dict(outcome) | {"error": outcome.error} for outcome in outcomes]
-    positive = [] if o.all else [i for i, outcome in enumerate(outcomes) if outcome.expected]
-    certificates = problem.certificates.shrink(words[positive], True)
+    if problem.values != (0, 1):
+        named: dict[Any, Any] = dict(enumerate(problem.values))
+        for result in results:
+            result |= {
+                f"{key}_value": named.get(result[key])
+                for key in ("answer", "expected")
+            }
+    shown = problem.domain.boolean and not o.all
+    positive = [i for i, outcome in enumerate(outcomes) if outcome.expected and shown]
+    certificates = problem.certificates.shrink(words[positive], True) if positive else words[:0]
     for i, read in zip(positive, certificates, strict=True):
         results[i]["certificate"] = inputs[i].describe(np.flatnonzero(read).tolist())
     if o.find:
-        finder = made if made.method == "network" else design(problem, "network")
+        finder = (
+            made if made.origin["algorithm"] == "network" else described(design(problem, "network"))
+        )
         for number, (result, item) in enumerate(zip(results, inputs, strict=True)):
             result |= {"found": None, "find_queries": 0}
             if result["answer"]:
@@ -112,7 +109,7 @@ def run(o: Options) -> Report:
     results: dict[int, dict[str, Any]] = {}
     summaries = []
     for problem, numbers in groups.items():
-        made = _design(o, problem)
+        made = designed(o, problem)
         own = _results(o, made, [inputs[i] for i in numbers])
         results |= dict(zip(numbers, own, strict=True))
         counted = {"queries": own[0]["queries"], "worst_error": max(r["error"] for r in own)}
@@ -135,6 +132,13 @@ def run(o: Options) -> Report:
 
 def _results_text(o: Options, rows: list[dict[str, Any]]) -> str:
     titles = {"input": "input", "p_one": "P(1)", "answer": "answer", "expected": "expected"}
+    if "answer_value" in rows[0]:
+        titles = {
+            "input": "input",
+            "error": "error",
+            "answer_value": "answer",
+            "expected_value": "expected",
+        }
     if o.find:
         titles |= {"found_names": "found", "find_queries": "queries to find it"}
     elif any("certificate" in row for row in rows):
@@ -156,7 +160,7 @@ def _one_input(o: Options) -> Input:
     return inputs[0]
 
 
-def _walk_that_fits(o: Options, made: Design) -> Design:
+def _walk_that_fits(o: Options, made: Made) -> Made:
     problem = made.algorithm.problem
     for spare in (2, 1, 0):
         with suppress(LimitError):
@@ -166,15 +170,15 @@ def _walk_that_fits(o: Options, made: Design) -> Design:
         with suppress(LimitError):
             notice(f"that circuit is past the limits: trying --spare {spare}")
             graph = best_learning_graph(problem, spare=spare)
-            made = design(problem, "walk", error=o.error, graph=graph)
+            made = described(design(problem, "walk", error=o.error, graph=graph))
     return made
 
 
 def circuit(o: Options) -> Report:
     item = _one_input(o) if o.input else None
     problem = item.problem if item else problem_of(o)
-    made = _design(o, problem)
-    if made.method == "walk" and o.spare is None and o.graph != "paper":
+    made = designed(o, problem)
+    if made.origin["algorithm"] == "walk" and o.spare is None and o.graph != "paper":
         made = _walk_that_fits(o, made)
     data = _summary(made)
     if o.out:
@@ -201,10 +205,17 @@ def _curve_report(
     o: Options, rows: list[dict[str, Any]], column: str, label: str, level: float
 ) -> Report:
     if o.plot:
-        points = [(row["queries"], row[column]) for row in rows]
-        save_figure(
-            plot({"": points}, "queries", label, title=rows[0]["problem"], level=level), o.plot
-        )
+        names = {
+            "classical_error": "best classical",
+            column: "ours",
+            "quantum_error": "best quantum",
+        }
+        series = {
+            name: [(row["queries"], row[key]) for row in rows if row[key] is not None]
+            for key, name in names.items()
+            if key in rows[0]
+        }
+        save_figure(plot(series, "queries", label, title=rows[0]["problem"], level=level), o.plot)
     return Report(rows, text_table(rows), rows)
 
 
@@ -234,4 +245,13 @@ def errors(o: Options) -> Report:
     rows = [
         {"problem": problem.name, "queries": t, "worst_error": e} for t, e in enumerate(curve, 1)
     ]
+    if o.best:
+        for t, row in enumerate(rows, 1):
+            row |= {"quantum_error": None, "classical_error": None}
+            with suppress(LimitError):
+                row["quantum_error"] = least_error(problem, t).upper
+            with suppress(LimitError):
+                row["classical_error"] = (
+                    Strategies(PartialInputs(problem)).bound(min(t, problem.positions)).upper
+                )
     return _curve_report(o, rows, "worst_error", "worst error over all inputs", 1 / 3)

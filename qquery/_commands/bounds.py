@@ -1,28 +1,49 @@
-"""The commands adv, lg, compare and verify."""
+"""The commands adv, lg, compare, verify and problems."""
 
 import math
+import textwrap
 from types import SimpleNamespace as Options
 from typing import Any
 
+from .._adversary.by_orbits import adversary_orbits
 from .._adversary.compiler import compile_learning_graph, require_vectors
 from .._adversary.solve import adversary_bound
 from .._circuits.plan import proven_queries, sharp_queries
 from .._circuits.subspace import alphabet_factor
-from .._display import as_dict, interval, rounded, text_table
+from .._closed_forms import closed_form
+from .._display import as_dict, cell_text, interval, rounded, text_table
 from .._errors import InputError
+from .._learning_graphs.by_orbits import graph_orbits
 from .._learning_graphs.kinds import AnyGraph, best_learning_graph
 from .._learning_graphs.tree_costs import tree_cost
 from .._learning_graphs.trees import certificate_tree
 from .._learning_graphs.triangle import triangle_costs, triangle_learning_graph
 from .._pictures.drawings import draw_learning_graph
+from .._pictures.orbits import draw_orbits
 from .._problems.identity import Identity
 from .._problems.pattern import Pattern
 from .._problems.problem import Problem
 from .._readers import names
 from .._saved.verification import verify
 from .._saved.witnesses import save_witnesses
-from .comparison import compare_one
+from .comparison import Request, compared
 from .report import Report, facts
+
+_WIDTH = 80
+_STORY = {
+    "": "problem",
+    "reading everything": "positions",
+    "best classical": "randomised",
+    "best quantum": "quantum_upper",
+    "ours": "queries",
+    "  its worst error": "worst_error",
+    "ADV± at least": "adv_lower",
+    "ADV± at most": "adv_upper",
+    "extended graph": "lg_extended",
+    "adaptive graph": "lg_adaptive",
+    "plain graph, LG": "lg",
+    "LG of not f": "lg_negated",
+}
 
 
 def problem_of(o: Options, name: str | None = None) -> Problem:
@@ -76,22 +97,38 @@ def adv(o: Options) -> Report:
         key: getattr(bound, key)
         for key in ("lower", "upper", "gap", "converged", "nonnegative", "method")
     }
+    data["guess"] = closed_form(bound.lower, bound.upper)
     text = facts(
         ("problem", problem.name),
         ("read", problem.source or ""),
         ("ADV" if o.nonnegative else "ADV±", interval(bound.lower, bound.upper, 7)),
+        ("a guess", data["guess"]),
         ("gap", f"{bound.gap:.1e}" + ("" if bound.converged else f", not converged to {o.gap:g}")),
         ("method", bound.method),
         ("saved", o.save),
     )
-    return Report(data | {"read": problem.source}, text, [data], bound)
+    more: dict[str, Any] = {"read": problem.source}
+    if o.orbits or o.draw:
+        orbits = adversary_orbits(bound)
+        if o.draw:
+            draw_orbits(orbits, o.draw)
+        sides = {
+            side: list(map(as_dict, getattr(orbits, side))) for side in ("positives", "negatives")
+        }
+        more["orbits"] = sides | {"gamma": orbits.gamma.tolist()}
+        text += f"\n\n{orbits!r}" if o.orbits else ""
+    return Report(data | more, text, [data], bound)
 
 
 def lg(o: Options) -> Report:
     report = _paper_costs(o) if o.graph == "paper" else None
-    if report and not (o.save or o.draw):
+    if report and not (o.save or o.draw or o.orbits):
         return report
-    if o.graph == "tree" and not (o.save or o.draw) and (origin := names.origin_of(o.problem)):
+    if (
+        o.graph == "tree"
+        and not (o.save or o.draw or o.orbits)
+        and (origin := names.origin_of(o.problem))
+    ):
         return _tree_costs(o, origin)
     problem = problem_of(o)
     if o.save:
@@ -107,9 +144,14 @@ def lg(o: Options) -> Report:
         draw_learning_graph(graph, lightest, o.draw)
     if o.save:
         save_witnesses(compile_learning_graph(graph, problem), o.save)
-    data = {"problem": problem.name, "positions": problem.positions, "value": graph.complexity}
+    data: dict[str, Any] = {
+        "problem": problem.name,
+        "positions": problem.positions,
+        "value": graph.complexity,
+    }
     data |= as_dict(graph.cost) | {
         "kind": graph.kind,
+        "guess": closed_form(graph.lower, graph.complexity) if graph.lower else None,
         "lower": graph.lower,
         "edges": len(graph.tails),
         "description": graph.description,
@@ -125,9 +167,13 @@ def lg(o: Options) -> Report:
             "LG(f)" if graph.kind == "plain" else f"best {graph.kind}",
             interval(graph.lower, graph.complexity),
         ),
+        ("a guess", data["guess"]),
         ("saved", o.save),
     )
-    return report or Report(data, text, [data])
+    if not o.orbits:
+        return report or Report(data, text, [data])
+    orbits = graph_orbits(graph, problem)
+    return Report(data | {"orbits": list(map(as_dict, orbits))}, f"{text}\n\n{orbits!r}", [data])
 
 
 def _tree_costs(o: Options, origin: Pattern | Identity) -> Report:
@@ -180,37 +226,92 @@ def _paper_costs(o: Options) -> Report:
     return Report(data, f"{text}\n\n{text_table(stages)}", [row])
 
 
+def _count(lower: int | None, upper: int | None) -> str:
+    return "" if upper is None else str(upper) if lower == upper else f"{lower} to {upper}"
+
+
+def _story_text(rows: list[dict[str, Any]]) -> str:
+    """A column for each problem, in as many tables as a terminal's width needs."""
+    columns = []
+    for row in rows:
+        cells = {title: cell_text(key, row[key], 4) for title, key in _STORY.items()}
+        cells["best quantum"] = _count(row["quantum_lower"], row["quantum_upper"])
+        cells["ours"] += f" ({row['algorithm']})" if row["algorithm"] else ""
+        columns.append(cells | {"": cells[""] if len(cells[""]) <= 28 else cells[""][:25] + "..."})
+    titles = [title for title in _STORY if any(cells[title] for cells in columns)]
+    margin, tables = [title.ljust(max(map(len, titles))) for title in titles], [list[str]()]
+    for cells in columns:
+        width = 2 + max(map(len, cells.values()))
+        if not tables[-1] or len(tables[-1][0]) + width > _WIDTH:
+            tables.append(margin)
+        tables[-1] = [
+            line + (cells[title] or "-").rjust(width)
+            for line, title in zip(tables[-1], titles, strict=True)
+        ]
+    notes = [
+        textwrap.fill(f"{cells['']}: {row['note']}.", _WIDTH)
+        for cells, row in zip(columns, rows, strict=True)
+        if row["note"]
+    ]
+    return "\n\n".join(filter(None, [*map("\n".join, tables), "\n".join(notes)]))
+
+
 def compare(o: Options) -> Report:
     problems = [
         problem_of(o, name) for name in ([o.problem] if isinstance(o.problem, str) else o.problem)
     ]
-    found = [compare_one(p, o.gap, o.time_limit, o.bounds_only, o.negation) for p in problems]
-    rows = [as_dict(row) for row, _ in found]
-    titles = {
-        "problem": "problem",
-        "positions": "positions",
-        "adv_lower": "ADV± ≥",
-        "adv_upper": "ADV± ≤",
-        "lg": "LG",
-    }
-    titles |= {"lg_negated": "LG(not f)"} if o.negation else {}
-    titles |= (
-        {}
-        if o.bounds_only
-        else {"algorithm": "algorithm", "queries": "queries", "worst_error": "worst error"}
-    )
-    notes = [f"{row['problem']}: {row['note']}." for row in rows if row["note"]]
-    return Report(rows, "\n".join([text_table(rows, titles), *notes]), rows, found[0][1])
+    found = compared(problems, Request(o.gap, o.bounds_only, o.negation), o.time_limit)
+    rows = [as_dict(each.row) for each in found]
+    return Report(rows, _story_text(rows), rows, found[0].bound)
 
 
 def verify_file(o: Options) -> Report:
-    found = verify(o.file)
-    text = facts(
-        ("valid", "yes" if found.valid else f"no. {found.reason}"),
-        (
-            "ADV" if found.nonnegative else "ADV±",
-            interval(found.lower, found.upper, 7) * found.valid,
-        ),
-        ("residual", f"{found.residual:.1e}"),
+    problem = names.load_problem(o.problem) if o.problem else None
+    found = verify(o.file, problem=problem, exact=o.exact)
+    data, lines = as_dict(found), [("valid", "yes" if found.valid else f"no. {found.reason}")]
+    if found.quantity == "error":
+        data |= {"error_lower": found.lower, "error_upper": found.upper}
+        lines.append(
+            (
+                f"error with {found.lower_queries} queries",
+                f"at least {rounded('lower', found.lower or 0, 8)}",
+            )
+        )
+        lines.append(
+            (
+                f"error with {found.upper_queries} queries",
+                f"at most {rounded('upper', found.upper, 8)}",
+            )
+        )
+    elif found.valid:
+        lines.append(
+            ("ADV" if found.nonnegative else "ADV±", interval(found.lower, found.upper, 7))
+        )
+        lines.append(("residual", f"at most {rounded('upper', found.residual)}"))
+    if found.valid:
+        lines.append(
+            (
+                "about",
+                problem.name if problem else "the function in the file (--problem checks which)",
+            )
+        )
+        lines.append(
+            (
+                "arithmetic",
+                "integers" if found.exact else "floating point, with its rounding bounded",
+            )
+        )
+    return Report(data, facts(*lines), [{"file": o.file} | data], ok=found.valid)
+
+
+def problems(_: Options) -> Report:
+    rows = [
+        {"problem": ":".join(filter(None, [name, family.arguments])), "meaning": family.meaning}
+        for name, family in names.CATALOGUE.items()
+    ]
+    text = text_table(rows, {"problem": "problem", "meaning": "is 1 when"})
+    return Report(
+        rows,
+        f"{text}\n\nA problem may also be a formula, a truth table's path, or F@G for f∘g.",
+        rows,
     )
-    return Report(as_dict(found), text, [{"file": o.file} | as_dict(found)], ok=found.valid)

@@ -23,12 +23,16 @@ from .._learning_graphs.graph import LearningGraph
 from .._learning_graphs.kinds import AnyGraph
 from .._learning_graphs.trees import certificate_tree
 from .._limits import limit
+from .._optimum.algorithm import optimal_algorithm
 from .._problems.problem import Problem
+from .._runtime import Deadline
 
-ALGORITHMS = ("lg", "sdp", "walk", "network")
+ALGORITHMS = ("lg", "sdp", "walk", "network", "optimal")
 TIME_LIMIT = 120.0
 _SPAN_SIDE = 500
 """The largest smaller side for which the span-program route is the default."""
+_LOWERING = 15.0
+"""The most seconds spent on lowering the rank of the SDP's solution."""
 _QUICK_GRAPH = 3000
 """Up to this much work, the network is also tried on the best graph."""
 
@@ -62,6 +66,9 @@ def design(
     tuned: bool = True,
     graph: AnyGraph | None = None,
     time_limit: float | None = TIME_LIMIT,
+    queries: int | None = None,
+    work_qubits: int | None = None,
+    seed: int = 0,
 ) -> Design:
     """The algorithm that `qquery run` runs, with at most this `error` on every input.
 
@@ -69,21 +76,34 @@ def design(
     (found within `time_limit` seconds), "walk" walks on the graph, and "network" runs it as an s-t
     connectivity problem. The default is "lg" where that fits, and else whichever of "walk" and
     "network" makes fewer queries. The default `graph` is the best plain one, or for the network the
-    best of the trees. `tuned=False` takes the proven query count.
+    best of the trees. `tuned=False` takes the proven query count. "optimal" is `optimal_algorithm`,
+    which takes `queries`, `work_qubits` and `seed`, and is the default for more than two values.
 
     >>> made = qquery.design(qquery.triangle(4))
     >>> made.method, made.algorithm.queries
     ('lg', 2)
     """
-    check_error(error)
     if method not in (None, *ALGORITHMS):
         raise InputError(f"The algorithm must be one of {', '.join(ALGORITHMS)}, not {method!r}.")
+    if method == "optimal" or (method is None and not problem.domain.boolean):
+        settings = {"queries": queries, "work_qubits": work_qubits}
+        return Design(
+            optimal_algorithm(problem, error=error, seed=seed, time_limit=time_limit, **settings),
+            "optimal",
+        )
+    if queries is not None or work_qubits is not None:
+        raise InputError("--queries and --work-qubits go with --algorithm optimal.")
+    check_error(error)
+    problem.domain.require_boolean(f"The algorithm {method}")
     if method in ("lg", "sdp"):
         require_vectors(problem)
     if method == "sdp":
+        deadline = Deadline(time_limit)
         bound = adversary_bound(problem, gap=1e-5, time_limit=time_limit, vectors=True)
         assert bound.solution is not None
-        algorithm = build_algorithm(low_rank_solution(bound.solution), error=error, tuned=tuned)
+        with Deadline(min(deadline.left, _LOWERING)).enforced():
+            solution = low_rank_solution(bound.solution)
+        algorithm = build_algorithm(solution, error=error, tuned=tuned)
         return Design(algorithm, "sdp", bound=bound)
     if method == "network":
         return _network(problem, graph, error, tuned)
@@ -107,14 +127,14 @@ def _walk(problem: Problem, graph: AnyGraph | None, error: float) -> Design:
 
 def _network(problem: Problem, graph: AnyGraph | None, error: float, tuned: bool) -> Design:
     """A tree wins a tie, because its circuit is far smaller."""
-    graphs = [graph] if graph else _network_graphs(problem)
+    graphs = [graph] if graph else network_graphs(problem)
     made = (
         Design(build_network(g, problem, error=error, tuned=tuned), "network", g) for g in graphs
     )
     return min(made, key=lambda each: each.algorithm.queries)
 
 
-def _network_graphs(problem: Problem) -> list[AnyGraph]:
+def network_graphs(problem: Problem) -> list[AnyGraph]:
     trees = filter(None, [certificate_tree(problem), elimination_tree(problem)])
     graphs: list[AnyGraph] = [min(trees, key=lambda tree: tree.complexity)]
     if problem.shape.kind != "graph" and adaptive_work(problem) <= _QUICK_GRAPH:

@@ -1,19 +1,22 @@
 """An input file as words of the right problems, with the names that the file uses."""
 
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations
 from types import SimpleNamespace as Options
 from typing import Any, cast
 
 from .._errors import InputError
-from .._problems.encoding import encode, vertices_in_order
+from .._problems.encoding import encode, position_name, vertices_in_order
+from .._problems.pattern import Pattern
 from .._problems.problem import Problem
+from .._problems.words import parse_word
 from .._readers import names
 from .._readers.graphs.read import read_graphs
 from .._readers.tables.read import read_tables
-from .._readers.text import Reading, naming
+from .._readers.text import Reading, is_file, naming
 from .._readers.words import read_words
 from .._runtime import notice
 from .._types import Words
@@ -29,15 +32,20 @@ class Input:
 
     def describe(self, chosen: Sequence[int]) -> str:
         """The edges or cells at these positions, in the file's names."""
-        kind, n, name = self.problem.shape.kind, self.problem.shape.size, self.names
-        if kind == "word":
-            return ", ".join(f"x{j}={self.word[j]}" for j in chosen)
-        if kind == "table":
-            return ", ".join(f"{name[j // n]}∘{name[j % n]}={name[self.word[j]]}" for j in chosen)
-        if kind == "digraph":
-            return ", ".join(f"{name[j // n]}>{name[j % n]}" for j in chosen)
-        pairs = list(combinations(name, 2))
-        return ", ".join("–".join(pairs[j]) for j in chosen)
+        kind, parts = self.problem.shape.kind, []
+        for j in chosen:
+            name, symbol = position_name(self.problem, j, self.names), self.word[j]
+            if kind == "table":
+                name += f"={self.names[symbol]}"
+            elif kind == "word" or symbol != 1:
+                name += f"={symbol}"
+            parts.append(name)
+        return ", ".join(parts)
+
+
+def is_literal(name: str) -> bool:
+    """Whether an input is given as a word such as 0110 or 3,10,2, and not as a file."""
+    return re.fullmatch(r"[0-9]+([ ,]+[0-9]+)*", name) is not None and not is_file(name)
 
 
 def every_input(problem: Problem) -> list[Input]:
@@ -53,9 +61,20 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
     def sized(size: int) -> Problem:
         return problem_of(o, names.with_size(o.problem, size))
 
-    by_pattern = names.family(o.problem) in ("triangle", "subgraph", "associativity", "identity")
-    sample = problem_of(o) if not open_size else sized(2) if by_pattern else None
+    sample = (
+        problem_of(o) if not open_size else sized(2) if names.takes_squares(o.problem) else None
+    )
     kind = sample.shape.kind if sample else "word"
+    if is_literal(o.input):
+        word = parse_word(o.input.replace(",", " "))
+        size = {"word": len(word), "graph": math.isqrt(2 * len(word)) + 1}.get(
+            kind, math.isqrt(len(word))
+        )
+        problem = sample if sample and not open_size else sized(size)
+        own = Input(
+            problem, problem.domain.checked(word), list(map(str, range(problem.shape.size)))
+        )
+        return [own], f"the word {o.input}"
 
     def converted(item: Any, pad: bool = True) -> Input:
         size = len(item.table if kind == "table" else item)
@@ -85,6 +104,8 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
             o.input, base=o.base, elements=elements, operation=o.operation, **common
         )
     else:
+        structure = sample.certificates.structure if sample else None
+        origin = structure.origin if structure else None
         header = None if o.header is None else o.header == "yes"
         weights = o.weights or ("colour" if sample and sample.alphabet > 2 else None)
         reading = read_graphs(
@@ -93,6 +114,7 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
             weights=weights,
             case=o.case,
             directed=kind == "digraph",
+            arcs=not isinstance(origin, Pattern) or origin.has_arcs,
             **common,
         )
     pad = reading.format == "edge list"  # it cannot name isolated vertices

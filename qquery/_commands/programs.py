@@ -1,19 +1,22 @@
 """The commands exponent and program."""
 
 import math
+import re
 from fractions import Fraction
 from types import SimpleNamespace as Options
 from typing import Any
 
 from .._adversary.compiler import compile_learning_graph, require_vectors
-from .._display import as_dict, text_table
+from .._display import as_dict, rounded, text_table
 from .._errors import InputError
 from .._pictures.drawings import draw_program
+from .._pictures.latex import program_latex
 from .._problems.catalogue import subgraph
-from .._problems.identity import ASSOCIATIVITY, Identity
+from .._problems.identity import ASSOCIATIVITY, OPERATION, Identity
 from .._problems.pattern import Pattern
 from .._readers.names import load_pattern
 from .._saved.documents import read_program, save_program
+from .._saved.output import write_text
 from .._saved.witnesses import save_witnesses
 from .._schedules.certificate_graphs import certificate_graphs
 from .._schedules.compiler import CompiledProgram
@@ -71,6 +74,8 @@ def _tables(o: Options, program: Program) -> tuple[dict[str, Any], str]:
     if o.n is not None and program.at(o.n) is not program:
         data["at_n"], more = _describe(program.at(o.n))
         text += f"\n\n{more}"
+    if o.latex:
+        write_text(o.latex, program_latex(program))
     if o.draw:
         draw_program(program, o.draw)
     return data, text
@@ -79,7 +84,7 @@ def _tables(o: Options, program: Program) -> tuple[dict[str, Any], str]:
 def exponent(o: Options) -> Report:
     law = ASSOCIATIVITY if o.pattern.lower() == "associativity" else o.pattern
     graphs = None
-    if "=" in law and "*" in law.replace("∘", "*").replace("·", "*"):
+    if "=" in law and re.search(OPERATION, law):
         pattern = Identity.parse(law).pattern()
         graphs = list(map(str, certificate_graphs(law)))
     else:
@@ -98,8 +103,13 @@ def exponent(o: Options) -> Report:
         "exponent": data["exponent"],
     }
     row |= {"exponent_value": float(best.exponent), "optimal": best.optimal, "lower": best.lower}
-    row |= {"earlier_bound": 2 - 2 / k}
-    status = "optimal" if best.optimal else f"not proven optimal; at least {best.lower:.5f}"
+    row |= {"scope": "this schedule" if best.for_schedule else "all schedules"}
+    row |= {"earlier_bound": 2 - 2 / k if k > 1 else None}
+    status = (
+        "optimal"
+        if best.optimal
+        else f"not proven optimal; at least {rounded('lower', best.lower, 5)}"
+    )
     status += " for this schedule" if o.schedule else ""
     head = facts(
         ("pattern", str(pattern)),
@@ -109,7 +119,7 @@ def exponent(o: Options) -> Report:
         ),
         (
             "exponent",
-            f"{best.exponent} = {float(best.exponent):.5f} ({status})",
+            f"{best.exponent}, about {float(best.exponent):.5f} ({status})",
         ),
     )
     return Report(row | data | {"certificate_graphs": graphs}, f"{head}\n\n{text}", [row])

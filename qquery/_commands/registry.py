@@ -9,12 +9,13 @@ from .._adversary import solve
 from .._circuits.algorithm import SHOTS
 from .._circuits.backends import BACKENDS
 from .._learning_graphs.adaptive import KINDS
+from .._optimum import least
 from .._pictures import figures
 from .._readers.graphs import read as graphs
 from .._saved import circuits
 from .._saved.output import check_output
 from .._schedules import optimiser
-from . import algorithms, bounds, design, programs
+from . import algorithms, bounds, design, optima, programs
 from .report import Report
 
 
@@ -50,9 +51,7 @@ def _flag(name: str, text: str) -> Option:
 
 
 def _time_limit(default: float) -> Option:
-    return Option(
-        "time_limit", "seconds for the solver, after which its best so far is used", float, default
-    )
+    return Option("time_limit", "seconds after which the best so far is used", float, default)
 
 
 _PROBLEM = Option(
@@ -62,8 +61,12 @@ _GAP = Option("gap", "the relative width of the interval to reach", float, 1e-6)
 _SAVE = Option("save", "write the witnesses to this .npz file", writes=[".npz"])
 _DRAW = Option("draw", "draw to this .png, .pdf or .svg file", writes=figures.SUFFIXES)
 _CURVE = [Option("queries", "the most queries to show", int), replace(_DRAW, name="plot")]
+_SOLVER = Option("solver", "scs is the slower reference", default="auto", choices=solve.SOLVERS)
+_LATEX = Option("latex", "write the stage table to this .tex file", writes=[".tex"])
 _N = Option("n", "also give integer parameters and their costs at this size", int)
-_INPUT = Option("input", "a file of graphs, tables or words; - is standard input")
+_INPUT = Option(
+    "input", "a file of graphs, tables or words, or one word such as 0110; - is standard input"
+)
 _TRUTH_TABLE = [
     Option("format", "the file's format, instead of recognising it"),
     Option("encoding", "the file's text encoding, instead of recognising it"),
@@ -104,7 +107,13 @@ _ALGORITHM = [
     ),
     Option("error", "the largest error allowed on any input", float, 1 / 3),
     _flag("proven", "use the proven query count and not the tuned one"),
+    Option("queries", "for optimal: make this many queries, with the least error", int),
+    Option("work_qubits", "for optimal: find a compact circuit with this many more qubits", int),
+    Option(
+        "seed", "for the shots, the search for a certificate and that for a compact circuit", int, 0
+    ),
     _time_limit(design.TIME_LIMIT),
+    _flag("no_cache", "design the algorithm afresh, and do not keep it"),
     *_GRAPH,
     *_FILES,
 ]
@@ -115,10 +124,12 @@ COMMANDS = {
         bounds.adv,
         [
             _PROBLEM,
-            Option("solver", "scs is the slower reference", default="auto", choices=solve.SOLVERS),
+            _SOLVER,
             _GAP,
             _time_limit(solve.TIME_LIMIT),
             _flag("nonnegative", "the older bound ADV, and not ADV±"),
+            _flag("orbits", "show which orbits of inputs carry the weight, and Γ between them"),
+            replace(_DRAW, help="draw those orbits to this .png, .pdf or .svg file"),
             _SAVE,
             *_TRUTH_TABLE,
         ],
@@ -126,16 +137,46 @@ COMMANDS = {
     "lg": Command(
         "find a learning graph and its complexity",
         bounds.lg,
-        [_PROBLEM, *_GRAPH, _SAVE, _DRAW, *_TRUTH_TABLE],
+        [
+            _PROBLEM,
+            *_GRAPH,
+            _flag("orbits", "show the weights by stage and orbit"),
+            _SAVE,
+            _DRAW,
+            *_TRUTH_TABLE,
+        ],
+    ),
+    "optimum": Command(
+        "prove the least error of any quantum algorithm, or the least number of queries",
+        optima.optimum,
+        [
+            _PROBLEM,
+            Option("queries", "find the least error with this many queries", int),
+            Option("error", "find the least count with this error (default: 1/3)", float),
+            _SOLVER,
+            _time_limit(least.TIME_LIMIT),
+            _SAVE,
+            *_TRUTH_TABLE,
+        ],
+    ),
+    "measures": Command(
+        "find the classical query complexities, certificates, sensitivities and degrees",
+        optima.measures_of,
+        [
+            _PROBLEM,
+            Option("error", "of the randomised algorithm and the approximate degree", float, 1 / 3),
+            _time_limit(least.TIME_LIMIT),
+            *_TRUTH_TABLE,
+        ],
     ),
     "compare": Command(
-        "put ADV±, LG and the queries made side by side",
+        "put the best classical count, the best quantum count, ours and the bounds side by side",
         bounds.compare,
         [
             replace(_PROBLEM, count="+"),
             _GAP,
             _time_limit(design.TIME_LIMIT),
-            _flag("bounds_only", "build no algorithm"),
+            _flag("bounds_only", "find no query counts"),
             _flag("negation", "also give LG of the negated function"),
             *_TRUTH_TABLE,
         ],
@@ -150,7 +191,6 @@ COMMANDS = {
             _flag("find", "also find a certificate, with the quantum algorithm"),
             Option("noise", "run on Aer, with this depolarising probability on every cx", float),
             Option("shots", "the answer is the majority of this many", int, SHOTS),
-            Option("seed", "for the shots", int, 0),
             Option(
                 "backend",
                 "both are exact; qiskit is its Statevector",
@@ -179,7 +219,13 @@ COMMANDS = {
     "errors": Command(
         "show the tuned circuit's worst error against its queries",
         algorithms.errors,
-        [_PROBLEM, *_CURVE, *_GRAPH, *_TRUTH_TABLE],
+        [
+            _PROBLEM,
+            *_CURVE,
+            _flag("best", "also show the least quantum and classical errors"),
+            *_GRAPH,
+            *_TRUTH_TABLE,
+        ],
     ),
     "exponent": Command(
         "find the best program in the paper's language",
@@ -194,6 +240,7 @@ COMMANDS = {
             _time_limit(optimiser.TIME_LIMIT),
             _N,
             Option("save", "write the program to this .toml file", writes=[".toml"]),
+            _LATEX,
             _DRAW,
         ],
     ),
@@ -205,12 +252,18 @@ COMMANDS = {
             _N,
             _flag("compile", "list and validate its learning graph"),
             replace(_SAVE, help="write the compiled graph's adversary solution to this .npz file"),
+            _LATEX,
             _DRAW,
         ],
     ),
     "verify": Command(
         "check saved witnesses again",
         bounds.verify_file,
-        [Option("file", "an .npz file", count="1")],
+        [
+            Option("file", "an .npz file", count="1"),
+            Option("problem", "check also that the file is about this problem"),
+            _flag("exact", "prove it in integer arithmetic"),
+        ],
     ),
+    "problems": Command("list the catalogue of problems", bounds.problems, []),
 }

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._adversary.bound import AdversaryBound
-from .._adversary.solution import AdversarySolution
 from .._display import cell_text
+from .._saved.witnesses import Witnessed
 
 
 @dataclass(frozen=True)
@@ -16,11 +15,11 @@ class Report:
     """For people."""
     rows: list[dict[str, Any]]
     """For an experiment's tables."""
-    witness: AdversaryBound | AdversarySolution | None = None
+    witness: Witnessed | None = None
     ok: bool = True
 
 
-def facts(*items: tuple[str, str]) -> str:
+def facts(*items: tuple[str, str | None]) -> str:
     """Named lines. Those without a value are left out."""
     shown = [(name, cell_text("", value)) for name, value in items if value]
     width = max(len(name) for name, _ in shown)

@@ -26,7 +26,7 @@ from .._limits import require
 from .._problems.problem import Problem
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, frozen, sibling_ranks, word_text
 from .electrical import unit_flows
-from .skeleton import Cost
+from .skeleton import Cost, graph_card
 
 KINDS = ("plain", "adaptive", "extended")
 SINK = -1
@@ -85,6 +85,9 @@ class AdaptiveLearningGraph:
                     "A graph needs a tail, head, load, symbol and weight for each edge."
                 )
             object.__setattr__(self, name, frozen(array))
+
+    def _repr_html_(self) -> str:
+        return graph_card(self)
 
     def __repr__(self) -> str:
         return f"<AdaptiveLearningGraph: {self.description}; {len(self.tails):,} edges>"

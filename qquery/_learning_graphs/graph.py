@@ -20,7 +20,7 @@ from .._problems.problem import Problem
 from .._problems.words import parse_word
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, frozen, word_text
 from .electrical import potentials
-from .skeleton import Cost, Flows
+from .skeleton import Cost, Flows, graph_card
 from .validation import TOLERANCE, check_shape, validate
 
 _ARRAYS = ("labels", "tails", "heads", "weights")
@@ -59,6 +59,9 @@ class LearningGraph:
             symmetry = None
             object.__setattr__(self, "description", "a changed learning graph")
         object.__setattr__(self, "_flows", replace(self._flows, symmetry=symmetry))
+
+    def _repr_html_(self) -> str:
+        return graph_card(self)
 
     def __repr__(self) -> str:
         return f"<LearningGraph: {self.description}; {len(self.tails):,} edges>"

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from .._checker.flows import complexity_bound
+from .._display import html_facts
 from .._problems.domain import Domain
 from .._types import Bools, Floats, Ints, RowIndex, Words, frozen
 
@@ -86,3 +87,10 @@ def verdict(family: str, value: float, lower: float) -> str:
     if value <= lower * 2:
         return f"a {family}, within {math.ceil(1000 * (value / lower - 1)) / 10:g}% of the best"
     return f"a {family}"
+
+
+def graph_card(graph: Any) -> str:
+    """A graph of any kind in a notebook."""
+    facts = {"kind": graph.kind, "edges": f"{len(graph.tails):,}", "value": graph.complexity}
+    facts |= {"C0": graph.cost.c0, "C1": graph.cost.c1, "lower bound on its kind": graph.lower}
+    return html_facts(graph.description, facts | {"assumes": graph.assumes})

@@ -34,8 +34,8 @@ def optimal_algorithm(
 
     With `work_qubits`, the number of qubits beyond `index` and `value`, a compact circuit is
     searched for instead, from restarts with this `seed`: for `queries` the one of least error, and
-    else one with few cx gates. The algorithm's own `error` is measured on every input. Source: Barnum, Saks and
-    Szegedy, Quantum query complexity and semi-definite programming (2003).
+    else one with few cx gates. The algorithm's own `error` is measured on every input.
+    Source: Barnum, Saks and Szegedy, Quantum query complexity and semi-definite programming (2003).
 
     >>> algorithm = qquery.optimal_algorithm(qquery.triangle(4))
     >>> algorithm.queries, round(algorithm.worst_error, 5)

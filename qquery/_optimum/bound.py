@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._display import interval
+from .._closed_forms import closed_form
+from .._display import html_facts, interval
 from .._errors import CheckError
 from .._problems.problem import Problem
 from .._types import frozen
@@ -46,6 +47,11 @@ class ErrorBound:
     def witnesses(self) -> Mapping[str, Any]:
         return {**self.below, **self.above}
 
+    def _repr_html_(self) -> str:
+        facts = {"queries": self.queries, "interval": interval(self.lower, self.upper, 8)}
+        guess = {"a guess": closed_form(self.lower, self.upper), "method": self.method}
+        return html_facts(f"Least error of {self.problem.name}", facts | guess)
+
     def __repr__(self) -> str:
         ends = interval(self.lower, self.upper, 9)
         return f"<Least error of {self.problem.name} with {self.queries} queries in {ends}>"
@@ -78,6 +84,15 @@ class QueryBound:
     @property
     def witnesses(self) -> Mapping[str, Any]:
         return {**(self.too_few.below if self.too_few else {}), **self.enough.above}
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "error": self.error,
+            "at least": self.lower,
+            "at most": self.upper,
+            "note": self.note,
+        }
+        return html_facts(f"Least quantum queries for {self.problem.name}", facts)
 
     def __repr__(self) -> str:
         count = self.lower if self.optimal else f"{self.lower} to {self.upper}"

@@ -73,6 +73,8 @@ def solved_error(
     )
     require("memory", needs.memory, subject, advice)
     require("steps", (needs.work + needs.proof) / _WORK_PER_STEP, subject, advice)
+    if target is not None and needs.seconds > 2 * deadline.left + GRACE:
+        raise OutOfTime(f"{subject} needs about {needs.seconds:.0f} seconds.")
     proving, best, throttle = replace(needs, work=0).seconds, None, Throttle()
     try:
         with suppress(OutOfTime), Deadline(max(0.0, deadline.left - proving)).enforced(GRACE):

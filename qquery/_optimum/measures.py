@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from .._display import html_facts
 from .._errors import LimitError
 from .._limits import require
 from .._problems.permutations import first_members
@@ -18,19 +19,6 @@ from .least import TIME_LIMIT, intended
 from .partial_inputs import DecisionTree, PartialInputs
 from .randomised import RandomisedBound, Strategies
 from .sensitivity import Blocks, most_sensitive
-
-NAMES = (
-    "deterministic",
-    "randomised",
-    "randomised_errors",
-    "certificate",
-    "certificate_0",
-    "certificate_1",
-    "sensitivity",
-    "block_sensitivity",
-    "degree",
-    "approximate_degree",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +57,16 @@ class Measures:
     polynomials: tuple[Polynomial, ...] = field(default=(), repr=False)
     """The witnesses of `degree`: for the value 1 if f is Boolean, and else for each value."""
     approximations: tuple[Polynomial, ...] = field(default=(), repr=False)
+
+    @property
+    def numbers(self) -> dict[str, Any]:
+        """The measures by name, without their witnesses."""
+        return {own.name: getattr(self, own.name) for own in fields(self) if own.repr}
+
+    def _repr_html_(self) -> str:
+        return html_facts(
+            "Measures", {name.replace("_", " "): v for name, v in self.numbers.items()}
+        )
 
 
 def measures(

@@ -28,12 +28,18 @@ def new_figure(width: float = 6, height: float = 3.8) -> Any:
 
 
 def save_figure(figure: Any, path: PathName | None) -> Any:
-    """Without dates, so that the same data gives the same file."""
+    """Without dates or random names, so that the same data gives the same file."""
     if path is not None:
         check_output(path, SUFFIXES)
         kind = Path(path).suffix[1:].lower()
         metadata = {"png": None, "pdf": {"CreationDate": None}, "svg": {"Date": None}}[kind]
-        with atomic(path) as file, warnings.catch_warnings():
+        from matplotlib import rc_context
+
+        with (
+            atomic(path) as file,
+            warnings.catch_warnings(),
+            rc_context({"svg.hashsalt": "qquery"}),
+        ):
             warnings.filterwarnings("ignore", "Glyph")
             figure.savefig(file, format=kind, metadata=metadata)
     return figure

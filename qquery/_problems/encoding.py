@@ -1,5 +1,6 @@
 """A user's graph, table or word as the word that a problem reads."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -49,3 +50,14 @@ def encode(problem: Problem, item: Any) -> Words:
         u, v = np.argwhere(array != array.T)[0]
         raise InputError(f"The adjacency matrix is not symmetric at [{u}, {v}].")
     return problem.domain.checked(array[np.triu_indices(n, 1)].tolist())
+
+
+def position_name(problem: Problem, j: int, names: Sequence[str] | None = None) -> str:
+    """A position as an edge, a cell or a variable, in the names of the vertices or elements."""
+    kind, n = problem.shape.kind, problem.shape.size
+    if kind == "word":
+        return f"x{j}"
+    ends = np.transpose(np.triu_indices(n, 1))[j] if kind == "graph" else divmod(j, n)
+    return {"graph": "–", "digraph": ">", "table": "∘"}[kind].join(
+        names[v] if names else str(v) for v in ends
+    )

@@ -13,6 +13,8 @@ from .._limits import require
 from .._types import SYMBOL, UNREAD, Bools, Ints, Words, row_keys
 from .pattern import Pattern, PatternEdge, set_partitions
 
+OPERATION = r"[*∘·◇◊⋄♢•∙⋅∗⋆★○◦⊙⊗⊕×+]|\\(?:circ|cdot|diamond|ast|star|times|bullet)\b"
+"""The symbols that people write for the operation."""
 ASSOCIATIVITY = "x*(y*z) = (x*y)*z"
 
 
@@ -28,8 +30,13 @@ class Identity:
     @classmethod
     def parse(cls, text: str) -> "Identity":
         """From text such as `x*(y*x) = (x*y)*x`."""
-        require("nesting", len(re.findall(r"[(*∘·]", text)), "This identity")
-        tokens = re.findall(r"[A-Za-z]\w*|\S", re.sub("[∘·]", "*", text))
+        if len(symbols := set(re.findall(OPERATION, text))) > 1:
+            raise InputError(
+                f"The identity {text!r} has several operations: {' '.join(sorted(symbols))}."
+            )
+        plain = re.sub(OPERATION, "*", text).replace("≈", "=").replace("≃", "=")
+        require("nesting", len(re.findall(r"[(*]", plain)), "This identity")
+        tokens = re.findall(r"[A-Za-z]\w*|\S", plain)
         names = list(dict.fromkeys(t for t in tokens if re.match("[A-Za-z]", t)))
         products: list[tuple[int, int]] = []
         tokens = ["the end", *reversed(tokens)]

@@ -7,8 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from .._display import html_facts
 from .._errors import InputError
-from .._limits import require
+from .._limits import amount, require
 from .._types import SYMBOL, UNREAD, Bools, Outputs, Words, word_text
 from .certificates import Certificates, Structure
 from .declarations import check_declaration
@@ -144,6 +145,11 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.positions} positions, {self.alphabet} symbols>"
+
+    def _repr_html_(self) -> str:
+        size = amount(self.domain_size) + ("" if self.domain.total else ", under a promise")
+        facts = {"positions": self.positions, "symbols": self.alphabet, "values": len(self.values)}
+        return html_facts(f"Problem {self.name}", facts | {"inputs": size, "read": self.source})
 
     def __call__(self, word: Iterable[int] | str) -> int:
         """f(word), computed classically, as its number in `values`."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import InputError
+from .._errors import InputError, suggestion
 from .._limits import limit, limits
 from .._problems import catalogue, graph_problems, word_problems
 from .._problems.identity import ASSOCIATIVITY, Identity
@@ -16,7 +16,7 @@ from .._runtime import notice
 from .functions.formula import formula
 from .functions.read import bit_string_table, read_truth_table
 from .graphs.read import read_graphs
-from .text import shown, suggestion
+from .text import exists, is_file, shown
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,19 @@ def family(name: str) -> str | None:
     return head if head in CATALOGUE else None
 
 
+def takes_squares(name: str) -> bool:
+    """Whether the problem's inputs are graphs or tables."""
+    return family(name) in (
+        "triangle",
+        "subgraph",
+        "connectivity",
+        "st-connectivity",
+        "bipartite",
+        "associativity",
+        "identity",
+    )
+
+
 def lacks_size(name: str) -> bool:
     """Whether the name is like `triangle` or `subgraph:K4`, to be sized by an input."""
     head, parts = family(name), name.split(":")[1:]
@@ -141,18 +154,18 @@ def load_problem(
     >>> qquery.load_problem("or:2@and:3").positions
     6
     """
-    if isinstance(name, str) and "@" in name and family(name) and not os.path.exists(name):
+    if isinstance(name, str) and "@" in name and family(name) and not exists(name):
         outer, inner = name.split("@", 1)
-        if family(outer) and (family(inner) or os.path.exists(inner)):
+        if family(outer) and (family(inner) or exists(inner)):
             return word_problems.compose(load_problem(outer), load_problem(inner))
     if (
         isinstance(name, str)
         and (head := family(name))
-        and not (lacks_size(name) and os.path.isfile(name))
+        and not (lacks_size(name) and is_file(name))
     ):
         return CATALOGUE[head].make(*catalogue_arguments(name))
     name = os.fspath(name)
-    if name == "-" or os.path.exists(name):
+    if name == "-" or exists(name):
         reading = read_truth_table(
             name, format=format, encoding=encoding, inputs=inputs, output=output
         )
@@ -170,7 +183,7 @@ def load_problem(
 def load_pattern(name: str | os.PathLike[str]) -> Pattern:
     """Edges such as "1-2,2>3", a name such as "K4", or the path of a graph file."""
     name = os.fspath(name)
-    if name != "-" and not os.path.exists(name):
+    if name != "-" and not exists(name):
         if re.search(r"\.[a-z]\w*$|/", name, re.I):
             raise InputError(f"There is no pattern file {name!r}.")
         return Pattern.parse(name)

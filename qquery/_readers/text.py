@@ -1,13 +1,14 @@
 """Every text file comes in through here: decoding, and errors that name the file."""
 
 import codecs
+import os
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -50,12 +51,39 @@ def shown(text: object) -> str:
     return repr(text if len(text := str(text)) <= 40 else text[:37] + "...")
 
 
-def suggestion(name: str, known: Collection[str]) -> str:
-    close = get_close_matches(name, known, 1)
-    return f"Did you mean {close[0]}?" if close else f"The choices are {', '.join(known)}."
+_served: ContextVar[Mapping[str, bytes] | None] = ContextVar("served", default=None)
+
+
+@contextmanager
+def serving(files: Mapping[str, bytes]) -> Iterator[None]:
+    """Inside the block these are the only files, so a task reads exactly what it was keyed by."""
+    token = _served.set(files)
+    try:
+        yield
+    finally:
+        _served.reset(token)
+
+
+def is_file(path: PathName) -> bool:
+    files = _served.get()
+    return os.path.isfile(path) if files is None else str(path) in files
+
+
+def exists(path: PathName) -> bool:
+    return os.path.exists(path) if _served.get() is None else is_file(path)
+
+
+def served(path: PathName) -> bytes | None:
+    """The file's content, inside `serving`."""
+    files = _served.get()
+    if files is not None and str(path) not in files:
+        raise InputError("There is no such file beside the config.")
+    return None if files is None else files[str(path)]
 
 
 def read_bytes(path: PathName) -> bytes:
+    if (data := served(path)) is not None:
+        return data
     most = limit("file_bytes")
     try:
         if str(path) == "-":

@@ -1,5 +1,6 @@
 """An .npz file that is not trusted: nothing is unpickled, and sizes are checked before reading."""
 
+import io
 import math
 import re
 import zipfile
@@ -12,13 +13,15 @@ import numpy as np
 
 from .._errors import InputError
 from .._limits import require
-from .._readers.text import PathName, shown
+from .._readers.text import PathName, served, shown
 
 
 class Archive:
     def __init__(self, path: PathName) -> None:
         try:
-            with zipfile.ZipFile(path) as file:
+            with zipfile.ZipFile(
+                path if (data := served(path)) is None else io.BytesIO(data)
+            ) as file:
                 require(
                     "memory",
                     24 * sum(entry.file_size for entry in file.infolist()) // 3,

@@ -6,8 +6,8 @@ import tomllib
 from collections.abc import Collection
 from typing import Any
 
-from .._errors import InputError
-from .._readers.text import PathName, check_nesting, naming, read_text, shown, suggestion
+from .._errors import InputError, suggestion
+from .._readers.text import PathName, check_nesting, naming, read_text, shown
 from .._schedules.program import Program
 from .output import check_output, write_text
 

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from .._checker.balls import float_below
 from .._errors import InputError
 from .._problems.pattern import Pattern, link
 from .._runtime import Deadline, progress
@@ -36,7 +37,9 @@ class BestProgram:
     optimal: bool
     """Whether the search ended, so that no admissible program is better by more than 1e-8."""
     lower: float
-    """No admissible program has a smaller exponent."""
+    """No admissible program has a smaller exponent, by more than 1e-8."""
+    for_schedule: bool = False
+    """Whether `optimal` and `lower` hold only for the schedule that was given."""
 
 
 def best_program(
@@ -59,11 +62,13 @@ def best_program(
                 break
             search.open_best()
             if opened % 1000 == 0:
-                progress(f"exponent: between {lower:.5f} and {search.upper:.5f}")
+                progress(
+                    f"exponent: between {lower:.5f} and {search.upper:.5f}", left=deadline.left
+                )
     exponent = Fraction(program_cost(search.best))
-    return BestProgram(
-        search.best, exponent, bool(lower > exponent - _EPSILON), min(float(lower), float(exponent))
-    )
+    optimal = bool(lower > exponent - _EPSILON)
+    proven = float_below(exponent) if optimal else max(0.0, float(lower) - _EPSILON)
+    return BestProgram(search.best, exponent, optimal, proven, schedule is not None)
 
 
 def _automorphisms(model: Relaxation) -> Ints:

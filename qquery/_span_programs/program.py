@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.linalg import qr, solve_triangular
 
 from .._adversary.compiler import require_vectors
 from .._adversary.repair import compressed
@@ -14,9 +15,12 @@ from .._errors import CheckError, InputError
 from .._limits import require
 from .._problems.problem import Problem
 from .._problems.words import parse_word
-from .._types import Bools, Floats, word_text
+from .._types import Bools, Floats, frozen, word_text
 
-_TOLERANCE = 1e-9
+_NOISE = 1e-14
+"""Relative sizes up to this, times the root of the dimension, are rounding."""
+_CLEAR = 1e-8
+"""Those from this on are not. Between the two, the answer is refused."""
 
 
 class SpanProgram:
@@ -25,6 +29,13 @@ class SpanProgram:
     Row i is available when `labels[i]` is (j, s) and the word has the symbol s at position j. A row
     labelled None is always available, and costs nothing. Given a `problem`, the program must compute
     it. Otherwise it defines a total function of `positions` symbols from range(`alphabet`).
+
+    The answer does not depend on the scale of any vector or coordinate. One that rounding could
+    decide raises CheckError. Source: Karchmer and Wigderson, On span programs (1993).
+
+    >>> program = qquery.SpanProgram([1, 1], [[1, 0], [0, 1]], [(0, 1), (1, 1)])
+    >>> program.evaluate("11"), program.evaluate("10"), round(program.complexity**2, 9)
+    (1, 0, 2.0)
     """
 
     def __init__(
@@ -37,13 +48,13 @@ class SpanProgram:
         positions: int | None = None,
         alphabet: int | None = None,
     ) -> None:
-        self.labels = list(labels)
+        labels = list(labels)
         try:
             if np.iscomplexobj(target) or np.iscomplexobj(vectors):
                 raise TypeError
-            self.target: Floats = np.array(target, float)
-            self.vectors: Floats = np.array(vectors, float)
-            pairs = [(-1, 0) if label is None else label for label in self.labels]
+            self._target: Floats = frozen(np.array(target, float))
+            self._vectors: Floats = frozen(np.array(vectors, float))
+            pairs = [(-1, 0) if label is None else label for label in labels]
             self._reads, self._symbols = np.array(pairs, int).reshape(len(pairs), 2).T
         except (TypeError, ValueError):
             raise InputError(
@@ -61,10 +72,27 @@ class SpanProgram:
         self.alphabet = (
             problem.alphabet if problem else alphabet or int(self._symbols.max(initial=1)) + 1
         )
-        for label in filter(None, self.labels):
+        for label in filter(None, labels):
             if not (0 <= label[0] < self.positions and 0 <= label[1] < self.alphabet):
                 raise InputError(f"The label {label} is outside the positions or the alphabet.")
-        self._problem = problem
+        self._problem, self._noise = problem, _NOISE * math.sqrt(1 + sum(self.vectors.shape))
+        self._solution: AdversarySolution | None = None
+
+    @property
+    def target(self) -> Floats:
+        """The vector to reach."""
+        return self._target
+
+    @property
+    def vectors(self) -> Floats:
+        """One a row."""
+        return self._vectors
+
+    @property
+    def labels(self) -> list[tuple[int, int] | None]:
+        """When each vector is available."""
+        pairs = zip(self._reads.tolist(), self._symbols.tolist(), strict=True)
+        return [None if j == -1 else (j, s) for j, s in pairs]
 
     def __repr__(self) -> str:
         return f"<SpanProgram: {len(self.labels)} vectors of dimension {len(self.target)}>"
@@ -77,6 +105,7 @@ class SpanProgram:
         )
 
     def evaluate(self, word: Iterable[int] | str) -> int:
+        """1 if the program accepts the word, and else 0."""
         return int(self._witness(word)[0])
 
     def witness(self, word: Iterable[int] | str) -> Floats:
@@ -101,9 +130,13 @@ class SpanProgram:
         """The geometric mean of the two witness sizes."""
         return math.sqrt(math.prod(self.witness_sizes))
 
-    @cached_property
+    @property
     def solution(self) -> AdversarySolution:
         """A solution of the adversary SDP whose objective is at most the complexity."""
+        return self._solution or self._from_program
+
+    @cached_property
+    def _from_program(self) -> AdversarySolution:
         solution = compressed(self._from_witnesses)
         solution.check(1e-7)
         return solution
@@ -125,11 +158,36 @@ class SpanProgram:
         )
 
     @cached_property
-    def _reduced(self) -> tuple[Floats, Floats]:
-        """The target and the vectors, modulo the free vectors."""
-        free = self.vectors[self._reads < 0]
-        outside = np.eye(len(self.target)) - np.linalg.pinv(free, rtol=_TOLERANCE) @ free
-        return self.target @ outside, self.vectors @ outside * (self._reads >= 0)[:, None]
+    def _scaled(self) -> tuple[Floats, Floats]:
+        """The target and the vectors, with each coordinate scaled so that none is negligible.
+
+        A solver's output keeps its scale, because its small coordinates are noise.
+        """
+        rows = np.vstack([self.target, self.vectors])
+        for _ in range(0 if self._solution else 20):
+            even = np.abs(rows) / _nonzero(np.abs(rows).max(1, keepdims=True))
+            rows = rows / _nonzero(even.max(0))
+        return rows[0], rows[1:]
+
+    def _span(self, rows: Floats, beyond: Floats) -> Floats:
+        """Orthonormal rows that extend the orthonormal `beyond` to the span of these."""
+        largest = self.vectors if self._solution else rows
+        units = rows / _nonzero(
+            np.abs(largest).max(None if self._solution else 1, keepdims=True, initial=0)
+        )
+        _, values, right = np.linalg.svd(units - units @ beyond.T @ beyond, full_matrices=False)
+        return np.asarray(
+            right[[self._matters(value) for value in values]].reshape(-1, len(self.target))
+        )
+
+    def _matters(self, size: float, slack: float = 1.0) -> bool:
+        if self._solution:
+            return size > 1e-9 * slack
+        if self._noise * slack < size < _CLEAR:
+            raise CheckError(
+                "The span program is too close to call: rounding could change its answer."
+            )
+        return size >= _CLEAR
 
     def _available(self, word: Iterable[int] | str) -> Bools:
         symbols = np.array(parse_word(word))
@@ -140,33 +198,49 @@ class SpanProgram:
         return np.asarray((self._reads >= 0) & (symbols[self._reads] == self._symbols))
 
     def _witness(self, word: Iterable[int] | str) -> tuple[bool, Floats]:
-        (target, vectors), available = self._reduced, self._available(word)
-        floor = _TOLERANCE * np.abs(self.vectors).max(initial=0)
-        left, values, span = _leading_svd(vectors[available], floor)
-        rest, witness = target - target @ span.T @ span, np.zeros(len(vectors))
-        if np.linalg.norm(rest) <= 10 * _TOLERANCE * np.linalg.norm(self.target):
-            witness[available] = left @ (span @ target / values)
-            if (free := self._reads < 0).any():
-                missing = self.target - witness @ self.vectors
-                witness[free] = np.linalg.lstsq(self.vectors[free].T, missing)[0]
+        (target, vectors), available, free = self._scaled, self._available(word), self._reads < 0
+        given = self._span(vectors[free], np.zeros((0, len(target))))
+        span = self._span(vectors[available], given)
+        known, witness = np.vstack([given, span]), np.zeros(len(vectors))
+        rest, length = target - target @ known.T @ known, np.linalg.norm(target) or 1.0
+        if not self._matters(float(np.linalg.norm(rest) / length), 10):
+            witness[available] = _least_solution(vectors[available] @ span.T, span @ target)
+            witness[free] = _least_solution(
+                vectors[free] @ given.T, given @ (target - witness @ vectors)
+            )
             return True, witness
-        left, values, span = _leading_svd(vectors - vectors @ span.T @ span, floor)
-        if np.linalg.norm(rest - rest @ span.T @ span) > 1e-7 * np.linalg.norm(rest):
+        closed = ~available & ~free
+        beyond = self._span(vectors[closed], known)
+        if np.linalg.norm(rest - rest @ beyond.T @ beyond) > 1e-7 * np.linalg.norm(rest):
             return False, witness  # no vector at all reaches this part of the target
-        witness = left @ (span @ rest / values)
+        witness[closed] = _least_solution(vectors[closed] @ beyond.T, beyond @ rest)
         return False, witness / (witness @ witness)
 
 
-def _leading_svd(matrix: Floats, floor: float) -> tuple[Floats, Floats, Floats]:
-    left, values, right = np.linalg.svd(matrix, full_matrices=False)
-    keep = values > floor
-    return left[:, keep], values[keep], right[keep]
+def _nonzero(sizes: Floats) -> Floats:
+    return np.where(sizes > 0, sizes, 1)
+
+
+def _least_solution(rows: Floats, target: Floats) -> Floats:
+    """The least c with c·rows = target, for independent columns. Long rows go first, for accuracy."""
+    if not rows.size:
+        return np.zeros(len(rows))
+    order = np.argsort(-np.abs(rows).max(1))
+    basis, triangle, pivots = qr(rows[order], mode="economic", pivoting=True)
+    return np.asarray(basis @ solve_triangular(triangle, target[pivots], trans="T"))[
+        np.argsort(order)
+    ]
 
 
 def span_program(solution: AdversarySolution) -> SpanProgram:
     """The canonical span program of a solution, with one dimension for each negative input.
 
     The target is all ones. The vector (j, s, k) has the entry u[y, j][k] where y_j ≠ s, and else 0.
+    Source: Reichardt, arXiv:0904.2759.
+
+    >>> program = qquery.span_program(qquery.adversary_bound(qquery.or_(2)).solution)
+    >>> program.evaluate("00"), program.evaluate("01")
+    (0, 1)
     """
     if solution.nonnegative:
         raise InputError("A solution for the non-negative bound gives no span program.")
@@ -182,5 +256,5 @@ def span_program(solution: AdversarySolution) -> SpanProgram:
             parts.append(u[~problem.outputs].T * (problem.domain.negatives[:, j] != s))
             labels += [(j, s)] * u.shape[1]
     program = SpanProgram(np.ones(len(problem.domain.negatives)), np.vstack(parts), labels, problem)
-    program.solution = solution
+    program._solution = solution
     return program

@@ -1,9 +1,12 @@
 """Experiment configs: checked whole, and expanded into tasks."""
 
 import base64
+import hashlib
 import math
 import os
 import re
+import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import product
@@ -12,15 +15,17 @@ from typing import Any
 
 from .._circuits.backends import check_run
 from .._circuits.plan import check_error
+from .._commands.inputs import is_literal
 from .._commands.registry import COMMANDS, Option
-from .._errors import InputError, LimitError
+from .._errors import InputError, LimitError, suggestion
 from .._limits import DEFAULTS, changed_limits, limits, require
+from .._optimum.least import intended
 from .._readers import names
-from .._readers.text import PathName, naming, read_bytes, shown, suggestion
+from .._readers.text import PathName, naming, read_bytes, serving, shown
 from .._saved.documents import FORMAT_VERSION, check_version, known_keys, read_toml
 from .._version import __version__
 from .families import expand
-from .task import FILE_OPTIONS, Task, file_named, task_key
+from .task import FILE_OPTIONS, Task, possible_paths, task_key
 
 _NUMBER = (int, float)
 _TOP = {"format_version": int, "name": str, "seed": int, "timeout": _NUMBER, "limits": dict}
@@ -55,6 +60,8 @@ class Config:
     """For each table, the keys of its tasks, each with the values that tell it from the others."""
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
     figures: list[dict[str, Any]] = field(default_factory=list)
+    contents: dict[str, str] = field(default_factory=dict)
+    """The base64 content of each file, by its hash."""
 
 
 def _typed(table: Any, kinds: dict[str, Any], where: str) -> dict[str, Any]:
@@ -73,7 +80,19 @@ def _file_name(name: Any, where: str) -> str:
         raise InputError(
             f"{where}: {shown(name)} names a file, so it may hold only letters, digits, - and _."
         )
+    if re.fullmatch(r"(?i)(con|prn|aux|nul|(com|lpt)[0-9¹²³])(\..*)?", name):
+        raise InputError(f"{where}: {shown(name)} names a file, and Windows reserves that name.")
     return name
+
+
+def _check_distinct(names: Iterable[str], kind: str) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if (folded := unicodedata.normalize("NFC", name).casefold()) in seen:
+            raise InputError(
+                f"The {kind} {shown(seen[folded])} and {shown(name)} would be one file on some systems."
+            )
+        seen[folded] = name
 
 
 def read_config(path: PathName) -> Config:
@@ -98,6 +117,8 @@ def read_config(path: PathName) -> Config:
             config.tables[_table_name(config, fields.get("name"), where)] = fields
         for number, table in enumerate(top.get("figure", ()), 1):
             config.figures.append(_figure(config, table, f"Figure {number}"))
+        _check_distinct(config.members, "tables")
+        _check_distinct((figure["name"] for figure in config.figures), "figures")
     return config
 
 
@@ -155,6 +176,10 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
         for key in fields
         if key in options
     }
+    if command in ("run", "circuit") and "optimal" not in axes.get("algorithm", ()):
+        with naming(where):
+            for error in axes.get("error", ()):
+                check_error(error)
     if command == "run" and any(("input" in axes) == every for every in axes.get("all", [False])):
         raise InputError(f"{where} needs either input or all = true.")
     require("tasks", len(config.tasks) + math.prod(map(len, axes.values())), where)
@@ -163,11 +188,13 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
         for name, o in options.items()
         if o.default is not None
     }
-    content = cache(lambda name: _content(folder, name))
+    digest = cache(lambda name: _keep_file(config, folder, name))
     for values in product(*axes.values()):
         chosen = dict(zip(axes, values, strict=True))
-        paths = (file_named(chosen[key]) for key in FILE_OPTIONS if key in chosen)
-        files = {name: content(name) for name in paths if content(name) is not None}
+        paths = (
+            path for key in FILE_OPTIONS if key in chosen for path in possible_paths(chosen[key])
+        )
+        files = {name: digest(name) for name in paths if digest(name) is not None}
         task = Task(
             command=command,
             options=defaults | chosen,
@@ -187,11 +214,14 @@ def _as_list(value: Any, where: str) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _content(folder: Path, name: str) -> Any:
+def _keep_file(config: Config, folder: Path, name: str) -> Any:
+    """The hash of the file, if there is one."""
     if not os.path.isfile(folder / name):
         return None
     with naming(name):
-        return base64.b64encode(read_bytes(folder / name)).decode()
+        data = read_bytes(folder / name)
+    config.contents[digest := hashlib.sha256(data).hexdigest()] = base64.b64encode(data).decode()
+    return digest
 
 
 def _values(option: Option, value: Any, where: str, seed: int, folder: Path) -> list[Any]:
@@ -207,21 +237,24 @@ def _values(option: Option, value: Any, where: str, seed: int, folder: Path) -> 
         raise InputError(f"{where}: {option.name} cannot be {value}.")
     with naming(where):
         if option.name == "error":
-            check_error(value)
+            intended(value)
         if option.name == "shots":
             check_run(value, 0, "structured")
-        if option.name not in FILE_OPTIONS or os.path.isfile(folder / file_named(value)):
+        if option.name not in FILE_OPTIONS or any(
+            os.path.isfile(folder / path) for path in possible_paths(value)
+        ):
             return [value]
         members = expand(option.name, value, seed)
         if members == [value]:
-            _check_name(option.name, value)
+            with serving({}):
+                _check_name(option.name, value)
         return members
 
 
 def _check_name(key: str, name: str) -> None:
     """A size past a limit is left to fail as a task, since some commands never list the problem."""
     try:
-        if key in ("input", "file") or name == "-" or os.path.exists(file_named(name)):
+        if key == "file" or name == "-" or (key == "input" and not is_literal(name)):
             raise InputError(f"There is no file {name!r} beside the config.")
         if (
             key == "pattern"

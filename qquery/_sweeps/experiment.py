@@ -30,8 +30,9 @@ def run_experiment(
 
     Tasks run on `workers` local processes, or on the Dask scheduler at the address `scheduler`.
     """
+    from .cluster import run_on_dask
     from .config import read_config
-    from .executors import run_locally, run_on_dask
+    from .local import run_locally
     from .outputs import write_outputs
     from .store import open_store
 
@@ -43,9 +44,9 @@ def run_experiment(
         notice(f"{plan.name}: {len(tasks):,} of {len(plan.tasks):,} tasks to run")
         failed, throttle = 0, Throttle()
         if scheduler and tasks:
-            records = run_on_dask(tasks, plan.timeout, scheduler)
+            records = run_on_dask(tasks, plan.contents, plan.timeout, scheduler)
         else:
-            records = run_locally(tasks, plan.timeout, workers or _cores())
+            records = run_locally(tasks, plan.contents, plan.timeout, workers or _cores())
         with closing(records):
             for number, record in enumerate(records, 1):
                 store.add(record)

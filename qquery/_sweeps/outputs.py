@@ -4,15 +4,25 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from .._errors import InputError, suggestion
 from .._pictures.figures import plot, save_figure
-from .._readers.text import suggestion
 from .._saved.output import write_text
 from .config import Config
 from .tabulate import Rows, columns_of, csv_table, latex_table, markdown_table
 from .task import Record
 
-_PROSE = ("note", "method", "description", "graph", "reason", "status", "message")
+_FIGURE_SUFFIXES = (".pdf", ".png")
+_PROSE = (
+    "guess",
+    "assumes",
+    "note",
+    "method",
+    "description",
+    "graph",
+    "reason",
+    "status",
+    "message",
+)
 _PLOTTED = (
     "lower",
     "upper",
@@ -104,6 +114,8 @@ def _series_name(row: Mapping[str, Any], by: str | None, label: str) -> str:
 def _write_figure(figure: dict[str, Any], rows: Rows, folder: Path) -> None:
     x, ys, by = figure["x"], figure["y"], figure.get("by")
     if not rows or not ys:
+        for suffix in _FIGURE_SUFFIXES:  # an earlier run's figure would show results that are gone
+            (folder / (figure["name"] + suffix)).unlink(missing_ok=True)
         return
     _check_columns([x, *ys, *filter(None, [by])], rows, f"The table of the figure {figure['name']}")
     series: dict[str, list[tuple[Any, float]]] = {}
@@ -123,5 +135,5 @@ def _write_figure(figure: dict[str, Any], rows: Rows, folder: Path) -> None:
         figure.get("y_label", ", ".join(ys).replace("_", " ")),
         **style,
     )
-    for suffix in (".pdf", ".png"):
+    for suffix in _FIGURE_SUFFIXES:
         save_figure(drawn, folder / (figure["name"] + suffix))

@@ -3,32 +3,14 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._display import cell_text
+from .._pictures.latex import latex_text
 
 Rows = Sequence[Mapping[str, Any]]
 _ONE_PAGE = 40
-_LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "`": r"\textasciigrave{}",
-}
-_LATEX |= {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    '"': r"\texttt{\char34}",
-}
-_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "–": "--", "−": "$-$"}
-_SYMBOLS = {"±": "pm", "≥": "geq", "≤": "leq", "λ": "lambda", "ε": "varepsilon", "∘": "circ"}
-_SYMBOLS |= {"·": "cdot", "×": "times", "√": "surd", "¬": "neg", "∧": "wedge", "∨": "vee"}
-_SYMBOLS |= {"⊕": "oplus", "→": "to", "↔": "leftrightarrow"}
-_LATEX |= {symbol: f"$\\{name}$" for symbol, name in _SYMBOLS.items()}
-_ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 
 
 def columns_of(rows: Rows) -> list[str]:
@@ -52,17 +34,6 @@ def csv_table(rows: Rows) -> str:
         [columns, *([cell(row.get(c)) for c in columns] for row in rows)]
     )
     return text.getvalue()
-
-
-def latex_text(text: str) -> str:
-    """For pdfLaTeX without packages. A character that it lacks shows as its code point."""
-
-    def one(c: str) -> str:
-        base, *marks = list(unicodedata.normalize("NFD", c))
-        known = (base.isascii() and all(mark in _ACCENTS for mark in marks)) or c in "ßøØæÆœŒłŁ"
-        return _LATEX.get(c, c if known else f"U+{ord(c):04X}")
-
-    return "".join(map(one, re.sub("-(?=-)", "-\0", cell_text("", text)))).replace("\0", "{}")
 
 
 def _cells(rows: Rows, columns: Sequence[str], digits: int) -> tuple[list[list[str]], list[bool]]:

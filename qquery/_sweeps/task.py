@@ -4,10 +4,9 @@ import base64
 import hashlib
 import json
 import platform
-import re
 import tempfile
 import time
-from contextlib import chdir
+from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -16,6 +15,7 @@ from typing import Any, TypedDict
 from .._commands.registry import COMMANDS
 from .._errors import QQueryError
 from .._limits import limits
+from .._readers.text import serving
 from .._saved.documents import FORMAT_VERSION
 from .._saved.witnesses import save_witnesses
 from .._version import __version__
@@ -29,7 +29,7 @@ class Task(TypedDict):
     command: str
     options: dict[str, Any]
     files: dict[str, str]
-    """The base64 content of each file that the options name."""
+    """The hash of each file that the options name. Its content travels beside the task."""
     limits: dict[str, int]
     version: str
 
@@ -51,37 +51,25 @@ def _versions() -> dict[str, str]:
     }
 
 
-def perform(task: Task) -> Record:
-    """Run a task in a scratch folder. Its witnesses come back as base64 under `witness_data`."""
+def perform(task: Task, contents: Mapping[str, bytes]) -> Record:
+    """Run a task on the files that it was keyed by. Its witnesses come back under `witness_data`."""
     if task["version"] != __version__:
         return new_record(
             task, "failed", error=f"The worker has qquery {__version__}, not {task['version']}."
         )
     start, witness = time.monotonic(), None
+    files = {name: contents[digest] for name, digest in task["files"].items()}
+    outcome: dict[str, Any]
     with (
         tempfile.TemporaryDirectory(prefix="qquery-") as folder,
-        chdir(folder),
         limits(**task["limits"]),
+        serving(files),
     ):
-        options, renamed = dict(task["options"]), {}
-        for number, (name, content) in enumerate(task["files"].items()):
-            renamed[name] = f"file-{number}.qquery"
-            Path(renamed[name]).write_bytes(base64.b64decode(content))
-            for key, value in task["options"].items():
-                if key in FILE_OPTIONS and file_named(value) == name:
-                    options[key] = value.removesuffix(name) + renamed[name]
-
-        def restored(value: Any) -> Any:
-            text = json.dumps(value)
-            for name, scratch in renamed.items():
-                text = text.replace(scratch, json.dumps(name)[1:-1])
-            return json.loads(text)
-
         try:
-            report = COMMANDS[task["command"]](options)
+            report = COMMANDS[task["command"]](task["options"])
             if report.witness is not None:
-                save_witnesses(report.witness, "witness.npz")
-                witness = base64.b64encode(Path("witness.npz").read_bytes()).decode()
+                save_witnesses(report.witness, saved := Path(folder, "witness.npz"))
+                witness = base64.b64encode(saved.read_bytes()).decode()
             outcome = (
                 {"result": report.data, "rows": report.rows}
                 if report.ok
@@ -89,7 +77,7 @@ def perform(task: Task) -> Record:
             )
         except Exception as error:  # one task's failure must not stop the others
             outcome = {"error": str(error) if isinstance(error, QQueryError) else repr(error)}
-    record = new_record(task, "failed" if "error" in outcome else "done", **restored(outcome))
+    record = new_record(task, "failed" if "error" in outcome else "done", **outcome)
     record |= {"seconds": round(time.monotonic() - start, 4), "versions": _versions()}
     return record | ({"witness_data": witness} if witness else {})
 
@@ -97,6 +85,8 @@ def perform(task: Task) -> Record:
 FILE_OPTIONS = ("problem", "pattern", "input", "file")
 
 
-def file_named(value: Any) -> str:
-    """The part of an option that may be a path: all of it, or the pattern of a subgraph problem."""
-    return re.sub(r"(?i)^subgraph:(\d+:)?", "", str(value))
+def possible_paths(value: Any) -> list[str]:
+    """Every part of an option that a command might take for a path."""
+    wholes = [str(value), *str(value).split("@", 1)] if "@" in str(value) else [str(value)]
+    parts = (whole.split(":", k)[-1] for whole in wholes for k in range(3))
+    return list(dict.fromkeys(name for part in parts for name in (part, part.strip())))

@@ -1,17 +1,22 @@
 """A worker process, which can be killed when a task overruns. It speaks JSON Lines on its pipes."""
 
+import base64
 import json
 import os
 import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 
+from .._runtime import Deadline
 from .task import Record, Task, new_record, perform
 
+Watch = Callable[[int], str | None]
+"""Asked about a running task's process: why it must stop, if it must."""
 _THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "RAYON", "BLIS")
 
 
@@ -20,6 +25,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[str] | None = None
+        self._has: set[str] = set()
 
     def _started(self) -> "subprocess.Popen[str]":
         if self._process is None or self._process.poll() is not None:
@@ -41,34 +47,53 @@ class Worker:
             self._process.stdout.readline()  # start-up does not count against a task's time
         return self._process
 
-    def run(self, task: Task, timeout: float | None) -> Record:
-        process, line, late = self._started(), "", threading.Event()
+    def run(
+        self,
+        task: Task,
+        contents: Mapping[str, str],
+        timeout: float | None,
+        watch: Watch | None = None,
+    ) -> Record:
+        """A file goes to the process only if the last task did not have it."""
+        process, line, done = self._started(), "", threading.Event()
         assert process.stdin and process.stdout
+        stopped: list[Record] = []
+        new = {digest: contents[digest] for digest in set(task["files"].values()) - self._has}
+        self._has = set(task["files"].values())
 
-        def stop() -> None:
-            late.set()
-            process.kill()
+        def guard() -> None:
+            deadline = Deadline(timeout)
+            while not stopped and not done.wait(min(deadline.left, 0.2 if watch else 3600)):
+                if deadline.passed:
+                    stopped.append(
+                        new_record(task, "timeout", error=f"It took more than {timeout:g} seconds.")
+                    )
+                elif watch and (reason := watch(process.pid)):
+                    stopped.append(new_record(task, "failed", error=reason))
+            if stopped:
+                process.kill()
 
-        timer = threading.Timer(timeout or 0, stop)
-        timer.daemon = True
-        if timeout:
-            timer.start()
+        guarding = threading.Thread(target=guard, daemon=True)
+        if timeout or watch:
+            guarding.start()
         with suppress(OSError, ValueError):
-            print(json.dumps(task), file=process.stdin, flush=True)
+            print(json.dumps([task, new]), file=process.stdin, flush=True)
             line = process.stdout.readline()
-        timer.cancel()
-        if late.is_set() or not line.endswith("\n"):
+        done.set()
+        if timeout or watch:
+            guarding.join()
+        if stopped or not line.endswith("\n"):
             self.close()
         if line.endswith("\n"):
             return dict(json.loads(line))
-        if late.is_set():
-            return new_record(task, "timeout", error=f"It took more than {timeout:g} seconds.")
+        if stopped:
+            return stopped[0]
         return new_record(
             task, "failed", error=f"Its process ended with the status {process.returncode}."
         )
 
     def close(self) -> None:
-        process, self._process = self._process, None
+        process, self._process, self._has = self._process, None, set()
         if process:
             process.kill()
             with suppress(OSError, ValueError), process:
@@ -91,6 +116,10 @@ def serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     with suppress(BrokenPipeError):
         print("ready", file=answers, flush=True)
+        contents: dict[str, bytes] = {}
         while True:
-            print(json.dumps(perform(json.loads(tasks.get()))), file=answers, flush=True)
+            task, new = json.loads(tasks.get())
+            contents |= {digest: base64.b64decode(text) for digest, text in new.items()}
+            contents = {digest: contents[digest] for digest in task["files"].values()}
+            print(json.dumps(perform(task, contents)), file=answers, flush=True)
     os._exit(0)

@@ -28,6 +28,7 @@ def read_graphs(
     weights: str | None = None,
     case: str | None = None,
     directed: bool | None = False,
+    arcs: bool = True,
     judge: Callable[[Any], Any] = _has_triangle,
 ) -> Reading[Any]:
     """The networkx graphs in a file, or on standard input for "-".

@@ -1,0 +1,104 @@
+"""A learning graph's weights by orbits, stage by stage."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._display import Rows
+from .._limits import require
+from .._problems.encoding import position_name
+from .._problems.permutations import first_members, orbit_numbers
+from .._problems.problem import Problem
+from .._problems.symmetry import permute_words
+from .._types import SYMBOL, UNREAD, RowIndex, Words, row_keys
+from .graph import LearningGraph
+from .kinds import AnyGraph
+
+_NEGLIGIBLE = 1e-4
+
+
+@dataclass(frozen=True)
+class EdgeOrbit:
+    """Edges of a learning graph that a symmetry maps to each other, as `graph_orbits` lists them.
+
+    >>> problem = qquery.or_(4)
+    >>> orbit = qquery.graph_orbits(qquery.best_learning_graph(problem), problem)[0]
+    >>> orbit.stage, orbit.has_read, orbit.edges
+    (0, '', 4)
+    """
+
+    stage: int
+    has_read: str
+    """At the tail of one of them: positions, or for an adaptive graph positions with their symbols."""
+    reads: str
+    edges: int
+    weight: float
+    """Of each, on average."""
+    share: float
+    """Of the weight in its stage."""
+
+
+def _ends(graph: AnyGraph) -> tuple[Words, Words]:
+    """The labels of each edge's ends as partial words. A plain graph has 0 for any symbol."""
+    require("memory", 40 * len(graph.tails) * graph.positions, "Listing this graph by orbits")
+    if isinstance(graph, LearningGraph):
+        labels = graph.labels.astype(SYMBOL) - 1
+        return labels[graph.tails], labels[graph.heads]
+    heads = graph.head_labels()
+    return np.where(
+        np.arange(graph.positions) == graph.loads[:, None], SYMBOL(UNREAD), heads
+    ), heads
+
+
+def graph_orbits(graph: AnyGraph, problem: Problem) -> Rows[EdgeOrbit]:
+    """The edges of a graph of any kind by stage and orbit, heaviest first, without negligible ones.
+
+    >>> problem = qquery.triangle(4)
+    >>> orbits = qquery.graph_orbits(qquery.certificate_tree(problem), problem)
+    >>> [(orbit.stage, orbit.edges) for orbit in orbits]
+    [(0, 12), (1, 24), (2, 24)]
+    """
+    graph.validate(problem)
+    plain, q, ends = isinstance(graph, LearningGraph), problem.alphabet, _ends(graph)
+    if not len(graph.tails):
+        return Rows()
+    _, first, copy_of = np.unique(row_keys(np.hstack(ends)), return_index=True, return_inverse=True)
+    index, images = RowIndex(np.hstack(ends)[first]), []
+    for g in problem.group.generators:
+        moved = [permute_words(g, q, end[first].clip(0)) * (not plain) for end in ends]
+        read = [(end[first] != UNREAD).take(np.argsort(g[::q] // q), 1) for end in ends]
+        found = index.find(np.where(np.hstack(read), np.hstack(moved), UNREAD))
+        images.append(np.where(found < 0, np.arange(len(found)), found))
+    orbits = orbit_numbers(len(first), images)[copy_of]
+    orbits = np.unique(
+        orbits * (graph.stages.max() + np.int64(1)) + graph.stages, return_inverse=True
+    )[1]
+    weights = graph.weights.clip(max=graph.cost.c0)  # an edge that nobody pays for may be huge
+    totals, counts, typical = (
+        np.bincount(orbits, weights),
+        np.bincount(orbits),
+        first_members(orbits),
+    )
+    stages = graph.stages[typical]
+    shares = totals / np.bincount(stages, totals)[stages]
+
+    def text(label: Words) -> str:
+        pairs = ((j, s) for j, s in enumerate(label.tolist()) if s != UNREAD)
+        return " ".join(position_name(problem, j) + ("" if plain else f"={s}") for j, s in pairs)
+
+    rows = Rows[EdgeOrbit]()
+    for k in np.lexsort([-shares, stages]):
+        tail, head = (end[typical[k]] for end in ends)
+        if totals[k] >= _NEGLIGIBLE * weights.sum():
+            new = np.where(tail == UNREAD, head, UNREAD)
+            rows.append(
+                EdgeOrbit(
+                    int(stages[k]),
+                    text(tail),
+                    text(new),
+                    int(counts[k]),
+                    float(totals[k] / counts[k]),
+                    float(shares[k]),
+                )
+            )
+    return rows
