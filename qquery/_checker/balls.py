@@ -24,7 +24,8 @@ class Ball(ABC):
     number: type
 
     def __init__(self, mid: Any, radius: Any) -> None:
-        self.mid, self.radius = np.asarray(mid, self.number), radius
+        self.mid: Any = np.asarray(mid, self.number)
+        self.radius = radius
 
     @classmethod
     @abstractmethod

@@ -59,7 +59,12 @@ def _total(terms: Ball) -> Fraction:
 
 def payment_bound(lengths: Ints, weights: Floats, kind: type[Ball] = FloatBall) -> float:
     """At least Σ ℓ·w."""
-    return float_above(_total(kind.of(lengths) * kind.of(weights))) if lengths.any() else 0.0
+    if len(weights) <= 200:
+        pairs = zip(lengths.tolist(), weights.tolist(), strict=True)
+        return float_above(
+            sum((length * Fraction(weight) for length, weight in pairs), Fraction(0))
+        )
+    return float_above(_total(kind.of(lengths) * kind.of(weights)))
 
 
 def complexity_bound(c0: float, c1: float) -> float:

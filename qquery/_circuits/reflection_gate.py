@@ -16,7 +16,7 @@ class ReflectionGate(Gate):  # type: ignore[misc]
         super().__init__("reflection", rows.shape[1].bit_length(), [])
         self._rows, self._sign, self._make = rows, -1 if complement else 1, define
 
-    def __deepcopy__(self, memo: Any) -> "ReflectionGate":
+    def __deepcopy__(self, memo: Any = None) -> "ReflectionGate":
         return self  # it cannot change
 
     def _define(self) -> None:

@@ -76,10 +76,7 @@ def _results(o: Options, made: Made, inputs: list[Input]) -> list[dict[str, Any]
     if problem.values != (0, 1):
         named: dict[Any, Any] = dict(enumerate(problem.values))
         for result in results:
-            result |= {
-                f"{key}_value": named.get(result[key])
-                for key in ("answer", "expected")
-            }
+            result |= {f"{key}_value": named.get(result[key]) for key in ("answer", "expected")}
     shown = problem.domain.boolean and not o.all
     positive = [i for i, outcome in enumerate(outcomes) if outcome.expected and shown]
     certificates = problem.certificates.shrink(words[positive], True) if positive else words[:0]

@@ -113,6 +113,7 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
             header=header,
             weights=weights,
             case=o.case,
+            base=o.base,
             directed=kind == "digraph",
             arcs=not isinstance(origin, Pattern) or origin.has_arcs,
             **common,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .._errors import InputError
 from .text import shown
 
-_RULE = re.compile(r"[-+=|:_ \t\u2500-\u257f]{3,}")
+_RULE = re.compile(r"[-+=|:_ \t\u2500-\u257f]{3,}|[~*^.\u2013\u2014]{3}[-+|~*^. \u2013\u2014]*")
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r"\"((?:[^\"]|\"\")*)\"|'([^']*)'(?!\S)|(\S+)")
 _WHOLE = re.compile(r"[+-]?\d{1,15}[.,]0*|\d(\.\d+)?e\+\d\d?|\+\d{1,15}", re.IGNORECASE)
@@ -56,6 +56,12 @@ def content_lines(text: str) -> list[tuple[int, str]]:
             if line.strip(' \t,;"'):
                 lines.append((at, line))
     return lines
+
+
+def word_rows(text: str) -> list[Row]:
+    """The words of each line, for formats in which no cell is empty."""
+    lines = ((at, re.findall(r'"[^"]*"|[^\s,;"|]+', line)) for at, line in content_lines(text))
+    return [Row(at, list(map(tidy, words))) for at, words in lines if words]
 
 
 def _separator(lines: list[str]) -> str | None:

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from .._errors import InputError, suggestion
@@ -14,7 +15,8 @@ from .._problems.pattern import Pattern
 from .._problems.problem import Problem
 from .._runtime import notice
 from .functions.formula import formula
-from .functions.read import bit_string_table, read_truth_table
+from .functions.read import read_truth_table
+from .functions.values import bit_string_table
 from .graphs.read import read_graphs
 from .text import exists, is_file, shown
 
@@ -187,7 +189,11 @@ def load_pattern(name: str | os.PathLike[str]) -> Pattern:
         if re.search(r"\.[a-z]\w*$|/", name, re.I):
             raise InputError(f"There is no pattern file {name!r}.")
         return Pattern.parse(name)
-    reading = read_graphs(name, directed=None, judge=lambda graph: set(graph.edges))
+    read = partial(read_graphs, name, directed=None, judge=lambda graph: set(graph.edges))
+    try:
+        reading = read(weights="colour")
+    except InputError:  # weights that are no colours are ignored, and the notice says so
+        reading = read()
     notice(f"read {reading}")
     if len(reading.items) != 1:
         raise InputError(f"{name}: a pattern file must hold one graph, not {len(reading.items)}.")

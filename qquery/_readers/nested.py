@@ -8,19 +8,22 @@ from .grid import Row, content_lines, tidy
 from .text import check_nesting
 
 _TOKEN = re.compile(r"\"[^\"]*\"|'[^']*'|[][{};]|[^][{}\s,;]+")
+_PROMPT = re.compile(
+    r"^\s*(gap>|brk>|sage:|\.\.\.\.:|>>>|\.\.\.(?=\s+\[)|>|(In|Out) ?\[\d+\]:?=?)|\\$"
+)
 
 
 def looks_nested(text: str) -> bool:
-    body = "\n".join(line for _, line in content_lines(text))
+    body = "\n".join(_PROMPT.sub("", line) for _, line in content_lines(text))
     return re.search(r"[\[{]\s*[\[{]|\[[^][;]*;[^][]*\]|^\s*\[[^][]*\]\s*$", body, re.M) is not None
 
 
-def nested_grids(text: str) -> list[list[Row]]:
+def nested_grids(text: str, keep_empty: bool = False) -> list[list[Row]]:
     """Each list of rows. Rows that stand alone, as Sage prints a matrix, make one grid together."""
     check_nesting(text)
     stack: list[tuple[int, list[Any]]] = [(0, [])]
     for at, line in content_lines(text):
-        for token in _TOKEN.findall(line):
+        for token in _TOKEN.findall(_PROMPT.sub("", line)):
             if token in "[{":
                 stack.append((at, []))
             elif token in "]}" and len(stack) == 1:
@@ -33,7 +36,9 @@ def nested_grids(text: str) -> list[list[Row]]:
     if len(stack) > 1:
         raise InputError(f"The bracket opened on line {stack[-1][0]} is never closed.")
     grids: list[list[Row]] = []
-    alone = [row for node in stack[0][1] if (row := _collect(node, grids))]
+    alone = [row for node in stack[0][1] if (row := _collect(node, grids)) and row.cells]
+    if not keep_empty:
+        grids = [rows for grid in grids if (rows := [row for row in grid if row.cells])]
     if not grids and not alone:
         raise InputError("It holds no list of rows.")
     return grids or [alone]
@@ -44,7 +49,7 @@ def _collect(node: tuple[int, list[Any]], grids: list[list[Row]]) -> Row | None:
     line, children = node
     if all(isinstance(child, str) for child in children):
         if ";" not in children:
-            return Row(line, list(map(tidy, children))) if children else None
+            return Row(line, list(map(tidy, children)))
         parts = "\n".join(children).split(";")
         grids.append(
             [Row(line, list(map(tidy, p.strip().split("\n")))) for p in parts if p.strip()]

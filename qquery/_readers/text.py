@@ -138,13 +138,18 @@ def read_text(path: PathName, encoding: str | None = None) -> tuple[str, list[st
     return text, notes
 
 
-def check_nesting(text: str, weight: int = 1) -> None:
-    """Each level counts `weight` times."""
+def from_match(text: str, start: str) -> str:
+    """From the first match on, so that a title is passed over. Line numbers stay as they are."""
+    at = match.start() if (match := re.search(start, text, re.I | re.M)) else 0
+    return "\n" * text.count("\n", 0, at) + text[at:]
+
+
+def check_nesting(text: str) -> None:
     depth = deepest = 0
     for bracket in re.findall(r"[][{}()]", text):
         depth = depth + 1 if bracket in "[{(" else max(0, depth - 1)
         deepest = max(deepest, depth)
-    require("nesting", deepest * weight, "It" if weight == 1 else f"At {weight} for each level, it")
+    require("nesting", deepest, "It")
 
 
 def choose_format(given: str | None, known: Sequence[str]) -> str | None:
@@ -161,7 +166,7 @@ def settle(readings: dict[str, Reading[Item]], judge: Callable[[Item], Any]) -> 
         if any(answer != answers[0] for answer in answers):
             raise InputError(
                 "It can be read in ways that give different answers. Choose with "
-                + " or ".join(readings)
+                + " or ".join(f"{o} [{reading.format}]" for o, reading in readings.items())
                 + "."
             )
         first.notes.append(

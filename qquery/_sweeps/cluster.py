@@ -43,7 +43,9 @@ def run_here(request: str, contents: list[str]) -> Record:
             return "Its run has ended."
         with suppress(psutil.Error):
             if share and psutil.Process(pid).memory_info().rss > share:
-                return f"It needed more than its share of the worker's memory, {share / 1e6:,.0f} MB."
+                return (
+                    f"It needed more than its share of the worker's memory, {share / 1e6:,.0f} MB."
+                )
         return None
 
     if not hasattr(_own, "worker"):

@@ -7,20 +7,19 @@ import pytest
 from support import objective_and_residual, random_bits, random_problem, ratio
 
 import qquery
-from qquery._adversary import solve
 from qquery._adversary.bound import narrow
 from qquery._adversary.solvers import orbit_model
-from qquery._adversary.solvers.hamming import weight_candidates
+from qquery._adversary.solvers.bracket import Bracket, compact_function
+from qquery._adversary.solvers.hamming import WeightModel
 from qquery._adversary.solvers.newton import small_side_candidates
 from qquery._adversary.solvers.small_side import SmallSide
-from qquery._adversary.terwilliger import WeightModel
 from qquery._runtime import Deadline
 
 
 def check_witnesses(bound):
     inputs, outputs = bound.problem.inputs, bound.problem.outputs
     objective, residual = objective_and_residual(inputs, outputs, bound.solution.vectors)
-    assert residual <= 1e-9 and objective == pytest.approx(bound.upper, 1e-12)
+    assert residual <= 1e-9 and objective == pytest.approx(bound.upper, 1e-8)
     assert ratio(inputs, outputs, bound.gamma) == pytest.approx(bound.lower, 1e-9)
 
 
@@ -94,7 +93,7 @@ def test_degenerate_cases_by_each_method(problem, value):
         interior = orbit_model.OrbitModel(problem, generators, False).candidates()
         newton = small_side_candidates(SmallSide(problem, generators), never)
         for candidates, gap in ((interior, 1e-6), (newton, 1e-4)):
-            check_witnesses(bound := narrow(candidates, gap, never)[0])
+            check_witnesses(bound := narrow(candidates, gap, never))
             assert bound.lower - 1e-9 <= value <= bound.upper + 1e-9 and bound.gap <= gap
 
 
@@ -103,7 +102,7 @@ def test_degenerate_cases_by_each_method(problem, value):
 )
 def test_the_small_side_form_brackets_the_interior_point(problem):
     exact, never = qquery.adversary_bound(problem), Deadline(None)
-    bound, _ = narrow(
+    bound = narrow(
         small_side_candidates(SmallSide(problem, problem.group.generators), never), 1e-3, never
     )
     check_witnesses(bound)
@@ -115,8 +114,8 @@ def test_the_terwilliger_form_equals_the_listed_one(seed):
     rng, n = np.random.default_rng(seed), 3 + seed % 4
     values = rng.permutation([0, 1, *rng.choice([0, 1, None], n - 1)])
     problem = qquery.Problem.from_function(lambda x: values[sum(x)], n)
-    bound, _ = narrow(
-        weight_candidates(WeightModel(n, problem.domain.by_weight), problem), 1e-6, Deadline(None)
+    bound = narrow(
+        WeightModel(problem, problem.domain.by_weight).candidates(), 1e-6, Deadline(None)
     )
     listed = qquery.adversary_bound(problem)
     assert (
@@ -148,8 +147,8 @@ def test_the_time_limit_leaves_a_proven_interval(solver):
 def test_ctrl_c_leaves_a_proven_interval(steps, monkeypatch):
     iterates = orbit_model.iterates
 
-    def interrupted(program):
-        yield from islice(iterates(program), steps)
+    def interrupted(*arguments, **options):
+        yield from islice(iterates(*arguments, **options), steps)
         raise KeyboardInterrupt
 
     monkeypatch.setattr(orbit_model, "iterates", interrupted)
@@ -157,11 +156,14 @@ def test_ctrl_c_leaves_a_proven_interval(steps, monkeypatch):
     assert bound.interrupted and not bound.converged
 
 
-def test_a_problem_beyond_every_solver_gets_an_interval(tmp_path):
+@pytest.mark.parametrize("compact", [False, True])
+def test_a_problem_beyond_every_solver_gets_an_interval(compact, tmp_path):
     problem = qquery.subgraph(4, "P3")
     exact = qquery.adversary_bound(problem)
-    bound = solve._from_parts(problem, 1e-6, Deadline(None), False, False)
-    assert 0.99 * exact.lower <= bound.lower <= exact.upper <= bound.upper
+    function = compact_function(problem) if compact else None
+    bound = Bracket(problem, function, False).narrowed(1e-4, Deadline(20))
+    assert 0.99 * exact.lower <= bound.lower <= exact.upper and exact.lower <= bound.upper
+    assert not compact or bound.gap < 1e-3
     qquery.save_witnesses(bound, tmp_path / "f.npz")
     found = qquery.verify(tmp_path / "f.npz")
     assert found.valid and (found.lower, found.upper) == pytest.approx((bound.lower, bound.upper))

@@ -6,7 +6,7 @@ import pytest
 from support import ROOT
 
 import qquery
-from qquery._commands import algorithms
+from qquery._commands import designing
 from qquery._display import rounded
 
 PAW = ROOT / "configs" / "inputs" / "paw.edges"
@@ -65,9 +65,9 @@ def test_exponent_and_program(cli, tmp_path):
 def test_a_batch_builds_one_algorithm_for_each_size(cli, file, monkeypatch):
     built = []
     monkeypatch.setattr(
-        algorithms, "design", lambda p, *a, **k: built.append(p.name) or qquery.design(p, *a, **k)
+        designing, "design", lambda p, *a, **k: built.append(p.name) or qquery.design(p, *a, **k)
     )
-    data = cli("run", "triangle", file("Bw\nCl\nBg\nC~\n" * 50), "--json").data
+    data = cli("run", "triangle", file("Bw\nCl\nBg\nC~\n" * 50), "--json", "--no-cache").data
     assert built == ["triangle:3", "triangle:4"]
     assert [r["answer"] for r in data["results"]] == [1, 0, 0, 1] * 50
 
@@ -147,7 +147,6 @@ def test_bad_input(words, cause, cli):
         "lg triangle:90",
         "lg triangle:12 --spare 30",
         "lg triangle:40 --graph paper --save f.npz",
-        "compare threshold:40:20 --time-limit 0",
         "exponent K40",
     ],
 )

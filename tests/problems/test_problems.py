@@ -88,7 +88,7 @@ def test_a_wrong_symmetry_is_refused():
 
 
 @pytest.mark.parametrize(
-    "table", [{}, {"01": 1, "1": 0}, {"01": 2}, {"0a": 1}, {"01": 1, (0, 1): 0}]
+    "table", [{}, {"01": 1, "1": 0}, {"01": 0.5}, {"0a": 1}, {"01": 1, (0, 1): 0}]
 )
 def test_bad_tables_are_refused(table):
     with pytest.raises(qquery.InputError):

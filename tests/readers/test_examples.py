@@ -100,7 +100,7 @@ ADDER = "A,B,Sum,Carry\n0,0,0,0\n0,1,1,0\n1,0,1,0\n1,1,0,1\n"
         ("run triangle", "a b\nb c\na,c\n", "Line 3", None, None),
         ("run triangle", "a b 1\nb c 0\na c 2\n", "--weights", "--weights drop-zero", 0),
         ("run triangle", "a b\nb c\nA c\n", "--case", "--case fold", 1),
-        ("run triangle", "0 1 2\n1 2\n2\n", "--format adjlist", "--format adjlist", 1),
+        ("run triangle", "0 1 2\n1 2\n", "--format adjlist", "--format adjlist", 1),
         ("run triangle", "4 3\n1 4\n1 3\n1 2\n", "--header", "--header yes", 0),
         ("run associativity", "1 1 1\n1 2 2\n1 2 2\n", "--base", "--base 1", 0),
         ("run associativity", "0 1 2\n1 2 3\n2 3 4\n", "row 2, column 3", None, None),

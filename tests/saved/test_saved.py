@@ -75,7 +75,7 @@ def test_tampering_fails_the_check(saved, cli, tmp_path):
 @pytest.mark.parametrize(
     ("arrays", "cause"),
     [
-        ({"format_version": 2}, "format_version"),
+        ({"format_version": 99}, "format_version"),
         ({"vectors_1": None}, "missing"),
         ({"vectors_1": np.zeros((7, 1))}, "shape"),
         ({"vectors_1": np.full((8, 1), np.nan)}, "NaN"),

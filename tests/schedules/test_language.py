@@ -207,7 +207,7 @@ def test_other_identities_and_functions_on_tables():
     ]
 
 
-@pytest.mark.parametrize("text", ["x*y*z = x", "x = x", "x*y", "x*(y = y", "x+y = y"])
+@pytest.mark.parametrize("text", ["x*y*z = x", "x = x", "x*y", "x*(y = y", "x+y = y*x"])
 def test_bad_identities(text):
     with pytest.raises(qquery.InputError):
         qquery.certificate_graphs(text)

@@ -1,14 +1,16 @@
-"""Edge lists and adjacency lists in rows of cells."""
+"""Edge lists and adjacency lists in rows of cells, with the evidence that each needs."""
 
 import re
-from typing import Any
-
-import networkx as nx
 
 from ..._errors import InputError
 from ..grid import Row, is_integer, number, skipped, title_count, usual_width, without_margin
 from ..text import Reading, shown
+from .by_name import adjacency, lists_neighbours
+from .sketch import Sketch, is_name
 
+Readings = dict[str, Reading[Sketch]]
+
+_INDEX = re.compile(r"|#|index|row|no\.?|nr|(edge[ _]?)?id|edge|unnamed: 0", re.I)
 _SUFFIX = "([ _-]?(node|vertex|id|name))*"
 _TAIL = re.compile("(source|src|from|start|tail|origin)" + _SUFFIX, re.I)
 _HEAD = re.compile("(target|dst|dest|destination|to|end|head)" + _SUFFIX, re.I)
@@ -27,91 +29,210 @@ def header_columns(row: Row) -> list[int] | None:
     return ends + weights if len(ends) == 2 else None
 
 
-def list_readings(
-    rows: list[Row], form: str | None, header: bool | None
-) -> dict[str, Reading[Any]]:
-    """Each plausible reading, under the option that picks it."""
+def list_readings(rows: list[Row], form: str | None, header: bool | None) -> Readings:
+    """Each reading that has evidence, the likeliest first, under the option that picks it."""
     start = title_count(rows)
-    for at, row in enumerate(rows[: start + 1]) if header is not False else ():
-        columns, below = header_columns(row), rows[at + 1 :]
-        if columns and {c for r in below for c in r.cells}.isdisjoint(
-            row.cells[i] for i in columns
-        ):
-            picked = [Row(r.line, [(r.cells + [""] * (1 + i))[i] for i in columns]) for r in below]
-            return {"": Reading("edge list", [_edges(picked)], skipped(rows[: at + 1]))}
-    start = _first_edge(rows, start, header)
-    data, notes = without_margin(rows[start:]), skipped(rows[:start])
-    if form == "adjlist" or (form is None and all(row.cells[0].endswith(":") for row in data)):
-        return {"": Reading("adjacency list", [_adjacency(data)], notes)}
-    edges, sized = Reading("edge list", [_edges(data)], notes), header is None and _counts(data)
-    readings = {"--format edgelist" + " --header no" * sized: edges}
-    if form is None and _may_list_neighbours(data):
-        readings["--format adjlist"] = Reading("adjacency list", [_adjacency(data)], list(notes))
-    if sized:
-        readings["--header yes (the first line counts vertices and edges)"] = Reading(
-            "edge list", [_edges(data[1:])]
+    if header is not False and form != "adjlist" and (named := _by_header(rows, start)):
+        return {"": named}
+    start = 0 if header is False and form else _first_edge(rows, start, header)
+    titles, data = rows[:start], without_margin(rows[start:])
+    notes = skipped(titles)
+    if form == "adjlist":
+        return {"": Reading("adjacency list", [adjacency(data)], notes)}
+    if form == "numbered" or (not form and _header_numbers_rows(titles, data)):
+        return {"": _numbered(data, notes)}
+    readings: Readings = {}
+    if header is not False and (counted := _counted(rows[start - bool(header) :], notes)):
+        readings["--header yes (the first line counts vertices or edges)"] = counted
+        if header:
+            return readings
+    lists = Reading("adjacency list", [adjacency(data)], list(notes))
+    if not form and _is_whole_adjacency(data) and len({len(row.cells) for row in data}) > 1:
+        if not any(len(row.cells) > 2 for row in data):
+            lists.format = "edge list"
+        return {"": lists}
+    if not form and _may_list_neighbours(data):
+        readings["--format adjlist"] = lists
+    doubt = None if form else _doubt(titles, data)
+    if not doubt:
+        option = "--format edgelist" + " --header no" * bool(
+            header is None and readings.keys() - {"--format adjlist"}
         )
-    return readings if len(readings) > 1 else {"": edges}
+        readings[option] = Reading("edge list", [_edges(data)], notes)
+    elif not readings:
+        raise InputError(
+            f"No graph format fits it: {doubt}. If it is a list, give --format edgelist or adjlist."
+        )
+    if not form and _may_number_rows(data):
+        readings["--format numbered (the first column numbers the edges)"] = _numbered(data, notes)
+    return readings if len(readings) > 1 else {"": next(iter(readings.values()))}
+
+
+def _by_header(rows: list[Row], titles: int) -> Reading[Sketch] | None:
+    for at, row in enumerate(rows[: titles + 1]):
+        columns, below = header_columns(row), rows[at + 1 :]
+        used = {cell for r in below for cell in r.cells}
+        if not columns or not used.isdisjoint(row.cells[i] for i in columns):
+            continue
+        notes = skipped(rows[: at + 1])
+        if _header_numbers_rows([row], below) and len(below[0].cells) > len(row.cells):
+            below = [Row(r.line, r.cells[1:]) for r in below]  # R heads no column of row names
+        if unused := [c for i, c in enumerate(row.cells) if i not in columns]:
+            notes.append(f"columns ignored: {', '.join(map(shown, unused))}")
+        picked = [Row(r.line, [(r.cells + [""] * (1 + i))[i] for i in columns]) for r in below]
+        return Reading("edge list", [_edges(picked)], notes)
+    return None
 
 
 def _first_edge(rows: list[Row], titles: int, header: bool | None) -> int:
     data, width = rows[titles:], usual_width(rows[titles:])
     start = titles
     if not all(is_integer(cell) for row in data for cell in row.cells[:2] if cell):
-        used = {cell.rstrip(":") for row in data for cell in row.cells}
-        could = (  # among names, a row that could be an edge or a list of neighbours is one
-            len(cells) == width or used & set(cells[:2]) or len(used & set(cells)) > 1
-            for _, cells in rows[:titles]
-        )
-        start = next((i for i, is_edge in enumerate(could) if is_edge), titles)
+        used = {cell for row in data for cell in row.cells}
+        longest = max(map(len, used))
+
+        def is_data(at: int) -> bool:
+            """Among names, a row that could be an edge, a list of neighbours or a vertex is one."""
+            cells = rows[at].cells
+            if not all(map(is_name, cells)):
+                return False
+            if len(cells) == 1:
+                return rows[at + 1].line == rows[at].line + 1 and len(cells[0]) <= longest + 2
+            plain = all(number(cell) is not None for cell in cells[2:])
+            shared = used & set(cells[:2]) or len(used & set(cells)) > 1
+            return bool(plain or len(cells) == width or shared)
+
+        start = next((at for at in range(titles) if is_data(at)), titles)
     if header and (start == 0 or len(rows[start - 1].cells) != width):
         start += 1
     if start == len(rows):
         raise InputError("Nothing follows the header.")
+    if start == 0 and not rows[0].cells[0] and all(row.cells[0] for row in rows[1:]) and rows[1:]:
+        return 1  # a header of numbers above row numbers, as pandas writes it
     return start
+
+
+def _doubt(titles: list[Row], rows: list[Row]) -> str | None:
+    """Why the rows are no edge list, if they are none."""
+    for line, cells in rows:
+        if odd := [cell for cell in cells[:2] if cell and not is_name(cell)]:
+            return f"on line {line}, {shown(odd[0])} does not look like a vertex"
+    ends = [cell for row in rows for cell in row.cells[:2]]
+    widths = {len(row.cells) for row in rows} - {1}
+    meeting = len(set(ends)) < len(ends)
+    worded = [row for row in rows if any(number(c) is None and c != "None" for c in row.cells[2:])]
+    if worded and (len(widths) > 1 or not meeting):
+        return f"line {worded[0].line} holds more than an edge and numbers"
+    if len(widths) > 1 and max(widths) > 4:
+        return "its lines differ in length"
+    if len(titles) > len(rows) and not all(map(is_integer, ends)):
+        return "most of it is text"
+    if len(rows) > 3 and all(re.fullmatch("[01]{2,} [01]", " ".join(row.cells)) for row in rows):
+        return "it looks like a truth table"
+    return None
+
+
+def _counts_up(rows: list[Row]) -> bool:
+    uniform = len({len(row.cells) for row in rows}) == 1 and len(rows[0].cells) > 2
+    return uniform and any(
+        all(row.cells[0] == str(at) for at, row in enumerate(rows, first)) for first in (0, 1)
+    )
+
+
+def _header_numbers_rows(titles: list[Row], rows: list[Row]) -> bool:
+    """Whether the header shows that the first column is no vertex."""
+    if not titles or not rows or len(rows[0].cells) < 3:
+        return False
+    cells, width = titles[-1].cells, len(rows[0].cells)
+    if len(cells) == width and not cells[0]:
+        return len({row.cells[0] for row in rows}) == len(rows)
+    if len(cells) == width - 1:
+        by_r = header_columns(titles[-1]) or all(re.fullmatch(r"[VX]\d+", c) for c in cells)
+        return bool(by_r) and _counts_up(rows)
+    return len(cells) == width and bool(_INDEX.fullmatch(cells[0])) and _counts_up(rows)
+
+
+def _may_number_rows(rows: list[Row]) -> bool:
+    """Whether the first column counts past every vertex, and the next two share vertices."""
+    if len(rows) < 3 or not _counts_up(rows):
+        return False
+    seconds, thirds = ({row.cells[i] for row in rows} for i in (1, 2))
+    return rows[-1].cells[0] not in seconds and not seconds.isdisjoint(thirds)
+
+
+def _numbered(rows: list[Row], notes: list[str]) -> Reading[Sketch]:
+    edges = _edges([Row(row.line, row.cells[1:] or [""]) for row in rows])
+    return Reading("edge list", [edges], [*notes, "the first column numbers the rows"])
+
+
+def _is_whole_adjacency(rows: list[Row]) -> bool:
+    """Whether every name heads exactly one row."""
+    heads = {row.cells[0] for row in rows}
+    closed = all(heads.issuperset(filter(None, row.cells)) for row in rows)
+    return (
+        closed
+        and len(heads) == len(rows)
+        and all(map(is_name, heads))
+        and any(row.cells[1:] for row in rows)
+    )
 
 
 def _may_list_neighbours(rows: list[Row]) -> bool:
     """Whether the cells after the second could be more neighbours, and not data."""
     extra = {cell for row in rows for cell in row.cells[2:]}
-    ragged = len({len(row.cells) for row in rows}) > 1
-    weights = not ragged and len(rows[0].cells) == 3 and all(number(c) is not None for c in extra)
     vertices = {cell for row in rows for cell in row.cells[:2]}
-    return bool(extra) and not weights and (bool(vertices & extra) if ragged else extra <= vertices)
-
-
-def _counts(rows: list[Row]) -> bool:
-    """Whether the first row could give the numbers of vertices and edges."""
-    first, used = rows[0].cells, {cell for row in rows[1:] for cell in row.cells[:2]}
-    if len(rows) < 2 or len(first) != 2 or not all(map(is_integer, [*first, *used])):
+    if not extra or len({row.cells[0] for row in rows}) < len(rows) or not lists_neighbours(rows):
         return False
-    return int(first[1]) == len(rows) - 1 and all(0 <= int(v) <= int(first[0]) for v in used)
+    if len({len(row.cells) for row in rows}) > 1:
+        return all(map(is_integer, vertices)) or not vertices.isdisjoint(extra)
+    if len(rows[0].cells) == 3 and all(number(cell) is not None for cell in extra):
+        pairs = {(row.cells[0], v) for row in rows for v in row.cells[1:]}
+        return all(u != v and (v, u) in pairs for u, v in pairs)
+    return extra <= vertices
 
 
-def _edges(rows: list[Row]) -> Any:
-    graph = nx.MultiDiGraph(unmarked=True)
+def _counted(rows: list[Row], notes: list[str]) -> Reading[Sketch] | None:
+    """The edges below `n m`, `n` or `m`, if they fit those numbers."""
+    lone = next((at for at, row in enumerate(rows[:3]) if len(row.cells) > 1), 0)
+    header = [cell for row in rows[: max(lone, 1)] for cell in row.cells]
+    body = rows[max(lone, 1) :]
+    used = {cell for row in body for cell in row.cells[:2]}
+    if len(header) > 2 or len({len(row.cells) for row in body}) != 1 or len(body[0].cells) < 2:
+        return None
+    if not all(map(str.isdecimal, header)) or not all(map(is_integer, header)):
+        return None
+    if header[1:] and int(header[1]) != len(body):
+        return None
+    order, note = int(header[0]), f"line {rows[0].line} counts the vertices or edges"
+    for first in (1, 0) if "0" not in used else (0,):
+        if all(is_integer(v) and first <= int(v) < first + order for v in used):
+            sketch = _edges(body)
+            if order < len(used) + 1000:
+                sketch.names = Sketch.numbered(order, first).names | sketch.names
+                return Reading("counted edge list", [sketch], [*notes, note])
+    named = not any(map(is_integer, used))
+    if (len(header) == 1 and order == len(body)) or (named and order == len(used)):
+        return Reading("edge list", [_edges(body)], [*notes, note])
+    return None
+
+
+def _edges(rows: list[Row]) -> Sketch:
+    sketch = Sketch(typed=True)
     spaced_names = any(" " in cell for row in rows if row.cells[1:] for cell in row.cells)
     for line, cells in rows:
         if not cells[0]:
             raise InputError(f"Line {line} names no first vertex.")
         if len(cells) > 1 and cells[1]:
-            graph.add_edge(*cells[:2], **({"weight": cells[2]} if cells[2:] and cells[2] else {}))
+            weight = cells[2] if cells[2:] and cells[2] not in ("", "None") else None
+            sketch.join(cells[0], cells[1], "unsaid", weight, line)
         elif re.search("[,;\t]" if spaced_names else r"[,;\s]", cells[0]):
             raise InputError(
                 f"Line {line} ({shown(cells[0])}) is separated unlike the other lines."
             )
         else:
-            graph.add_node(cells[0])
-    if not graph.number_of_edges():
+            sketch.add(cells[0])
+    if not sketch.edges:
         raise InputError("No line holds an edge. If the format was not recognised, give --format.")
-    return graph
-
-
-def _adjacency(rows: list[Row]) -> Any:
-    graph = nx.MultiDiGraph(unmarked=True)
-    for _, cells in rows:
-        vertex, _, first = cells[0].partition(":")
-        graph.add_node(vertex.strip())
-        near = [*first.split(), *cells[1:]]
-        graph.add_edges_from((vertex.strip(), other) for other in near if other not in ("", ":"))
-    return graph
+    if (width := max(len(row.cells) for row in rows)) > 3:
+        sketch.left_out.append(f"columns after the third ignored: {width - 3}")
+    return sketch

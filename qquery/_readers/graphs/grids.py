@@ -1,25 +1,150 @@
-"""Graphs written as rows of cells: telling lists from matrices."""
+"""Graph files without a keyword: which readers have evidence for one."""
 
 import re
-from typing import Any
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
-from ..._errors import InputError
+from ..._errors import InputError, LimitError
 from ..._limits import limit
-from ..grid import Row, check_widths, read_grid, skipped, square_size
+from ..grid import Row, check_widths, read_grid, skipped, square_size, word_rows
 from ..nested import looks_nested, nested_grids
 from ..text import Reading
-from .edge_lists import list_readings
-from .languages import check_order
+from .by_name import colon_lists, looks_lgl, read_lgl, read_tgf
+from .by_position import nearly_lad, nearly_metis, nested_neighbours, read_lad, read_metis
+from .counted import read_matrix_market
+from .edge_lists import Readings, list_readings
 from .matrices import find_matrix
+from .sketch import Sketch, Way, check_order
 
-FORMATS = ("edgelist", "adjlist", "matrix")
+_WHOLE_FILE: dict[str, Callable[[str], list[Sketch]]] = {
+    "metis": read_metis,
+    "lad": read_lad,
+    "lgl": read_lgl,
+    "tgf": read_tgf,
+}
+FORMATS = ("edgelist", "numbered", "adjlist", "neighbours", "matrix", *_WHOLE_FILE)
+_BOTH = r"<->|↔|(?<=\w) ?-- ?(?=\w)|(?<=\w) [-–] (?=\w)|\\\[UndirectedEdge\]"
+_ONE = r"->|→|\\\[DirectedEdge\]"
+_NAME = r"""(?:[\w.]+|"[^"\n]*"|'[^'\n]*')"""
 
 
-def _plain(text: str) -> str:
-    """Without networkx's data column, arrows, and the brackets of pairs."""
-    text = re.sub(r'(?m)"?\{.*\}"?[ \t]*$', "", text)
-    text = re.sub(r"<->|->|→|(?<=\w) ?-- ?(?=\w)|(?<=\w) - (?=\w)", " ", text)
-    text = re.sub(r"(?m)^[ \t]*\(([^()]*)\)[,;]?[ \t]*$", r"\1", text)
+@dataclass(frozen=True)
+class Choices:
+    """What the user has said about the file."""
+
+    form: str | None
+    header: bool | None
+    base: int | None
+    directed: bool
+
+
+def grid_readings(text: str, choices: Choices) -> Readings:
+    """Each reading that has evidence, the likeliest first, under the option that picks it."""
+    form = choices.form
+    if form in _WHOLE_FILE:
+        return {"": Reading(form, _WHOLE_FILE[form](text))}
+    check_order(square_size(text))
+    if text.count("\n") > 10 * limit("positions") and ":" not in text[:2000]:  # count quickly
+        check_order(len(set(re.findall(r'(?m)^[ \t"]*(\w+)', text[: 2**22]))) - 8)
+    if form in (None, "adjlist") and (lists := colon_lists(text, bool(form))):
+        return {"": lists}
+    claims = {} if form or choices.header is not None else _counted_claims(text)
+    if not claims:
+        return _row_readings(text, choices)
+    if {len(row.cells) for row in word_rows(text)[1:]} == {2} and "--format lgl" not in claims:
+        with suppress(InputError):  # it is a list of pairs as well
+            others = _row_readings(text, choices)
+            claims |= {option or "--format edgelist": reading for option, reading in others.items()}
+    return claims
+
+
+def _counted_claims(text: str) -> Readings:
+    """The readers whose counts or structure the file bears out."""
+    claims: Readings = {}
+    faults = {}
+    readers = _WHOLE_FILE | {"matrixmarket": read_matrix_market}
+    for name, read in readers.items():
+        try:
+            if (name != "lgl" or looks_lgl(text)) and (sketches := read(text)):
+                claims[f"--format {name}"] = Reading(name, sketches)
+        except LimitError:
+            raise
+        except InputError as error:
+            faults[name] = error
+    if "--format metis" in claims and "--format matrixmarket" in claims:
+        del claims["--format matrixmarket"]
+    for name, nearly in (("metis", nearly_metis), ("lad", nearly_lad)):
+        if not claims and nearly(text) and not _is_matrix(text):
+            raise InputError(
+                f"It looks like a damaged {name.upper()} file. {faults[name]} "
+                "If it is something else, give --format."
+            )
+    return claims
+
+
+def _is_matrix(text: str) -> bool:
+    with suppress(InputError):
+        matrix = find_matrix(read_grid(text), None)
+        return matrix is not None and matrix.certain and matrix.is_binary
+    return False
+
+
+def _row_readings(text: str, choices: Choices) -> Readings:
+    text = _one_edge_a_line(_weights_as_cells(text))
+    ways: dict[int, Way] = {
+        at: "both" if re.search(_BOTH, line) else "one"
+        for at, line in enumerate(text.split("\n"), 1)
+        if re.search(f"{_BOTH}|{_ONE}", line)
+    }
+    text = re.sub(f"{_BOTH}|{_ONE}", " ", text)
+    if looks_nested(text):
+        each = [_nested(rows, text, choices) for rows in nested_grids(text, keep_empty=True)]
+    else:
+        each = [_readings(read_grid(text), choices)]
+    for reading in each[0].values():
+        for sketch in reading.items:
+            sketch.edges = [e._replace(way=ways.get(e.line, e.way)) for e in sketch.edges]
+    if len(each) == 1:
+        return each[0]
+    options = [option for option in each[0] if all(option in readings for readings in each)]
+    if not options:
+        raise InputError("Its lists are of different kinds. Choose with --format.")
+    return {
+        option: Reading(each[0][option].format, [readings[option].items[0] for readings in each])
+        for option in options
+    }
+
+
+def _weights_as_cells(text: str) -> str:
+    """With networkx's data, {'weight': 2}, as the weight alone."""
+
+    def weight(data: re.Match[str]) -> str:
+        found = re.search(r"""['"](?:weight|colou?r)['"]+: *([-+.\de]+)""", data[0])
+        return found[1] if found else ""
+
+    text = re.sub(r"""(?m)(?<=[\w"'][ \t,;])"?\{(?:['"].{0,1000})?\}"?[ \t]*$""", weight, text)
+    return re.sub(r"""(?<=, )\{(?:['"][^{}\n]*)?\}(?=\))""", weight, text)
+
+
+def _one_edge_a_line(text: str) -> str:
+    """From `(a, b), (b, c)`, `{1 <-> 2, 2 <-> 3}`, `a -- b -- c` and `1-2,2-3`."""
+    pair = rf"\(\s*({_NAME}\s*[,\s]\s*{_NAME}(?:\s*,\s*[-+\w.]*)?)\s*\)"
+    if re.search(rf"(?m)(^|\[|\{{)[ \t]*{pair}", text):
+        text = re.sub(pair, r"[\1]", text)
+        return text if re.search(r"[\[{]\s*\[", text) else "[" + text + "]"
+    arrow = rf"[ \t]*(?:<->|↔|--|{_ONE}|\\\[UndirectedEdge\])[ \t]*"
+    chain = rf"{_NAME}(?:{arrow}{_NAME})+"
+    rest = re.sub(rf"(?<![\w.]){chain}", "", text)
+    if rest != text and re.fullmatch(r"[\s,;]*(?:\w*\[?[\[{][\s,;]*[]}]\]?)?[\s,;]*", rest):
+        edges = []
+        for found in re.findall(chain, text):
+            parts = re.split(f"({arrow})", found)
+            edges += [
+                f"{parts[i]} {parts[i + 1].strip()} {parts[i + 2]}"
+                for i in range(0, len(parts) - 1, 2)
+            ]
+        return "\n".join(edges)
     words = re.findall(r"[^\s,;]+", text[:2000])[:100]
     one_a_line = len(words) == len(text[:2000].split()[:100]) == text[:2000].strip().count("\n") + 1
     hyphened = all(
@@ -28,36 +153,42 @@ def _plain(text: str) -> str:
     return re.sub(r"[,; \t]+", "\n", text).replace("-", " ") if words and hyphened else text
 
 
-def grid_readings(
-    text: str, form: str | None, header: bool | None, directed: bool
-) -> dict[str, Reading[Any]]:
-    """Each plausible reading, under the option that picks it."""
-    check_order(square_size(text))
-    if text.count("\n") > 10 * limit("positions"):  # far more lines than edges fit: count quickly
-        check_order(len(set(re.findall(r'(?m)^[ \t"]*(\w+)', text[: 2**22]))) - 8)
-    grids = nested_grids(text) if looks_nested(text) else [read_grid(_plain(text))]
-    each = [_readings(rows, form, header, directed) for rows in grids]
-    if len(each) == 1:
-        return each[0]
-    if any(readings.keys() != each[0].keys() for readings in each):
-        raise InputError("Its lists are of different kinds. Choose with --format.")
-    return {
-        o: Reading(r.format, [readings[o].items[0] for readings in each])
-        for o, r in each[0].items()
-    }
+def _nested(rows: list[Row], text: str, choices: Choices) -> Readings:
+    form, widths = choices.form, {len(row.cells) for row in rows}
+    lists: Readings = {}
+    if form in (None, "neighbours", "adjlist") and (form or widths != {len(rows)}):
+        found = nested_neighbours(rows, text, choices.base, form == "neighbours")
+        lists = {
+            "--format neighbours" + f" --base {first}" * (len(found) > 1): Reading(
+                "lists of neighbours", [sketch], [f"vertices counted from {first}"]
+            )
+            for first, sketch in found.items()
+        }
+    if lists and (
+        form or widths != {2} or re.search(r"(?i)Digraph\(|neighbou?rs|adj", text[:2000])
+    ):
+        return lists
+    if form == "neighbours" or 0 in widths:
+        raise InputError(
+            f"Its {len(rows)} lists do not name neighbours among {len(rows)} vertices."
+        )
+    others = _readings(rows, replace(choices, header=choices.header or None), nested=True)
+    return {option or "--format edgelist": reading for option, reading in others.items()} | lists
 
 
-def _readings(
-    rows: list[Row], form: str | None, header: bool | None, directed: bool
-) -> dict[str, Reading[Any]]:
+def _readings(rows: list[Row], choices: Choices, nested: bool = False) -> Readings:
+    form, header, directed = choices.form, choices.header, choices.directed
+    if form == "neighbours":
+        raise InputError("The format neighbours is a list of lists, such as [[2], [1, 3], [2]].")
     matrix = find_matrix(rows, header) if form in (None, "matrix") else None
     if form == "matrix" and matrix is None:
         check_widths(rows, len(rows))
         raise InputError("An adjacency matrix must be a square of numbers, perhaps with headers.")
+    list_header = False if nested and not header else header
     if not matrix or not (form or matrix.certain or matrix.plausible(directed)):
-        return list_readings(rows, form, header)
-    reading = Reading("adjacency matrix", [matrix.graph(directed)], skipped(matrix.titles))
+        return list_readings(rows, form, list_header)
+    reading = Reading("adjacency matrix", [matrix.sketch(directed)], skipped(matrix.titles))
     if form or matrix.certain:
-        return {"": reading}
-    lists = list_readings(rows, form, header)
+        return {"--format matrix": reading}
+    lists = list_readings(rows, form, list_header)
     return {"--format matrix": reading} | {o or "--format edgelist": r for o, r in lists.items()}

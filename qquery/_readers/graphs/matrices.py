@@ -1,15 +1,12 @@
 """Recognising and reading an adjacency matrix in rows of cells."""
 
 from dataclasses import dataclass
-from typing import Any
-
-import networkx as nx
 
 from ..._errors import InputError
 from ..grid import Row, check_widths, number, title_count, truth, usual_width, without_margin
 from ..text import shown
 from .edge_lists import header_columns
-from .languages import check_order
+from .sketch import Sketch, check_order
 
 
 def _entry(cell: str) -> float | None:
@@ -31,7 +28,7 @@ class Matrix:
     def certain(self) -> bool:
         """Whether it cannot be two or three edges, with or without weights."""
         sized = any(row.cells == [str(len(self.body))] for row in self.titles)
-        return bool(self.names) or sized or len(self.body) > 3 or _binary_share(self.body) == 1
+        return bool(self.names) or sized or len(self.body) > 3 or self.is_binary
 
     def plausible(self, directed: bool) -> bool:
         values = [tuple(map(_entry, row.cells)) for row in self.body]
@@ -39,13 +36,16 @@ class Matrix:
         symmetric = values == list(zip(*values, strict=True))
         return len(values) == 3 and (symmetric or (directed and loopless))
 
-    def graph(self, directed: bool) -> Any:
+    @property
+    def is_binary(self) -> bool:
+        return _binary_share(self.body) == 1
+
+    def sketch(self, directed: bool) -> Sketch:
         body = self.body
         check_order(len(body))
-        vertices: list[Any] = list(self.names or range(len(body)))
+        vertices = self.names or list(map(str, range(len(body))))
         titles = list(map(shown, self.names)) if self.names else range(1, len(body) + 1)
-        graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
-        graph.add_nodes_from(vertices)
+        sketch = Sketch({vertex: vertex for vertex in vertices}, two_sided=True)
         for i, row in enumerate(body):
             for j, cell in enumerate(row.cells):
                 place = f"row {titles[i]}, column {titles[j]} (line {row.line})"
@@ -58,9 +58,9 @@ class Matrix:
                         "If it is an edge list, give --format edgelist."
                     )
                 if value and (directed or i <= j):
-                    data = {} if value == 1 else {"weight": cell}
-                    graph.add_edge(vertices[i], vertices[j], **data)
-        return graph
+                    weight = None if value == 1 else cell
+                    sketch.join(vertices[i], vertices[j], "one" if directed else "both", weight)
+        return sketch
 
 
 def find_matrix(rows: list[Row], header: bool | None) -> Matrix | None:

@@ -2,15 +2,27 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
 from ..grid import is_integer, number
 from ..text import PathName, Reading, choose_format, counted, naming, read_text, settle, shown
+from ..typeset import untypeset
+from .sketch import Sketch, check_order
 
 WEIGHTS = ("ignore", "drop-zero", "colour")
 CASES = ("keep", "fold")
+_EXTENSIONS = {
+    "edgelist": (".edges", ".edgelist", ".el", ".ncol"),
+    "adjlist": (".adjlist", ".adj", ".lst"),
+    "metis": (".metis", ".graph", ".chaco"),
+    "lad": (".lad",),
+    "lgl": (".lgl",),
+    "tgf": (".tgf",),
+}
+_BINDING = (".metis", ".lad", ".lgl")  # no other format uses these
 
 
 def _has_triangle(graph: Any) -> bool:
@@ -27,96 +39,147 @@ def read_graphs(
     header: bool | None = None,
     weights: str | None = None,
     case: str | None = None,
+    base: int | None = None,
     directed: bool | None = False,
     arcs: bool = True,
     judge: Callable[[Any], Any] = _has_triangle,
 ) -> Reading[Any]:
     """The networkx graphs in a file, or on standard input for "-".
 
-    Unless `directed`, directions and loops are dropped; None keeps them where the format
-    marks them. A file that can be read in several ways is refused if `judge`, by default the
-    presence of a triangle, differs between them.
-    """
-    from . import grids as graph_grids
-    from . import languages as graph_languages
+    A reader takes a file only on evidence. If two take it, a known extension decides. Otherwise it
+    is refused if `judge`, by default the presence of a triangle, differs between the readings.
 
-    form = choose_format(format, [*graph_grids.FORMATS, *graph_languages.PARSERS])
-    if weights not in (None, *WEIGHTS) or case not in (None, *CASES):
+    `format`, `encoding`, `header`, `weights`, `case` and `base` settle a doubt, as the options of
+    `qquery run` do. Unless `directed`, directions and loops are dropped; None keeps what the file
+    marks. Without `arcs`, a directed result keeps its loops and has every edge both ways.
+
+    >>> _ = open("paw.txt", "w").write("a: b c\\nb: c\\nc: d")
+    >>> print(qquery.read_graphs("paw.txt"))
+    adjacency list: 1 graph on 4 vertices with 4 edges
+    """
+    from . import formats, grids
+
+    form = choose_format(format, [*grids.FORMATS, *formats.MARKED])
+    if weights not in (None, *WEIGHTS) or case not in (None, *CASES) or base not in (None, 0, 1):
         raise InputError(
-            f"weights must be one of {', '.join(WEIGHTS)}, and case one of {', '.join(CASES)}."
+            f"weights must be one of {', '.join(WEIGHTS)}, case one of {', '.join(CASES)}, "
+            "and base 0 or 1."
         )
+    extension = Path(path).suffix.lower()
+    usual = next((name for name, known in _EXTENSIONS.items() if extension in known), None)
     with naming(path):
         text, notes = read_text(path, encoding)
-        form = form or graph_languages.detect(text)
-        if form in graph_languages.PARSERS:
-            raw = {"": Reading(str(form), graph_languages.parse(str(form), text))}
+        text = untypeset(text)
+        form = form or formats.detect(text) or (usual if extension in _BINDING else None)
+        if form in formats.MARKED:
+            raw = {"": Reading(str(form), formats.parse(str(form), text))}
         else:
-            raw = graph_grids.grid_readings(text, form, header, bool(directed))
+            raw = grids.grid_readings(text, grids.Choices(form, header, base, bool(directed)))
+        if preferred := [option for option in raw if option == f"--format {usual}"]:
+            notes += [f"the extension {extension} chose among its readings"] * (len(raw) > 1)
+            raw = {"": raw[preferred[0]]}
         readings = {}
         for option, reading in raw.items():
-            for graph in reading.items:
-                graph_languages.check_order(len(graph))
-            for more, rules in _rules(reading.items, weights, case).items():
+            if not reading.items:
+                raise InputError(f"It holds no graph in {reading.format}.")
+            left_out = list(dict.fromkeys(n for sketch in reading.items for n in sketch.left_out))
+            for more, rules in _rules(reading.items, weights, case, directed, arcs).items():
                 counts = Counter[str]()
-                graphs = [_simple(graph, directed, *rules, counts) for graph in reading.items]
+                graphs = [_simple(sketch, rules, counts) for sketch in reading.items]
                 done = [f"{what}: {count:,}" for what, count in counts.items() if count]
-                readings[f"{option} {more}".strip()] = Reading(
-                    reading.format, graphs, notes + reading.notes + done
+                readings[f"{option * (len(raw) > 1)} {more}".strip()] = Reading(
+                    reading.format, graphs, notes + reading.notes + left_out + done
                 )
         chosen = settle(readings, judge)
-    low, high = min(map(len, chosen.items)), max(map(len, chosen.items))
-    sizes = ("" if low == high else f"{low} to ") + counted(high, "vertex", "vertices")
-    return replace(chosen, summary=f"{counted(len(chosen.items), 'graph')} on {sizes}")
+    orders = _span([len(graph) for graph in chosen.items], "vertex", "vertices")
+    sizes = _span([graph.number_of_edges() for graph in chosen.items], "edge", "edges")
+    return replace(
+        chosen, summary=f"{counted(len(chosen.items), 'graph')} on {orders} with {sizes}"
+    )
 
 
-def _rules(graphs: list[Any], weights: str | None, case: str | None) -> dict[str, tuple[str, str]]:
+def _span(counts: list[int], noun: str, plural: str) -> str:
+    low, high = min(counts), max(counts)
+    return ("" if low == high else f"{low} to ") + counted(high, noun, plural)
+
+
+@dataclass(frozen=True)
+class _Rules:
+    weights: str
+    case: str
+    directed: bool | None
+    arcs: bool
+
+
+def _rules(
+    sketches: list[Sketch], weights: str | None, case: str | None, directed: bool | None, arcs: bool
+) -> dict[str, _Rules]:
     """The treatments of weights and letter case that the file leaves open."""
-    zero = any(number(str(w)) == 0 for g in graphs for *_, w in g.edges(data="weight"))
-    cased = any(g.graph.get("unmarked") and len({v.casefold() for v in g}) < len(g) for g in graphs)
+    zero = any(e.weight and number(e.weight) == 0 for sketch in sketches for e in sketch.edges)
+    cased = any(s.typed and len({v.casefold() for v in s.names}) < len(s.names) for s in sketches)
     by_weight = (
         {f"--weights {w}": w for w in WEIGHTS[:2]}
         if zero and not weights
         else {"": weights or "ignore"}
     )
     by_case = {f"--case {c}": c for c in CASES} if cased and not case else {"": case or "keep"}
-    return {f"{a} {b}".strip(): (w, c) for a, w in by_weight.items() for b, c in by_case.items()}
+    return {
+        f"{a} {b}".strip(): _Rules(w, c, directed, arcs)
+        for a, w in by_weight.items()
+        for b, c in by_case.items()
+    }
 
 
-def _simple(raw: Any, directed: bool | None, weights: str, case: str, counts: Counter[str]) -> Any:
+def _colour(weight: str, tail: Any, head: Any) -> int:
+    colour = number(weight)
+    if colour is None or not (0 <= colour < 2**15 and colour.is_integer()):
+        raise InputError(
+            f"The edge {shown(tail)}, {shown(head)} has {shown(weight)} as its colour."
+        )
+    return int(colour)
+
+
+def _simple(sketch: Sketch, rules: _Rules, counts: Counter[str]) -> Any:
     """A simple graph. Vertices that are all whole numbers become integers, in order."""
     import networkx
 
-    if directed is None:
-        directed = raw.is_directed() and not raw.graph.get("unmarked")
+    check_order(len(sketch.names))
+    as_marked = rules.directed is None
+    directed = any(e.way == "one" for e in sketch.edges) if as_marked else rules.directed
     spelling: dict[str, str] = {}
-    names: dict[Any, Any] = {
-        v: spelling.setdefault(str(v).casefold(), str(v)) if case == "fold" else str(v) for v in raw
+    names: dict[str, Any] = {
+        v: spelling.setdefault(name.casefold(), name) if rules.case == "fold" else name
+        for v, name in sketch.names.items()
     }
     graph = networkx.DiGraph() if directed else networkx.Graph()
     if all(is_integer(name) and str(int(name)) == name for name in names.values()):
         names = {v: int(name) for v, name in names.items()}
         graph.add_nodes_from(sorted(names.values()))
     graph.add_nodes_from(names.values())
-    for tail, head, weight in raw.edges(data="weight"):
-        u, v, data = names[tail], names[head], {}
-        if weights == "colour" and weight is not None:
-            colour = number(str(weight))
-            if colour is None or not (0 <= colour < 2**15 and colour.is_integer()):
-                raise InputError(
-                    f"The edge {shown(u)}, {shown(v)} has {shown(weight)} as its colour."
-                )
-            data["colour"] = int(colour)
-        if weights != "ignore" and number(str(weight)) == 0:
+    given = {(names[edge.tail], names[edge.head]) for edge in sketch.edges}
+    seen = set()
+    for edge in sketch.edges:
+        u, v, data = names[edge.tail], names[edge.head], {}
+        if rules.weights == "colour" and edge.weight is not None:
+            data["colour"] = _colour(edge.weight, u, v)
+        zero = edge.weight is not None and number(edge.weight) == 0
+        if zero and rules.weights != "ignore" and not (as_marked and data):
             counts["edges of weight 0 dropped"] += 1
-        elif u == v and not directed:
+            continue
+        if u == v and not directed and not as_marked:
             counts["loops dropped"] += 1
-        else:
-            counts["weights ignored"] += weight is not None and weights != "colour"
-            counts["repeated edges merged"] += graph.has_edge(u, v)
-            counts["directions dropped"] += raw.is_directed() and not (
-                directed or raw.graph.get("unmarked")
-            )
-            graph.add_edge(u, v, **data)
-            if directed and not raw.is_directed():
-                graph.add_edge(v, u, **data)
+            continue
+        both_ways = edge.way == "both" or not (directed and rules.arcs)
+        if graph.has_edge(u, v) and graph[u][v].get("colour", 1) != data.get("colour", 1):
+            raise InputError(f"The edge {shown(u)}, {shown(v)} is given in two colours.")
+        other_end = sketch.two_sided and (u, v) not in seen and graph.has_edge(u, v)
+        counts["weights ignored"] += edge.weight is not None and not data and not other_end
+        counts["repeated edges merged"] += graph.has_edge(u, v) and not other_end
+        counts["directions dropped"] += (
+            edge.way == "one" and both_ways and not (sketch.two_sided and (v, u) in given)
+        )
+        seen.add((u, v))
+        graph.add_edge(u, v, **data)
+        if directed and both_ways:
+            graph.add_edge(v, u, **data)
     return graph

@@ -1,6 +1,5 @@
 """The ways in which a file lays out the cells of operation tables."""
 
-import json
 import math
 import re
 from dataclasses import dataclass, replace
@@ -23,8 +22,13 @@ from ..grid import (
     usual_width,
     without_margin,
 )
+from ..literals import MAPPING, read_literals
 from ..nested import looks_nested, nested_grids
-from ..text import Reading, check_nesting, counted
+from ..text import Reading, counted, shown
+from ..typeset import untypeset
+
+COUNTING = "--base"
+NAMING = "--elements (the entries are names)"
 
 
 @dataclass(frozen=True)
@@ -34,13 +38,18 @@ class Square:
     rows: list[Row]
     columns: list[str] | None = None
     labels: list[str] | None = None
+    names: list[str] | None = None
+    """The elements, where the cells count them and do not name them."""
 
 
 def find_layouts(text: str, form: str | None, operation: str | None) -> dict[str, Reading[Square]]:
+    text = untypeset(text)
     if form == "mace4" or (not form and re.search(r"interpretation\s*\(", text, re.I)):
         return {"": Reading("Mace4", _mace4(text, operation))}
-    if form == "json" or (not form and re.search(r'^\s*(\[\s*)?\{\s*"[^"]*"\s*:', text, re.M)):
-        return {"": Reading("JSON", _json(text))}
+    if form == "json" or (not form and re.search(MAPPING, text, re.M)):
+        return _json(text, operation)
+    if re.search(r"\(\s*\(\s*[\w'\"]+\s*,", text) and "[" not in text:  # tuples
+        text = text.replace("(", "[").replace(")", "]")
     if form == "nested" or (not form and looks_nested(text)):
         grids = nested_grids(text)
         if len(grids) > 1:
@@ -179,45 +188,91 @@ def _mace4(text: str, operation: str | None) -> list[Square]:
     return squares
 
 
-def _json(text: str) -> list[Square]:
-    check_nesting(text)
-    start = match.start() if (match := re.search(r"^\s*[\[{]", text, re.M)) else 0
-    rest, values = "\n" * text.count("\n", 0, start) + text[start:].rstrip(), list[Any]()
-    at, decoder = 0, json.JSONDecoder()
-    try:
-        while at < len(rest):  # one value, or JSON Lines
-            if rest[at].isspace():
-                at += 1
-                continue
-            value, at = decoder.raw_decode(rest, at)
-            several = isinstance(value, list) and value and isinstance(value[0], dict)
-            values += value if several else [value]
-        return list(map(_json_square, values))
-    except InputError:
-        raise
-    except ValueError as error:
-        raise InputError(f"It is not valid JSON: {error}.") from None
-    except (TypeError, KeyError, AttributeError, IndexError):
-        raise InputError(
-            'JSON needs {"elements": [...], "table": [[...], ...]}, or a map of maps.'
-        ) from None
+def _json(text: str, operation: str | None) -> dict[str, Reading[Square]]:
+    """Numbers among elements that are named by numerals may name them or count them."""
+    squares = [square for value in read_literals(text) for square in _search(value, operation)]
+    if not squares:
+        raise InputError("JSON needs a square list of lists under some key, or a map of maps.")
+    if not any(square.names and square.columns for square in squares):
+        return {"": Reading("JSON", squares)}
+    counting = [replace(square, columns=None) if square.names else square for square in squares]
+    return {
+        COUNTING: Reading("JSON, with entries that count the elements", counting),
+        NAMING: Reading("JSON", [replace(square, names=None) for square in squares]),
+    }
 
 
-def _json_square(value: Any) -> Square:
-    fields = {key.lower(): item for key, item in value.items()} if isinstance(value, dict) else {}
-    table = next(
-        (fields[k] for k in ("table", "cayley_table", "matrix", "rows") if k in fields), value
-    )
-    names = next((fields[k] for k in ("elements", "names", "labels") if k in fields), None)
-    if isinstance(table, dict):
-        names = list(table)
-        table = [[table[a][b] for b in names] for a in names]
-    if not all(isinstance(row, list) for row in table):
-        raise TypeError
-    square = _plain([Row(0, [tidy(str(cell)) for cell in row]) for row in table])
-    if names is None:
+def _is_cell(value: Any) -> bool:
+    return not isinstance(value, list | dict)
+
+
+def _is_rows(value: Any) -> bool:
+    rows = isinstance(value, list) and all(isinstance(row, list) for row in value)
+    return bool(value) and rows and all(_is_cell(cell) for row in value for cell in row)
+
+
+def _is_map_of_maps(value: Any) -> bool:
+    maps = isinstance(value, dict) and all(isinstance(row, dict) for row in value.values())
+    related = maps and all(not row.keys().isdisjoint(value) for row in value.values())
+    return bool(value) and related and all(_is_cell(c) for r in value.values() for c in r.values())
+
+
+def _search(value: Any, operation: str | None, around: Any = None) -> list[Square]:
+    """The tables in a value. `around` is the mapping that holds it, and perhaps the elements."""
+    if _is_map_of_maps(value):
+        names = list(value)
+        if odd := [a for a in names if value[a].keys() != value.keys()]:
+            raise InputError(f"The row {shown(odd[0])} does not have one entry for each element.")
+        rows = [Row(0, [tidy(str(value[a][b])) for b in names]) for a in names]
+        return [Square(rows, list(map(tidy, names)))]
+    if _is_rows(value):
+        return [_with_elements(value, around or {})]
+    if isinstance(value, list):
+        return [square for item in value for square in _search(item, operation, around)]
+    if not isinstance(value, dict):
+        return []
+    tables = [key for key, item in value.items() if _is_rows(item) or _is_map_of_maps(item)]
+    if len(tables) > 1:
+        usual = [
+            key for key in tables if key.lower() in ("table", "cayley_table", "matrix", "rows")
+        ]
+        chosen = [operation] if operation else usual
+        if len(chosen) != 1 or chosen[0] not in tables:
+            raise InputError(f"It has the tables {', '.join(tables)}. Choose one with --operation.")
+        tables = chosen
+    around = (around or {}) | value
+    return [s for key in tables or value for s in _search(value[key], operation, around)]
+
+
+def _with_elements(table: list[list[Any]], around: dict[str, Any]) -> Square:
+    square, n = _plain([Row(0, [tidy(str(cell)) for cell in row]) for row in table]), len(table)
+    for key, declared in around.items():
+        if key.lower() in ("order", "size", "n") and type(declared) is int and declared != n:
+            raise InputError(f"It gives the order {declared}, but the table has {n} rows.")
+    lists = {
+        key: [tidy(str(item)) for item in items]
+        for key, items in around.items()
+        if isinstance(items, list) and items and all(map(_is_cell, items))
+    }
+    cells = {cell for row in square.rows for cell in row.cells}
+    keys = [
+        key for key in lists if re.search("elem|name|label|symbol|carrier|domain|^set$", key, re.I)
+    ]
+    keys += [
+        key
+        for key, items in lists.items()
+        if len(items) == n and cells <= set(items) and not all(map(is_integer, items))
+    ]
+    if not keys:
         return square
-    names = [tidy(str(name)) for name in names]
-    if not any(map(is_integer, names)) and all(isinstance(c, int) for row in table for c in row):
-        return square  # the entries count the elements, from 0 or from 1
-    return replace(square, columns=names)
+    key = next((key for key in keys if len(lists[key]) == n), keys[0])
+    names = lists[key]
+    if len(names) != n or len(set(names)) != n:
+        return replace(square, columns=names)  # refused later, with the counts
+    if not all(type(cell) is int for row in table for cell in row):
+        return replace(square, columns=names)
+    if not cells <= set(names):
+        return replace(square, names=names)
+    in_order = names in ([str(first + i) for i in range(n)] for first in (0, 1))
+    doubt = not in_order and all(isinstance(name, str) for name in around[key])
+    return replace(square, columns=names, names=names if doubt else None)

@@ -1,5 +1,6 @@
 """Reading operation tables."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -23,7 +24,7 @@ from ..text import (
     settle,
     shown,
 )
-from .layouts import Square, find_layouts
+from .layouts import COUNTING, NAMING, Square, find_layouts
 
 FORMATS = ("rows", "headed", "flat", "nested", "mace4", "json")
 
@@ -57,6 +58,10 @@ def read_tables(
 
     `base` (0 or 1) or `elements` says what the rows stand for where the file does not. A file that
     can be read in several ways is refused if `judge`, by default associativity, differs between them.
+
+    >>> _ = open("z2.txt", "w").write("0 1\\n1 0")
+    >>> qquery.read_tables("z2.txt").items[0].table.tolist()
+    [[0, 1], [1, 0]]
     """
     form = choose_format(format, FORMATS)
     if base not in (None, 0, 1):
@@ -66,6 +71,8 @@ def read_tables(
         readings: dict[str, Reading[OperationTable]] = {}
         failures = []
         for option, layout in find_layouts(text, form, operation).items():
+            if (option == COUNTING and elements) or (option == NAMING and base is not None):
+                continue
             for more, order in _orders(layout.items, base, elements).items():
                 try:
                     tables = [_table(square, order(square)) for square in layout.items]
@@ -74,7 +81,8 @@ def read_tables(
                     continue
                 assumed = [f"rows and columns taken in the order {', '.join(tables[0].elements)}"]
                 all_notes = notes + layout.notes + assumed * (layout.items[0].columns is None)
-                readings[f"{option} {more}".strip()] = Reading(layout.format, tables, all_notes)
+                choice = more if option == COUNTING else f"{option} {more}".strip()
+                readings[choice] = Reading(layout.format, tables, all_notes)
         if not readings:
             raise failures[0]
         chosen = settle(readings, judge)
@@ -126,6 +134,8 @@ def _table(square: Square, assumed: list[str]) -> OperationTable:
         raise InputError(
             f"A table of order {n} needs {n} different elements, not {shown(', '.join(names))}."
         )
+    if n == 1 and square.columns is None and not re.fullmatch(r"\d+|\w", square.rows[0].cells[0]):
+        raise InputError("No table was recognised in it.")
     index = {name: i for i, name in enumerate(names)}
     folded = {name.casefold(): i for name, i in index.items()}
 
@@ -146,4 +156,4 @@ def _table(square: Square, assumed: list[str]) -> OperationTable:
                     f"which is not one of the elements {shown(', '.join(names))}."
                 )
             table[a, b] = value
-    return OperationTable(table, tuple(names))
+    return OperationTable(table, tuple(square.names or names))
