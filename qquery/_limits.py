@@ -36,7 +36,12 @@ def changed_limits() -> dict[str, int]:
 
 @contextmanager
 def limits(**values: float) -> Iterator[None]:
-    """Change limits inside a `with` block, as in `with qquery.limits(domain=2**20): ...`."""
+    """Change limits inside a `with` block, as in `with qquery.limits(domain=2**20): ...`.
+
+    >>> with qquery.limits(pattern_vertices=9):
+    ...     len(qquery.Pattern.parse("C9").edges)
+    9
+    """
     for name, value in values.items():
         if name not in DEFAULTS:
             raise InputError(f"There is no limit {name!r}. {suggestion(name, DEFAULTS)}")

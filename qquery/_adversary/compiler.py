@@ -13,7 +13,7 @@ from .._learning_graphs.units import UnitGraph, unit_graph
 from .._limits import require
 from .._problems.problem import Problem
 from .._runtime import progress
-from .._types import Floats, Ints, row_keys
+from .._types import Bools, Floats, Ints, Words, row_keys
 from .blocks import Block, blocks, side_ranks
 from .repair import compressed, row_space
 from .solution import AdversarySolution, from_factors
@@ -108,9 +108,7 @@ def _block_vectors(
     width = 0
     for edge in edges:
         values = amplitudes[kind[block.members], edge]
-        _, assignment = np.unique(
-            row_keys(words * units.labels[units.tails[edge]]), return_inverse=True
-        )
+        assignment = _assignments(words, units.labels[units.tails[edge]], problem.alphabet)
         count = assignment.max() + 1
         shared = np.bincount(assignment[:cut], values[:cut] != 0, count) > 0
         shared &= np.bincount(assignment[cut:], minlength=count) > 0
@@ -119,6 +117,16 @@ def _block_vectors(
         width += int(shared.sum())
     values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
     return _projected(sparse.csr_array((values, (rows, columns)), shape=(len(words), width)), block)
+
+
+def _assignments(words: Words, read: Bools, alphabet: int) -> Ints:
+    """Small numbers that are equal where the words agree on the positions read."""
+    if alphabet ** int(read.sum()) > 8 * len(words):
+        return np.unique(row_keys(words * read), return_inverse=True)[1]
+    codes = np.zeros(len(words), int)
+    for j in np.flatnonzero(read):
+        codes = codes * alphabet + words[:, j]
+    return codes
 
 
 def _projected(vectors: Any, block: Block) -> Floats:

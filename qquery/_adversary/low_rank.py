@@ -18,6 +18,10 @@ def low_rank_solution(solution: AdversarySolution, slack: float = 1e-3) -> Adver
 
     A circuit's work register holds log2(rank) qubits, so the rank is halved for as long as a local
     search from the leading singular directions finds an exactly feasible point.
+
+    >>> solution = qquery.adversary_bound(qquery.majority(3)).solution
+    >>> qquery.low_rank_solution(solution).rank <= solution.rank
+    True
     """
     if solution.nonnegative or not slack >= 0:
         raise InputError("Lowering the rank needs a solution for ADV±, and a slack of at least 0.")

@@ -11,7 +11,12 @@ _MOST_QUERIES = 60
 
 
 def error_curve(program: SpanProgram | AdversarySolution, queries: int) -> list[float]:
-    """The worst error over all inputs of the tuned circuit with 1, 2, ..., `queries` queries."""
+    """The worst error over all inputs of the tuned circuit with 1, 2, ..., `queries` queries.
+
+    >>> solution = qquery.adversary_bound(qquery.or_(3)).solution
+    >>> [error <= 1 / 3 for error in qquery.error_curve(solution, 2)]
+    [True, True]
+    """
     solution = program.solution if isinstance(program, SpanProgram) else program
     problem = solution.problem
     if not problem.domain.pairs or not 1 <= queries <= _MOST_QUERIES:

@@ -16,7 +16,13 @@ def _widths(circuit: Any) -> tuple[int, int]:
 
 
 def oracle_circuit(word: Iterable[int] | str, alphabet: int, index_qubits: int) -> Any:
-    """|j>|b> -> |j>|(b + word[j]) mod alphabet>, and the identity for other j and b."""
+    """|j>|b> -> |j>|(b + word[j]) mod alphabet>, and the identity for other j and b.
+
+    It is a qiskit circuit on `index_qubits` qubits for j, and then the qubits for b.
+
+    >>> qquery.oracle_circuit("0100", 2, 2).num_qubits
+    3
+    """
     symbols = parse_word(word)
     if len(symbols) > 2**index_qubits or max(symbols, default=0) >= alphabet:
         raise InputError(
@@ -35,6 +41,12 @@ def bind_oracle(circuit: Any, oracle: Any) -> Any:
 
     That circuit acts on the `index` qubits and then the `value` qubits, and must be the identity
     for every index past the last position.
+
+    >>> circuit = qquery.design(qquery.or_(4)).algorithm.circuit
+    >>> index = next(register for register in circuit.qregs if register.name == "index")
+    >>> bound = qquery.bind_oracle(circuit, qquery.oracle_circuit("0100", 2, len(index)))
+    >>> bound.num_qubits == circuit.num_qubits
+    True
     """
     from qiskit.circuit import Gate
 

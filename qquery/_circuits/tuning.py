@@ -6,6 +6,7 @@ a linear program finds the filter of least worst error.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,10 @@ from .plan import Plan, cheapest
 from .simulation import Oracle, moments
 
 _BALANCES = np.geomspace(0.02, 20, 81)
+_SCANNED = 400
+"""The balance is chosen on about this many inputs, and the filter on all."""
+_CLOSE = 0.05
+"""A second choice of Λ is followed up if the scan finds its error within this of the first's."""
 _ALLOWANCE = 1e-4
 """What making a filter exactly realisable may add to its error."""
 
@@ -69,6 +74,12 @@ class Tuner:
         self.choices, self.words, self.positive, self.proven = choices, words, positive, proven
         self._tables: dict[tuple[int, int], Floats] = {}
         self._found: dict[int, tuple[float, Tuned]] = {}
+        self._scanner = self
+        if len(words) > 2 * _SCANNED:
+            sides = (np.flatnonzero(positive == side) for side in (False, True))
+            few = np.concatenate([side[:: 1 + 2 * len(side) // _SCANNED] for side in sides])
+            self._scanner = Tuner(choices, words[few], positive[few], proven)
+        self._errors: dict[tuple[int, int, int], float] = {}
 
     def _table(self, choice: int, balance: int, queries: int) -> Floats:
         if len(self._tables.get((choice, balance), ())) < 2 * queries + 2:
@@ -76,22 +87,28 @@ class Tuner:
             self._tables[choice, balance] = moments(machine, queries)
         return self._tables[choice, balance][: 2 * queries + 2].T
 
+    def _error(self, queries: int, at: tuple[int, int]) -> float:
+        """`at` numbers a choice of Λ and a balance."""
+        if (queries, *at) not in self._errors:
+            table = self._table(*at, queries)
+            self._errors[queries, *at] = _best_filter(table, self.positive, 8)[0]
+        return self._errors[queries, *at]
+
+    def _refined(self, queries: int, at: tuple[int, int]) -> tuple[int, int]:
+        for stride in (4, 2, 1):
+            near = [(at[0], at[1] + step) for step in (0, -stride, stride)]
+            at = min(near, key=partial(self._error, queries))
+        return at
+
     def best(self, queries: int) -> tuple[float, Tuned]:
         """The least error with this many queries: a coarse scan of the balance, then a local one."""
         if queries not in self._found:
-            errors: dict[tuple[int, int], float] = {}
-
-            def error(key: tuple[int, int]) -> float:
-                if key not in errors:
-                    errors[key] = _best_filter(self._table(*key, queries), self.positive, 8)[0]
-                return errors[key]
-
+            scanner, rough = self._scanner, partial(self._scanner._error, queries)
             choices = range(len(self.choices))
-            scanned = [min(((c, i) for i in range(8, 73, 8)), key=error) for c in choices]
-            for at in sorted(scanned, key=error)[:2]:
-                for stride in (4, 2, 1):
-                    at = min(at, (at[0], at[1] - stride), (at[0], at[1] + stride), key=error)
-            choice, balance = min(errors, key=error)
+            scanned = [min(((c, i) for i in range(8, 73, 8)), key=rough) for c in choices]
+            leads = [scanner._refined(queries, at) for at in sorted(scanned, key=rough)[:2]]
+            leads = [at for at in leads if rough(at) < min(map(rough, leads)) + _CLOSE]
+            choice, balance = min(leads, key=partial(self._error, queries))
             value, cosines = _best_filter(self._table(choice, balance, queries), self.positive, 100)
             tuned = Tuned(self.choices[choice], _BALANCES[balance], cosines)
             self._found[queries] = value + _ALLOWANCE, tuned

@@ -99,7 +99,15 @@ class _WalkMachine:
 
 
 def build_walk(graph: AnyGraph, problem: Problem, *, error: float = 1 / 3) -> Algorithm:
-    """The walk on a learning graph. Its length and weights come from C0 and C1 alone."""
+    """The walk on a learning graph. Its length and weights come from C0 and C1 alone.
+
+    It errs with probability at most `error` on every input of `problem`.
+    Source: Belovs, arXiv:1302.3143.
+
+    >>> problem = qquery.or_(4)
+    >>> qquery.build_walk(qquery.best_learning_graph(problem), problem).run("0100").answer
+    1
+    """
     check_error(error)
     if not isinstance(graph, LearningGraph):
         raise InputError("The walk is for plain graphs. The network runs the other kinds.")
@@ -119,6 +127,12 @@ def acceptance_curve(walk: Algorithm, item: Any, queries: int | None = None) -> 
     """The probability of the answer 1 if the walk is stopped after 0, 1, ..., `queries` queries.
 
     Its weights stay as they are, and it is not amplified. The default is twice its own length.
+
+    `item` is a word, a graph or a table.
+
+    >>> walk = qquery.design(qquery.or_(4), "walk").algorithm
+    >>> len(qquery.acceptance_curve(walk, "0100", 5))
+    6
     """
     engine = walk.engine
     if not (isinstance(engine, Filtered) and isinstance(engine.layout, WalkLayout)):

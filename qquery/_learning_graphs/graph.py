@@ -31,6 +31,13 @@ class LearningGraph:
     """A weighted acyclic graph whose vertices are labelled by sets of positions, with its flows.
 
     Vertex 0 is the root. Make one with `from_networkx`, `best_learning_graph` and the like.
+
+    Edge e goes from `tails[e]` to `heads[e]` with the weight `weights[e]`, and row v of `labels` marks
+    the positions that vertex v has read. Source: Belovs, arXiv:1105.4024.
+
+    >>> graph = qquery.best_learning_graph(qquery.or_(4))
+    >>> round(graph.complexity, 4), graph.positions
+    (2.0, 4)
     """
 
     labels: Bools

@@ -72,7 +72,14 @@ def _ratios(n: Any, r1: Any, r2: Any, lam: Any) -> list[tuple[Any, Any, Any]]:
 def triangle_costs(
     n: int, r1: int | None = None, r2: int | None = None, lam: int | None = None
 ) -> TriangleCosts:
-    """The exact stage costs. A parameter left out gets its best integer value."""
+    """The exact stage costs. A parameter left out gets its best integer value.
+
+    `r1` and `r2` are the sizes of the two sets of vertices, and `lam` the number of neighbours that
+    are loaded. Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> round(qquery.triangle_costs(4, 1, 2, 1).value, 6)
+    21.625142
+    """
     least_lam = 1 if lam is None else lam
     least = (1 if r1 is None else r1), (least_lam + 1 if r2 is None else r2), least_lam
     if not (least[0] >= 1 and 1 <= least[2] < least[1] and least[0] + least[1] < n <= _LARGEST):
@@ -170,7 +177,13 @@ class _TriangleGraph(StagedGraph[_Vertex]):
 def triangle_learning_graph(
     n: int, r1: int | None = None, r2: int | None = None, lam: int | None = None
 ) -> LearningGraph:
-    """The paper's graph for `triangle(n)`, listed whole, with its stages reweighted."""
+    """The paper's graph for `triangle(n)`, listed whole, with its stages reweighted.
+
+    The parameters are those of `triangle_costs`. Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> qquery.triangle_learning_graph(4, 1, 2, 1).complexity < 21.7
+    True
+    """
     lazy = _TriangleGraph(triangle_costs(n, r1, r2, lam))
     lazy.require_listable()
     return lazy.listed(triangle(n)).reweighted()

@@ -14,6 +14,10 @@ def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:
     """A new root joined to each graph's root. An input's flow enters the first graph that has one.
 
     Each graph is scaled to C1 = 1, so the complexity is at most √(Σ complexity²).
+
+    >>> graph = qquery.best_learning_graph(qquery.or_(4))
+    >>> qquery.union_learning_graph([graph, graph]).complexity < 8**0.5 + 1e-4
+    True
     """
     if len({graph.positions for graph in graphs}) != 1:
         raise InputError("A union needs at least one graph, and the same positions in each.")

@@ -21,7 +21,13 @@ _MOST_VERTICES = 400
 
 
 def draw_program(program: Program, path: PathName | None = None) -> Any:
-    """A matplotlib figure with one panel for each stage: what is loaded, and what it costs."""
+    """A matplotlib figure with one panel for each stage: what is loaded, and what it costs.
+
+    It is also saved, if a `path` is given.
+
+    >>> len(qquery.draw_program(qquery.best_program("K3").program).axes) > 5
+    True
+    """
     stages, names = program_costs(program), program.pattern.vertices
     columns = math.ceil(len(stages) / math.ceil(len(stages) / 5))
     figure = new_figure(2.1 * columns, 2.4 * math.ceil(len(stages) / columns))

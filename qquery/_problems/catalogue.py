@@ -37,6 +37,11 @@ def subgraph(n: int, pattern: Pattern | str) -> Problem:
 
     Positions are the pairs u < v in lexicographic order, or u·n + v for a pattern with a directed
     edge or a loop. A symbol is the colour of an edge, and 0 is no edge.
+
+    Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> qquery.subgraph(3, "P3")("110")
+    1
     """
     shown = f"subgraph:{n}:{pattern}"
     return named_subgraph(shown, n, Pattern.parse(pattern) if isinstance(pattern, str) else pattern)
@@ -92,12 +97,24 @@ def named_subgraph(name: str, n: int, pattern: Pattern) -> Problem:
 
 
 def triangle(n: int) -> Problem:
-    """1 when a graph on n vertices has a triangle. Positions are the pairs u < v, in order."""
+    """1 when a graph on n vertices has a triangle. Positions are the pairs u < v, in order.
+
+    Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> qquery.triangle(4)("110100")
+    1
+    """
     return named_subgraph(f"triangle:{n}", n, Pattern.parse("K3"))
 
 
 def identity(n: int, text: str) -> Problem:
-    """1 when an operation on n elements breaks an identity. Position a·n + b holds a*b."""
+    """1 when an operation on n elements breaks an identity. Position a·n + b holds a*b.
+
+    `text` is an equation between products, written with `*`, `∘`, `◇`, `·` or the like.
+
+    >>> qquery.identity(2, "x ◇ y = y ◇ x")("0100")
+    1
+    """
     return _identity(f"identity:{n}:{text}", n, Identity.parse(text))
 
 
@@ -131,7 +148,13 @@ def _identity(name: str, n: int, law: Identity) -> Problem:
 
 
 def associativity(n: int) -> Problem:
-    """1 when an operation on n elements is **not** associative. Position a·n + b holds a∘b."""
+    """1 when an operation on n elements is **not** associative. Position a·n + b holds a∘b.
+
+    Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> qquery.associativity(2)("0110"), qquery.associativity(2)("1000")
+    (0, 1)
+    """
     return _identity(f"associativity:{n}", n, Identity.parse(ASSOCIATIVITY))
 
 
@@ -164,39 +187,69 @@ def _check_count(name: str, n: int, k: int) -> None:
 
 
 def threshold(n: int, k: int) -> Problem:
-    """1 when at least k of n bits are 1."""
+    """1 when at least k of n bits are 1.
+
+    >>> qquery.threshold(4, 2)("0110")
+    1
+    """
     _check_count(f"threshold:{n}:{k}", n, k)
     return _of_weight(f"threshold:{n}:{k}", n, lambda w: w >= k, k)
 
 
 def exact(n: int, k: int) -> Problem:
-    """1 when exactly k of n bits are 1."""
+    """1 when exactly k of n bits are 1.
+
+    >>> qquery.exact(3, 2)("111")
+    0
+    """
     _check_count(f"exact:{n}:{k}", n, k)
     return _of_weight(f"exact:{n}:{k}", n, lambda w: w == k, n)
 
 
 def or_(n: int) -> Problem:
-    """1 when some of n bits is 1."""
+    """1 when some of n bits is 1.
+
+    >>> qquery.or_(3)("010")
+    1
+    """
     return _of_weight(f"or:{n}", n, lambda w: w > 0, 1)
 
 
 def and_(n: int) -> Problem:
-    """1 when all n bits are 1."""
+    """1 when all n bits are 1.
+
+    >>> qquery.and_(3)("111")
+    1
+    """
     return _of_weight(f"and:{n}", n, lambda w: w == n, n)
 
 
 def parity(n: int) -> Problem:
-    """1 when an odd number of n bits are 1."""
+    """1 when an odd number of n bits are 1.
+
+    >>> qquery.parity(3)("011")
+    0
+    """
     return _of_weight(f"parity:{n}", n, lambda w: w % 2 == 1, n)
 
 
 def majority(n: int) -> Problem:
-    """1 when more than half of n bits are 1."""
+    """1 when more than half of n bits are 1.
+
+    >>> qquery.majority(3)("011")
+    1
+    """
     return _of_weight(f"majority:{n}", n, lambda w: 2 * w > n, n // 2 + 1)
 
 
 def distinctness(n: int, q: int) -> Problem:
-    """1 when two of n symbols from range(q) are equal."""
+    """1 when two of n symbols from range(q) are equal.
+
+    Source: Ambainis, quant-ph/0311001.
+
+    >>> qquery.distinctness(3, 4)("303")
+    1
+    """
     name = f"distinctness:{n}:{q}"
     at_least(name, min(n, q), 2, max(n, q))
 
@@ -215,7 +268,13 @@ def distinctness(n: int, q: int) -> Problem:
 
 
 def ambainis() -> Problem:
-    """1 when 4 bits are sorted, upwards or downwards."""
+    """1 when 4 bits are sorted, upwards or downwards.
+
+    Source: Ambainis, quant-ph/0305028.
+
+    >>> qquery.ambainis()("0011"), qquery.ambainis()("0101")
+    (1, 0)
+    """
     return Problem.from_function(
         lambda x: list(x) in (sorted(x), sorted(x, reverse=True)), 4, name="ambainis"
     )

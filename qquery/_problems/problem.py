@@ -31,6 +31,10 @@ class Problem:
     """A function f from words of `positions` symbols in range(`alphabet`) to {0, 1}, or to more values.
 
     Make one with `from_function`, `from_table` or a catalogue function such as `triangle`.
+
+    >>> problem = qquery.Problem.from_function(lambda x: x[0] and not x[1], 2)
+    >>> problem("10"), problem.domain_size
+    (1, 4)
     """
 
     def __init__(

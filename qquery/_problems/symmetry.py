@@ -14,6 +14,10 @@ class Symmetry:
     """Moves the symbol s at position j to position `positions[j]`, as `symbols[s]`.
 
     `symbols` may also hold one such map for each position, or be None to keep the symbols.
+
+    >>> swap = qquery.Symmetry([1, 0])
+    >>> len(qquery.Problem.from_function(any, 2, symmetries=[swap]).symmetries)
+    1
     """
 
     positions: Sequence[int]

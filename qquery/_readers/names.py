@@ -183,7 +183,13 @@ def load_problem(
 
 
 def load_pattern(name: str | os.PathLike[str]) -> Pattern:
-    """Edges such as "1-2,2>3", a name such as "K4", or the path of a graph file."""
+    """Edges such as "1-2,2>3", a name such as "K4", or the path of a graph file.
+
+    A file's whole-number weights are colours, and its loops and isolated vertices are kept.
+
+    >>> print(qquery.load_pattern("P3"))
+    1-2,2-3
+    """
     name = os.fspath(name)
     if name != "-" and not exists(name):
         if re.search(r"\.[a-z]\w*$|/", name, re.I):

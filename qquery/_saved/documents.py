@@ -55,7 +55,12 @@ def check_version(version: Any) -> None:
 
 
 def read_program(path: PathName) -> Program:
-    """A program from its TOML file."""
+    """A program from its TOML file.
+
+    >>> qquery.save_program(qquery.best_program("P3").program, "path.toml")
+    >>> print(qquery.program_cost(qquery.read_program("path.toml")))
+    7/6
+    """
     with naming(path):
         keys = ("format_version", "pattern", "schedule", "sizes", "degrees", "n", "admissible")
         fields = known_keys(read_toml(path), keys, "The program")
@@ -73,7 +78,12 @@ def read_program(path: PathName) -> Program:
 
 
 def save_program(program: Program, path: PathName) -> None:
-    """Write the TOML file that `read_program` reads."""
+    """Write the TOML file that `read_program` reads.
+
+    >>> qquery.save_program(qquery.best_program("K3").program, "triangle.toml")
+    >>> "schedule" in open("triangle.toml").read()
+    True
+    """
     check_output(path, [".toml"])
 
     def quoted(value: object) -> str:

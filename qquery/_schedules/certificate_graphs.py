@@ -42,6 +42,11 @@ def certificate_graphs(source: Problem | str) -> list[Pattern]:
 
     `source` is an identity such as "x*(y*x) = (x*y)*x", which covers tables of every order, or a
     problem whose position a·n + b is the cell (a, b).
+
+    Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> max(len(pattern.edges) for pattern in qquery.certificate_graphs("(x*y)*z = x*(y*z)"))
+    4
     """
     if isinstance(source, str):
         law = Identity.parse(source)
@@ -72,6 +77,11 @@ def best_programs(
     """The best program for each pattern that no other covers, the dearest first.
 
     The first exponent bounds the query complexity of a function with these certificate graphs.
+
+    `time_limit` is in seconds.
+
+    >>> print(qquery.best_programs(qquery.certificate_graphs("(x*y)*z = x*(y*z)"))[0].exponent)
+    10/7
     """
     deadline, needed = Deadline(time_limit), list[Pattern]()
     for pattern in _distinct(patterns):

@@ -27,7 +27,15 @@ class Database(NamedTuple):
 
 
 class CompiledProgram(StagedGraph[Database]):
-    """A program's learning graph, described lazily. `listed` builds it; `sample_path` does not."""
+    """A program's learning graph, described lazily. `listed` builds it; `sample_path` does not.
+
+    `program` needs integer parameters, such as `Program.at` gives.
+    Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> program = qquery.best_program("K3").program.at(1000)
+    >>> qquery.CompiledProgram(program).log10_edges() > 100
+    True
+    """
 
     def __init__(self, program: Program) -> None:
         if program.n is None:

@@ -22,7 +22,13 @@ class StageCost:
 
 
 def program_costs(program: Program) -> Rows[StageCost]:
-    """Exact exponents of n; or numbers, without the theorem's constants, for integer parameters."""
+    """Exact exponents of n; or numbers, without the theorem's constants, for integer parameters.
+
+    There is a row for each stage of `program`. Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> len(qquery.program_costs(qquery.best_program("K3").program))
+    7
+    """
     exact = program.n is None
     factors: list[Any] = [*(_exponents(program) if exact else _numbers(program))]
     names = [("set-up", "")] + [
@@ -41,7 +47,13 @@ def program_costs(program: Program) -> Rows[StageCost]:
 
 
 def program_cost(program: Program) -> Fraction | float:
-    """The cost of the dearest stage, which bounds the query complexity up to a constant."""
+    """The cost of the dearest stage, which bounds the query complexity up to a constant.
+
+    Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> print(qquery.program_cost(qquery.best_program("K3").program))
+    9/7
+    """
     return max(stage.cost for stage in program_costs(program))
 
 

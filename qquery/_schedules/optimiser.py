@@ -48,7 +48,14 @@ def best_program(
     *,
     time_limit: float | None = TIME_LIMIT,
 ) -> BestProgram:
-    """The best parameters for a schedule, or over all schedules if none is given."""
+    """The best parameters for a schedule, or over all schedules if none is given.
+
+    The exponent is exact. After `time_limit` seconds the best so far is returned.
+    Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> print(qquery.best_program("K3").exponent)
+    9/7
+    """
     deadline = Deadline(time_limit)
     pattern = Pattern.parse(pattern) if isinstance(pattern, str) else pattern
     model = Relaxation(pattern)

@@ -55,6 +55,14 @@ class Program:
     r_i and d_ij themselves. A degree is that of the smaller set towards the larger.
     `admissible=False` waives the third admissibility condition, which the theorem's bound needs and
     the compiler does not: a pattern of one edge can be sparse only that way.
+
+    `schedule` orders the loading of the vertices and edges of `pattern`.
+    Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    >>> sizes, degrees = {1: "4/7", 2: "5/7", 3: 0}, {"1-2": "5/7", "2-3": "3/7", "1-3": 0}
+    >>> program = qquery.Program("K3", sizes, degrees, "1,2,1-2,3,2-3,1-3")
+    >>> print(qquery.program_cost(program))
+    9/7
     """
 
     def __init__(

@@ -13,6 +13,11 @@ def st_connectivity(n: int, s: int = 0, t: int = 1) -> SpanProgram:
 
     The target is |s> − |t>, and the edge {u, v} offers |u> − |v>. The positive witness size is the
     effective resistance between s and t.
+
+    Source: Belovs and Reichardt, arXiv:1203.2603.
+
+    >>> qquery.st_connectivity(3).evaluate("011")
+    1
     """
     problem, basis = st_connected(n, s, t), np.eye(n)
     pairs = list(combinations(range(n), 2))

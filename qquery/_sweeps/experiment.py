@@ -29,6 +29,10 @@ def run_experiment(
     """Run the config's unfinished tasks, and write its tables and figures to the folder `out`.
 
     Tasks run on `workers` local processes, or on the Dask scheduler at the address `scheduler`.
+
+    >>> _ = open("one.toml", "w").write('[[task]]\\ncommand = "adv"\\nproblem = "or:2"')
+    >>> qquery.run_experiment("one.toml", "results", workers=1).failed
+    0
     """
     from .cluster import run_on_dask
     from .config import read_config

@@ -40,6 +40,9 @@ def formula(text: str) -> Problem:
     """The function of a formula such as `a & (b | ~c)`. Positions are its variables, sorted.
 
     From the loosest to the tightest, the operators are <->, ->, |, ^, & and ~.
+
+    >>> qquery.formula("a & (b | ~c)")("100")
+    1
     """
     check_nesting(text)
     found = re.findall(r"\w+|<[-=]>|[-=]>|[=!]=|\|\||&&|\S", text)

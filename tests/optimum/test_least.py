@@ -1,0 +1,112 @@
+"""The least error and the least number of queries, against published values and a second model."""
+
+import numpy as np
+import pytest
+from support import foreign_probability, random_problem
+
+import qquery
+
+
+@pytest.mark.parametrize(
+    ("name", "queries", "error"),
+    [
+        # Ambainis and Iraids, arXiv:1701.06942
+        *((f"and:{n}", 1, 1 / 2 - n / (n * n + 1)) for n in (2, 3, 5)),
+        ("search:8", 1, 7 / 32),  # Grover's algorithm
+        ("search:4", 1, 0),
+        ("ordered-search:6", 2, 0),  # Childs, Landahl and Parrilo, quant-ph/0608161
+        ("interrogation:4", 2, 1 - 11 / 16),  # van Dam, quant-ph/9805006
+        # an independent prototype
+        ("triangle:3", 2, 0.02),
+        ("triangle:4", 1, 0.5),
+        ("triangle:4", 2, 0.153562),
+        ("triangle:4", 3, 0.014810),
+        ("triangle:5", 2, 0.321108),
+        ("associativity:2", 1, 1 / 3),
+    ],
+)
+def test_known_errors(name, queries, error, tmp_path):
+    problem = qquery.load_problem(name)
+    bound = qquery.least_error(problem, queries)
+    assert (bound.lower, bound.upper) == pytest.approx((error, error), abs=2e-6)
+    qquery.save_witnesses(bound, tmp_path / "f.npz")
+    found = qquery.verify(tmp_path / "f.npz", problem=problem)
+    assert found.valid and (found.lower, found.upper) == pytest.approx((error, error), abs=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "error", "count"),
+    [
+        ("triangle:3", 1 / 3, 1),
+        ("triangle:4", 1 / 3, 2),
+        ("triangle:5", 1 / 3, 2),
+        ("ordered-search:7", 0, 3),
+        # ⌈n(1 − 1/m)⌉: Cornelissen, Mande, Ozols and de Wolf, arXiv:2112.14682
+        ("weight:5:2", 0, 3),
+        ("weight:4:3", 0, 3),
+        ("weight:4:4", 0, 3),
+    ],
+)
+def test_known_counts(name, error, count):
+    bound = qquery.least_queries(qquery.load_problem(name), error)
+    assert bound.optimal and bound.upper == count
+    assert bound.too_few.queries == count - 1 and bound.too_few.lower > error
+
+
+def test_an_error_of_exactly_a_third_is_left_open(cli):
+    data = cli("optimum", "associativity:2", "--json").data
+    assert (data["queries_lower"], data["queries_upper"]) == (1, 2)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_textbook_model_agrees(seed):
+    problem = random_problem(seed, 2 if seed % 3 == 2 else 3)
+    bound = qquery.least_error(problem, 1)
+    reference = qquery.least_error(problem, 1, solver="scs", time_limit=2)
+    assert bound.upper - bound.lower < 1e-6 and reference.upper - reference.lower < 0.1
+    assert reference.lower <= bound.upper and bound.lower <= reference.upper
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "qubits", "cx"),
+    [
+        ("triangle:4", ["--work-qubits", 0], 4, 60),
+        ("associativity:2", ["--work-qubits", 0, "--queries", 2], 4, 60),
+        ("majority:3", [], 6, None),
+    ],
+)
+def test_saved_optimal_circuits_run_elsewhere(name, options, qubits, cx, cli, tmp_path):
+    from qiskit import qpy
+
+    path, problem = tmp_path / "f.qpy", qquery.load_problem(name)
+    data = cli("circuit", name, "--algorithm", "optimal", *options, "--out", path, "--json").data
+    assert (
+        data["queries"] <= 2
+        and data["qubits"] <= qubits
+        and (cx is None or data["two_qubit_gates"] <= cx)
+    )
+    with path.open("rb") as saved:
+        (circuit,) = qpy.load(saved)
+    for row in np.random.default_rng(0).permutation(len(problem.inputs))[:8]:
+        p_one = foreign_probability(circuit, problem.inputs[row], problem.alphabet)
+        assert abs(p_one - problem.outputs[row]) <= 1 / 3
+
+
+def test_more_than_two_values(cli):
+    data = cli("run", "search:4", "--all", "--algorithm", "optimal", "--json").data
+    assert data["queries"] == 1 and data["worst_error"] < 1e-6
+    assert sorted(result["answer"] for result in data["results"]) == [0, 1, 2, 3]
+    assert cli("adv", "search:4", "--json").data["upper"] == pytest.approx(3**0.5, 1e-5)
+    refused = cli("lg", "search:4")
+    assert refused.status == 2 and "Boolean" in refused.err
+
+
+def test_oversized_requests_are_refused_with_an_estimate(cli):
+    refused = cli("optimum", "triangle:6", "--queries", 6)
+    assert refused.status == 2 and "the limit is" in refused.err
+
+
+@pytest.mark.slow
+def test_three_queries_are_optimal_on_six_vertices():
+    bound = qquery.least_queries(qquery.triangle(6))
+    assert (bound.lower, bound.upper) == (3, 3)
