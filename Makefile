@@ -2,11 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 
-.PHONY: demo test test-slow lint results
+.PHONY: demo test test-slow test-lowest lint results
 
 demo: .venv/.installed
-	$(BIN)/qquery run triangle configs/inputs/paw.edges --backend qiskit
-	$(BIN)/qquery compare triangle:3 triangle:4 associativity:2
+	@$(BIN)/qquery run triangle configs/inputs/karate.edges --find --quiet
+	@echo
+	@$(BIN)/qquery compare triangle:3 triangle:4 associativity:2 --quiet
 
 test: lint
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2
@@ -14,12 +15,17 @@ test: lint
 test-slow: .venv/.developing
 	$(BIN)/pytest -q -m slow
 
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m pip install -q -e ".[test]" $$($(PYTHON) tests/lowest.py)
+	$(ONE_THREAD) .venv-lowest/bin/pytest -q -n 2
+
 lint: .venv/.developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-results: .venv/.installed
+results: .venv/.developing
 	for config in configs/*.toml; do \
 		$(BIN)/qquery experiment $$config --out experiments/results/$$(basename $$config .toml) || exit; \
 	done

@@ -1,38 +1,52 @@
 """Fills the parts of the manual that come from the code or from shipped results."""
 
+import inspect
 import re
 from pathlib import Path
+from typing import Any
 
+import qquery
 from qquery._cli.parser import EXPERIMENT_HELP, EXPERIMENT_OPTIONS
 from qquery._commands.registry import COMMANDS, Option
 from qquery._limits import DEFAULTS
+from qquery._readers.names import CATALOGUE
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FILE_OPTIONS = ("format", "encoding", "inputs", "output", "header", "weights", "case", "base")
+FILE_OPTIONS += ("elements", "operation")
+INTERNAL = set(
+    """above batches below bundles copy_in flows_of for_problem has_arcs head_labels measured_cost
+    numbers paid_edges parents passable reading_order symmetric tree_names""".split()  # noqa: SIM905
+)
+"""Members that the package's folders share among themselves, and that users are not promised."""
 
 
-def spelling(option: Option) -> str:
-    return option.name.upper() if option.count else "--" + option.name.replace("_", "-")
+def is_public(name: str) -> bool:
+    return not name.startswith("_") and name not in INTERNAL
+
+
+def option_row(option: Option) -> str:
+    meaning = option.help + "".join(f"; `{choice}`" for choice in option.choices)
+    if option.default is not None and option.kind is not bool:
+        value = f"{option.default:.4g}" if option.kind is float else option.default
+        meaning += f" (default: {value})"
+    return f"| `--{option.name.replace('_', '-')}` | {meaning} |\n"
 
 
 def options() -> str:
-    """Each command's usage, and then each option once."""
+    """Each command with its own options, and then those for reading a file."""
     commands = {name: (command.help, command.options) for name, command in COMMANDS.items()}
     commands["experiment"] = EXPERIMENT_HELP, EXPERIMENT_OPTIONS
-    lines, users = ["| command | does |", "|---|---|"], dict[tuple[str, str], list[str]]()
+    head, shapes = "\n| option | meaning |\n|---|---|\n", {"1": "{}", "?": "[{}]", "+": "{}..."}
+    parts, shared = [], {}
     for name, (text, own) in commands.items():
-        shapes = {"1": "{}", "?": "[{}]", "+": "{}..."}
-        usage = " ".join(shapes[o.count].format(spelling(o)) for o in own if o.count)
-        lines.append(f"| `{name} {usage}` | {text} |")
-        for option in (o for o in own if not o.count):
-            meaning = option.help + "".join(f"; `{choice}`" for choice in option.choices)
-            if option.default is not None and option.kind is not bool:
-                value = f"{option.default:.4g}" if option.kind is float else option.default
-                meaning += f" (default: {value})"
-            users.setdefault((spelling(option), meaning), []).append(name)
-    lines += ["", "| option | meaning | commands |", "|---|---|---|"]
-    lines += ["| `{}` | {} | {} |".format(*key, ", ".join(users[key])) for key in sorted(users)]
-    return "\n".join(lines) + "\n"
+        usage = [name, *(shapes[o.count].format(o.name.upper()) for o in own if o.count)]
+        rows = [option_row(o) for o in own if not o.count and o.name not in FILE_OPTIONS]
+        shared |= {o.name: option_row(o) for o in own if o.name in FILE_OPTIONS}
+        parts.append(f"### `{' '.join(usage)}`\n\n{text[0].upper()}{text[1:]}.\n")
+        parts[-1] += head + "".join(rows) if rows else ""
+    return "\n".join([*parts, "### Options for reading a file\n" + head + "".join(shared.values())])
 
 
 def limits() -> str:
@@ -42,9 +56,59 @@ def limits() -> str:
     return "| limit | default | counts |\n|---|--:|---|\n" + "".join(rows)
 
 
+def problems() -> str:
+    rows = (
+        f"| `{':'.join(filter(None, [name, family.arguments]))}` | {family.meaning} |\n"
+        for name, family in CATALOGUE.items()
+    )
+    return "| `PROBLEM` | is 1 when |\n|---|---|\n" + "".join(rows)
+
+
+def signature(name: str, function: Any) -> str:
+    """Without types, which `help` shows, and without private parameters."""
+    parts = []
+    for parameter in inspect.signature(function).parameters.values():
+        if parameter.name == "self" or parameter.name.startswith("_"):
+            continue
+        if parameter.kind is parameter.KEYWORD_ONLY and not any(p[0] == "*" for p in parts):
+            parts.append("*")
+        plain = parameter.replace(annotation=parameter.empty)
+        parts.append(re.sub(r"=<.*", "=...", str(plain)).replace("0.3333333333333333", "1/3"))
+    return f"{name}({', '.join(parts)})"
+
+
+def members(kind: type) -> list[str]:
+    """The fields, and the properties and methods that have a docstring."""
+    fields = [name for name in getattr(kind, "__dataclass_fields__", ()) if is_public(name)]
+    lines = [f"Fields: {', '.join(f'`{name}`' for name in fields)}.\n"] if fields else []
+    for name in dir(kind):
+        member = getattr(kind, name)
+        if not is_public(name) or name in fields or hasattr(Exception, name) or not member.__doc__:
+            continue
+        if inspect.isroutine(member) or hasattr(member, "__get__"):
+            usage = signature(name, member) if callable(member) else name
+            summary = " ".join(inspect.cleandoc(member.__doc__).split("\n\n")[0].split())
+            lines.append(f"- `{usage}`: {summary}")
+    return lines
+
+
+def api() -> str:
+    parts = []
+    for name in sorted(set(qquery.__all__) - {"__version__"}, key=str.lower):
+        thing = getattr(qquery, name)
+        text = inspect.cleandoc(thing.__doc__).partition(">>>")[0].strip()
+        is_class = inspect.isclass(thing)
+        parts.append(f"### `{name if is_class else signature(name, thing)}`\n\n{text}\n")
+        if is_class and (lines := members(thing)):
+            parts.append("\n".join(lines).strip() + "\n")
+    return "\n".join(parts)
+
+
 def filled(text: str) -> str:
     def part(match: re.Match[str]) -> str:
-        make = {"options": options, "limits": limits}.get(match[2])
+        make = {"options": options, "limits": limits, "problems": problems, "api": api}.get(
+            match[2]
+        )
         return match[1] + (make() if make else (ROOT / match[2]).read_text(encoding="utf-8"))
 
     return re.sub(r"(<!-- generated: (\S+) -->\n).*?(?=<!-- end -->)", part, text, flags=re.DOTALL)

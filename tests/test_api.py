@@ -30,7 +30,7 @@ def test_the_notebook(tmp_path, monkeypatch):
     for cell in cells:
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
-    assert names["algorithm"].worst_error() <= 1 / 3
+    assert names["algorithm"].worst_error <= 1 / 3
     assert {path.suffix for path in tmp_path.iterdir()} == {".npz", ".qpy", ".png"}
 
 

@@ -10,11 +10,10 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import QQUERY, header, measure, row, timed
+from harness import QQUERY, YARDSTICK, header, measure, row, timed
 
 import qquery
 
-YARDSTICK = "01110000000101010011110001000001"
 RIVALS = ["SCS", "CLARABEL", "SDPA", "QICS", "query-complexity", "quantum-query-optimizer"]
 
 
@@ -22,16 +21,22 @@ def random_bits(n: int) -> str:
     return "".join(map(str, np.random.default_rng(0).integers(2, size=2**n)))
 
 
+COLLISION = ",".join(f"{i}-{i + step}" for step in (1, 4) for i in range(9 - step))
 TARGETS = [  # name, problem, gap, and time as a multiple of B
     ("yardstick (5 bits)", f"bits:{YARDSTICK}", 1e-6, 1 / 100),
     ("random 5 bits", f"bits:{random_bits(5)}", 1e-6, 1 / 100),
     ("random 6 bits", f"bits:{random_bits(6)}", 1e-6, 1 / 25),
     ("random 7 bits", f"bits:{random_bits(7)}", 1e-6, 1),
     ("threshold:40:7", "threshold:40:7", 1e-6, 1),
-    ("triangle:5", "triangle:5", 1e-6, 2),
+    ("triangle:5", "triangle:5", 1e-6, 1 / 4),
     ("random 8 bits", f"bits:{random_bits(8)}", 1e-3, 10),
-    ("associativity:3", "associativity:3", 1e-3, 20),
-    ("triangle:6", "triangle:6", 1e-3, 60),
+    ("associativity:3", "associativity:3", 1e-4, 4),
+    ("graph collision on 9 vertices", f"graph-collision:{COLLISION}", 1e-4, 4),
+]
+RECORDS = [
+    ("triangle:6", "triangle:6", 1e-6, 40),
+    ("triangle:7", "triangle:7", 1e-6, 40),
+    ("triangle:8", "triangle:8", 1e-6, 200),
 ]
 
 
@@ -70,9 +75,9 @@ def rivals(python: str, methods: list[str], timeout: float) -> float:
     return unit
 
 
-def targets(unit: float, quick: bool) -> None:
+def targets(unit: float, cases: list[tuple[str, str, float, float]]) -> None:
     header("problem", "interval from the saved witnesses", "gap", "seconds", "in B", "target", "MB")
-    for name, problem, gap, allowed in TARGETS[: 5 if quick else None]:
+    for name, problem, gap, allowed in cases:
         with tempfile.TemporaryDirectory() as folder:
             saved = Path(folder, "bound.npz")
             run = measure(
@@ -92,7 +97,9 @@ def targets(unit: float, quick: bool) -> None:
             found = qquery.verify(saved)
         assert found.valid and found.lower is not None
         seconds = run.seconds
-        if allowed < 1:  # these targets are for the call, without starting Python
+        if (
+            problem.startswith("bits") and allowed < 1
+        ):  # these targets are for the call, without starting Python
             seconds = min(
                 timed(qquery.adversary_bound, qquery.load_problem(problem))[0] for _ in range(3)
             )
@@ -110,10 +117,10 @@ def targets(unit: float, quick: bool) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--quick", action="store_true", help="only the textbook model and small problems"
-    )
+    parser.add_argument("--quick", action="store_true", help="no rival but the textbook model")
+    parser.add_argument("--records", action="store_true", help="also triangle:6 to 8, for hours")
     parser.add_argument("--rivals-python", default=sys.executable)
     parser.add_argument("--timeout", type=float, default=120, help="seconds for each rival")
     given = parser.parse_args()
-    targets(rivals(given.rivals_python, [] if given.quick else RIVALS, given.timeout), given.quick)
+    unit = rivals(given.rivals_python, [] if given.quick else RIVALS, given.timeout)
+    targets(unit, TARGETS + RECORDS * given.records)

@@ -8,10 +8,12 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 QQUERY = [sys.executable, "-m", "qquery"]
+YARDSTICK = "01110000000101010011110001000001"
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,14 @@ def measure(words: list[Any], timeout: float = 3600) -> Measured:
     """Through a small go-between, because a child's peak memory starts at its parent's."""
     between = [sys.executable, __file__, str(timeout), *map(str, words)]
     return Measured(*json.loads(subprocess.check_output(between)))
+
+
+def yardstick_seconds() -> float:
+    """B: the time of the textbook adversary model on the yardstick."""
+    script = Path(__file__).with_name("rivals.py")
+    unit = float(measure([sys.executable, script, "textbook", YARDSTICK]).data["seconds"])
+    print(f"B = {unit:.1f} s")
+    return unit
 
 
 def _run(timeout: str, *words: str) -> None:

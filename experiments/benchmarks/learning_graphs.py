@@ -24,6 +24,6 @@ if __name__ == "__main__":
         "run triangle:5 --all",
         "run associativity:3 --all",
     ):
-        run = measure([*QQUERY, *words.split(), "--json"])
+        run = measure([*QQUERY, *words.split(), "--json", *["--no-cache"] * ("run" in words)])
         assert run.data
         row(words, run.seconds, run.megabytes)

@@ -1,21 +1,34 @@
-"""Reading and running a graph6 file of 1,000 graphs and one of 10,000."""
+"""Reading time against size: files with many graphs, and with ten times as many."""
 
+import json
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import networkx as nx
-from harness import QQUERY, header, measure, row, timed
+from harness import header, row, timed
 
 import qquery
 
+WRITERS: dict[str, Callable[[nx.Graph], str]] = {
+    "graph6": lambda g: nx.to_graph6_bytes(g, header=False).decode(),
+    "DOT": lambda g: "graph {" + " ".join(f"{u} -- {v};" for u, v in g.edges) + "}\n",
+    "Pajek": lambda g: "\n".join(nx.generate_pajek(g)) + "\n",
+    "JSON": lambda g: json.dumps(nx.to_dict_of_lists(g)) + "\n",
+    "adjacency lists": lambda g: "".join(f"{u}: {' '.join(map(str, g[u]))}\n" for u in g) + "\n",
+}
+
 if __name__ == "__main__":
-    header("graphs", "seconds to read", "microseconds a graph", "seconds for the whole run")
-    for count in (1000, 10_000):
-        graphs = (nx.gnp_random_graph(4 + seed % 2, 0.5, seed) for seed in range(count))
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "graphs.g6")
-            path.write_bytes(b"".join(nx.to_graph6_bytes(g, header=False) for g in graphs))
-            seconds = min(timed(qquery.read_graphs, path)[0] for _ in range(3))
-            run = measure([*QQUERY, "run", "triangle", path, "--json"])
-        assert len(run.data["results"]) == count
-        row(count, seconds, 1e6 * seconds / count, run.seconds)
+    header("format", "seconds for 1,000 graphs", "for 10,000", "ratio")
+    graphs = [nx.gnp_random_graph(5, 0.6, seed) for seed in range(10_000)]
+    for name, write in WRITERS.items():
+        seconds = []
+        for count in (1000, 10_000):
+            with tempfile.TemporaryDirectory() as folder:
+                (path := Path(folder, "graphs")).write_text("".join(map(write, graphs[:count])))
+                took, reading = min(
+                    (timed(qquery.read_graphs, path) for _ in range(2)), key=lambda t: t[0]
+                )
+            assert len(reading.items) == count
+            seconds.append(took)
+        row(name, *seconds, seconds[1] / seconds[0])

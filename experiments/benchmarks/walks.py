@@ -30,7 +30,9 @@ if __name__ == "__main__":
     for problem, content in cases:
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "input")).write_bytes(content)
-            run = measure([*QQUERY, "run", problem, path, "--algorithm", "walk", "--json"])
+            run = measure(
+                [*QQUERY, "run", problem, path, "--algorithm", "walk", "--json", "--no-cache"]
+            )
         assert [result["expected"] for result in run.data["results"]] == [1, 0]
         keys = ("problem", "graph", "lg", "queries", "positions", "worst_error")
         row(*map(run.data.get, keys), run.seconds, run.megabytes)

@@ -179,6 +179,8 @@ TASK = '[[task]]\ncommand = "adv"\nproblem = "or:2"\n'
         (TASK + "gap = 2", "gap"),
         (TASK + "gap = []", "empty"),
         (TASK + 'table = "../x"', "names a file"),
+        (TASK + 'table = "Aux"', "Windows"),
+        (TASK + 'table = "a"\n' + TASK + 'table = "A"', "one file"),
         (TASK + TASK.replace("adv", "advv"), "Did you mean adv"),
         (TASK + TASK.replace("or:2", "missing.txt"), "missing.txt"),
         (TASK + '[[figure]]\nname = "f"\nx = "a"\ny = "b"\ntable = "t"', "no task fills"),
@@ -262,3 +264,26 @@ def test_a_log_of_format_version_1_still_opens(tmp_path):
     with open_store(tmp_path) as store:
         ((key, record),) = store.records.items()
         assert store.is_done(key) and record["result"]["exponent"] == "9/7"
+
+
+def test_a_witness_proves_its_row(file, tmp_path):
+    config = file('[[task]]\ncommand = "compare"\nproblem = "or:12"\ntime_limit = 1e-6', "c.toml")
+    qquery.run_experiment(config, tmp_path / "out", workers=1)
+    (record,) = records(tmp_path / "out")
+    found, (row,) = qquery.verify(tmp_path / "out" / record["witness"]), record["rows"]
+    assert (found.lower, found.upper) == pytest.approx((row["adv_lower"], row["adv_upper"]))
+
+
+def test_results_follow_the_files_that_were_read(file, tmp_path):
+    config, out = (
+        file('[[task]]\ncommand = "lg"\nproblem = "subgraph:4: h.txt"', "c.toml"),
+        tmp_path / "out",
+    )
+    for content in ("a b\n", "a b\nb c\n"):
+        file(content, "h.txt")
+        assert counts(qquery.run_experiment(config, out, workers=1)) == (1, 0, 0)
+    assert list(out.glob("*.png"))
+    config.write_text(
+        config.read_text() + "\n[limits]\ngraph_edges = 1\nmemory = 1\ncertificates = 1"
+    )
+    assert qquery.run_experiment(config, out, workers=1).failed and not list(out.glob("*.png"))

@@ -30,6 +30,8 @@ _GROWTH = 2.2
 _PRICED = 60
 """The most orbits of each side that are priced in a round."""
 _PRICING_GAP = 2e-2
+_CROWDED_SHARE = 0.15
+"""When memory is short, an orbit leaves if its inputs carry less than this part of the mean weight."""
 
 
 @dataclass(frozen=True)
@@ -114,9 +116,9 @@ class Chooser:
                 return
             yield Chosen(chosen, model, last)
             masses = model.masses(last)[model.input_orbits[np.cumsum(found.sizes[chosen]) - 1]]
-            kept = chosen[
-                masses > 4 * last.gap * found.sizes[chosen] / found.sizes[chosen].sum() + 1e-4
-            ]
+            crowded = self.estimate(chosen).memory > limit("memory") / 2
+            least = max(4 * last.gap, _CROWDED_SHARE * crowded)
+            kept = chosen[masses > least * found.sizes[chosen] / found.sizes[chosen].sum() + 1e-4]
             scores = self._scores(model, middle or last, chosen, masses)
             speed = max(self.estimate(chosen).work, _FIRST_WORK * 10) / (
                 monotonic() - started + 0.1

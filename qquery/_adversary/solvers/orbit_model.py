@@ -54,7 +54,7 @@ def sized_estimate(positives: Ints, negatives: Ints, order: int, problem: Proble
         )
     step = constraints**3 / 3 + cones * (assembly + 60 * size**3 / fixing**1.3 + 2e7)
     dense = interior_memory(constraints, [size / fixing**0.5] * int(cones + 1))
-    return Estimate(20 * step, dense + 150 * pairs + 16 * size**2, 100 * pairs * problem.positions)
+    return Estimate(20 * step, dense + 120 * pairs + 16 * size**2, 100 * pairs * problem.positions)
 
 
 class OrbitModel:

@@ -1,0 +1,50 @@
+"""The least error, the optimal circuits, the classical measures, and the cache of designs."""
+
+import os
+import tempfile
+
+import numpy as np
+from harness import QQUERY, header, measure, row, timed, yardstick_seconds
+
+import qquery
+
+EIGHT_BITS = "bits:" + "".join(map(str, np.random.default_rng(0).integers(2, size=256)))
+COMMANDS = [
+    "optimum triangle:5 --queries 2",
+    "optimum triangle:6 --queries 3",
+    "measures triangle:5",
+    f"measures {EIGHT_BITS}",
+    "run associativity 010112022",
+    "run associativity 010112022",
+]
+CIRCUITS = [
+    "triangle:4 --work-qubits 0",
+    "associativity:2 --work-qubits 0",
+    "triangle:5 --work-qubits 0",
+    "triangle:5",
+    "associativity:3 --work-qubits 2 --queries 4",
+]
+
+
+def against_the_textbook() -> None:
+    problem = qquery.load_problem(EIGHT_BITS[: 5 + 16])
+    header("solver, on 4 random bits with 2 queries", "least error", "seconds")
+    for solver in ("auto", "auto", "scs"):  # the first call also imports
+        seconds, bound = timed(qquery.least_error, problem, 2, solver=solver, time_limit=60)
+        row(solver, f"[{bound.lower:.7f}, {bound.upper:.7f}]", seconds)
+
+
+if __name__ == "__main__":
+    unit = yardstick_seconds()
+    with tempfile.TemporaryDirectory() as os.environ["XDG_CACHE_HOME"]:
+        header("command", "seconds", "in B", "MB")
+        for words in COMMANDS:
+            run = measure([*QQUERY, *words.split(), "--json"])
+            assert run.data
+            row(words[:40], run.seconds, run.seconds / unit, run.megabytes)
+        against_the_textbook()
+        header("--algorithm optimal", "queries", "qubits", "cx gates", "worst error", "seconds")
+        for words in CIRCUITS:
+            run = measure([*QQUERY, "circuit", *words.split(), "--algorithm", "optimal", "--json"])
+            keys = ("queries", "qubits", "two_qubit_gates", "error_bound")
+            row(words, *map(run.data.get, keys), run.seconds)
