@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from functools import lru_cache
 from typing import NamedTuple
 
 from .._errors import InputError
@@ -58,8 +59,9 @@ def content_lines(text: str) -> list[tuple[int, str]]:
     return lines
 
 
+@lru_cache(2)
 def word_rows(text: str) -> list[Row]:
-    """The words of each line, for formats in which no cell is empty."""
+    """The words of each line, for formats in which no cell is empty. Several readers share them."""
     lines = ((at, re.findall(r'"[^"]*"|[^\s,;"|]+', line)) for at, line in content_lines(text))
     return [Row(at, list(map(tidy, words))) for at, words in lines if words]
 
@@ -85,6 +87,8 @@ def read_grid(text: str) -> list[Row]:
     mark = declared[1] if declared else _separator([line for _, line in lines])
     rows = []
     for at, line in lines:
+        if mark and re.search(f'(^|{re.escape(mark)}) *"[^"]*$', line) and line.count('"') % 2:
+            raise InputError(f"Line {at} opens a quotation that it does not close.")
         if mark:
             try:
                 cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))

@@ -18,7 +18,7 @@ def looks_nested(text: str) -> bool:
     return re.search(r"[\[{]\s*[\[{]|\[[^][;]*;[^][]*\]|^\s*\[[^][]*\]\s*$", body, re.M) is not None
 
 
-def nested_grids(text: str, keep_empty: bool = False) -> list[list[Row]]:
+def nested_grids(text: str, notes: list[str], keep_empty: bool = False) -> list[list[Row]]:
     """Each list of rows. Rows that stand alone, as Sage prints a matrix, make one grid together."""
     check_nesting(text)
     stack: list[tuple[int, list[Any]]] = [(0, [])]
@@ -41,6 +41,8 @@ def nested_grids(text: str, keep_empty: bool = False) -> list[list[Row]]:
         grids = [rows for grid in grids if (rows := [row for row in grid if row.cells])]
     if not grids and not alone:
         raise InputError("It holds no list of rows.")
+    if grids and alone:
+        notes.append(f"lists that hold no rows ignored: {len(alone)}, from line {alone[0].line}")
     return grids or [alone]
 
 

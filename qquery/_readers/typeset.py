@@ -10,7 +10,9 @@ _RULES = r"\\(hline|hdashline|toprule|midrule|bottomrule|(cline|hhline|cmidrule)
 _STYLES = (
     r"\\(multicolumn\{1\}\{[^{}]*\}|(cell|text)?color\{[^{}]*\}|text\w*|math\w+|bf|it|rm|bm|emph)"
 )
-_MARKDOWN_RULE = re.compile(r"(?m)^[ \t]*\|?([ \t]*:?-+:?[ \t]*\|)+([ \t]*:?-+:?)?[ \t]*$")
+_MARKDOWN_RULE = re.compile(
+    r"(?m)^[ \t]*+\|?(?:[ \t]*+:?-++:?[ \t]*+\|)++(?:[ \t]*+:?-++:?)?[ \t]*+$"
+)
 
 
 def untypeset(text: str) -> str:

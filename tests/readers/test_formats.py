@@ -148,6 +148,7 @@ NO_GRAPHS = [
     "00 0\n01 1\n10 1\n11 0\n",
     "LEDA.GRAPH\nvoid\nvoid\n-2\n2\n|{}|\n|{}|\n1\n1 2 0 |{}|\n",
     "e 1 2\ne 2 3\n",
+    "a knows b\nb knows c\n",
     "a -- b;\nb -- c;\n}\n",
     *((ROOT / name).read_text("utf-8") for name in ("pyproject.toml", "Makefile", "README.md")),
     (ROOT / "qquery/_limits.py").read_text("utf-8"),
@@ -207,6 +208,10 @@ def test_such_text_is_no_table_or_function_either(reader, text, file):
         ("(0,1),(1,2),(2,0)", [(3, 3, 1)]),
         (",0,1\n0,5,6\n1,6,7\n2,7,5\n", [(3, 3, 1)]),
         ('"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n"3" "c" "a"\n', [(3, 3, 1)]),
+        ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", [(3, 2, 0)]),
+        ("Graph[{UndirectedEdge[1, 2], 2 <-> 3}]", [(3, 2, 0)]),
+        ("ann,bo,2020-01-01\ncy,dan,2021-01-01\n", [(4, 2, 0)]),
+        ("file://a file://b\nfile://b file://c\n", [(3, 2, 0)]),
         ("6 2\n1 2\n3 4\n", [(6, 2, 0)]),
         ("1 2 5\n2 3 7\n3 1 2\n3 4 1\n", [(4, 4, 1)]),
     ],
@@ -265,7 +270,7 @@ def test_the_limits_cover_every_format(text, file):
 @pytest.mark.parametrize(
     ("text", "elements", "fails"),
     [
-        ("gap> T := [\n> [ 1, 2 ],\n> [ 2, 1 ]\n> ];;\n", "12", False),
+        ("gap> T := [\n> [ 1, 2 ],\n> [ 2, 1 ]\n> ];\n[ [ 1, 2 ], [ 2, 1 ] ]\n", "12", False),
         ('{"magma": {"carrier": ["p", "q"], "op": [["q", "p"], ["p", "p"]]}}', "pq", True),
         ('{"names": ["p", "q"], "mul": [[0, 1], [1, 0]]}', "pq", False),
         ("{'a': {'a': 'a', 'b': 'b'}, 'b': {'a': 'b', 'b': 'a'}}", "ab", False),
@@ -308,6 +313,9 @@ BLIF += ".names a b c\n0- 0\n-0 0\n.end\n"
         ("[0, 0, 0, 1, 1, 1, 1, 1]", None, "00011111"),
         ("f = np.array([False, True,\n True, False])", None, "0110"),
         ("true\nfalse\nfalse\ntrue\n", None, "1001"),
+        ("[0 1 1 1]", None, "0111"),
+        ("(0, 1, 1, 1)", None, "0111"),
+        ("{(0, 0): 1, (0, 1): 0, (1, 0): 0, (1, 1): 0}", None, "1000"),
         ("minterm,f\n3,1\n0,0\n1,1\n2,0\n", None, "0101"),
         ('{"name": "f", "table": {"00": 0, "01": 1, "10": 1, "11": 1}}', None, "0111"),
         ("a b | q\n~~~~~~~\n0 0 | 0\n0 1 | 1\n1 0 | 1\n1 1 | 0\n", None, "0110"),
@@ -355,3 +363,17 @@ def test_an_input_column_is_not_taken_for_an_output(file):
 def test_damaged_functions_are_refused(text, file):
     with pytest.raises(qquery.InputError):
         qquery.read_truth_table(file(text), output="1")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"p: q"," r"\n"q: p"," r"\n',
+        'a;"b\nc"\nb;c\n',
+        "Zoe.,b\nb,c\nc,Zoe\n",
+        ",V1,V2\n-,-,-\n1,1,2\n",
+    ],
+)
+def test_slips_of_spreadsheets_are_not_taken_for_vertices(text, file):
+    with pytest.raises(qquery.InputError):
+        qquery.read_graphs(file(text))

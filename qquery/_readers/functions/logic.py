@@ -26,7 +26,9 @@ def _all_inputs(positions: int, literals: int) -> Words:
 
 
 def read_cnf(text: str) -> Reading[dict[Word, int | str]]:
-    text = re.sub(r"(?m)^%\s*^0\s*\Z", "", from_match(text, r"^\W*p\W+cnf"))  # as SATLIB ends them
+    text = re.sub(
+        r"(?m)^%\s*^0\s*\Z", "", from_match(text, r"^[^\w\n]{0,40}p\W+cnf")
+    )  # as SATLIB ends them
     header, *rows = [row for row in word_rows(text) if row.cells[0].lower() != "c"] or [Row(1, [])]
     if len(header.cells) != 4 or not all(is_integer(c) and c.isdecimal() for c in header.cells[2:]):
         raise InputError(f"Line {header.line} should be `p cnf VARIABLES CLAUSES`.")
@@ -60,7 +62,7 @@ def read_cnf(text: str) -> Reading[dict[Word, int | str]]:
 
 def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
     """One combinational model, made of `.names` covers."""
-    text = re.sub(r"\\[ \t]*\n", " ", from_match(text, r"^\W*\.(model|inputs|outputs)\b"))
+    text = re.sub(r"\\[ \t]*\n", " ", from_match(text, r"^[^\w\n]{0,40}\.(model|inputs|outputs)\b"))
     ports: dict[str, list[str]] = {".inputs": [], ".outputs": []}
     gates: dict[str, list[Row]] = {}
     cover: list[Row] | None = None

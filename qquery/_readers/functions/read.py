@@ -18,11 +18,11 @@ from .rows import Choices, outputs_after_bar, read_rows
 from .values import Table, bit_string, has_a_line_for_each_output, is_bit_string, value_list
 
 _MARKS = {
-    "cnf": r"^\W*p\W+cnf\b",
-    "blif": r"^\W*\.(names|inputs)\b",
-    "pla": r"^\W*\.[io]\b",
+    "cnf": r"^[^\w\n]{0,40}p\W+cnf\b",
+    "blif": r"^[^\w\n]{0,40}\.(names|inputs)\b",
+    "pla": r"^[^\w\n]{0,40}\.[io]\b",
     "json": MAPPING,
-    "list": r"\A[^][{}]*[\[{][^][{}]*,[^][{}]*[]}][^][{}\d]*(dtype=\w+\)\s*)?\Z",
+    "list": r"\A[^][{}]*+[\[{][^][{}]*+[]}](?:[^][{}\d]|(?<=int)\d+)*+\Z|\A\s*\([\w\s,]*\)\s*\Z",
 }
 FORMATS = ("rows", "index", "bits", *_MARKS)
 
@@ -73,8 +73,8 @@ def _read(text: str, choices: Choices) -> Reading[Table]:
     if choices.form == "json":
         return _mapping(read_literals(text), choices)
     if choices.form == "list":
-        grids = nested_grids(text) if re.search(r"[\[{]", text) else [read_grid(text)]
-        return value_list([row for rows in grids for row in rows])
+        text = text if re.search(r"[\[{]", text) else f"[{text.strip().strip('()')}]"
+        return value_list([row for rows in nested_grids(text, []) for row in rows])
     return _grid(text, choices)
 
 

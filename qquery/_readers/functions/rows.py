@@ -104,6 +104,8 @@ def _without_index(
     if not others or len(rows) < 4 or [row.cells[first] for row in rows] not in counting:
         return columns
     if header and header[first].lower() in _INDEX:
+        if len({tuple(row.cells[i] for i in others) for row in rows}) < len(rows) / 2:
+            raise InputError("Several columns may be outputs. Give --inputs and --output.")
         notes.append("the first column numbers the rows")
         return others
     if len({symbol for row in rows for i in others for symbol in row.cells[i]}) == 2:

@@ -7,7 +7,7 @@ from ..grid import Row, content_lines, is_integer, number, skipped, word_rows
 from ..text import Reading, shown
 from .sketch import Sketch, check_count, is_name
 
-_HEADED = re.compile(r"""\s*("[^"]*"|'[^']*'|[^:"]*?)\s*:(?!=)(.*)""")
+_HEADED = re.compile(r"""\s*+("[^"]*"|'[^']*'|[^:"]*+)\s*+:(?![=/])([^:]*)""")
 
 
 def adjacency(rows: list[Row]) -> Sketch:
@@ -41,7 +41,7 @@ def colon_lists(text: str, forced: bool) -> Reading[Sketch] | None:
         if (
             not match
             or re.match(r"(?i)\W*(graph|adjacency)\b", line)
-            or (not blocks and " " in match[1] and not match[2].strip())
+            or (not blocks and " " in match[1].strip() and not match[2].strip())
         ):
             if len(titles) > 2 + len(blocks) or (blocks and "graph" not in line.lower()):
                 return None
@@ -50,7 +50,7 @@ def colon_lists(text: str, forced: bool) -> Reading[Sketch] | None:
                 orders[len(blocks)] = Row(at, [order[1]])
             continue
         body = re.sub(r"^\s*[\[{(](.*)[\]})][,;]?\s*$", r"\1", match[2])
-        head = match[1].strip("\"'")
+        head = match[1].strip().strip("\"'")
         spaced = "," in body and " " in head
         near = (
             [c.strip() for c in body.split(",")]
@@ -58,7 +58,7 @@ def colon_lists(text: str, forced: bool) -> Reading[Sketch] | None:
             else [c for r in word_rows(body) for c in r.cells]
         )
         titled = bool(titles) and titles[-1].line > last
-        returns = bool(blocks) and head == blocks[-1][0].cells[0]
+        returns = bool(blocks) and blocks[-1][0].cells[0] == head != blocks[-1][-1].cells[0]
         if not blocks or titled or (returns and (at > last + 1 or _is_closed(blocks[-1]))):
             blocks.append([])
         blocks[-1].append(Row(at, [head, *near]))

@@ -49,7 +49,7 @@ def _dimacs(header: Row, rows: list[Row]) -> Sketch:
 
 
 def read_matrix_market(text: str) -> list[Sketch]:
-    banner = re.search(r"(?im)^\W*MatrixMarket(.*)", text)
+    banner = re.search(r"(?im)^[^\w\n]{0,40}MatrixMarket(.*)", text)
     words = re.findall(r"[\w-]+", banner[1].lower()) if banner else []
     symmetric = not {"symmetric", "skew-symmetric", "hermitian"}.isdisjoint(words)
     way: Way = "both" if symmetric else "one" if banner else "unsaid"

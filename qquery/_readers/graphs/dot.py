@@ -23,7 +23,7 @@ _TOKEN = re.compile(
 )
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 _ANGLE = re.compile("[<>]")
-START = r"^[ \t]*(?:/\*.*?\*/[ \t]*)?(strict\s+)?(di)?graph\b[^{\n]{0,200}\s*(//.*\s*)?\{"
+START = r"^[ \t]*(?:/\*.*?\*/[ \t]*)?(strict\s+)?(di)?graph\b(?!\[)[^{\n]{0,200}\s*(//.*\s*)?\{"
 
 
 class _Token(NamedTuple):

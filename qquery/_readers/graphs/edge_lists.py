@@ -120,11 +120,16 @@ def _doubt(titles: list[Row], rows: list[Row]) -> str | None:
     ends = [cell for row in rows for cell in row.cells[:2]]
     widths = {len(row.cells) for row in rows} - {1}
     meeting = len(set(ends)) < len(ends)
-    worded = [row for row in rows if any(number(c) is None and c != "None" for c in row.cells[2:])]
+    worded = [row for row in rows if any(not re.search(r"\d|^None$|^$", c) for c in row.cells[2:])]
+    firsts, seconds, thirds = ({c for row in rows for c in row.cells[i : i + 1]} for i in range(3))
+    if worded and firsts.isdisjoint(seconds) and not firsts.isdisjoint(thirds) and widths == {3}:
+        return "its second column seems to name a relation between the first and the third"
     if worded and (len(widths) > 1 or not meeting):
         return f"line {worded[0].line} holds more than an edge and numbers"
     if len(widths) > 1 and max(widths) > 4:
         return "its lines differ in length"
+    if all(any(": " in cell for cell in row.cells[:2]) for row in rows):
+        return "every line has a colon, but no list of neighbours follows it"
     if len(titles) > len(rows) and not all(map(is_integer, ends)):
         return "most of it is text"
     if len(rows) > 3 and all(re.fullmatch("[01]{2,} [01]", " ".join(row.cells)) for row in rows):
@@ -220,7 +225,7 @@ def _edges(rows: list[Row]) -> Sketch:
     sketch = Sketch(typed=True)
     spaced_names = any(" " in cell for row in rows if row.cells[1:] for cell in row.cells)
     for line, cells in rows:
-        if not cells[0]:
+        if not cells[0].strip("-"):
             raise InputError(f"Line {line} names no first vertex.")
         if len(cells) > 1 and cells[1]:
             weight = cells[2] if cells[2:] and cells[2] not in ("", "None") else None

@@ -98,13 +98,16 @@ def _row_readings(text: str, choices: Choices) -> Readings:
         if re.search(f"{_BOTH}|{_ONE}", line)
     }
     text = re.sub(f"{_BOTH}|{_ONE}", " ", text)
+    notes: list[str] = []
     if looks_nested(text):
-        each = [_nested(rows, text, choices) for rows in nested_grids(text, keep_empty=True)]
+        each = [_nested(rows, text, choices) for rows in nested_grids(text, notes, keep_empty=True)]
     else:
         each = [_readings(read_grid(text), choices)]
     for reading in each[0].values():
         for sketch in reading.items:
-            sketch.edges = [e._replace(way=ways.get(e.line, e.way)) for e in sketch.edges]
+            sketch.left_out += notes
+            if ways:
+                sketch.edges = [e._replace(way=ways.get(e.line, e.way)) for e in sketch.edges]
     if len(each) == 1:
         return each[0]
     options = [option for option in each[0] if all(option in readings for readings in each)]
@@ -123,12 +126,16 @@ def _weights_as_cells(text: str) -> str:
         found = re.search(r"""['"](?:weight|colou?r)['"]+: *([-+.\de]+)""", data[0])
         return found[1] if found else ""
 
-    text = re.sub(r"""(?m)(?<=[\w"'][ \t,;])"?\{(?:['"].{0,1000})?\}"?[ \t]*$""", weight, text)
+    text = re.sub(r"""(?m)(?<=[\w"')][ \t,;])"?\{(?:['"].{0,1000})?\}"?[ \t]*$""", weight, text)
     return re.sub(r"""(?<=, )\{(?:['"][^{}\n]*)?\}(?=\))""", weight, text)
 
 
 def _one_edge_a_line(text: str) -> str:
     """From `(a, b), (b, c)`, `{1 <-> 2, 2 <-> 3}`, `a -- b -- c` and `1-2,2-3`."""
+    text = re.sub(r"UndirectedEdge\[(\w+), *(\w+)\]", r"\1 <-> \2", text)
+    text = re.sub(r"DirectedEdge\[(\w+), *(\w+)\]", r"\1 -> \2", text)
+    if len(re.findall(r"(?m)^\([\d, ]+\) \([\d, ]+\)[ \d.]*$", text)) > 1:  # tuples as vertices
+        return re.sub(r"\(([\d, ]+)\)", lambda name: re.sub("[, ]+", "_", name[1]), text)
     pair = rf"\(\s*({_NAME}\s*[,\s]\s*{_NAME}(?:\s*,\s*[-+\w.]*)?)\s*\)"
     if re.search(rf"(?m)(^|\[|\{{)[ \t]*{pair}", text):
         text = re.sub(pair, r"[\1]", text)

@@ -116,7 +116,7 @@ def _rules(
 ) -> dict[str, _Rules]:
     """The treatments of weights and letter case that the file leaves open."""
     zero = any(e.weight and number(e.weight) == 0 for sketch in sketches for e in sketch.edges)
-    cased = any(s.typed and len({v.casefold() for v in s.names}) < len(s.names) for s in sketches)
+    cased = any(s.typed and len(set(map(_folded, s.names))) < len(s.names) for s in sketches)
     by_weight = (
         {f"--weights {w}": w for w in WEIGHTS[:2]}
         if zero and not weights
@@ -128,6 +128,10 @@ def _rules(
         for a, w in by_weight.items()
         for b, c in by_case.items()
     }
+
+
+def _folded(name: str) -> str:
+    return name.casefold().rstrip(".")
 
 
 def _colour(weight: str, tail: Any, head: Any) -> int:
@@ -148,7 +152,7 @@ def _simple(sketch: Sketch, rules: _Rules, counts: Counter[str]) -> Any:
     directed = any(e.way == "one" for e in sketch.edges) if as_marked else rules.directed
     spelling: dict[str, str] = {}
     names: dict[str, Any] = {
-        v: spelling.setdefault(name.casefold(), name) if rules.case == "fold" else name
+        v: spelling.setdefault(_folded(name), name) if rules.case == "fold" else name
         for v, name in sketch.names.items()
     }
     graph = networkx.DiGraph() if directed else networkx.Graph()

@@ -21,7 +21,7 @@ _SETTING = re.compile(
 
 
 def read_dl(text: str) -> list[Sketch]:
-    text = from_match(text, r"^\W*dl\b")
+    text = from_match(text, r"^[^\w\n]{0,40}dl\b")
     data = re.search(r"(?i)\bdata\s*:", text)
     if not data or not re.match(r"(?i)\W*dl\b", text):
         raise InputError("A DL file starts with `dl`, and has its entries after `data:`.")

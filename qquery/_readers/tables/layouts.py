@@ -51,11 +51,15 @@ def find_layouts(text: str, form: str | None, operation: str | None) -> dict[str
     if re.search(r"\(\s*\(\s*[\w'\"]+\s*,", text) and "[" not in text:  # tuples
         text = text.replace("(", "[").replace(")", "]")
     if form == "nested" or (not form and looks_nested(text)):
-        grids = nested_grids(text)
+        notes: list[str] = []
+        grids = nested_grids(text, notes)
+        if "gap>" in text:  # GAP prints a table again after it is typed
+            grids = [next(same) for _, same in groupby(grids, lambda rows: [r.cells for r in rows])]
         if len(grids) > 1:
-            return {"": Reading("nested lists", list(map(_plain, grids)))}
+            return {"": Reading("nested lists", list(map(_plain, grids)), notes)}
         return {
-            o: replace(r, format="nested list") for o, r in _grid_layouts(grids[0], None).items()
+            option: Reading("nested list", reading.items, notes + reading.notes)
+            for option, reading in _grid_layouts(grids[0], None).items()
         }
     require("positions", square_size(text) ** 2, "The table")
     rows = read_grid(text)
@@ -269,7 +273,7 @@ def _with_elements(table: list[list[Any]], around: dict[str, Any]) -> Square:
     names = lists[key]
     if len(names) != n or len(set(names)) != n:
         return replace(square, columns=names)  # refused later, with the counts
-    if not all(type(cell) is int for row in table for cell in row):
+    if not all(type(cell) in (int, float) for row in table for cell in row):
         return replace(square, columns=names)
     if not cells <= set(names):
         return replace(square, names=names)
