@@ -7,7 +7,7 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 demo: .venv/.installed
 	@$(BIN)/qquery run triangle configs/inputs/karate.edges --find --quiet
 	@echo
-	@$(BIN)/qquery compare triangle:3 triangle:4 associativity:2 --quiet
+	@$(BIN)/qquery compare triangle:3 triangle:4 ambainis --quiet
 
 test: lint
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2

@@ -25,6 +25,8 @@ _GRAPH_EDGES = 3_000_000
 _ADAPTIVE_WORK = 200_000
 _CLASSICAL_STEPS = 2_000_000_000
 """These three keep a comparison quick. The commands `lg` and `measures` go further."""
+_AMPLE = 900
+"""With this many seconds, a compact circuit is searched for where the SDP is out of reach."""
 _LATE = 4.0
 """Quick parts may still run for this many seconds after the time limit."""
 
@@ -174,16 +176,19 @@ class _Story:
         }
 
     def _quantum(self) -> dict[str, Any]:
-        found = least_queries(self.problem, time_limit=self.deadline.left / 3, compact=False)
+        left = self.deadline.left
+        found = least_queries(self.problem, time_limit=left / 3, compact=left > _AMPLE)
         self.notes += filter(None, [found.note])
         ours = found.upper if self.row.queries is None else self.row.queries
         return {"quantum_lower": found.lower, "quantum_upper": min(found.upper, ours)}
 
     def _classical(self) -> dict[str, Any]:
+        """A classical algorithm is also a quantum one."""
         with limits(steps=min(limit("steps"), _CLASSICAL_STEPS)):
-            return {
-                "randomised": randomised(self.problem, Fraction(1, 3), self.notes)["randomised"]
-            }
+            count = randomised(self.problem, Fraction(1, 3), self.notes)["randomised"]
+        if count is None or self.row.quantum_upper is None:
+            return {"randomised": count}
+        return {"randomised": count, "quantum_upper": min(count, self.row.quantum_upper)}
 
     def _adversary(self) -> None:
         """A gap that cannot be closed gets a tenth of the time."""

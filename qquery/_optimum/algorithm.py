@@ -12,7 +12,7 @@ from .._limits import require
 from .._problems.problem import Problem
 from .._runtime import Deadline, progress
 from .._types import Ints, sibling_ranks
-from .compact import Compact, compact_search
+from .compact import MANY_INPUTS, Compact, compact_search
 from .layers import MOST_QUBITS, short_circuits
 from .least import TIME_LIMIT, ZERO, intended, least_queries, solved_error
 from .protocol import Protocol
@@ -123,7 +123,7 @@ def _compact(
             problem, error, time_limit=min(_QUICK_SDP, deadline.left), compact=False
         ).lower
         counts = range(least, 2 * problem.positions + 1)
-    large = len(problem.inputs) > 5000
+    large = len(problem.inputs) > MANY_INPUTS
     for count in counts:
         progress(f"searching for a compact circuit with {count} queries")
         found = compact_search(

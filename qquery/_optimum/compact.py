@@ -2,7 +2,8 @@
 
 The value register is in its Fourier basis, where a query is the phase ω^(m·z_j), and over bits it
 stays in |−>. L-BFGS minimises a soft maximum of the errors, with each unitary the polar factor of a
-free matrix. The top qubits of the state are the answer.
+free matrix. Where the inputs are many, Adam does it on samples of them. The top qubits of the state
+are the answer.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,7 +18,7 @@ from .._errors import InputError
 from .._limits import require
 from .._problems.problem import Problem
 from .._runtime import Deadline, Throttle, blas_threads, check_time
-from .._types import Floats, sibling_ranks
+from .._types import Floats, Ints, sibling_ranks
 from .protocol import Protocol
 
 Complexes: TypeAlias = NDArray[np.complex128]
@@ -28,6 +29,9 @@ _SHARPNESS = (10, 40, 200, 1500)
 _WORK = 4e11
 """The operations that the restarts of one search share."""
 _RESTARTS = 12
+MANY_INPUTS = 5000
+_SAMPLE = 512
+_SAMPLED_STEPS = 6000
 _IDLE = 16
 """A large space keeps only this many of the states on which a query does nothing."""
 
@@ -86,23 +90,36 @@ class Stage:
         size = len(self.used)
         return queries * (size * len(self.problem.inputs) * (24 * size + 600) + 300 * size**3 + 3e6)
 
+    def _forward(
+        self, steps: Sequence[Complexes], sample: Ints | slice
+    ) -> tuple[Complexes, list[Complexes]]:
+        """The part of each final state that answers rightly, and the states that enter each step."""
+        phases = self.phases[sample]
+        state, entering = np.broadcast_to(steps[0], phases.shape), []
+        for step in steps[1:]:
+            entering.append(state * phases)
+            state = entering[-1] @ step
+        return state * self.right[sample], entering
+
+    def errors(self, steps: Sequence[Complexes]) -> Floats:
+        own = [step.astype(self.phases.dtype) for step in steps]
+        return _errors(self._forward(own, slice(None))[0])
+
     def loss(
-        self, steps: Sequence[Complexes], sharpness: float
+        self,
+        steps: Sequence[Complexes],
+        sharpness: float,
+        sample: Ints | slice = slice(None),
+        emphasis: Floats | float = 1.0,
     ) -> tuple[float, float, list[Complexes]]:
         """The soft maximum of the errors, the worst error, and the gradient for each step.
 
-        The first step is the start state, as one row.
+        The first step is the start state, as one row. `emphasis` weights the inputs of the `sample`.
         """
-        phases, own = self.phases, [step.astype(self.phases.dtype) for step in steps]
-        state, entering = np.broadcast_to(own[0], phases.shape), []
-        for step in own[1:]:
-            entering.append(state * phases)
-            state = entering[-1] @ step
-        kept = state * self.right
-        errors = 1 - np.einsum(
-            "zk,zk->z", kept.view(kept.real.dtype), kept.view(kept.real.dtype)
-        ).astype(float)
-        weights = np.exp(sharpness * (errors - errors.max()))
+        phases, own = self.phases[sample], [step.astype(self.phases.dtype) for step in steps]
+        kept, entering = self._forward(own, sample)
+        errors = _errors(kept)
+        weights = emphasis * np.exp(sharpness * (errors - errors.max()))
         back, slopes = (
             kept.conj() * (-2 * weights / weights.sum())[:, None].astype(kept.real.dtype),
             [],
@@ -112,6 +129,11 @@ class Stage:
             back = back @ step.T * phases
         slopes.append(back.sum(0, keepdims=True).conj())
         return errors.max() + np.log(weights.sum()) / sharpness, float(errors.max()), slopes[::-1]
+
+
+def _errors(kept: Complexes) -> Floats:
+    parts = kept.view(kept.real.dtype)
+    return np.asarray(1 - np.einsum("zk,zk->z", parts, parts), float)
 
 
 @dataclass(frozen=True)
@@ -195,7 +217,7 @@ def descend(
         if best.error <= enough or deadline.passed:
             raise StopIteration
 
-    with blas_threads(1 if len(stage.problem.inputs) < 5000 else None):
+    with blas_threads(1):
         for sharpness in _SHARPNESS:
             options = {"maxfun": evaluations // len(_SHARPNESS), "maxcor": 20, "ftol": 1e-7}
             start = minimize(
@@ -203,6 +225,34 @@ def descend(
             ).x
             if best.error <= enough or deadline.passed:
                 break
+    return best
+
+
+def descend_on_samples(
+    stage: Stage, start: Floats, rng: np.random.Generator, deadline: Deadline, enough: float
+) -> Compact:
+    """Adam on samples that favour the worst inputs. Each value of the function has equal weight."""
+    chart, outputs = polar_chart(len(stage.used)), stage.problem.outputs.astype(int)
+    share = 1 / np.bincount(outputs)[outputs]
+    best, throttle = Compact(stage, [], np.inf, start), Throttle()
+    point, mean, square = start.copy(), 0 * start, 0 * start
+    for at in range(_SAMPLED_STEPS + 1):
+        done = at / _SAMPLED_STEPS
+        (steps, back), sharpness = chart(point), 10 * 6**done
+        if at % 50 == 0:
+            errors = stage.errors(steps)
+            if errors.max() < best.error:
+                best = Compact(stage, steps, float(errors.max()), point.copy())
+            throttle.report(f"compact circuit: error {best.error:.4f}", done)
+            if best.error <= enough or deadline.passed:
+                break
+            hard = share * np.exp(sharpness * (errors - errors.max()))
+            chance = 0.8 * hard / hard.sum() + 0.2 * share / share.sum()
+        sample = rng.choice(len(chance), _SAMPLE, p=chance)
+        slope = back(stage.loss(steps, sharpness, sample, (share / chance)[sample])[2])
+        mean, square = 0.9 * mean + 0.1 * slope, 0.99 * square + 0.01 * slope**2
+        scale = np.sqrt(square / (1 - 0.99 ** (at + 1))) + 1e-9
+        point -= 0.02 * (1 - 0.9 * done) * mean / (1 - 0.9 ** (at + 1)) / scale
     return best
 
 
@@ -230,7 +280,10 @@ def compact_search(
         start = np.append(
             np.exp(2j * np.pi * rng.random(size)) / size**0.5, np.linalg.qr(free)[0]
         ).view(float)
-        found.append(descend(stage, polar_chart(size), start, 1200, deadline, enough))
+        if len(problem.inputs) > MANY_INPUTS:
+            found.append(descend_on_samples(stage, start, rng, deadline, enough))
+        else:
+            found.append(descend(stage, polar_chart(size), start, 1200, deadline, enough))
         if found[-1].error <= max(enough, 1e-9) or deadline.passed:
             break
     return min(found, key=lambda each: each.error)

@@ -179,9 +179,7 @@ def least_queries(
             notes += [] if wanted else [f"no error means one of at most {bound.upper:.1e}"]
             break
         elif bound.below:
-            notes.append(
-                f"with {queries} queries the least error is too close to {error:.6g} to call"
-            )
+            notes.append(f"the least error for t = {queries} is too close to {error:.6g} to call")
         else:
             notes.append("the time limit passed")
             break

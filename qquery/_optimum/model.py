@@ -32,11 +32,15 @@ _NEGLIGIBLE = 1e-9
 """Eigenvalues of a Gram matrix below this are left out of the algorithm."""
 
 
+def _symmetry_pays(problem: Problem, polynomials: float) -> bool:
+    return polynomials > 20 or problem.domain.size > 200
+
+
 def error_estimate(problem: Problem, queries: int) -> Estimate:
     n, q, count = problem.positions, problem.alphabet, problem.domain.size
     sizes = [float(min(count, term_count(n, q, s))) for s in range(queries + 1)]
     order = 1
-    if problem.domain.listable and sizes[-1] > 20:
+    if problem.domain.listable and _symmetry_pays(problem, sizes[-1]):
         moves = map(problem.group.permute_inputs, oracle_symmetries(problem))
         order = int(np.bincount(orbit_numbers(count, moves)).max())
     cells = [size**2 / order + size for size in sizes]
@@ -133,7 +137,7 @@ class ErrorModel:
     def __init__(self, problem: Problem, queries: int) -> None:
         self.problem, self.queries, self.spaces = problem, queries, Spaces(problem, queries)
         last = self.spaces.spaces[-1].size
-        self.generators = oracle_symmetries(problem) if last > 20 else []
+        self.generators = oracle_symmetries(problem) if _symmetry_pays(problem, last) else []
         self.orbits = orbit_numbers(
             len(problem.inputs), map(problem.group.permute_inputs, self.generators)
         )

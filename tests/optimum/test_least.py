@@ -22,6 +22,7 @@ import qquery
         ("triangle:4", 2, 0.153562),
         ("triangle:4", 3, 0.014810),
         ("triangle:5", 2, 0.321108),
+        ("triangle:6", 1, 0.5),
         ("associativity:2", 1, 1 / 3),
     ],
 )
@@ -107,6 +108,18 @@ def test_oversized_requests_are_refused_with_an_estimate(cli):
 
 
 @pytest.mark.slow
-def test_three_queries_are_optimal_on_six_vertices():
-    bound = qquery.least_queries(qquery.triangle(6))
+@pytest.mark.parametrize("name", ["triangle:6", "associativity:3"])
+def test_three_queries_are_optimal(name):
+    bound = qquery.least_queries(qquery.load_problem(name))
     assert (bound.lower, bound.upper) == (3, 3)
+
+
+@pytest.mark.slow
+def test_four_queries_suffice_for_tables_of_order_three():
+    algorithm = qquery.optimal_algorithm(qquery.associativity(3), queries=4, work_qubits=2)
+    assert algorithm.qubits <= 8 and algorithm.worst_error <= 1 / 3
+
+
+def test_a_compact_circuit_for_many_inputs():
+    problem = qquery.Problem.from_function(lambda x: x[0] ^ x[12], 13)
+    assert qquery.optimal_algorithm(problem, queries=1, work_qubits=0).worst_error <= 1 / 3
