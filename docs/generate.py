@@ -94,7 +94,9 @@ def members(kind: type) -> list[str]:
 
 def api() -> str:
     parts = []
-    for name in sorted(set(qquery.__all__) - {"__version__"}, key=str.lower):
+    for name in sorted(
+        set(qquery.__all__) - {"__version__"}, key=lambda name: (name.lower(), name)
+    ):
         thing = getattr(qquery, name)
         text = inspect.cleandoc(thing.__doc__).partition(">>>")[0].strip()
         is_class = inspect.isclass(thing)

@@ -116,4 +116,5 @@ def blas_threads(count: int | None) -> AbstractContextManager[Any]:
 
 def blas_thread_count() -> int:
     """The number of threads that BLAS may use now."""
-    return max((int(pool["num_threads"]) for pool in _controller().info()), default=1)
+    pools = _controller().select(user_api="blas").info()
+    return max((int(pool["num_threads"]) for pool in pools), default=1)

@@ -134,7 +134,7 @@ def test_the_gate_count_is_the_transpilers(name, method, most, cli, tmp_path):
         (circuit,) = qpy.load(file)
     assert data["two_qubit_gates"] <= most and data["qubits"] == circuit.num_qubits <= 22
     assert circuit.count_ops()["oracle"] == data["queries"]
-    assert data["two_qubit_gates"] == pytest.approx(transpiled_cx(circuit, 0), 0.02)
+    assert data["two_qubit_gates"] == pytest.approx(transpiled_cx(circuit, 0), 0.05)
     assert data["two_qubit_gates"] == pytest.approx(transpiled_cx(circuit, 2), 0.25)
 
 

@@ -189,7 +189,7 @@ def test_results_print_in_a_notebook():
 @pytest.mark.parametrize(
     ("reader", "content"),
     [
-        (qquery.read_graphs, "graph {" + "{" * 30 + "a -- b" + "}" * 31),
+        (qquery.read_graphs, "graph {" + "{" * 70 + "a -- b" + "}" * 71),
         (qquery.read_graphs, "".join(f"{v} {v + 1}\n" for v in range(60_000))),
         (qquery.read_graphs, ("0 " * 300 + "\n") * 300),
         (qquery.read_tables, ("0 " * 300 + "\n") * 300),

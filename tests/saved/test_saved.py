@@ -163,6 +163,12 @@ def test_files_of_format_version_1_still_open():
         qquery.build_algorithm(qquery.load_solution(RELEASED / "majority-1.npz")).worst_error
         <= 1 / 3
     )
+
+
+@pytest.mark.skipif(
+    qpy.QPY_VERSION < 18, reason="version 0.1 wrote QPY 18, which older qiskits refuse"
+)
+def test_a_circuit_of_version_0_1_still_opens():
     with open(RELEASED / "triangle-1.qpy", "rb") as file:
         bound = qquery.bind_oracle(qpy.load(file)[0], qquery.oracle_circuit("111", 2, 3))
     assert statevector_probability(bound) == pytest.approx(0.8, abs=1e-3)
