@@ -115,3 +115,9 @@ def test_a_failure_of_scs_is_not_an_interrupt(monkeypatch):
     bound = qquery.adversary_bound(qquery.majority(3), solver="scs")
     assert not bound.interrupted and bound.lower <= 2 <= bound.upper
     assert qquery.best_learning_graph(qquery.threshold(4, 2)).complexity >= 3.2364
+
+
+def test_an_exponents_lower_bound_is_rounded_down(cli, monkeypatch):
+    unfinished = dataclasses.replace(qquery.best_program("K3"), optimal=False, lower=11 / 7)
+    monkeypatch.setattr("qquery._commands.programs.best_program", lambda *a, **k: unfinished)
+    assert "at least 1.57142)" in cli("exponent", "K3").out

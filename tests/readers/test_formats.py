@@ -148,6 +148,7 @@ NO_GRAPHS = [
     "00 0\n01 1\n10 1\n11 0\n",
     "LEDA.GRAPH\nvoid\nvoid\n-2\n2\n|{}|\n|{}|\n1\n1 2 0 |{}|\n",
     "e 1 2\ne 2 3\n",
+    " r,p: q\n r,q: p\n q,r: p\n",
     "a knows b\nb knows c\n",
     "a -- b;\nb -- c;\n}\n",
     *((ROOT / name).read_text("utf-8") for name in ("pyproject.toml", "Makefile", "README.md")),

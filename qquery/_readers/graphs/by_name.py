@@ -7,7 +7,7 @@ from ..grid import Row, content_lines, is_integer, number, skipped, word_rows
 from ..text import Reading, shown
 from .sketch import Sketch, check_count, is_name
 
-_HEADED = re.compile(r"""\s*+("[^"]*"|'[^']*'|[^:"]*+)\s*+:(?![=/])([^:]*)""")
+_HEADED = re.compile(r"""\s*+("[^"]*"|'[^']*'|[^:",]*+)\s*+:(?![=/])([^:]*)""")
 
 
 def adjacency(rows: list[Row]) -> Sketch:
