@@ -91,3 +91,16 @@ def statevector_probability(bound):
     from qquery._circuits.backends import statevector_distribution
 
     return statevector_distribution(bound)[1]
+
+
+class OpaqueOracle:
+    """Answers queries about one word and counts them, and offers nothing else."""
+
+    batch, calls = 1, 0
+
+    def __init__(self, word):
+        self.__column = np.array([[int(symbol)] for symbol in word])
+
+    def __call__(self, indices):
+        self.calls += 1
+        return self.__column[indices]

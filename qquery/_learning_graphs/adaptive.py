@@ -26,7 +26,7 @@ from .._limits import require
 from .._problems.problem import Problem
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, frozen, sibling_ranks, word_text
 from .electrical import unit_flows
-from .skeleton import Cost, graph_card
+from .skeleton import Cost, graph_card, root_first
 
 KINDS = ("plain", "adaptive", "extended")
 SINK = -1
@@ -102,12 +102,7 @@ class AdaptiveLearningGraph:
         """
         if not graph.is_directed():
             raise InputError("A learning graph must be a networkx DiGraph.")
-        roots = [v for v, degree in graph.in_degree if degree == 0]
-        if len(roots) != 1:
-            raise CheckError(
-                f"Root: exactly one vertex must have no incoming edge, not {len(roots)}."
-            )
-        names = roots + [v for v in graph if v != roots[0]]
+        names = root_first(graph)
         labels = np.array([_label(graph.nodes[v].get("label", v), v, problem) for v in names])
         if (labels[0] != UNREAD).any():
             raise CheckError("Root: its label must be empty.")

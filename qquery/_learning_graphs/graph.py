@@ -20,7 +20,7 @@ from .._problems.problem import Problem
 from .._problems.words import parse_word
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, frozen, word_text
 from .electrical import potentials
-from .skeleton import Cost, Flows, graph_card
+from .skeleton import Cost, Flows, graph_card, root_first
 from .validation import TOLERANCE, check_shape, validate
 
 _ARRAYS = ("labels", "tails", "heads", "weights")
@@ -88,12 +88,7 @@ class LearningGraph:
         """
         if not graph.is_directed() or graph.is_multigraph():
             raise InputError("A learning graph must be a networkx DiGraph.")
-        roots = [v for v, degree in graph.in_degree if degree == 0]
-        if len(roots) != 1:
-            raise CheckError(
-                f"Root: exactly one vertex must have no incoming edge, not {len(roots)}."
-            )
-        names = roots + [v for v in graph if v != roots[0]]
+        names = root_first(graph)
         sets = [_label(graph.nodes[v].get("label", v), v, problem) for v in names]
         number = {v: i for i, v in enumerate(names)}
         edges = {edge: i for i, edge in enumerate(graph.edges)}

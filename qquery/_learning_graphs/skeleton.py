@@ -9,6 +9,7 @@ import numpy as np
 
 from .._checker.flows import complexity_bound
 from .._display import html_facts
+from .._errors import CheckError
 from .._problems.domain import Domain
 from .._types import Bools, Floats, Ints, RowIndex, Words, frozen
 
@@ -94,3 +95,11 @@ def graph_card(graph: Any) -> str:
     facts = {"kind": graph.kind, "edges": f"{len(graph.tails):,}", "value": graph.complexity}
     facts |= {"C0": graph.cost.c0, "C1": graph.cost.c1, "lower bound on its kind": graph.lower}
     return html_facts(graph.description, facts | {"assumes": graph.assumes})
+
+
+def root_first(graph: Any) -> list[Any]:
+    """The nodes of a networkx DiGraph, starting with the one that no edge enters."""
+    roots = [v for v, degree in graph.in_degree if degree == 0]
+    if len(roots) != 1:
+        raise CheckError(f"Root: exactly one vertex must have no incoming edge, not {len(roots)}.")
+    return roots + [v for v in graph if v != roots[0]]

@@ -6,6 +6,7 @@ import pytest
 from qiskit import qasm2, qpy, transpile
 from qiskit.transpiler import Target
 from support import (
+    OpaqueOracle,
     failing_triples,
     foreign_probability,
     has_triangle,
@@ -171,14 +172,7 @@ def test_the_hardest_tables(n, queries):
 
 
 def test_the_input_is_seen_only_through_the_oracle():
-    class Opaque:
-        batch, calls = 1, 0
-
-        def __call__(self, indices):
-            self.calls += 1
-            return np.array([[1], [1], [0], [1], [0], [0]])[indices]
-
-    algorithm, oracle = network("triangle:4"), Opaque()
+    algorithm, oracle = network("triangle:4"), OpaqueOracle("110100")
     p_one = acceptance(algorithm.engine.layout.plan, algorithm.engine.machine(oracle))
     assert p_one[0] == pytest.approx(algorithm.run("110100").p_one) and oracle.calls == 2
 

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from qiskit import qasm3
 from support import (
+    OpaqueOracle,
     failing_triples,
     foreign_probability,
     has_triangle,
@@ -112,14 +113,7 @@ def test_other_structures():
 
 
 def test_the_input_is_seen_only_through_the_oracle():
-    class Opaque:
-        batch, calls = 1, 0
-
-        def __call__(self, indices):
-            self.calls += 1
-            return np.array([[1], [1], [0], [1], [0], [0]])[indices]
-
-    algorithm, oracle = walk("triangle:4"), Opaque()
+    algorithm, oracle = walk("triangle:4"), OpaqueOracle("110100")
     p_one = acceptance(algorithm.engine.layout.plan, algorithm.engine.machine(oracle))
     assert p_one[0] == pytest.approx(algorithm.run("110100").p_one) and oracle.calls == 11
 

@@ -5,7 +5,7 @@ import re
 from ..._errors import InputError
 from ..grid import Row, content_lines, is_integer, number, skipped, word_rows
 from ..text import Reading, shown
-from .sketch import Sketch, check_count, is_name
+from .sketch import Sketch, check_count, is_mutual, is_name
 
 _HEADED = re.compile(r"""\s*+("[^"]*"|'[^']*'|[^:",]*+)\s*+:(?![=/])([^:]*)""")
 
@@ -85,7 +85,7 @@ def _check_whole(rows: list[Row]) -> None:
     heads = {row.cells[0] for row in rows}
     pairs = {(row.cells[0], v) for row in rows for v in row.cells[1:] if v != row.cells[0]}
     inner = {(u, v) for u, v in pairs if v in heads}
-    if inner and inner != pairs and all((v, u) in inner for u, v in inner):
+    if inner and inner != pairs and is_mutual(inner):
         raise InputError(
             f"The vertex {shown(min(pairs - inner)[1])} has no line, although edges are listed at both "
             "ends, so the file seems cut short. If it is whole, give --format adjlist."

@@ -9,7 +9,7 @@ import re
 from ..._errors import InputError
 from ..._limits import limit
 from ..grid import Row, is_integer, word_rows
-from .sketch import Sketch, check_count
+from .sketch import Sketch, check_count, is_mutual
 
 Lists = dict[int, list[int]]
 
@@ -28,7 +28,7 @@ def _from_numbers(text: str) -> list[Row]:
 def is_symmetric(lists: Lists) -> bool:
     """Whether the vertices that have a list name each other, and not themselves."""
     pairs = {(u, v) for u, near in lists.items() for v in near if v in lists}
-    return all(u != v and (v, u) in pairs for u, v in pairs)
+    return is_mutual(pairs)
 
 
 def _joined(lists: Lists, first: int, weights: list[list[int]] | None = None) -> Sketch:
@@ -137,6 +137,11 @@ def nearly_lad(text: str) -> bool:
     return len(rows) - len(fitting) <= 1 + sized and len(fitting) >= 3 - sized
 
 
+def says_neighbours(text: str) -> bool:
+    """Whether the words around a nested list call it one of neighbours."""
+    return re.search(r"(?i)Digraph\(|neighbou?rs|adj", text[:2000]) is not None
+
+
 def nested_neighbours(
     rows: list[Row], text: str, base: int | None, forced: bool
 ) -> dict[int, Sketch]:
@@ -144,7 +149,7 @@ def nested_neighbours(
     entries = _numbers(rows)
     named = {v for near in entries for v in near}
     from_gap = re.search(r"Digraph\w*\(|Neighbou?rs|gap>|:=|\[ \[ ", text[:2000]) is not None
-    said = forced or re.search(r"(?i)Digraph\(|neighbou?rs|adj", text[:2000]) is not None
+    said = forced or says_neighbours(text)
     fitting = {
         first: dict(enumerate(entries, first))
         for first in ((0, 1) if base is None else (base,))

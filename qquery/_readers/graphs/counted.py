@@ -4,7 +4,7 @@ import re
 
 from ..._errors import InputError
 from ..grid import Row, is_integer, number, word_rows
-from .sketch import Sketch, Way, check_count
+from .sketch import Sketch, Way, check_count, is_mutual
 
 
 def counted_edges(header: Row, rows: list[Row], way: Way) -> Sketch:
@@ -42,7 +42,7 @@ def _dimacs(header: Row, rows: list[Row]) -> Sketch:
     way: Way = "one" if header.cells[0].lower() in ("sp", "max", "min") else "both"
     sketch = counted_edges(Row(header.line, header.cells[1:]), rows, way)
     pairs = {edge[:2] for edge in sketch.edges}
-    sketch.two_sided = len(pairs) == len(rows) and all(u != v and (v, u) in pairs for u, v in pairs)
+    sketch.two_sided = len(pairs) == len(rows) and is_mutual(pairs)
     if not (sketch.two_sided and len(rows) == 2 * int(header.cells[2])):
         check_count(f"Line {header.line}", int(header.cells[2]), len(rows), "edges")
     return sketch

@@ -6,7 +6,7 @@ from ..._errors import InputError
 from ..grid import Row, is_integer, number, skipped, title_count, usual_width, without_margin
 from ..text import Reading, shown
 from .by_name import adjacency, lists_neighbours
-from .sketch import Sketch, is_name
+from .sketch import Sketch, is_mutual, is_name
 
 Readings = dict[str, Reading[Sketch]]
 
@@ -192,7 +192,7 @@ def _may_list_neighbours(rows: list[Row]) -> bool:
         return all(map(is_integer, vertices)) or not vertices.isdisjoint(extra)
     if len(rows[0].cells) == 3 and all(number(cell) is not None for cell in extra):
         pairs = {(row.cells[0], v) for row in rows for v in row.cells[1:]}
-        return all(u != v and (v, u) in pairs for u, v in pairs)
+        return is_mutual(pairs)
     return extra <= vertices
 
 

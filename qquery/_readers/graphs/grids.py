@@ -11,7 +11,14 @@ from ..grid import Row, check_widths, read_grid, skipped, square_size, word_rows
 from ..nested import looks_nested, nested_grids
 from ..text import Reading
 from .by_name import colon_lists, looks_lgl, read_lgl, read_tgf
-from .by_position import nearly_lad, nearly_metis, nested_neighbours, read_lad, read_metis
+from .by_position import (
+    nearly_lad,
+    nearly_metis,
+    nested_neighbours,
+    read_lad,
+    read_metis,
+    says_neighbours,
+)
 from .counted import read_matrix_market
 from .edge_lists import Readings, list_readings
 from .matrices import find_matrix
@@ -171,9 +178,7 @@ def _nested(rows: list[Row], text: str, choices: Choices) -> Readings:
             )
             for first, sketch in found.items()
         }
-    if lists and (
-        form or widths != {2} or re.search(r"(?i)Digraph\(|neighbou?rs|adj", text[:2000])
-    ):
+    if lists and (form or widths != {2} or says_neighbours(text)):
         return lists
     if form == "neighbours" or 0 in widths:
         raise InputError(

@@ -1,7 +1,7 @@
 """A graph exactly as a file gives it, before loops, repeats, weights and directions are settled."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -90,3 +90,8 @@ def is_name(cell: str) -> bool:
     balanced = all(cell.count(a) == cell.count(b) for a, b in ("()", "[]"))
     code = re.search(r"[<>{}=\\]|^[*.$][a-zA-Z]|\(\)|[:;!?]$|^[^\w\x80-\U0010ffff]+$", cell)
     return balanced and not code and cell.count(" ") < 6
+
+
+def is_mutual(pairs: Set[tuple[Hashable, Hashable]]) -> bool:
+    """Whether each pair is also there reversed, and none is a loop."""
+    return all(u != v and (v, u) in pairs for u, v in pairs)
