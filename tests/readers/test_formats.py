@@ -378,3 +378,9 @@ def test_damaged_functions_are_refused(text, file):
 def test_slips_of_spreadsheets_are_not_taken_for_vertices(text, file):
     with pytest.raises(qquery.InputError):
         qquery.read_graphs(file(text))
+
+
+def test_many_different_weights_are_not_counted_as_vertices(file):
+    graph = nx.complete_graph(50)
+    text = lines((u, v, at + 0.5) for at, (u, v) in enumerate(graph.edges))
+    assert ones(qquery.read_graphs(file(text)).items[0]) == ones(graph)

@@ -46,13 +46,12 @@ def list_readings(rows: list[Row], form: str | None, header: bool | None) -> Rea
         readings["--header yes (the first line counts vertices or edges)"] = counted
         if header:
             return readings
-    lists = Reading("adjacency list", [adjacency(data)], list(notes))
-    if not form and _is_whole_adjacency(data) and len({len(row.cells) for row in data}) > 1:
-        if not any(len(row.cells) > 2 for row in data):
-            lists.format = "edge list"
-        return {"": lists}
+    widths = {len(row.cells) for row in data}
+    if not form and len(widths) > 1 and _is_whole_adjacency(data):
+        name = "adjacency list" if max(widths) > 2 else "edge list"
+        return {"": Reading(name, [adjacency(data)], notes)}
     if not form and _may_list_neighbours(data):
-        readings["--format adjlist"] = lists
+        readings["--format adjlist"] = Reading("adjacency list", [adjacency(data)], list(notes))
     doubt = None if form else _doubt(titles, data)
     if not doubt:
         option = "--format edgelist" + " --header no" * bool(
