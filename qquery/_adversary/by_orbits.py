@@ -85,9 +85,12 @@ def adversary_orbits(bound: AdversaryBound) -> AdversaryOrbits:
     problem.domain.require_boolean("Showing orbits")
     if not bound.lower:
         raise InputError("There is no adversary matrix to show: the lower bound is 0.")
-    words, sizes, matrix = (
-        _of_weights(bound) if "reduced_gamma" in (bound.below or {}) else _of_inputs(bound)
-    )
+    if "reduced_gamma" in (bound.below or {}):
+        words, sizes, matrix = _of_weights(bound)
+    elif "orbit_gamma" in (bound.below or {}):
+        words, sizes, matrix = _of_orbits(bound)
+    else:
+        words, sizes, matrix = _of_inputs(bound)
     left, values, right = np.linalg.svd(matrix, full_matrices=False)
     sides, kept = [], []
     for value, own, size, weights in zip(
@@ -128,16 +131,20 @@ def _of_weights(bound: AdversaryBound) -> _Quotient:
     )
 
 
+def _of_orbits(bound: AdversaryBound) -> _Quotient:
+    assert bound.below is not None
+    function = Monotone(bound.below["certificates"], bound.below["generators"])
+    pairs = function.pair_orbits(bound.below["orbit_words"])
+    return (
+        [side.typical for side in (pairs.rows, pairs.columns)],
+        [side.sizes.tolist() for side in (pairs.rows, pairs.columns)],
+        pairs.quotient(bound.below["orbit_gamma"]),
+    )
+
+
 def _of_inputs(bound: AdversaryBound) -> _Quotient:
-    problem, arrays = bound.problem, bound.below
-    if bound.gamma is not None:
-        sides, gamma = [problem.domain.positives, problem.domain.negatives], bound.gamma
-    else:
-        assert arrays is not None
-        function = Monotone(arrays["certificates"], arrays["generators"])
-        inputs = function.members(arrays["orbit_words"])
-        sides = [inputs[function.values(inputs)], inputs[~function.values(inputs)]]
-        gamma = arrays["orbit_gamma"][function.pair_orbits(*sides)]
+    problem, gamma = bound.problem, bound.gamma
+    sides = [problem.domain.positives, problem.domain.negatives]
     numbers = [_orbits(problem, side) for side in sides]
     sizes = [np.bincount(own) for own in numbers]
     left, right = (

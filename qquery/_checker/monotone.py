@@ -18,11 +18,12 @@ from functools import cached_property
 import numpy as np
 
 from .._errors import CheckError
+from .._invariant.fourier import Stabiliser
+from .._invariant.pairs import PairOrbits
 from .._limits import require
 from .._problems.orbits import MOST_ELEMENTS, WordOrbits, group_elements
-from .._problems.permutations import first_members, orbit_numbers
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, row_keys
-from .adversary import Upper, gamma_bound, widened
+from .adversary import Upper, widened
 from .balls import Ball, FloatBall, root_above
 from .spectra import largest_eigenvalue
 
@@ -46,9 +47,7 @@ class Monotone:
                 f"and at most {MOST_ELEMENTS:,} symmetries."
             )
         self.elements = elements
-        self.orbits = WordOrbits(
-            (2 * elements[:, :, None] + np.arange(2)).reshape(len(elements), -1), n, 2
-        )
+        self.orbits = WordOrbits.of_positions(elements)
         self.typical_positions = np.unique(elements.min(0)).tolist()
 
     def values(self, words: Words | Bools) -> Bools:
@@ -72,32 +71,15 @@ class Monotone:
             raise CheckError(f"The function has more than {_MOST_ORBITS:,} orbits of inputs.")
         return words
 
-    def members(self, words: Words) -> Words:
-        """The words' orbits, in lexicographic order."""
-        require("domain", sum(map(self.orbits.size, words)), "Listing these orbits")
-        return self.orbits.words(np.unique(np.concatenate([self.orbits.images(w) for w in words])))
+    @cached_property
+    def stabilisers(self) -> dict[int, Stabiliser]:
+        """Under one position of each orbit."""
+        return {j: Stabiliser(self.elements, j) for j in self.typical_positions}
 
-    def pair_orbits(self, rows: Words, columns: Words) -> Ints:
-        """The orbit of each cell, numbered in the order of their first cells."""
-        require("memory", 60 * len(rows) * len(columns), "The pairs of these orbits")
-        images = (
-            [RowIndex(side).find(side.take(g, 1)).astype(np.int32) for side in (rows, columns)]
-            for g in self.generators
-        )
-        numbers = orbit_numbers(
-            len(rows) * len(columns), ((x[:, None] * len(columns) + y).ravel() for x, y in images)
-        )
-        rank = np.argsort(np.argsort(first_members(numbers))).astype(np.int32)
-        return rank[numbers].reshape(len(rows), len(columns))
-
-    def lower(self, words: Words, gamma: Floats, kind: type[Ball] = FloatBall) -> float:
-        """Γ lives on the orbits of the words, and has one value for each orbit of its cells."""
-        inputs = self.members(words)
-        rows, columns = inputs[self.values(inputs)], inputs[~self.values(inputs)]
-        cells = self.pair_orbits(rows, columns)
-        if len(gamma) != cells.max(initial=-1) + 1:
-            raise CheckError("Γ does not have one value for each orbit of pairs.")
-        return gamma_bound(rows, columns, gamma[cells], kind, self.typical_positions)
+    def pair_orbits(self, words: Words) -> PairOrbits:
+        """Between the positive and the negative inputs in the orbits of these words."""
+        positive = self.values(words)
+        return PairOrbits(self.elements, self.orbits, words[positive], words[~positive])
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._invariant.blocks import decompose, permutation_matrix
 from .._problems.permutations import first_members, orbit_numbers
 from .._runtime import check_time
 from .._types import Floats, Ints
-from .blocks import decompose, permutation_matrix
 
 
 @dataclass(frozen=True)

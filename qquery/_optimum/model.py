@@ -17,10 +17,10 @@ from scipy import sparse
 from .._adversary.estimate import Estimate
 from .._adversary.solution import gram_factor
 from .._checker.errors import term_count
-from .._conic.blocks import Block, Decomposition, decompose
 from .._conic.dense_cone import DenseCone
 from .._conic.interior import Iterate, iterates
 from .._conic.program import ConicProgram, Start
+from .._invariant.blocks import Block, Decomposition, decompose
 from .._problems.permutations import first_members, orbit_numbers, stabiliser, transversal
 from .._problems.problem import Problem
 from .._runtime import check_time

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._types import SYMBOL, Bools, Ints, Words
+from .._types import SYMBOL, Bools, Ints, RowIndex, Words
 
 MOST_ELEMENTS = 50_000
 
@@ -27,6 +27,19 @@ def group_elements(generators: Sequence[Ints], degree: int) -> Ints | None:
     return np.vstack(levels)
 
 
+def generating_set(elements: Ints) -> list[Ints]:
+    """A few of a listed group's elements that generate it."""
+    generators: list[Ints] = []
+    shuffled = np.random.default_rng(0).permutation(elements)
+    reached: Ints = np.arange(elements.shape[1])[None]
+    while len(reached) < len(elements):
+        generators.append(shuffled[RowIndex(reached).find(shuffled).argmin()])
+        closure = group_elements(generators, elements.shape[1])
+        assert closure is not None
+        reached = closure
+    return generators
+
+
 class WordOrbits:
     """The action of a listed group, given as permutations of literals, on whole words."""
 
@@ -36,6 +49,12 @@ class WordOrbits:
         self._places = alphabet ** np.arange(positions - 1, -1, -1)
         worth = (self._places[:, None] * np.arange(alphabet)).ravel().astype(kind)
         self._worth = np.ascontiguousarray(worth[elements].T).reshape(positions, alphabet, -1)
+
+    @classmethod
+    def of_positions(cls, elements: Ints) -> "WordOrbits":
+        """For permutations of the positions of words of bits."""
+        literals = (2 * elements[:, :, None] + np.arange(2)).reshape(len(elements), -1)
+        return cls(literals, elements.shape[1], 2)
 
     def codes(self, words: Words) -> Ints:
         return np.asarray(words @ self._places)

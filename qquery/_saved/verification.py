@@ -18,6 +18,7 @@ from .._checker.adversary import (
 from .._checker.balls import Ball, FloatBall, IntegerBall
 from .._checker.flows import complexity_bound, energy_bound, payment_bound
 from .._checker.monotone import Monotone, Polynomials
+from .._checker.orbit_gamma import orbit_gamma_bound
 from .._errors import CheckError, InputError
 from .._learning_graphs.graph import LearningGraph
 from .._learning_graphs.skeleton import Flows
@@ -238,7 +239,8 @@ def _monotone(archive: Archive, wanted: Problem | None, kind: type[Ball]) -> Ver
         words = archive.integers("orbit_words", 2, None, n).astype(SYMBOL)
         if not len(words):
             raise InputError("The array orbit_words is empty.")
-        lower = function.lower(words, _signed(archive, archive.reals("orbit_gamma", None)), kind)
+        gamma = _signed(archive, archive.reals("orbit_gamma", None))
+        lower = orbit_gamma_bound(function, words, gamma, kind)
     if "cases" in archive:
         polynomials = Polynomials(
             function, archive.number("degree"), int(archive.integers("sides", 3, least=1))

@@ -12,7 +12,7 @@ from qquery._adversary.solvers.active import ActiveOrbits
 from qquery._adversary.solvers.bracket import Bracket, compact_function
 from qquery._adversary.solvers.orbit_model import OrbitModel
 from qquery._adversary.solvers.small_side import SmallSide
-from qquery._conic.blocks import decompose, permutation_matrix
+from qquery._invariant.blocks import decompose, permutation_matrix
 from qquery._runtime import Deadline
 
 GROUPS = {  # generators, and the number of imaginary units in the largest type

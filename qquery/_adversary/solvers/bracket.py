@@ -17,22 +17,27 @@ from scipy import sparse
 from ..._checker.monotone import Monotone, Polynomials
 from ..._errors import CheckError, LimitError
 from ..._learning_graphs.best import best_plain_graph
+from ..._limits import limit
 from ..._problems.minimal import monotone_certificates
-from ..._problems.permutations import first_members
 from ..._problems.problem import Problem
 from ..._problems.symmetry import position_permutation
 from ..._runtime import Deadline, OutOfTime, progress
-from ..._types import row_keys
+from ..._types import Floats, Words
 from ..blocks import side_ranks
 from ..bound import GRACE, AdversaryBound, combined
 from ..solution import adversary_lower_bound
-from .candidates import listed_orbits, monotone_orbits
+from .candidates import listed_orbits
 from .chosen import Chooser, Chosen
 from .polynomial import PolynomialModel, improving, polynomial_estimate
+from .search import OrbitWitness, Search
 
 _MOST_ORBITS = 50_000
 _QUICK = 5.0
 """Seconds of work on the upper end that need not wait for the lower."""
+_UPPER_SHARE = 8
+"""The upper end may take this many times as long as the lower end has had."""
+_BYTES_WRITTEN_OUT = 100
+"""For each entry of a sparse Γ, with its copies."""
 
 
 def compact_function(problem: Problem) -> Monotone | None:
@@ -76,36 +81,59 @@ class Bracket:
             with suppress(OutOfTime), deadline.enforced(GRACE):
                 self._narrow(gap, deadline)
         except KeyboardInterrupt:
-            return replace(self.bound, interrupted=True)
-        return self.bound
+            self.bound = replace(self.bound, interrupted=True)
+        return self._with_gamma()
 
     def _narrow(self, gap: float, deadline: Deadline) -> None:
-        found = monotone_orbits(self.function) if self.function else listed_orbits(self.problem)
-        chooser = Chooser(self.problem, found, found.sensitive_weights(), self.nonnegative)
-        rounds = chooser.rounds(
-            deadline.part(1, GRACE / 2), max(gap / 30, 1e-4) if self.function else gap / 2
-        )
+        if self.function:
+            self._narrow_monotone(self.function, gap, deadline)
+        else:
+            self._narrow_listed(gap, deadline)
+
+    def _narrow_listed(self, gap: float, deadline: Deadline) -> None:
+        chooser = Chooser(self.problem, listed_orbits(self.problem), self.nonnegative)
+        rounds = chooser.rounds(deadline.part(1, GRACE / 2), gap / 2)
         if first := next(rounds, None):
-            self._keep(self._below(first, found.words), deadline)
+            self._keep_chosen(first, deadline)
+        with suppress(LimitError), deadline.part(0.5).enforced(GRACE):
+            graph = best_plain_graph(self.problem)
+            graph.validate(self.problem)
+            self._keep(replace(self.bound, upper=graph.complexity, graph=graph), deadline)
+        while self.bound.gap > gap and (chosen := next(rounds, None)):
+            self._keep_chosen(chosen, deadline)
+
+    def _narrow_monotone(self, function: Monotone, gap: float, deadline: Deadline) -> None:
+        written_out = (
+            limit("memory") / _BYTES_WRITTEN_OUT if self.problem.domain.listable else np.inf
+        )
+        search = Search(function, self.nonnegative, written_out)
+        witnesses = search.witnesses(deadline.part(1, GRACE / 2), gap)
+        if first := next(witnesses, None):
+            self._keep_orbits(first, deadline)
         ladder, spent = list(self._ladder()), 0.0
-        if not self.function:
-            with suppress(LimitError), deadline.part(0.5).enforced(GRACE):
-                graph = best_plain_graph(self.problem)
-                graph.validate(self.problem)
-                self._keep(replace(self.bound, upper=graph.complexity, graph=graph), deadline)
         while self.bound.gap > gap:
             ladder = [rung for rung in ladder if rung.seconds <= 0.7 * deadline.left + GRACE / 2]
-            if not ladder or ladder[0].seconds > max(_QUICK, 3 * spent):
+            if not ladder or ladder[0].seconds > max(_QUICK, _UPPER_SHARE * spent):
                 started = monotonic()
-                if chosen := next(rounds, None):
-                    self._keep(self._below(chosen, found.words), deadline)
+                if witness := next(witnesses, None):
+                    self._keep_orbits(witness, deadline)
                     spent += monotonic() - started
                     continue
             if not ladder:
                 return
             rung = ladder.pop(0)
-            if (reached := self._above(rung, gap, deadline)) and rung.bits == 2:
-                chooser.suggest(np.array([reached.get(row.tobytes(), 0.0) for row in found.words]))
+            if (weights := self._above(rung, gap, deadline)) and rung.bits == 2:
+                search.suggest(weights)
+
+    def _keep_orbits(self, witness: OrbitWitness, deadline: Deadline) -> None:
+        below = self.named | {"orbit_words": witness.words, "orbit_gamma": witness.gamma}
+        self._keep(replace(self.bound, lower=witness.lower, below=below), deadline)
+
+    def _keep_chosen(self, chosen: Chosen, deadline: Deadline) -> None:
+        part, values = chosen.model.problem.domain, chosen.model.gamma(chosen.point)
+        gamma = self._placed(part.positives, part.negatives, values)
+        lower = adversary_lower_bound(self.problem, gamma)
+        self._keep(replace(self.bound, lower=lower, gamma=gamma), deadline)
 
     def _keep(self, new: AdversaryBound, deadline: Deadline) -> None:
         self.bound = combined(self.bound, new)
@@ -147,25 +175,21 @@ class Bracket:
                 self._keep(replace(self.bound, upper=upper, above=self.named | arrays), deadline)
         return best.weights if best else {}
 
-    def _below(self, chosen: Chosen, words: Any) -> AdversaryBound:
-        part, values = chosen.model.problem.domain, chosen.model.gamma(chosen.point)
-        domain, gamma, below = self.problem.domain, None, None
-        if domain.listable:
-            rows, columns = (
-                side_ranks(self.problem)[domain.find(s)] for s in (part.positives, part.negatives)
-            )
-            cells = rows.repeat(len(columns)), np.tile(columns, len(rows))
-            gamma = sparse.csr_array(
-                (values.ravel(), cells), (len(domain.positives), len(domain.negatives))
-            )
-        if self.function:
-            order = np.ix_(
-                *(np.argsort(row_keys(side)) for side in (part.positives, part.negatives))
-            )
-            first = np.sort(first_members(chosen.model.pair_orbits[order].ravel()))
-            own, by_orbit = words[chosen.orbits], values[order].ravel()[first]
-            below = self.named | {"orbit_words": own, "orbit_gamma": by_orbit}
-            lower = self.function.lower(own, by_orbit)
-        else:
-            lower = adversary_lower_bound(self.problem, gamma)
-        return replace(self.bound, lower=lower, gamma=gamma, below=below)
+    def _with_gamma(self) -> AdversaryBound:
+        """Where the inputs are listed, a compact Γ is also given on them."""
+        below = self.bound.below or {}
+        if not (self.function and self.problem.domain.listable and "orbit_gamma" in below):
+            return self.bound
+        pairs = self.function.pair_orbits(below["orbit_words"])
+        values = below["orbit_gamma"][pairs.between(pairs.rows.codes, pairs.columns.codes)]
+        return replace(
+            self.bound, gamma=self._placed(pairs.rows.words, pairs.columns.words, values)
+        )
+
+    def _placed(self, positives: Words, negatives: Words, values: Floats) -> Any:
+        """A sparse Γ on the whole domain, with these values between these inputs."""
+        domain, ranks = self.problem.domain, side_ranks(self.problem).astype(np.int32)
+        rows, columns = ranks[domain.find(positives)], ranks[domain.find(negatives)]
+        cells = rows.repeat(len(columns)), np.tile(columns, len(rows))
+        shape = len(domain.positives), len(domain.negatives)
+        return sparse.csr_array((values.ravel(), cells), shape)

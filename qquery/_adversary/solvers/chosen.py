@@ -1,8 +1,8 @@
 """Lower bounds from the SDP of a few orbits of inputs, which is a smaller problem of the same kind.
 
-The first choice goes by given weights. After each solve, the orbits without weight leave, and those
-come in whose constraint the solution violates most for their size: for an input t, the vectors of
-the other side leave it a norm of at least 1ᵀ·M_t⁻¹·1, as in the small-side form.
+The first choice goes by the sensitivity of the inputs. After each solve, the orbits without weight
+leave, and those come in whose constraint the solution violates most for their size: for an input t,
+the vectors of the other side leave it a norm of at least 1ᵀ·M_t⁻¹·1, as in the small-side form.
 """
 
 from collections.abc import Iterator
@@ -36,7 +36,6 @@ _CROWDED_SHARE = 0.15
 
 @dataclass(frozen=True)
 class Chosen:
-    orbits: Ints
     model: OrbitModel
     point: Iterate
     """At the end, or as far as the time allowed."""
@@ -59,15 +58,9 @@ def part_of(problem: Problem, found: OrbitList, chosen: Ints) -> OrbitModel:
 
 
 class Chooser:
-    def __init__(
-        self, problem: Problem, found: OrbitList, weights: Floats, nonnegative: bool
-    ) -> None:
+    def __init__(self, problem: Problem, found: OrbitList, nonnegative: bool) -> None:
         self.problem, self.found, self.nonnegative = problem, found, nonnegative
-        self.weights, self.order = weights, int(found.sizes.max())
-
-    def suggest(self, weights: Floats) -> None:
-        """Better weights than the first, such as an upper bound's multipliers."""
-        self.weights = weights + 1e-3 * self.weights
+        self.weights, self.order = found.sensitive_weights(), int(found.sizes.max())
 
     def estimate(self, chosen: Ints) -> Estimate:
         sizes, positive = self.found.sizes[chosen], self.found.positive[chosen]
@@ -114,7 +107,7 @@ class Chooser:
             middle, last = _solved(model, gap, deadline)
             if last is None:
                 return
-            yield Chosen(chosen, model, last)
+            yield Chosen(model, last)
             masses = model.masses(last)[model.input_orbits[np.cumsum(found.sizes[chosen]) - 1]]
             crowded = self.estimate(chosen).memory > limit("memory") / 2
             least = max(4 * last.gap, _CROWDED_SHARE * crowded)

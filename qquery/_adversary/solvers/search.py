@@ -1,0 +1,140 @@
+"""Lower bounds for a monotone function, from ever larger choices of orbits.
+
+Short runs of the splitting method steer the exchange of orbits, and a proof is made now and then.
+When the next round would not fit in the time or the memory, long runs finish the last choice.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from time import monotonic
+
+import numpy as np
+
+from ..._checker.monotone import Monotone
+from ..._checker.orbit_gamma import orbit_gamma_bound
+from ..._limits import limit
+from ..._runtime import Deadline, Throttle
+from ..._types import Floats, Words
+from .candidates import monotone_orbits
+from .exchange import Exchange
+from .splitting import Splitting
+
+_FIRST_INPUTS = 1200
+_GROWTH = 1.11
+"""Of each side's budget, from one round to the next."""
+_MOST_RATIO = 5.0
+"""Of the budgets of the two sides."""
+_ROUND = 50
+_FINISH = 400
+"""The steps of a round, and of the first long run."""
+_STRIDE = 20.0
+_ROUNDS_AT_LIMIT = 12
+
+
+@dataclass(frozen=True)
+class OrbitWitness:
+    words: Words
+    gamma: Floats
+    lower: float
+
+
+class Search:
+    """`most_pairs` bounds the pairs of a positive and a negative input that Γ may cover."""
+
+    def __init__(self, function: Monotone, nonnegative: bool, most_pairs: float) -> None:
+        self.function, self.nonnegative = function, nonnegative
+        self.most_pairs = min(most_pairs, limit("steps"))
+        self.found = monotone_orbits(function)
+        self.exchange = Exchange(self.found)
+        self.model: Splitting | None = None
+        self._step_seconds = self._proof_steps = 0.0
+        self._throttle = Throttle()
+
+    def suggest(self, weights: dict[bytes, float]) -> None:
+        """An upper bound's multipliers, under the least word of each orbit."""
+        self.exchange.suggest(np.array([weights.get(w.tobytes(), 0.0) for w in self.found.words]))
+
+    def witnesses(self, deadline: Deadline, gap: float) -> Iterator[OrbitWitness]:
+        """They end with the time, or when a longer run gains less than a tenth of the gap."""
+        yield from self._growing(deadline)
+        steps, best = _FINISH, 0.0
+        while self.model and (steps := min(steps, self._steps_left(deadline))) >= _ROUND:
+            self._run(_strides(steps, [1.5, 3, 3, 1, 0.3]), deadline)
+            yield (witness := self._proven())
+            if witness.lower <= best * (1 + gap / 10):
+                return
+            steps, best = 2 * steps, witness.lower
+
+    def _growing(self, deadline: Deadline) -> Iterator[OrbitWitness]:
+        whole = self.exchange.totals(np.ones(len(self.found.sizes), bool))
+        ratio = np.clip(whole[1] / whole[0], 1 / _MOST_RATIO, _MOST_RATIO)
+        budget = _FIRST_INPUTS * ratio ** np.array([-0.5, 0.5])
+        spent, next_proof, at_limit = 0.0, 0.0, 0
+        while at_limit < _ROUNDS_AT_LIMIT:
+            started, complete = monotonic(), (budget >= whole).all()
+            if complete:
+                self.exchange.take_all()
+            else:
+                self.exchange.advance(budget)
+            self._rebuild()
+            self._run(_strides(_ROUND, [1, 1]), deadline)
+            spent += monotonic() - started
+            if spent >= next_proof and self._steps_left(deadline) > 2 * _FINISH * bool(next_proof):
+                self._run(_strides(_ROUND, [1, 0.4]), deadline)
+                yield self._proven()
+                next_proof = 2 * spent
+            if complete or self._steps_left(deadline) < _FINISH + 2 * _ROUND:
+                break
+            if self._may_grow(budget):
+                budget = budget * _GROWTH
+            else:
+                at_limit += 1
+        self.exchange.drop_idle()
+        self._rebuild()
+
+    def _may_grow(self, budget: Floats) -> bool:
+        """A choice may pass its budget a little, so there is a margin."""
+        assert self.model is not None
+        margin = 1.3 * _GROWTH**2
+        return bool(
+            margin * budget.prod() <= self.most_pairs
+            and margin * self.model.memory <= limit("memory")
+        )
+
+    def _rebuild(self) -> None:
+        chosen = self.exchange.chosen
+        words, masses = self.found.words[chosen], self.exchange.masses[chosen]
+        self.model = Splitting(self.function, words, masses, self.nonnegative, self.model)
+
+    def _run(self, strides: Floats, deadline: Deadline) -> None:
+        model, started = self.model, monotonic()
+        assert model is not None
+        inputs = self.found.sizes[self.exchange.chosen].sum()
+
+        def reported() -> Iterator[float]:
+            for stride in strides:
+                reached = f"{inputs:,} chosen inputs, near {model.value:.4f}"
+                self._throttle.report(f"adversary bound: {reached}", left=deadline.left)
+                yield stride
+
+        model.run(reported())
+        self.exchange.masses[self.exchange.chosen] = model.masses
+        self._step_seconds = (monotonic() - started) / len(strides) + 1e-6
+
+    def _proven(self) -> OrbitWitness:
+        assert self.model is not None
+        started, words = monotonic(), self.found.words[self.exchange.chosen]
+        lower = orbit_gamma_bound(self.function, words, self.model.gamma)
+        self._proof_steps = (monotonic() - started) / self._step_seconds
+        return OrbitWitness(words, self.model.gamma, lower)
+
+    def _steps_left(self, deadline: Deadline) -> int:
+        """Before a proof must start. A proof's time grows somewhat faster than a step's."""
+        steps = 0.95 * deadline.left / self._step_seconds - 1.5 * self._proof_steps
+        return int(min(steps, 1e9))
+
+
+def _strides(count: int, shape: list[float]) -> Floats:
+    """They pass through these multiples of the usual stride."""
+    places = np.linspace(0, len(shape) - 1, count)
+    return np.asarray(_STRIDE * np.exp(np.interp(places, range(len(shape)), np.log(shape))))

@@ -1,0 +1,200 @@
+"""Γ on given orbits of inputs, by the alternating direction method of multipliers.
+
+It maximises aᵀ·Γ·b, such that no block of a corner of Γ∘Δ_j has a singular value above 1. One half of
+a step clips those singular values. The other finds the nearest Γ, which is a division, since every
+cell of a corner holds one unknown. The unit vectors a and b follow Γ by half a step of the power
+method, and the multipliers, which are proportional to them, are rescaled along. Without that, the
+method oscillates. Single precision is enough, because the result is only a proposal.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.lapack import ssyevd
+
+from ..._checker.monotone import Monotone
+from ..._invariant.actions import Action
+from ..._invariant.fourier import Side, Stabiliser, Transform
+from ..._invariant.pairs import OrbitUnion, PairOrbits
+from ..._problems.permutations import first_members
+from ..._runtime import blas_threads, check_time
+from ..._types import Floats, Ints, RowIndex, Words, sibling_ranks
+
+_RELAXATION = 1.8
+_FLOOR = 1e-3
+"""This much weight is spread over all orbits, so that none is lost before its row of Γ has formed."""
+_LARGEST_MOVE = 0.1
+"""Of the logarithm of an entry of a or b, in one step."""
+_SINGLE: Any = np.float32
+
+
+@dataclass(frozen=True)
+class _Indices:
+    """The rows or the columns of a block."""
+
+    orbits: Ints
+    names: Ints
+    """They stay the same when other orbits come or go."""
+
+    @classmethod
+    def of(cls, side: Side, block: int, union: OrbitUnion) -> "_Indices":
+        codes = side.anchors(block).astype(np.int64)
+        names = np.column_stack([codes[:, None].view(np.int16), sibling_ranks(codes)])
+        return cls(union.orbit[union.find(codes)], names)
+
+
+class _Block:
+    """A matrix of norm at most 1 that Γ's block should equal, and the multiplier of that equation."""
+
+    def __init__(self, rows: _Indices, columns: _Indices) -> None:
+        self.rows, self.columns = rows, columns
+        self.clipped = np.zeros((len(rows.names), len(columns.names)), _SINGLE)
+        self.multiplier = self.clipped.copy()
+
+    def inherit(self, old: "_Block") -> None:
+        rows = RowIndex(old.rows.names).find(self.rows.names)
+        columns = RowIndex(old.columns.names).find(self.columns.names)
+        here, there = (
+            np.ix_(rows >= 0, columns >= 0),
+            np.ix_(rows[rows >= 0], columns[columns >= 0]),
+        )
+        self.clipped[here], self.multiplier[here] = old.clipped[there], old.multiplier[there]
+
+    def follow(self, block: Floats) -> None:
+        total = self.multiplier + _RELAXATION * block + (1 - _RELAXATION) * self.clipped
+        wide = total if total.shape[0] <= total.shape[1] else total.T
+        if wide.size:
+            squares, vectors, _ = ssyevd(wide @ wide.T)
+            vectors, excess = vectors[:, squares > 1], 1 - squares[squares > 1] ** -0.5
+            above = (vectors * excess) @ (vectors.T @ wide)
+            self.multiplier = above if wide is total else np.ascontiguousarray(above.T)
+            self.clipped = total - self.multiplier
+
+    def rescale(self, rows: Floats, columns: Floats) -> None:
+        self.multiplier *= rows.astype(_SINGLE)[self.rows.orbits, None]
+        self.multiplier *= columns.astype(_SINGLE)[self.columns.orbits]
+
+
+class _Corner:
+    """`share` is the part of all positions that the corner stands for."""
+
+    def __init__(
+        self, pairs: PairOrbits, sides: tuple[Action, Action], fixing: Stabiliser, share: float
+    ) -> None:
+        rows, columns = sides
+        self.transform = Transform(rows, columns, fixing.representations, _SINGLE)
+        cells = pairs.between(rows.anchor_codes, columns.codes[self.transform.order])
+        self.cells = np.ascontiguousarray(cells.T)
+        weights = np.tile((share * rows.sizes).astype(_SINGLE), columns.size)
+        self.collect = sparse.csc_array(
+            (weights, self.cells.ravel(), np.arange(cells.size + 1, dtype=np.int32)),
+            (pairs.count, cells.size),
+        )
+        self.blocks = [
+            _Block(
+                _Indices.of(self.transform.rows, block, pairs.rows),
+                _Indices.of(self.transform.columns, block, pairs.columns),
+            )
+            for block in range(len(fixing.representations))
+        ]
+
+    def pull(self) -> Floats:
+        """The sum over each unknown's cells of what the blocks would have there."""
+        wanted = [block.clipped - block.multiplier for block in self.blocks]
+        return np.asarray(self.collect @ self.transform.cells(wanted).ravel())
+
+    def follow(self, gamma: Floats) -> None:
+        reached = self.transform.blocks(gamma.astype(_SINGLE).take(self.cells))
+        for block, matrix in zip(self.blocks, reached, strict=True):
+            check_time()
+            block.follow(matrix)
+
+
+class Splitting:
+    """The orbits of the words, starting with these masses, and with what `old` knew of them."""
+
+    def __init__(
+        self,
+        function: Monotone,
+        words: Words,
+        masses: Floats,
+        nonnegative: bool,
+        old: "Splitting | None" = None,
+    ) -> None:
+        self.nonnegative, self.pairs = nonnegative, function.pair_orbits(words)
+        pairs, self.corners = self.pairs, dict[tuple[int, int], _Corner]()
+        for position, fixing in function.stabilisers.items():
+            share = len(np.unique(function.elements[:, position]))
+            for bit in (0, 1):
+                if sides := pairs.corner(fixing.group, position, bit):
+                    self.corners[position, bit] = _Corner(pairs, sides, fixing, share)
+        for key in self.corners.keys() & old.corners.keys() if old else ():
+            assert old is not None
+            for block, before in zip(
+                self.corners[key].blocks, old.corners[key].blocks, strict=True
+            ):
+                block.inherit(before)
+        self.stride: float = old.stride if old else 1.0
+        self._copies = sum(corner.collect.sum(1) for corner in self.corners.values())
+        row, column = np.divmod(first_members(pairs.numbers.ravel()), pairs.numbers.shape[1])
+        column, self._shape = pairs.columns.orbit[column], (len(pairs.rows.sizes), -1)
+        worth = np.bincount(pairs.numbers.ravel()) * np.sqrt(
+            pairs.rows.sizes[row] / pairs.columns.sizes[column]
+        )
+        self._to_quotient = sparse.csr_array(
+            (worth, (row * len(pairs.columns.sizes) + column, np.arange(pairs.count)))
+        )
+        self._places = [RowIndex(words).find(side.typical) for side in (pairs.rows, pairs.columns)]
+        self._vectors = [np.sqrt(masses[own] / masses[own].sum()) for own in self._places]
+        self.gamma, self.value = np.zeros(pairs.count), 0.0
+        """Its corners' norms only tend to 1, so `value` is an estimate."""
+
+    @property
+    def masses(self) -> Floats:
+        """The weight on each word's orbit. Each side has 1 in all."""
+        masses = np.empty(sum(map(len, self._places)))
+        for own, vector in zip(self._places, self._vectors, strict=True):
+            masses[own] = vector**2
+        return masses
+
+    @property
+    def memory(self) -> float:
+        """An estimate of the bytes that a step, the next choice's set-up, or the proof needs."""
+        cells = sum(corner.cells.size for corner in self.corners.values())
+        return 80 * cells + 150 * self.pairs.count
+
+    def run(self, strides: Iterable[float]) -> None:
+        """One step for each. Long strides raise the value, and short ones restore the constraints."""
+        with blas_threads(1):
+            for number, stride in enumerate(strides):
+                self._step(stride, move_masses=number >= 5)
+
+    def _step(self, stride: float, move_masses: bool) -> None:
+        factors = self._moves() if move_masses else [np.ones(len(v)) for v in self._vectors]
+        a, b = self._vectors = list(map(np.multiply, self._vectors, factors))
+        for corner in self.corners.values():
+            for block in corner.blocks:
+                block.rescale(factors[0] * stride / self.stride, factors[1])
+        self.stride, positions = stride, self.pairs.orbits.positions
+        slope = stride * positions * (self._to_quotient.T @ np.outer(a, b).ravel())
+        gamma = (sum(corner.pull() for corner in self.corners.values()) + slope) / self._copies
+        self.gamma = gamma.clip(0) if self.nonnegative else gamma
+        for corner in self.corners.values():
+            corner.follow(self.gamma)
+
+    def _moves(self) -> list[Floats]:
+        """The factors by which the entries of a and of b change."""
+        quotient, (a, b) = (self._to_quotient @ self.gamma).reshape(self._shape), self._vectors
+        self.value, moves = max(float(a @ quotient @ b), 1e-9), []
+        for vector, image, side in (
+            (a, quotient @ b, self.pairs.rows),
+            (b, a @ quotient, self.pairs.columns),
+        ):
+            floor = _FLOOR * np.sqrt(side.sizes) / np.sqrt(side.sizes).sum()
+            excess = image / (self.value * vector) + floor / vector**2 - 1 - _FLOOR
+            move = np.exp((excess / 2).clip(-_LARGEST_MOVE, _LARGEST_MOVE))
+            moves.append(move / np.linalg.norm(vector * move))
+        return moves

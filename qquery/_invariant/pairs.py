@@ -1,0 +1,97 @@
+"""The orbits of pairs of words, found from one row of each orbit without listing the pairs."""
+
+from functools import cached_property
+
+import numpy as np
+
+from .._limits import require
+from .._problems.orbits import WordOrbits, generating_set
+from .._problems.permutations import first_members, orbit_numbers
+from .._runtime import check_time
+from .._types import Floats, Ints, RowIndex, Words
+from .actions import Action, TabledGroup
+
+
+class OrbitUnion:
+    """The orbits of some words, in the order of their least members, and their members in order."""
+
+    def __init__(self, orbits: WordOrbits, words: Words) -> None:
+        self.least: Ints = np.unique([orbits.images(word).min() for word in words])
+        self.typical = orbits.words(self.least)
+        self.sizes = np.array([orbits.size(word) for word in self.typical])
+        require("memory", 40 * orbits.positions * self.sizes.sum(), "Listing these orbits")
+        found = [np.unique(orbits.images(word), return_index=True) for word in self.typical]
+        codes, carriers = (np.concatenate(parts) for parts in zip(*found, strict=True))
+        order = np.argsort(codes)
+        self.codes: Ints = codes[order]
+        self.carriers: Ints = carriers[order]
+        """The number of an element that takes the least member of its orbit to each member."""
+        self.orbit: Ints = np.arange(len(found)).repeat(self.sizes)[order]
+        self.words = orbits.words(self.codes)
+
+    def find(self, codes: Ints) -> Ints:
+        return np.searchsorted(self.codes, codes)
+
+
+class PairOrbits:
+    """They are numbered in the order of their first pairs, with rows and columns in their order.
+
+    The first pair of an orbit lies in the least row of an orbit of rows. So the numbers are known
+    from those rows, where they are the orbits of the row's stabiliser.
+    """
+
+    def __init__(self, elements: Ints, orbits: WordOrbits, rows: Words, columns: Words) -> None:
+        self.elements, self.orbits = elements, orbits
+        self.rows, self.columns = OrbitUnion(orbits, rows), OrbitUnion(orbits, columns)
+        shape = len(self.rows.least), len(self.columns.codes)
+        require("memory", 40 * shape[0] * shape[1], "The pairs of these orbits")
+        self.numbers, self.count = np.empty(shape, np.int32), 0
+        for own, word in zip(self.numbers, self.rows.typical, strict=True):
+            check_time()
+            images = orbits.images(word)
+            fixing = generating_set(elements[images == images[0]])
+            found = orbit_numbers(len(own), (self._pulled(g, self.columns.words) for g in fixing))
+            own[:] = self.count + np.argsort(np.argsort(first_members(found)))[found]
+            self.count += int(found.max()) + 1
+
+    @property
+    def cells(self) -> int:
+        return len(self.rows.codes) * len(self.columns.codes)
+
+    def _pulled(self, element: Ints, words: Words) -> Ints:
+        """The columns that the element takes to these."""
+        return self.columns.find(self.orbits.codes(words[:, element]))
+
+    @cached_property
+    def _inverses(self) -> Ints:
+        return RowIndex(self.elements).find(np.argsort(self.elements, axis=1))
+
+    def between(self, rows: Ints, columns: Ints) -> Ints:
+        """The orbit of each pair of these codes, found a line at a time along the longer side."""
+        numbers, at = np.empty((len(rows), len(columns)), np.int32), self.rows.find(rows)
+        orbit, carriers = self.rows.orbit[at], self.rows.carriers[at]
+        words = self.orbits.words(columns)
+        if len(rows) <= len(columns):
+            for line, own, g in zip(numbers, orbit, self.elements[carriers], strict=True):
+                check_time()
+                line[:] = self.numbers[own, self._pulled(g, words)]
+        else:
+            back, which = np.unique(self._inverses[carriers], return_inverse=True)
+            for line, word in zip(numbers.T, words, strict=True):
+                check_time()
+                pulled = self.columns.find(self.orbits.images(word)[back])
+                line[:] = self.numbers[orbit, pulled[which]]
+        return numbers
+
+    def corner(self, group: TabledGroup, position: int, bit: int) -> tuple[Action, Action] | None:
+        """The rows with this bit at a position that the group fixes, and the columns without it."""
+        rows = self.rows.codes[self.rows.words[:, position] == bit]
+        columns = self.columns.codes[self.columns.words[:, position] != bit]
+        if not len(rows) or not len(columns):
+            return None
+        return Action(group, rows), Action(group, columns)
+
+    def quotient(self, values: Floats) -> Floats:
+        """The matrix with these values on the orbits of pairs, between uniform unit vectors."""
+        sums = [np.bincount(self.columns.orbit, values[row]) for row in self.numbers]
+        return np.asarray(sums * np.sqrt(self.rows.sizes[:, None] / self.columns.sizes))
