@@ -5,8 +5,10 @@ Install the others first, here or in the environment given by --rivals-python:
 """
 
 import argparse
+import re
 import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -22,21 +24,34 @@ def random_bits(n: int) -> str:
 
 
 COLLISION = ",".join(f"{i}-{i + step}" for step in (1, 4) for i in range(9 - step))
-TARGETS = [  # name, problem, gap, and time as a multiple of B
-    ("yardstick (5 bits)", f"bits:{YARDSTICK}", 1e-6, 1 / 100),
-    ("random 5 bits", f"bits:{random_bits(5)}", 1e-6, 1 / 100),
-    ("random 6 bits", f"bits:{random_bits(6)}", 1e-6, 1 / 25),
-    ("random 7 bits", f"bits:{random_bits(7)}", 1e-6, 1),
-    ("threshold:40:7", "threshold:40:7", 1e-6, 1),
-    ("triangle:5", "triangle:5", 1e-6, 1 / 4),
-    ("random 8 bits", f"bits:{random_bits(8)}", 1e-3, 10),
-    ("associativity:3", "associativity:3", 1e-4, 4),
-    ("graph collision on 9 vertices", f"graph-collision:{COLLISION}", 1e-4, 4),
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    problem: str
+    gap: float
+    allowed: float
+    """The time that it may take, in B."""
+    given: float | None = None
+    """Its time limit in B, where it will use all of that."""
+
+
+TARGETS = [
+    Case("yardstick (5 bits)", f"bits:{YARDSTICK}", 1e-6, 1 / 100),
+    Case("random 5 bits", f"bits:{random_bits(5)}", 1e-6, 1 / 100),
+    Case("random 6 bits", f"bits:{random_bits(6)}", 1e-6, 1 / 25),
+    Case("random 7 bits", f"bits:{random_bits(7)}", 1e-6, 1),
+    Case("threshold:40:7", "threshold:40:7", 1e-6, 1),
+    Case("triangle:5", "triangle:5", 1e-6, 1 / 4),
+    Case("random 8 bits", f"bits:{random_bits(8)}", 1e-3, 10),
+    Case("associativity:3", "associativity:3", 1e-4, 4),
+    Case("graph collision on 9 vertices", f"graph-collision:{COLLISION}", 1e-4, 4),
 ]
 RECORDS = [
-    ("triangle:6", "triangle:6", 1e-6, 40),
-    ("triangle:7", "triangle:7", 1e-6, 40),
-    ("triangle:8", "triangle:8", 1e-6, 200),
+    Case("triangle:6", "triangle:6", 1e-6, 40, given=36),
+    Case("triangle:7", "triangle:7", 1e-6, 40, given=36),
+    Case("triangle:8", "triangle:8", 1e-6, 200, given=60),
 ]
 
 
@@ -75,52 +90,44 @@ def rivals(python: str, methods: list[str], timeout: float) -> float:
     return unit
 
 
-def targets(unit: float, cases: list[tuple[str, str, float, float]]) -> None:
-    header("problem", "interval from the saved witnesses", "gap", "seconds", "in B", "target", "MB")
-    for name, problem, gap, allowed in cases:
-        with tempfile.TemporaryDirectory() as folder:
-            saved = Path(folder, "bound.npz")
-            run = measure(
-                [
-                    *QQUERY,
-                    "adv",
-                    problem,
-                    "--gap",
-                    gap,
-                    "--time-limit",
-                    max(60, allowed * unit),
-                    "--save",
-                    saved,
-                    "--json",
-                ]
-            )
-            found = qquery.verify(saved)
+def targets(unit: float, cases: list[Case], folder: Path) -> None:
+    titles = "interval from the saved witnesses", "gap", "seconds", "in B", "target", "MB"
+    header("problem", *titles, "seconds to verify")
+    for case in cases:
+        saved = folder / (re.sub(r"\W+", "-", case.name) + ".npz")
+        limit = max(60, (case.given or case.allowed) * unit)
+        options = "--gap", case.gap, "--time-limit", limit, "--save", saved, "--json"
+        run = measure([*QQUERY, "adv", case.problem, *options], 2 * limit)
+        checking, found = timed(qquery.verify, saved, problem=qquery.load_problem(case.problem))
         assert found.valid and found.lower is not None
         seconds = run.seconds
-        if (
-            problem.startswith("bits") and allowed < 1
-        ):  # these targets are for the call, without starting Python
+        if case.problem.startswith("bits") and case.allowed < 1:  # without starting Python
             seconds = min(
-                timed(qquery.adversary_bound, qquery.load_problem(problem))[0] for _ in range(3)
+                timed(qquery.adversary_bound, qquery.load_problem(case.problem))[0]
+                for _ in range(3)
             )
-        interval, reached = f"[{found.lower:.7f}, {found.upper:.7f}]", 1 - found.lower / found.upper
         row(
-            name,
-            interval,
-            reached,
-            seconds,
+            case.name,
+            f"[{found.lower:.7f}, {found.upper:.7f}]",
+            1 - found.lower / found.upper,
+            round(seconds) if seconds > 100 else seconds,
             seconds / unit,
-            f"{gap:g} in {allowed:g} B",
+            f"{case.allowed:g} B" if case.given else f"{case.gap:g} in {case.allowed:g} B",
             run.megabytes,
+            checking,
         )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="no rival but the textbook model")
-    parser.add_argument("--records", action="store_true", help="also triangle:6 to 8, for hours")
+    parser.add_argument("--records", action="store_true", help="also triangle:6 to 8, for an hour")
+    parser.add_argument("--keep", type=Path, help="a folder in which to keep the witnesses")
     parser.add_argument("--rivals-python", default=sys.executable)
     parser.add_argument("--timeout", type=float, default=120, help="seconds for each rival")
     given = parser.parse_args()
     unit = rivals(given.rivals_python, [] if given.quick else RIVALS, given.timeout)
-    targets(unit, TARGETS + RECORDS * given.records)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = given.keep or Path(scratch)
+        folder.mkdir(parents=True, exist_ok=True)
+        targets(unit, TARGETS + RECORDS * given.records, folder)

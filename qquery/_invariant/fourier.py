@@ -72,10 +72,12 @@ class Side:
                 for kind, own in zip(action.kinds, self.fixed, strict=True)
             ]
         )
-        self.starts = np.vstack([np.zeros_like(widths[0]), widths.cumsum(0)])
-
-    def place(self, kind: int, block: int) -> slice:
-        return slice(*self.starts[kind : kind + 2, block])
+        ends = widths.cumsum(0)
+        self.sizes: list[int] = ends[-1].tolist()
+        self.places = [
+            list(map(slice, starts, stops))
+            for starts, stops in zip((ends - widths).tolist(), ends.tolist(), strict=True)
+        ]
 
     def anchors(self, block: int) -> Ints:
         """The code of the anchor that each index of the block belongs to."""
@@ -115,7 +117,7 @@ class Transform:
         ]
 
     def blocks(self, cells: Floats) -> list[Floats]:
-        anchors, heights, widths = cells.shape[1], self.rows.starts[-1], self.columns.starts[-1]
+        anchors, heights, widths = cells.shape[1], self.rows.sizes, self.columns.sizes
         turned = [
             np.empty((r.dimension, width, anchors), self.number)
             for r, width in zip(self.irreducibles, widths, strict=True)
@@ -123,13 +125,13 @@ class Transform:
         for k, (kind, basis) in enumerate(zip(self.columns.action.kinds, self._bases, strict=True)):
             product, at = (basis @ cells[kind.points].reshape(basis.shape[1], -1)).ravel(), 0
             for b, whole in enumerate(turned):
-                part = whole[:, self.columns.place(k, b)]
+                part = whole[:, self.columns.places[k][b]]
                 part[:] = product[at : (at := at + part.size)].reshape(part.shape)
         blocks = [np.empty(shape, self.number) for shape in zip(heights, widths, strict=True)]
         for b, (block, whole) in enumerate(zip(blocks, turned, strict=True)):
             by_anchor = np.ascontiguousarray(whole.transpose(0, 2, 1))
             for k, kind in enumerate(self.rows.action.kinds):
-                if (part := block[self.rows.place(k, b)]).size:
+                if (part := block[self.rows.places[k][b]]).size:
                     own = by_anchor[:, kind.orbits].reshape(len(whole), -1)
                     np.dot(self._at_anchors[k][b].T, own, out=part.reshape(-1, own.shape[1]))
         return blocks
@@ -140,14 +142,14 @@ class Transform:
         for b, (block, r) in enumerate(zip(blocks, self.irreducibles, strict=True)):
             by_anchor = np.zeros((r.dimension, anchors, block.shape[1]), self.number)
             for k, kind in enumerate(self.rows.action.kinds):
-                if (part := block[self.rows.place(k, b)]).size:
+                if (part := block[self.rows.places[k][b]]).size:
                     back = self._at_anchors[k][b] * (r.copies / len(kind.carriers))
                     own = back @ part.reshape(back.shape[1], -1)
                     by_anchor[:, kind.orbits] = own.reshape(r.dimension, kind.count, -1)
             turned.append(np.ascontiguousarray(by_anchor.transpose(0, 2, 1)))
         cells = np.empty((len(self.order), anchors), self.number)
         for k, (kind, basis) in enumerate(zip(self.columns.action.kinds, self._bases, strict=True)):
-            parts = [whole[:, self.columns.place(k, b)].ravel() for b, whole in enumerate(turned)]
+            parts = [whole[:, self.columns.places[k][b]].ravel() for b, whole in enumerate(turned)]
             product = np.concatenate(parts).reshape(len(basis), -1)
             np.dot(basis.T, product, out=cells[kind.points].reshape(basis.shape[1], -1))
         return cells

@@ -1,8 +1,8 @@
 """An interval for a problem that is too large to solve whole.
 
-The SDP of some orbits of inputs gives the lower end. The upper end comes from polynomials of rising
-degree if the function is monotone, and else from a learning graph. The two take turns, so that
-neither waits long for the other.
+Γ on some orbits of inputs gives the lower end. If the function is monotone, the splitting method finds
+it, and polynomials of rising degree give the upper end. The two take turns, so that neither waits long
+for the other. Otherwise the interior-point method finds Γ, and a learning graph gives the upper end.
 """
 
 from collections.abc import Iterator
@@ -78,17 +78,15 @@ class Bracket:
 
     def narrowed(self, gap: float, deadline: Deadline) -> AdversaryBound:
         try:
-            with suppress(OutOfTime), deadline.enforced(GRACE):
-                self._narrow(gap, deadline)
+            with suppress(OutOfTime):
+                if self.function:
+                    self._narrow_monotone(self.function, gap, deadline)
+                else:
+                    with deadline.enforced(GRACE):
+                        self._narrow_listed(gap, deadline)
         except KeyboardInterrupt:
             self.bound = replace(self.bound, interrupted=True)
         return self._with_gamma()
-
-    def _narrow(self, gap: float, deadline: Deadline) -> None:
-        if self.function:
-            self._narrow_monotone(self.function, gap, deadline)
-        else:
-            self._narrow_listed(gap, deadline)
 
     def _narrow_listed(self, gap: float, deadline: Deadline) -> None:
         chooser = Chooser(self.problem, listed_orbits(self.problem), self.nonnegative)
@@ -106,10 +104,16 @@ class Bracket:
         written_out = (
             limit("memory") / _BYTES_WRITTEN_OUT if self.problem.domain.listable else np.inf
         )
-        search = Search(function, self.nonnegative, written_out)
-        witnesses = search.witnesses(deadline.part(1, GRACE / 2), gap)
-        if first := next(witnesses, None):
-            self._keep_orbits(first, deadline)
+        with deadline.enforced(2 * GRACE):  # listing the orbits of a large group takes seconds
+            search = Search(function, self.nonnegative, written_out)
+            witnesses = search.witnesses(deadline.part(1, GRACE / 2), gap)
+            self._keep_orbits(next(witnesses), deadline)
+        with deadline.enforced(GRACE):
+            self._take_turns(search, witnesses, gap, deadline)
+
+    def _take_turns(
+        self, search: Search, witnesses: Iterator[OrbitWitness], gap: float, deadline: Deadline
+    ) -> None:
         ladder, spent = list(self._ladder()), 0.0
         while self.bound.gap > gap:
             ladder = [rung for rung in ladder if rung.seconds <= 0.7 * deadline.left + GRACE / 2]

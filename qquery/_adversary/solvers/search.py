@@ -5,13 +5,16 @@ When the next round would not fit in the time or the memory, long runs finish th
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from time import monotonic
 
 import numpy as np
 
 from ..._checker.monotone import Monotone
 from ..._checker.orbit_gamma import orbit_gamma_bound
+from ..._errors import LimitError
 from ..._limits import limit
 from ..._runtime import Deadline, Throttle
 from ..._types import Floats, Words
@@ -20,14 +23,15 @@ from .exchange import Exchange
 from .splitting import Splitting
 
 _FIRST_INPUTS = 1200
-_GROWTH = 1.11
+"""On each side. It is fewer with a small group, which saves less work."""
+_GROWTH = 1.15
 """Of each side's budget, from one round to the next."""
 _MOST_RATIO = 5.0
 """Of the budgets of the two sides."""
-_ROUND = 50
-_FINISH = 400
+_ROUND = 100
+_FINISH = 500
 """The steps of a round, and of the first long run."""
-_STRIDE = 20.0
+_STRIDE = 30.0
 _ROUNDS_AT_LIMIT = 12
 
 
@@ -56,19 +60,25 @@ class Search:
 
     def witnesses(self, deadline: Deadline, gap: float) -> Iterator[OrbitWitness]:
         """They end with the time, or when a longer run gains less than a tenth of the gap."""
-        yield from self._growing(deadline)
-        steps, best = _FINISH, 0.0
-        while self.model and (steps := min(steps, self._steps_left(deadline))) >= _ROUND:
-            self._run(_strides(steps, [1.5, 3, 3, 1, 0.3]), deadline)
+        witnesses = chain(self._growing(deadline), self._finishing(deadline, gap))
+        yield next(witnesses)
+        with suppress(LimitError):
+            yield from witnesses
+
+    def _finishing(self, deadline: Deadline, gap: float) -> Iterator[OrbitWitness]:
+        steps, best = min(_FINISH, self._steps_left(deadline)), 0.0
+        while steps >= _ROUND / 2:
+            self._run(_strides(steps, [1.2, 2, 2, 0.8, 0.25]), deadline)
             yield (witness := self._proven())
-            if witness.lower <= best * (1 + gap / 10):
+            if witness.lower <= best * (1 + gap / 10) or self._steps_left(deadline) < steps:
                 return
-            steps, best = 2 * steps, witness.lower
+            steps, best = min(2 * steps, self._steps_left(deadline)), witness.lower
 
     def _growing(self, deadline: Deadline) -> Iterator[OrbitWitness]:
         whole = self.exchange.totals(np.ones(len(self.found.sizes), bool))
         ratio = np.clip(whole[1] / whole[0], 1 / _MOST_RATIO, _MOST_RATIO)
-        budget = _FIRST_INPUTS * ratio ** np.array([-0.5, 0.5])
+        first = min(_FIRST_INPUTS, 40 * np.sqrt(len(self.function.elements)))
+        budget = first * ratio ** np.array([-0.5, 0.5])
         spent, next_proof, at_limit = 0.0, 0.0, 0
         while at_limit < _ROUNDS_AT_LIMIT:
             started, complete = monotonic(), (budget >= whole).all()
@@ -79,10 +89,10 @@ class Search:
             self._rebuild()
             self._run(_strides(_ROUND, [1, 1]), deadline)
             spent += monotonic() - started
-            if spent >= next_proof and self._steps_left(deadline) > 2 * _FINISH * bool(next_proof):
-                self._run(_strides(_ROUND, [1, 0.4]), deadline)
+            if not next_proof or (spent >= next_proof and self._steps_left(deadline) > 2 * _FINISH):
+                self._run(_strides(_ROUND, [1, 0.3]), deadline)
                 yield self._proven()
-                next_proof = 2 * spent
+                next_proof = 2 * spent + 1e-3
             if complete or self._steps_left(deadline) < _FINISH + 2 * _ROUND:
                 break
             if self._may_grow(budget):
@@ -110,23 +120,19 @@ class Search:
         model, started = self.model, monotonic()
         assert model is not None
         inputs = self.found.sizes[self.exchange.chosen].sum()
-
-        def reported() -> Iterator[float]:
-            for stride in strides:
-                reached = f"{inputs:,} chosen inputs, near {model.value:.4f}"
-                self._throttle.report(f"adversary bound: {reached}", left=deadline.left)
-                yield stride
-
-        model.run(reported())
+        for value in model.steps(strides):
+            reached = f"{inputs:,} chosen inputs, near {value:.4f}"
+            self._throttle.report(f"adversary bound: {reached}", left=deadline.left)
         self.exchange.masses[self.exchange.chosen] = model.masses
         self._step_seconds = (monotonic() - started) / len(strides) + 1e-6
 
     def _proven(self) -> OrbitWitness:
         assert self.model is not None
         started, words = monotonic(), self.found.words[self.exchange.chosen]
-        lower = orbit_gamma_bound(self.function, words, self.model.gamma)
+        gamma = self.model.gamma.astype(np.float32).astype(float)  # so that its file is smaller
+        lower = orbit_gamma_bound(self.function, words, gamma)
         self._proof_steps = (monotonic() - started) / self._step_seconds
-        return OrbitWitness(words, self.model.gamma, lower)
+        return OrbitWitness(words, gamma, lower)
 
     def _steps_left(self, deadline: Deadline) -> int:
         """Before a proof must start. A proof's time grows somewhat faster than a step's."""

@@ -7,7 +7,7 @@ method, and the multipliers, which are proportional to them, are rescaled along.
 method oscillates. Single precision is enough, because the result is only a proposal.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,10 +24,10 @@ from ..._runtime import blas_threads, check_time
 from ..._types import Floats, Ints, RowIndex, Words, sibling_ranks
 
 _RELAXATION = 1.8
-_FLOOR = 1e-3
-"""This much weight is spread over all orbits, so that none is lost before its row of Γ has formed."""
 _LARGEST_MOVE = 0.1
 """Of the logarithm of an entry of a or b, in one step."""
+_SETTLING = 5
+"""The first steps of a run leave a and b alone."""
 _SINGLE: Any = np.float32
 
 
@@ -166,14 +166,21 @@ class Splitting:
         cells = sum(corner.cells.size for corner in self.corners.values())
         return 80 * cells + 150 * self.pairs.count
 
-    def run(self, strides: Iterable[float]) -> None:
-        """One step for each. Long strides raise the value, and short ones restore the constraints."""
-        with blas_threads(1):
-            for number, stride in enumerate(strides):
-                self._step(stride, move_masses=number >= 5)
+    def steps(self, strides: Floats) -> Iterator[float]:
+        """One for each stride, with the value that it reaches.
 
-    def _step(self, stride: float, move_masses: bool) -> None:
-        factors = self._moves() if move_masses else [np.ones(len(v)) for v in self._vectors]
+        Long strides raise the value, and short ones restore the constraints. A little weight is
+        spread over all orbits, so that none is lost before its row of Γ has formed. That costs the
+        same share of the value, so it is less in a longer run.
+        """
+        floor = 10 / len(strides) ** 2
+        still = [np.ones(len(vector)) for vector in self._vectors]
+        for number, stride in enumerate(strides):
+            with blas_threads(1):
+                self._step(stride, still if number < _SETTLING else self._moves(floor))
+            yield self.value
+
+    def _step(self, stride: float, factors: list[Floats]) -> None:
         a, b = self._vectors = list(map(np.multiply, self._vectors, factors))
         for corner in self.corners.values():
             for block in corner.blocks:
@@ -185,7 +192,7 @@ class Splitting:
         for corner in self.corners.values():
             corner.follow(self.gamma)
 
-    def _moves(self) -> list[Floats]:
+    def _moves(self, floor: float) -> list[Floats]:
         """The factors by which the entries of a and of b change."""
         quotient, (a, b) = (self._to_quotient @ self.gamma).reshape(self._shape), self._vectors
         self.value, moves = max(float(a @ quotient @ b), 1e-9), []
@@ -193,8 +200,8 @@ class Splitting:
             (a, quotient @ b, self.pairs.rows),
             (b, a @ quotient, self.pairs.columns),
         ):
-            floor = _FLOOR * np.sqrt(side.sizes) / np.sqrt(side.sizes).sum()
-            excess = image / (self.value * vector) + floor / vector**2 - 1 - _FLOOR
+            spread = floor * np.sqrt(side.sizes) / np.sqrt(side.sizes).sum()
+            excess = image / (self.value * vector) + spread / vector**2 - 1 - floor
             move = np.exp((excess / 2).clip(-_LARGEST_MOVE, _LARGEST_MOVE))
             moves.append(move / np.linalg.norm(vector * move))
         return moves
