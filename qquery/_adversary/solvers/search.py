@@ -33,6 +33,8 @@ _FINISH = 500
 """The steps of a round, and of the first long run."""
 _STRIDE = 30.0
 _ROUNDS_AT_LIMIT = 12
+_LEAST_GAIN = 2e-5
+"""For less than this share of the value, it does not pay to double a run again."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Search:
         self.exchange.suggest(np.array([weights.get(w.tobytes(), 0.0) for w in self.found.words]))
 
     def witnesses(self, deadline: Deadline, gap: float) -> Iterator[OrbitWitness]:
-        """They end with the time, or when a longer run gains less than a tenth of the gap."""
+        """They end with the time, or when a longer run gains too little for this gap."""
         witnesses = chain(self._growing(deadline), self._finishing(deadline, gap))
         yield next(witnesses)
         with suppress(LimitError):
@@ -70,7 +72,8 @@ class Search:
         while steps >= _ROUND / 2:
             self._run(_strides(steps, [1.2, 2, 2, 0.8, 0.25]), deadline)
             yield (witness := self._proven())
-            if witness.lower <= best * (1 + gap / 10) or self._steps_left(deadline) < steps:
+            stalled = witness.lower <= best * (1 + max(gap / 10, _LEAST_GAIN))
+            if stalled or self._steps_left(deadline) < steps:
                 return
             steps, best = min(2 * steps, self._steps_left(deadline)), witness.lower
 
