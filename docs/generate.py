@@ -9,7 +9,7 @@ import qquery
 from qquery._cli.parser import EXPERIMENT_HELP, EXPERIMENT_OPTIONS
 from qquery._commands.registry import COMMANDS, Option
 from qquery._limits import DEFAULTS
-from qquery._readers.names import CATALOGUE
+from qquery._readers.names import meanings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -57,10 +57,7 @@ def limits() -> str:
 
 
 def problems() -> str:
-    rows = (
-        f"| `{':'.join(filter(None, [name, family.arguments]))}` | {family.meaning} |\n"
-        for name, family in CATALOGUE.items()
-    )
+    rows = (f"| `{usage}` | {meaning} |\n" for usage, meaning in meanings().items())
     return "| `PROBLEM` | is 1 when |\n|---|---|\n" + "".join(rows)
 
 

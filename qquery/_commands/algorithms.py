@@ -22,7 +22,7 @@ from .._pictures.figures import plot, save_figure
 from .._problems.problem import Problem
 from .._runtime import notice
 from .._saved.circuits import save_circuit
-from .bounds import chosen_graph, graph_of, problem_of
+from .choices import chosen_graph, graph_of, problem_of
 from .design import design, reading_note
 from .designing import Made, described, designed
 from .inputs import Input, every_input, read_inputs

@@ -21,7 +21,7 @@ from .._limits import changed_limits
 from .._problems.problem import Problem
 from .._saved import cache
 from .._saved.archive import Archive
-from .bounds import chosen_graph
+from .choices import chosen_graph
 from .design import Design, design, network_graphs
 
 _KEYED = (

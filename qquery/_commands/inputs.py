@@ -20,7 +20,7 @@ from .._readers.text import Reading, is_file, naming
 from .._readers.words import read_words
 from .._runtime import notice
 from .._types import Words
-from .bounds import problem_of
+from .choices import problem_of
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from .._optimum.least import least_error, least_queries
 from .._optimum.measures import measures
 from .._problems.problem import Problem
 from .._saved.witnesses import save_witnesses
-from .bounds import problem_of
+from .choices import problem_of
 from .report import Report, facts
 
 

@@ -15,7 +15,7 @@ from .._readers.graphs import read as graphs
 from .._saved import circuits
 from .._saved.output import check_output
 from .._schedules import optimiser
-from . import algorithms, bounds, design, optima, programs
+from . import algorithms, bounds, catalogue, design, learning, optima, programs, story
 from .report import Report
 
 
@@ -136,7 +136,7 @@ COMMANDS = {
     ),
     "lg": Command(
         "find a learning graph and its complexity",
-        bounds.lg,
+        learning.lg,
         [
             _PROBLEM,
             *_GRAPH,
@@ -171,7 +171,7 @@ COMMANDS = {
     ),
     "compare": Command(
         "put the best classical count, the best quantum count, ours and the bounds side by side",
-        bounds.compare,
+        story.compare,
         [
             replace(_PROBLEM, count="+"),
             _GAP,
@@ -265,5 +265,5 @@ COMMANDS = {
             _flag("exact", "prove it in integer arithmetic"),
         ],
     ),
-    "problems": Command("list the catalogue of problems", bounds.problems, []),
+    "problems": Command("list the catalogue of problems", catalogue.problems, []),
 }

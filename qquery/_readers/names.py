@@ -82,6 +82,14 @@ CATALOGUE = {
 }
 
 
+def meanings() -> dict[str, str]:
+    """When each problem of the catalogue is 1, under its name and arguments."""
+    return {
+        ":".join(filter(None, [name, own.arguments])): own.meaning
+        for name, own in CATALOGUE.items()
+    }
+
+
 def family(name: str) -> str | None:
     """The catalogue entry that a name starts with."""
     head = re.split("[:@]", name)[0].strip().lower()
