@@ -21,7 +21,7 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "qubits": (24, "qubits for a state vector"),
     "gates": (3_000_000, "gates in a circuit"),
     "circuit_bytes": (2**29, "bytes in a saved circuit"),
-    "steps": (20_000_000_000, "elementary steps to simulate or compile"),
+    "steps": (20_000_000_000, "elementary steps to simulate, compile or check"),
     "memory": (8 * 10**9, "bytes of memory"),
     "tasks": (1_000_000, "tasks in an experiment"),
 }

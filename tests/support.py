@@ -9,6 +9,11 @@ import numpy as np
 import qquery
 
 ROOT = Path(__file__).parents[1]
+GROUPS = {  # generators, and the number of imaginary units in the largest type
+    "real": ([[1, 0, 2, 3], [1, 2, 3, 0]], 0),
+    "complex": ([[1, 2, 3, 4, 0]], 1),
+    "quaternionic": ([[1, 2, 3, 0, 5, 6, 7, 4], [4, 7, 6, 5, 2, 1, 0, 3]], 3),
+}
 
 
 def random_problem(seed, positions=None, alphabet=None):
@@ -27,6 +32,24 @@ def random_bits(n, seed=0):
     return qquery.load_problem(
         "bits:" + "".join(map(str, np.random.default_rng(seed).integers(2, size=2**n)))
     )
+
+
+def closure(word, generators):
+    """The orbit of a tuple under permutations of its positions."""
+    orbit = [tuple(word)]
+    for word in orbit:
+        orbit += {tuple(word[j] for j in g) for g in generators} - set(orbit)
+    return orbit
+
+
+def invariant_monotone(generators, seed):
+    """A monotone function of positions that the group moves, and of one that it fixes."""
+    rng, n = np.random.default_rng(seed), len(generators[0])
+    moves = [[*g, n] for g in generators]
+    sets = rng.choice(n, 3, replace=False), [*rng.choice(n, 2, replace=False), n]
+    least = np.vstack([closure(np.isin(range(n + 1), own), moves) for own in sets])
+    table = {w: int((least <= w).all(1).any()) for w in product((0, 1), repeat=n + 1)}
+    return qquery.Problem.from_table(table, symmetries=list(map(qquery.Symmetry, moves)))
 
 
 def objective_and_residual(inputs, outputs, vectors):

@@ -1,41 +1,74 @@
-"""Where the interior-point method's time goes, against the rate of a dense matrix product."""
+"""Where the adversary solvers' time goes, against the rate of a dense matrix product."""
 
 import cProfile
 import pstats
+from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 from adversary import random_bits
 from harness import header, row, timed
+from threadpoolctl import threadpool_limits
 
 import qquery
 from qquery._conic import interior
+from qquery._invariant.fourier import Transform
 
-CASES = [(f"bits:{random_bits(7)}", 600), ("triangle:5", 600), ("triangle:7", 30)]
+INTERIOR_POINT = [f"bits:{random_bits(7)}", "triangle:5"]
+SPLITTING = [("triangle:7", 60), ("triangle:8", 120)]
 
 
-def product_rate() -> float:
-    matrix = np.ones((2000, 2000))
+def product_rate(number: type = float) -> float:
+    matrix = np.ones((2000, 2000), number)
     return 2 * 2000**3 / min(timed(np.matmul, matrix, matrix)[0] for _ in range(3))
 
 
-def stages(name: str, time_limit: float, rate: float) -> None:
+def profiled(name: str, time_limit: float) -> dict[str, float]:
+    """The seconds inside each function, under its file's stem and its name."""
+    with cProfile.Profile() as profile:
+        qquery.adversary_bound(qquery.load_problem(name), time_limit=time_limit)
+    seconds: dict[str, float] = {}
+    for (file, _, function), entry in pstats.Stats(profile).stats.items():
+        key = f"{Path(file).stem}.{function}"
+        seconds[key] = max(seconds.get(key, 0), entry[3])
+    return seconds
+
+
+def percentages(*shares: float) -> list[str]:
+    return [f"{share:.0%}" for share in shares]
+
+
+def interior_point(name: str, rate: float) -> None:
     operations, factor = [], interior.dpotrf
 
     def counted(matrix: np.ndarray, **options: bool) -> object:
         operations.append(len(matrix) ** 3 / 3)
         return factor(matrix, **options)
 
-    with patch.object(interior, "dpotrf", counted), cProfile.Profile() as profile:
-        qquery.adversary_bound(qquery.load_problem(name), time_limit=time_limit)
-    entries = pstats.Stats(profile).stats.items()
-    seconds = {key[2]: entry[3] for key, entry in entries if "polynomial" not in key[0]}
-    whole, step, assembly, cholesky = (
-        seconds[key] for key in ("adversary_bound", "step", "_write_schur", "counted")
-    )
+    with patch.object(interior, "dpotrf", counted):
+        seconds = profiled(name, 600)
+    whole, step = seconds["solve.adversary_bound"], seconds["interior.step"]
+    assembly, cholesky = seconds["interior._write_schur"], seconds["stages.counted"]
     parts = assembly, cholesky, step - assembly - cholesky, whole - step
     rates = (sum(operations) / part / rate for part in (cholesky, whole))
-    row(name[:12], whole, *(f"{share:.0%}" for share in (*np.divide(parts, whole), *rates)))
+    row(name[:12], whole, *percentages(*np.divide(parts, whole), *rates))
+
+
+def splitting(name: str, time_limit: float, rate: float) -> None:
+    operations, blocks = [], Transform.blocks
+
+    def counted(transform: Transform, cells: np.ndarray) -> list[np.ndarray]:
+        """A step changes the basis twice, with a dense square for each orbit of columns."""
+        operations.append(4.0 * cells.shape[1] * (transform.columns.action.sizes**2).sum())
+        return blocks(transform, cells)
+
+    with patch.object(Transform, "blocks", counted):
+        seconds = profiled(name, time_limit)
+    whole, step = seconds["solve.adversary_bound"], seconds["splitting._step"]
+    basis = seconds["fourier.blocks"] + seconds["fourier.cells"]
+    clipping, proofs = seconds["splitting.clip"], seconds["orbit_gamma.orbit_gamma_bound"]
+    parts = basis, clipping, step - basis - clipping, proofs, whole - step - proofs
+    row(name, whole, *percentages(*np.divide(parts, whole), sum(operations) / basis / rate))
 
 
 if __name__ == "__main__":
@@ -43,5 +76,12 @@ if __name__ == "__main__":
     print(f"A dense product runs at {rate / 1e9:.0f} Gflop/s.")
     shares = "assembly", "Cholesky", "rest of the steps", "set-up and proof"
     header("problem", "seconds", *shares, "Cholesky's rate", "its operations over the whole time")
-    for name, time_limit in CASES:
-        stages(name, time_limit, rate)
+    for name in INTERIOR_POINT:
+        interior_point(name, rate)
+    with threadpool_limits(1):
+        rate = product_rate(np.float32)
+    print(f"\nOn one core and in single precision, it runs at {rate / 1e9:.0f} Gflop/s.")
+    shares = "change of basis", "clipping", "rest of the steps", "proofs", "the rest"
+    header("problem", "seconds", *shares, "the change of basis's rate")
+    for name, time_limit in SPLITTING:
+        splitting(name, time_limit, rate)

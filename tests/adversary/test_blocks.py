@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from support import GROUPS, closure
 
 import qquery
 from qquery._adversary.bound import narrow
@@ -14,12 +15,6 @@ from qquery._adversary.solvers.orbit_model import OrbitModel
 from qquery._adversary.solvers.small_side import SmallSide
 from qquery._invariant.blocks import decompose, permutation_matrix
 from qquery._runtime import Deadline
-
-GROUPS = {  # generators, and the number of imaginary units in the largest type
-    "real": ([[1, 0, 2, 3], [1, 2, 3, 0]], 0),
-    "complex": ([[1, 2, 3, 4, 0]], 1),
-    "quaternionic": ([[1, 2, 3, 0, 5, 6, 7, 4], [4, 7, 6, 5, 2, 1, 0, 3]], 3),
-}
 
 
 @pytest.mark.parametrize("kind", GROUPS)
@@ -35,9 +30,7 @@ def invariant_problem(generators, seed):
     rng, n, table = np.random.default_rng(seed), len(generators[0]), {}
     moves = [[*g, n] for g in generators]
     for value in (0, 1) * 3:
-        orbit = [tuple(rng.integers(2, size=n + 1).tolist())]
-        for word in orbit:
-            orbit += {tuple(word[j] for j in g) for g in moves} - set(orbit)
+        orbit = closure(rng.integers(2, size=n + 1).tolist(), moves)
         table = dict.fromkeys(orbit, value) | table
     return qquery.Problem.from_table(table, symmetries=list(map(qquery.Symmetry, moves)))
 

@@ -63,7 +63,8 @@ class _Block:
         )
         self.clipped[here], self.multiplier[here] = old.clipped[there], old.multiplier[there]
 
-    def follow(self, block: Floats) -> None:
+    def clip(self, block: Floats) -> None:
+        """Move towards Γ's block. What is above the norm of 1 becomes the multiplier."""
         total = self.multiplier + _RELAXATION * block + (1 - _RELAXATION) * self.clipped
         wide = total if total.shape[0] <= total.shape[1] else total.T
         if wide.size:
@@ -110,7 +111,7 @@ class _Corner:
         reached = self.transform.blocks(gamma.astype(_SINGLE).take(self.cells))
         for block, matrix in zip(self.blocks, reached, strict=True):
             check_time()
-            block.follow(matrix)
+            block.clip(matrix)
 
 
 class Splitting:
