@@ -18,16 +18,18 @@ from functools import cached_property
 import numpy as np
 
 from .._errors import CheckError
-from .._invariant.fourier import Stabiliser
+from .._invariant.fourier import Stabiliser, stabilisers
 from .._invariant.pairs import PairOrbits
 from .._limits import require
 from .._problems.orbits import MOST_ELEMENTS, WordOrbits, group_elements
+from .._runtime import check_time
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, row_keys
 from .adversary import Upper, widened
 from .balls import Ball, FloatBall, root_above
 from .spectra import largest_eigenvalue
 
 _MOST_ORBITS = 50_000
+_CELLS_AT_ONCE = 4_000_000
 
 
 class Monotone:
@@ -46,27 +48,33 @@ class Monotone:
                 f"The compact form needs a function that is not constant, with under 62 positions "
                 f"and at most {MOST_ELEMENTS:,} symmetries."
             )
-        self.elements = elements
+        self.elements, self._needed = elements, certificates.T.astype(np.float32)
         self.orbits = WordOrbits.of_positions(elements)
         self.typical_positions = np.unique(elements.min(0)).tolist()
 
     def values(self, words: Words | Bools) -> Bools:
-        missing = (words != 1).astype(np.float32) @ self.certificates.T.astype(np.float32)
-        return np.asarray((missing == 0).any(1))
+        found, at_once = np.zeros(len(words), bool), 1 + _CELLS_AT_ONCE // len(self.certificates)
+        for start in range(0, len(words), at_once):
+            check_time()
+            part = slice(start, start + at_once)
+            found[part] = ((words[part] != 1).astype(np.float32) @ self._needed == 0).any(1)
+        return found
 
     @cached_property
     def negatives(self) -> Words:
         """One of each orbit. They are closed downwards, so single changes from 0…0 reach all."""
-        return self._listed(
-            self.orbits.representatives(_MOST_ORBITS, lambda words: ~self.values(words))
-        )
+        return self._reached(through_positives=False)
 
     @cached_property
     def positives(self) -> Words:
-        words = self._listed(self.orbits.representatives(_MOST_ORBITS))
+        words = self._reached(through_positives=True)
         return words[self.values(words)]
 
-    def _listed(self, words: Words | None) -> Words:
+    def _reached(self, through_positives: bool) -> Words:
+        def keep(words: Words) -> Bools:
+            return ~self.values(words) | through_positives
+
+        words = self.orbits.representatives(_MOST_ORBITS, keep)
         if words is None:
             raise CheckError(f"The function has more than {_MOST_ORBITS:,} orbits of inputs.")
         return words
@@ -74,7 +82,7 @@ class Monotone:
     @cached_property
     def stabilisers(self) -> dict[int, Stabiliser]:
         """Under one position of each orbit."""
-        return {j: Stabiliser(self.elements, j) for j in self.typical_positions}
+        return stabilisers(self.elements, self.typical_positions)
 
     def pair_orbits(self, words: Words) -> PairOrbits:
         """Between the positive and the negative inputs in the orbits of these words."""

@@ -35,15 +35,6 @@ class TabledGroup:
         self.table: Ints = order[np.searchsorted(names[order], products)].astype(np.int16)
         self.inverse: Ints = self.table.argmin(1)
 
-    @classmethod
-    def fixing(cls, elements: Ints, position: int) -> "TabledGroup":
-        """Those that fix the position, and further positions for as long as they are too many."""
-        elements = elements[elements[:, position] == position]
-        while len(elements) > _MOST_ELEMENTS:
-            position = _first_moved(elements)
-            elements = elements[elements[:, position] == position]
-        return cls(elements)
-
     @cached_property
     def _marks(self) -> Ints:
         """Random numbers for the elements, at [g, h] that of g·h·g⁻¹."""
@@ -53,6 +44,15 @@ class TabledGroup:
     def usual_conjugator(self, subgroup: Ints) -> int:
         """An element that takes conjugate subgroups to the same one, nearly always."""
         return int(self._marks[:, subgroup].sum(1).argmin())
+
+
+def few_fixing(elements: Ints, position: int) -> Ints:
+    """The elements that fix the position, and further positions for as long as they are too many."""
+    elements = elements[elements[:, position] == position]
+    while len(elements) > _MOST_ELEMENTS:
+        position = _first_moved(elements)
+        elements = elements[elements[:, position] == position]
+    return np.asarray(elements)
 
 
 def _first_moved(elements: Ints) -> int:

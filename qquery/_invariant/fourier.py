@@ -16,7 +16,7 @@ import numpy as np
 from .._problems.orbits import generating_set
 from .._runtime import check_time
 from .._types import Floats, Ints, RowIndex
-from .actions import Action, Kind, TabledGroup
+from .actions import Action, Kind, TabledGroup, few_fixing
 from .blocks import decompose, permutation_matrix
 
 
@@ -52,12 +52,25 @@ def representations(group: TabledGroup) -> list[Representation]:
     return result
 
 
+@dataclass(frozen=True)
 class Stabiliser:
     """Symmetries that fix a position, with their representations."""
 
-    def __init__(self, elements: Ints, position: int) -> None:
-        self.group = TabledGroup.fixing(elements, position)
-        self.representations = representations(self.group)
+    group: TabledGroup
+    representations: list[Representation]
+
+
+def stabilisers(elements: Ints, positions: list[int]) -> dict[int, Stabiliser]:
+    """Positions that the same symmetries fix share one."""
+    distinct: dict[bytes, Stabiliser] = {}
+    found = {}
+    for position in positions:
+        own = few_fixing(elements, position)
+        if own.tobytes() not in distinct:
+            group = TabledGroup(own)
+            distinct[own.tobytes()] = Stabiliser(group, representations(group))
+        found[position] = distinct[own.tobytes()]
+    return found
 
 
 class Side:

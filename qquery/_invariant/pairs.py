@@ -1,8 +1,10 @@
 """The orbits of pairs of words, found from one row of each orbit without listing the pairs."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._limits import require
 from .._problems.orbits import WordOrbits, generating_set
@@ -91,7 +93,14 @@ class PairOrbits:
             return None
         return Action(group, rows), Action(group, columns)
 
+    def quotient_map(self) -> Any:
+        """Sparse: from the values on the orbits of pairs to `quotient`, row after row."""
+        numbers, heights, widths = self.numbers.ravel(), self.rows.sizes, self.columns.sizes
+        row, column = np.divmod(first_members(numbers), self.numbers.shape[1])
+        column = self.columns.orbit[column]
+        worth = np.bincount(numbers) * np.sqrt(heights[row] / widths[column])
+        return sparse.csr_array((worth, (row * len(widths) + column, np.arange(self.count))))
+
     def quotient(self, values: Floats) -> Floats:
-        """The matrix with these values on the orbits of pairs, between uniform unit vectors."""
-        sums = [np.bincount(self.columns.orbit, values[row]) for row in self.numbers]
-        return np.asarray(sums * np.sqrt(self.rows.sizes[:, None] / self.columns.sizes))
+        """The matrix with these values on the orbits of pairs, between the orbits' uniform vectors."""
+        return np.asarray(self.quotient_map() @ values).reshape(len(self.rows.sizes), -1)

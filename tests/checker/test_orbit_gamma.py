@@ -8,7 +8,7 @@ from support import GROUPS, ROOT, closure, invariant_monotone, ratio
 
 import qquery
 from qquery._adversary.solvers.bracket import compact_function
-from qquery._checker import orbit_gamma
+from qquery._checker import monotone, orbit_gamma
 from qquery._checker.balls import IntegerBall
 from qquery._checker.orbit_gamma import orbit_gamma_bound
 from qquery._invariant import actions
@@ -49,6 +49,13 @@ def random_gamma(name, least=0.0):
     numbers = pair_numbers(name)
     gamma = np.random.default_rng(0).uniform(least, 1, numbers.max() + 1) ** 5
     return function, gamma, ratio(problem.inputs, problem.outputs, gamma[numbers])
+
+
+@every_problem
+def test_the_values_come_a_few_words_at_a_time(name, monkeypatch):
+    monkeypatch.setattr(monotone, "_CELLS_AT_ONCE", 50)
+    problem = PROBLEMS[name]
+    assert (compact_function(problem).values(problem.inputs) == problem.outputs).all()
 
 
 @every_problem

@@ -67,7 +67,10 @@ def monotone_orbits(function: Monotone) -> OrbitList:
     crossing = function.values(orbits.words(names))
     positives, other = np.unique(names[crossing], return_inverse=True)
     words = np.vstack([negatives, orbits.words(positives)])
-    sizes = np.array([orbits.size(word) for word in words])
+    sizes = np.zeros(len(words), int)
+    for at, word in enumerate(words):
+        check_time()
+        sizes[at] = orbits.size(word)
     own = np.arange(len(negatives)).repeat(function.positions)[crossing]
     links = _links(own, len(negatives) + other, sizes)
     return OrbitList(

@@ -96,7 +96,8 @@ class Search:
                 self._run(_strides(_ROUND, [1, 0.3]), deadline)
                 yield self._proven()
                 next_proof = 2 * spent + 1e-3
-            if complete or self._steps_left(deadline) < _FINISH + 2 * _ROUND:
+            finish = min(_FINISH, 2 * spent / self._step_seconds)
+            if complete or self._steps_left(deadline) < finish + 2 * _ROUND:
                 break
             if self._may_grow(budget):
                 budget = budget * _GROWTH

@@ -19,7 +19,6 @@ from ..._checker.monotone import Monotone
 from ..._invariant.actions import Action
 from ..._invariant.fourier import Side, Stabiliser, Transform
 from ..._invariant.pairs import OrbitUnion, PairOrbits
-from ..._problems.permutations import first_members
 from ..._runtime import blas_threads, check_time
 from ..._types import Floats, Ints, RowIndex, Words, sibling_ranks
 
@@ -57,10 +56,8 @@ class _Block:
     def inherit(self, old: "_Block") -> None:
         rows = RowIndex(old.rows.names).find(self.rows.names)
         columns = RowIndex(old.columns.names).find(self.columns.names)
-        here, there = (
-            np.ix_(rows >= 0, columns >= 0),
-            np.ix_(rows[rows >= 0], columns[columns >= 0]),
-        )
+        here = np.ix_(rows >= 0, columns >= 0)
+        there = np.ix_(rows[rows >= 0], columns[columns >= 0])
         self.clipped[here], self.multiplier[here] = old.clipped[there], old.multiplier[there]
 
     def clip(self, block: Floats) -> None:
@@ -80,7 +77,7 @@ class _Block:
 
 
 class _Corner:
-    """`share` is the part of all positions that the corner stands for."""
+    """One of the two parts of Γ∘Δ_j. It stands for `share` positions."""
 
     def __init__(
         self, pairs: PairOrbits, sides: tuple[Action, Action], fixing: Stabiliser, share: float
@@ -125,33 +122,29 @@ class Splitting:
         nonnegative: bool,
         old: "Splitting | None" = None,
     ) -> None:
-        self.nonnegative, self.pairs = nonnegative, function.pair_orbits(words)
-        pairs, self.corners = self.pairs, dict[tuple[int, int], _Corner]()
+        self.pairs = pairs = function.pair_orbits(words)
+        self.nonnegative, self.stride = nonnegative, 1.0
+        self.gamma, self.value = np.zeros(pairs.count), 0.0
+        """Its corners' norms only tend to 1, so `value` is an estimate."""
+        self.corners: dict[tuple[int, int], _Corner] = {}
         for position, fixing in function.stabilisers.items():
             share = len(np.unique(function.elements[:, position]))
             for bit in (0, 1):
                 if sides := pairs.corner(fixing.group, position, bit):
                     self.corners[position, bit] = _Corner(pairs, sides, fixing, share)
-        for key in self.corners.keys() & old.corners.keys() if old else ():
-            assert old is not None
-            for block, before in zip(
-                self.corners[key].blocks, old.corners[key].blocks, strict=True
-            ):
-                block.inherit(before)
-        self.stride: float = old.stride if old else 1.0
         self._copies = sum(corner.collect.sum(1) for corner in self.corners.values())
-        row, column = np.divmod(first_members(pairs.numbers.ravel()), pairs.numbers.shape[1])
-        column, self._shape = pairs.columns.orbit[column], (len(pairs.rows.sizes), -1)
-        worth = np.bincount(pairs.numbers.ravel()) * np.sqrt(
-            pairs.rows.sizes[row] / pairs.columns.sizes[column]
-        )
-        self._to_quotient = sparse.csr_array(
-            (worth, (row * len(pairs.columns.sizes) + column, np.arange(pairs.count)))
-        )
+        self._to_quotient = pairs.quotient_map()
         self._places = [RowIndex(words).find(side.typical) for side in (pairs.rows, pairs.columns)]
         self._vectors = [np.sqrt(masses[own] / masses[own].sum()) for own in self._places]
-        self.gamma, self.value = np.zeros(pairs.count), 0.0
-        """Its corners' norms only tend to 1, so `value` is an estimate."""
+        if old:
+            self._inherit(old)
+
+    def _inherit(self, old: "Splitting") -> None:
+        self.stride = old.stride
+        for key in self.corners.keys() & old.corners.keys():
+            blocks, earlier = self.corners[key].blocks, old.corners[key].blocks
+            for block, before in zip(blocks, earlier, strict=True):
+                block.inherit(before)
 
     @property
     def masses(self) -> Floats:
@@ -195,7 +188,8 @@ class Splitting:
 
     def _moves(self, floor: float) -> list[Floats]:
         """The factors by which the entries of a and of b change."""
-        quotient, (a, b) = (self._to_quotient @ self.gamma).reshape(self._shape), self._vectors
+        a, b = self._vectors
+        quotient = (self._to_quotient @ self.gamma).reshape(len(a), len(b))
         self.value, moves = max(float(a @ quotient @ b), 1e-9), []
         for vector, image, side in (
             (a, quotient @ b, self.pairs.rows),
