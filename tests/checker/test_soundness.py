@@ -8,6 +8,7 @@ from support import ROOT, random_bits
 
 import qquery
 from qquery._adversary.solvers.bracket import Bracket, compact_function
+from qquery._checker import orbit_gamma
 from qquery._checker.balls import FloatBall, IntegerBall
 from qquery._runtime import Deadline
 
@@ -83,6 +84,7 @@ def forms(tmp_path_factory):
         "weight": (qquery.adversary_bound(qquery.threshold(11, 2)), 20),
         "graph": (Bracket(triangle, None, False).narrowed(1e-4, Deadline(20)), 3),
         "compact": (compact, 3),
+        "anchors": (compact, 3),
         "error": (qquery.least_error(triangle, 2), Fraction(1, 2500)),
     }
     found = {}
@@ -120,9 +122,11 @@ def damaged(array, rng):
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("rounds", [120, pytest.param(5000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
-    "form", ["vectors", "nonnegative", "values", "weight", "graph", "compact", "error"]
+    "form", ["vectors", "nonnegative", "values", "weight", "graph", "compact", "anchors", "error"]
 )
-def test_a_damaged_witness_is_rejected_or_still_true(form, rounds, forms, tmp_path):
+def test_a_damaged_witness_is_rejected_or_still_true(form, rounds, forms, tmp_path, monkeypatch):
+    if form == "anchors":
+        monkeypatch.setattr(orbit_gamma, "_WHOLE_CELLS", 0)
     (arrays, problem, square), rng, accepted = forms[form], np.random.default_rng(rounds), 0
     names = sorted(arrays.keys() - {"format_version"})
     for at in range(rounds):
