@@ -30,7 +30,8 @@ _MOST_RATIO = 5.0
 """Of the budgets of the two sides."""
 _ROUND = 100
 _FINISH = 500
-"""The steps of a round, and of the first long run."""
+_LONGEST = 32_000
+"""The steps of a round, of the first long run, and of the last."""
 _STRIDE = 30.0
 _ROUNDS_AT_LIMIT = 12
 _LEAST_GAIN = 2e-5
@@ -69,10 +70,10 @@ class Search:
 
     def _finishing(self, deadline: Deadline, gap: float) -> Iterator[OrbitWitness]:
         steps, best = min(_FINISH, self._steps_left(deadline)), 0.0
-        while steps >= _ROUND / 2:
-            self._run(_strides(steps, [1.2, 2, 2, 0.8, 0.25]), deadline)
+        while _ROUND / 2 <= steps <= _LONGEST:
+            hoped = self._run(_strides(steps, [1.2, 2, 2, 0.8, 0.25]), deadline)
             yield (witness := self._proven())
-            stalled = witness.lower <= best * (1 + max(gap / 10, _LEAST_GAIN))
+            stalled = hoped <= best * (1 + max(gap / 10, _LEAST_GAIN))
             if stalled or self._steps_left(deadline) < steps:
                 return
             steps, best = min(2 * steps, self._steps_left(deadline)), witness.lower
@@ -120,7 +121,8 @@ class Search:
         words, masses = self.found.words[chosen], self.exchange.masses[chosen]
         self.model = Splitting(self.function, words, masses, self.nonnegative, self.model)
 
-    def _run(self, strides: Floats, deadline: Deadline) -> None:
+    def _run(self, strides: Floats, deadline: Deadline) -> float:
+        """Returns the method's own estimate of the value, which a proof may not quite reach."""
         model, started = self.model, monotonic()
         assert model is not None
         inputs = self.found.sizes[self.exchange.chosen].sum()
@@ -129,6 +131,7 @@ class Search:
             self._throttle.report(f"adversary bound: {reached}", left=deadline.left)
         self.exchange.masses[self.exchange.chosen] = model.masses
         self._step_seconds = (monotonic() - started) / len(strides) + 1e-6
+        return model.value
 
     def _proven(self) -> OrbitWitness:
         assert self.model is not None
