@@ -51,6 +51,17 @@ def test_it_passes_the_published_bounds_on_more(n, published):
     assert first_above(qquery.triangle(n), published).lower > published
 
 
+def test_an_upper_bounds_multiplier_brings_its_orbit_in():
+    function, budget = compact_function(qquery.triangle(6)), np.array([900.0, 3000.0])
+    plain, told = (Search(function, False, np.inf) for _ in range(2))
+    plain.exchange.advance(budget)
+    left_out = np.flatnonzero(~plain.exchange.chosen & plain.found.positive)
+    orbit = left_out[plain.found.sizes[left_out].argmin()]
+    told.suggest({plain.found.words[orbit].tobytes(): 1.0})
+    told.exchange.advance(budget)
+    assert told.exchange.chosen[orbit]
+
+
 def test_a_new_choice_inherits_the_old_one():
     function = compact_function(qquery.triangle(5))
     words = Search(function, False, np.inf).found.words

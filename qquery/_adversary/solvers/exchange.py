@@ -3,7 +3,8 @@
 A round keeps the orbits with the most weight for their size, and fills the rest of the budget with
 guesses. A negative input is of use only beside all its positive neighbours, so those of high
 sensitivity come in together with them. Then come the neighbours of whatever has weight. An orbit
-that was tried in vain has to promise more the next time.
+that was tried in vain has to promise more the next time. The shares and exponents were tuned on
+triangles in 7 and 8 vertices; a poor choice only weakens the bound.
 """
 
 import numpy as np
@@ -18,7 +19,9 @@ _IDLE = 0.02
 _WITH_NEIGHBOURS = 0.6
 """The part of the free budget for negative orbits that come with their neighbours."""
 _NEW_MASS = 0.3
+"""An orbit starts with this part of the mean weight."""
 _PATIENCE = 0.5
+"""Each failure of an orbit multiplies its score by this."""
 
 
 class Exchange:
