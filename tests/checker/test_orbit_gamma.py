@@ -11,6 +11,7 @@ from qquery._adversary.solvers.bracket import compact_function
 from qquery._checker import monotone, orbit_gamma
 from qquery._checker.balls import IntegerBall
 from qquery._checker.orbit_gamma import orbit_gamma_bound
+from qquery._display import interval
 from qquery._invariant import actions
 from qquery._invariant.fourier import Transform
 from qquery._types import RowIndex
@@ -144,6 +145,14 @@ def test_a_released_witness_keeps_its_value(monkeypatch):
     monkeypatch.undo()
     found = qquery.verify(ROOT / "tests/released/orbits-2.npz", problem=qquery.triangle(6))
     assert found.valid and found.lower == pytest.approx(5.2449346, abs=1e-7)
+
+
+def test_the_kept_record_proves_the_interval_in_the_manual(monkeypatch):
+    monkeypatch.undo()
+    found = qquery.verify(ROOT / "experiments/records/triangle-6.npz", problem=qquery.triangle(6))
+    assert found.valid
+    for page, digits in (("README.md", 4), ("docs/performance.md", 6)):
+        assert interval(found.lower, found.upper, digits) in (ROOT / page).read_text("utf-8")
 
 
 def test_a_witness_past_the_limit_is_refused():
