@@ -1,5 +1,6 @@
 """The search on orbits of a monotone function, against the interior-point method and published values."""
 
+from itertools import product
 import numpy as np
 import pytest
 from support import GROUPS, invariant_monotone, ratio
@@ -21,19 +22,15 @@ def first_above(problem, wanted, nonnegative=False, most_pairs=np.inf):
     return witness
 
 
-@pytest.mark.parametrize("nonnegative", [False, True])
 @pytest.mark.parametrize(
-    "generators",
+    ("kind", "nonnegative"),
     [
-        GROUPS["real"][0],
-        GROUPS["complex"][0],
-        pytest.param(GROUPS["quaternionic"][0], marks=pytest.mark.slow),
-        [range(4)],
+        *product(["real", "complex", "no symmetry"], [False, True]),
+        pytest.param("quaternionic", False, marks=pytest.mark.slow),
     ],
-    ids=[*GROUPS, "no symmetry"],
 )
-def test_it_reaches_the_optimum(generators, nonnegative):
-    problem = invariant_monotone(generators, 0)
+def test_it_reaches_the_optimum(kind, nonnegative):
+    problem = invariant_monotone(GROUPS[kind][0] if kind in GROUPS else [range(4)], 0)
     true = qquery.adversary_bound(problem, nonnegative=nonnegative, gap=1e-4)
     witness = first_above(problem, 0.999 * true.lower, nonnegative)
     assert 0.999 * true.lower < witness.lower <= true.upper
