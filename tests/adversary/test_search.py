@@ -1,6 +1,7 @@
 """The search on orbits of a monotone function, against the interior-point method and published values."""
 
 from itertools import product
+
 import numpy as np
 import pytest
 from support import GROUPS, invariant_monotone, ratio
