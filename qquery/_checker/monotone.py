@@ -28,7 +28,7 @@ from .adversary import Upper, widened
 from .balls import Ball, FloatBall, root_above
 from .spectra import largest_eigenvalue
 
-_MOST_ORBITS = 50_000
+MOST_ORBITS = 50_000
 _CELLS_AT_ONCE = 4_000_000
 
 
@@ -72,11 +72,12 @@ class Monotone:
 
     def _reached(self, through_positives: bool) -> Words:
         def keep(words: Words) -> Bools:
-            return ~self.values(words) | through_positives
+            check_time()
+            return np.ones(len(words), bool) if through_positives else ~self.values(words)
 
-        words = self.orbits.representatives(_MOST_ORBITS, keep)
+        words = self.orbits.representatives(MOST_ORBITS, keep)
         if words is None:
-            raise CheckError(f"The function has more than {_MOST_ORBITS:,} orbits of inputs.")
+            raise CheckError(f"The function has more than {MOST_ORBITS:,} orbits of inputs.")
         return words
 
     @cached_property

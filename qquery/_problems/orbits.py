@@ -67,9 +67,6 @@ class WordOrbits:
         parts = self._worth[np.arange(self.positions), word]
         return np.asarray(parts.sum(0, dtype=parts.dtype))
 
-    def members(self, word: Words) -> Words:
-        return self.words(np.unique(self.images(word)))
-
     def size(self, word: Words) -> int:
         images = self.images(word)
         return len(images) // int((images == images[0]).sum())

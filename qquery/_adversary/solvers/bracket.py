@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._checker.monotone import Monotone, Polynomials
+from ..._checker.monotone import MOST_ORBITS, Monotone, Polynomials
 from ..._errors import CheckError, LimitError
 from ..._learning_graphs.best import best_plain_graph
 from ..._limits import limit
@@ -31,7 +31,6 @@ from .chosen import Chooser, Chosen
 from .polynomial import PolynomialModel, improving, polynomial_estimate
 from .search import OrbitWitness, Search
 
-_MOST_ORBITS = 50_000
 _QUICK = 5.0
 """Seconds of work on the upper end that need not wait for the lower."""
 _UPPER_SHARE = 8
@@ -46,7 +45,7 @@ def compact_function(problem: Problem) -> Monotone | None:
     if problem.alphabet > 2 or moves is None or any((g[::2] % 2).any() for g in moves):
         return None
     orbits = problem.group.word_orbits
-    if orbits is None or domain.size > _MOST_ORBITS * len(orbits.elements) / 3:
+    if orbits is None or domain.size > MOST_ORBITS * len(orbits.elements) / 3:
         return None
     certificates = monotone_certificates(problem)
     if certificates is None or not len(certificates):
@@ -63,6 +62,19 @@ class _Rung:
     bits: int
     """1 if only the positions of a certificate have vectors, else 2."""
     seconds: float
+
+
+def _ladder(function: Monotone) -> Iterator[_Rung]:
+    """The upper bounds in reach, cheapest first."""
+    least = max(1, int(function.certificates.sum(1).max()) - 1)
+    for degree, bits in [(least, 1), *((d, 2) for d in range(least, function.positions))]:
+        try:
+            needs = polynomial_estimate(Polynomials(function, degree, bits), bits)
+        except LimitError:
+            return
+        if not needs.fits:
+            return
+        yield _Rung(degree, bits, needs.seconds)
 
 
 class Bracket:
@@ -114,7 +126,7 @@ class Bracket:
     def _take_turns(
         self, search: Search, witnesses: Iterator[OrbitWitness], gap: float, deadline: Deadline
     ) -> None:
-        ladder, spent = list(self._ladder()), 0.0
+        ladder, spent = list(_ladder(search.function)), 0.0
         while self.bound.gap > gap:
             ladder = [rung for rung in ladder if rung.seconds <= 0.7 * deadline.left + GRACE / 2]
             if not ladder or ladder[0].seconds > max(_QUICK, _UPPER_SHARE * spent):
@@ -145,20 +157,6 @@ class Bracket:
             f"adversary bound: between {self.bound.lower:.6f} and {self.bound.upper:.6f}",
             left=deadline.left,
         )
-
-    def _ladder(self) -> Iterator[_Rung]:
-        """The upper bounds in reach, cheapest first."""
-        if not self.function:
-            return
-        least = max(1, int(self.function.certificates.sum(1).max()) - 1)
-        for degree, bits in [(least, 1), *((d, 2) for d in range(least, self.problem.positions))]:
-            try:
-                needs = polynomial_estimate(Polynomials(self.function, degree, bits), bits)
-            except LimitError:
-                return
-            if not needs.fits:
-                return
-            yield _Rung(degree, bits, needs.seconds)
 
     def _above(self, rung: _Rung, gap: float, deadline: Deadline) -> dict[bytes, float]:
         """Returns the weight that its solution puts on each orbit, under its least word."""

@@ -1,6 +1,5 @@
 """The orbits of inputs from which a lower bound may choose, and which of them are neighbours."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +22,6 @@ class OrbitList:
     sizes: Ints
     links: Any
     """Sparse: the pairs of inputs with different values at distance 1, over √(size·size)."""
-    members: Callable[[int], Words]
 
     def sensitive_weights(self) -> Floats:
         """The weight on each orbit of the Γ that joins neighbours."""
@@ -52,9 +50,7 @@ def listed_orbits(problem: Problem) -> OrbitList:
             found = (other >= 0) & problem.outputs[other]
             ends.append([np.flatnonzero(~positive)[found], orbits[other[found]]])
     own, other = np.hstack(ends)
-    return OrbitList(
-        words, positive, sizes, _links(own, other, sizes), lambda k: problem.inputs[orbits == k]
-    )
+    return OrbitList(words, positive, sizes, _links(own, other, sizes))
 
 
 def monotone_orbits(function: Monotone) -> OrbitList:
@@ -73,10 +69,4 @@ def monotone_orbits(function: Monotone) -> OrbitList:
         sizes[at] = orbits.size(word)
     own = np.arange(len(negatives)).repeat(function.positions)[crossing]
     links = _links(own, len(negatives) + other, sizes)
-    return OrbitList(
-        words,
-        np.arange(len(words)) >= len(negatives),
-        sizes,
-        links,
-        lambda k: orbits.members(words[k]),
-    )
+    return OrbitList(words, np.arange(len(words)) >= len(negatives), sizes, links)

@@ -44,7 +44,7 @@ class Chosen:
 def part_of(problem: Problem, found: OrbitList, chosen: Ints) -> OrbitModel:
     """The inputs of one orbit stay together, which keeps the solver's slices contiguous."""
     table = (
-        np.vstack([found.members(k) for k in chosen]),
+        np.vstack([problem.inputs[problem.group.input_orbits == k] for k in chosen]),
         found.positive[chosen].repeat(found.sizes[chosen]),
     )
     part = Problem(
