@@ -45,6 +45,9 @@ class DenseCone:
             values, vectors = np.linalg.eigh(scaling)
             root, size = vectors * np.sqrt(values.clip(0)), len(scaling)
             half = (stack.reshape(-1, size) @ root).reshape(stack.shape).swapaxes(1, 2)
+            rows, columns = np.triu_indices(size)
             scaled = (half.reshape(-1, size) @ root).reshape(len(stack), -1)
+            scaled = scaled.take(rows * size + columns, 1)
+            scaled *= np.where(rows == columns, 1, 2**0.5)
             total += scaled @ scaled.T
         schur[np.ix_(self.used, self.used)] += total

@@ -1,18 +1,39 @@
-"""A primal-dual interior-point method: Nesterov–Todd scaling, Mehrotra's predictor-corrector."""
+"""A primal-dual interior-point method: Nesterov–Todd scaling, and Mehrotra's corrector, repeated."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import LinAlgError
-from scipy.linalg.blas import dtrsv
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.lapack import dpotrf, dsyevd
 
-from .._runtime import OutOfTime, blas_thread_count, blas_threads, check_time, product_rate
+from .._runtime import OutOfTime, blas_threads, check_time
 from .._types import Floats
 from .program import ConicProgram, by_cone
+from .schur import SchurSystem
 
-_THREADED_ORDER = 800
+_MOST_STEPS = 100
+_LEAST_GAP = 1e-13
+_LEAST_LENGTH = 1e-3
+"""Below this gap, or after a step this short, rounding decides the next step."""
+_THREADED_BLOCK = 300
+"""On smaller blocks, more threads slow the products down."""
+_CORRECTORS = {0: 2, 300: 4, 2000: 8}
+"""The most corrections of a step, from each number of constraints on. One costs a solution with the
+step's factor, which is little beside a large factorisation. Four save a third of the steps."""
+_LONG_ENOUGH = 0.95
+"""A step of this length is not corrected again."""
+_AMBITION = 3
+"""The gap aimed at falls with this power of what the predictor reached. More needs more correctors."""
+_NEAREST, _FARTHEST = 0.9, 0.99
+"""The share of the way to the boundary that a step goes, after a short and a full predictor."""
+_TRIAL_ACCURACY = 1e-2
+"""The share of its residual that a direction may leave while it is only being tried."""
+_INFEASIBILITY = 1e-2
+"""What the step taken may leave in a constraint, as a share of the gap that it aims at."""
+_ROUNDING = 1e-14
+_REFINEMENTS = 2
+"""An exact solution is refined this often, unless it leaves less than `_ROUNDING`."""
 
 
 @dataclass(frozen=True)
@@ -36,129 +57,161 @@ class _Point:
     zs: list[Floats]
     z: Floats
 
+    @property
+    def gap(self) -> float:
+        return float(sum(map(np.vdot, self.xs, self.zs)) + self.x @ self.z)
+
+    def moved(self, step: "_Point", lengths: "_Lengths") -> "_Point":
+        a, b = lengths.primal, lengths.dual
+        xs = [m + a * d for m, d in zip(self.xs, step.xs, strict=True)]
+        zs = [m + b * d for m, d in zip(self.zs, step.zs, strict=True)]
+        return _Point(xs, self.x + a * step.x, self.y + b * step.y, zs, self.z + b * step.z)
+
+
+@dataclass(frozen=True)
+class _Lengths:
+    primal: float
+    dual: float
+
+    @property
+    def shorter(self) -> float:
+        return min(self.primal, self.dual)
+
 
 def iterates(program: ConicProgram) -> Iterator[Iterate]:
     """Yield better and better points until rounding stops the progress."""
-    method = _Method(program)
-    point = method.start()
-    for _ in range(100):
+    system, point = SchurSystem(program), _start(program)
+    threads = 1 if max(map(len, point.xs)) < _THREADED_BLOCK else None
+    for _ in range(_MOST_STEPS):
         try:
-            with blas_threads(1 if method.largest < 300 else None):
-                point, length = method.step(point)
+            with blas_threads(threads):
+                point, lengths = _Step(program, system, point).taken()
         except (LinAlgError, OutOfTime):
             return
-        value = float(point.x[0])
-        infeasible = np.abs(method.targets - method.apply(point.xs, point.x)).max()
-        gap = method.mean_gap(point) * method.degree / max(value, program.least_scale)
-        yield Iterate(by_cone(program.cones, point.xs), point.y, value, max(gap, infeasible))
-        if gap < 1e-13 or length < 1e-3:
+        infeasible = np.abs(program.targets - program.apply(point.xs, point.x)).max()
+        gap, grams = _relative_gap(program, point), by_cone(program.cones, point.xs)
+        yield Iterate(grams, point.y, float(point.x[0]), max(gap, infeasible))
+        if gap < _LEAST_GAP or max(lengths.primal, lengths.dual) < _LEAST_LENGTH:
             return
 
 
-class _Method:
-    def __init__(self, program: ConicProgram) -> None:
-        self.program, self.cones = program, program.cones
-        self.linear, self.targets = program.linear, program.targets
-        self.cost = 1.0 * (np.arange(self.linear.shape[1]) == 0)
-        sizes = [size for cone in self.cones for size in cone.sizes]
-        self.degree, self.largest = len(self.cost) + sum(sizes), max(sizes)
-        self.schur = np.zeros((len(self.targets), len(self.targets)))
-        self.threads = blas_thread_count() if len(self.targets) > _THREADED_ORDER else 1
+def _start(program: ConicProgram) -> _Point:
+    start = program.start
+    z = program.cost - program.scalar_adjoint(start.multipliers)
+    z[z == 0] = 1 / len(program.targets)
+    zs = program.adjoint(-start.multipliers)
+    return _Point(start.blocks, start.scalars, start.multipliers, zs, z)
 
-    def apply(self, xs: list[Floats], x: Floats) -> Floats:
-        parts = zip(self.cones, by_cone(self.cones, xs), strict=True)
-        return np.asarray(sum(cone.apply(blocks) for cone, blocks in parts) + self.linear @ x)
 
-    def adjoint(self, y: Floats) -> list[Floats]:
-        return [block for cone in self.cones for block in cone.adjoint(y)]
+def _relative_gap(program: ConicProgram, point: _Point) -> float:
+    return point.gap / max(float(point.x[0]), program.least_scale)
 
-    def mean_gap(self, p: _Point) -> float:
-        return float(sum(map(np.vdot, p.xs, p.zs)) + p.x @ p.z) / self.degree
 
-    def start(self) -> _Point:
-        start = self.program.start
-        z = self.cost - self.linear.T @ start.multipliers
-        z[z == 0] = 1 / len(self.targets)
-        zs = self.adjoint(-start.multipliers)
-        return _Point(start.blocks, start.scalars, start.multipliers, zs, z)
+class _Step:
+    """Directions are held in the scaled space, where X = R·Λ·Rᵀ and Rᵀ·Z·R = Λ.
 
-    def _write_schur(self, scalings: list[Floats]) -> None:
-        if self.program.own_schur:
-            self.program.own_schur(self.schur, scalings)
-            return
-        self.schur.fill(0)
-        for cone, own in zip(self.cones, by_cone(self.cones, scalings), strict=True):
-            check_time()
-            cone.add_schur(self.schur, own)
+    There a direction has dX + dZ = aim. The dual matrices stay feasible throughout.
+    """
 
-    def _factor(self, scalings: list[Floats], ratio: Floats) -> Callable[[Floats], Floats]:
-        schur, scalars = self.schur, ((self.linear * ratio) @ self.linear.T).tocoo()
-        for shift in (1e-15, 1e-13, 1e-11, 1e-9):
-            self._write_schur([r @ r.T for r in scalings])
-            schur[scalars.row, scalars.col] += scalars.data
-            np.fill_diagonal(schur, schur.diagonal() * (1 + shift))
-            check_time(len(schur) ** 3 / 2 / self.threads / product_rate())
-            with blas_threads(self.threads):
-                failed = dpotrf(schur.T, lower=True, clean=False, overwrite_a=True)[1]
-            if not failed:
-                return lambda b: dtrsv(schur.T, dtrsv(schur.T, b, lower=True), lower=True, trans=1)
-        raise LinAlgError
+    def __init__(self, program: ConicProgram, system: SchurSystem, point: _Point) -> None:
+        self.program, self.system, self.point = program, system, point
+        self.scalings, self.spectra = zip(*map(nt_scaling, point.xs, point.zs), strict=True)
+        self.ratios, self.gap = point.x / point.z, _relative_gap(program, point)
+        system.prepare([r @ r.T for r in self.scalings], self.ratios, self.gap)
+        self.shortfall = program.targets - program.apply(point.xs, point.x)
+        self._sums = [np.add.outer(s, s) for s in self.spectra]
+        self._whitening = [np.outer(s**-0.5, s**-0.5) for s in self.spectra]
 
-    def step(self, p: _Point) -> tuple[_Point, float]:
-        """In the scaled space, where X = R·Λ·Rᵀ and Rᵀ·Z·R = Λ, a step has dX + dZ = aim."""
-        cones = self.cones
-        scalings, spectra = zip(*map(nt_scaling, p.xs, p.zs), strict=True)
-        solve = self._factor(list(scalings), p.x / p.z)
-        primal = self.targets - self.apply(p.xs, p.x)
-        dual = self.cost - self.linear.T @ p.y - p.z  # the dual matrices are feasible throughout
+    def taken(self) -> tuple[_Point, _Lengths]:
+        point, centres = self.point, [np.diag(s) for s in self.spectra]
+        here = _Point(centres, point.x, point.y, centres, point.z)
+        dual = self.program.cost - self.program.scalar_adjoint(point.y) - point.z
+        still = _Point([], point.x, 0 * point.y, [0 * c for c in centres], dual)
+        direction = self._aimed([-c for c in centres], -point.x, still)
+        predicted = self._lengths(direction, 1.0)
+        fall = max(0.0, here.moved(direction, predicted).gap / here.gap) ** _AMBITION
+        aim = fall * here.gap / (len(point.x) + sum(map(len, centres)))
+        share = _NEAREST + (_FARTHEST - _NEAREST) * predicted.shorter
+        lengths = _Lengths(0.0, 0.0)
+        for _ in range(self._correctors):
+            trial = self._corrected(direction, aim)
+            reached = self._lengths(trial, share)
+            if reached.primal + reached.dual < lengths.primal + lengths.dual:
+                break
+            direction, lengths = trial, reached
+            if lengths.shorter > _LONG_ENOUGH:
+                break
+        next_gap = self.gap * max(fall, 1 - lengths.shorter, 1 - _FARTHEST)
+        refined, step = self._refined(direction, _INFEASIBILITY * next_gap)
+        lengths = lengths if refined is direction else self._lengths(refined, share)
+        return point.moved(step, lengths), lengths
 
-        def direction(aims: list[Floats], aim: Floats, rounds: int) -> tuple[_Point, list[Floats]]:
-            xs, y, z = aims, 0 * p.y, dual
-            x = aim - p.x / p.z * z
-            unscaled = [r @ m @ r.T for r, m in zip(scalings, xs, strict=True)]
-            for _ in range(rounds):  # each round after the first refines the last
-                change = solve(primal - self.apply(unscaled, x))
-                moves = [r.T @ m @ r for m, r in zip(self.adjoint(change), scalings, strict=True)]
-                xs = list(map(np.add, xs, moves))
-                if rounds > 1:
-                    unscaled = [
-                        u + r @ m @ r.T for u, r, m in zip(unscaled, scalings, moves, strict=True)
-                    ]
-                pull = self.linear.T @ change
-                x, y, z = x + p.x / p.z * pull, y + change, z - pull
-            return _Point(xs, x, y, list(map(np.subtract, aims, xs)), z), unscaled
+    @property
+    def _correctors(self) -> int:
+        order = self.system.order if self.system.factored else 0
+        return max(count for least, count in _CORRECTORS.items() if order >= least)
 
-        def reach(scaled: list[Floats], scalars: Floats, change: Floats) -> float:
-            worst = min(
-                np.linalg.eigvalsh(m / np.sqrt(np.outer(s, s)))[0]
-                for m, s in zip(scaled, spectra, strict=True)
-            )
-            return float(-1 / min(worst, (change / scalars).min(), -1e-9))
+    def _corrected(self, last: _Point, aim: float) -> _Point:
+        """Towards X·Z = aim·I, with the second-order term of the last direction."""
+        aims = []
+        for s, sums, dx, dz in zip(self.spectra, self._sums, last.xs, last.zs, strict=True):
+            product = dx @ dz
+            aims.append(np.diag(aim / s - s) - (product + product.T) / sums)
+        return self._aimed(aims, (aim - last.x * last.z) / self.point.z - self.point.x, last)
 
-        centres = [np.diag(s) for s in spectra]
-        guess, _ = direction([-c for c in centres], -p.x, 1)
-        a, b = min(1, reach(guess.xs, p.x, guess.x)), min(1, reach(guess.zs, p.z, guess.z))
-        here = _Point(centres, p.x, p.y, centres, p.z)
-        gap = self.mean_gap(here)
-        aim = gap * (self.mean_gap(_moved(here, guess, a, b)) / gap) ** max(1, 3 * min(a, b) ** 2)
-        aims = [
-            np.diag(aim / s - s) - (dx @ dz + dz @ dx) / np.add.outer(s, s)
-            for s, dx, dz in zip(spectra, guess.xs, guess.zs, strict=True)
-        ]
-        step, unscaled = direction(aims, (aim - guess.x * guess.z) / p.z - p.x, 2 + (gap < 1e-7))
-        fraction = 0.9 + 0.09 * min(a, b)
-        a = min(1, fraction * reach(step.xs, p.x, step.x))
-        b = min(1, fraction * reach(step.zs, p.z, step.z))
-        parts = zip(cones, by_cone(cones, unscaled), strict=True)
+    def _aimed(self, aims: list[Floats], aim: Floats, near: _Point) -> _Point:
+        """Only the difference from a direction that is `near` is solved for, which refines that."""
+        check_time()
+        xs, x = list(map(np.subtract, aims, near.zs)), aim - self.ratios * near.z
+        residual = self.shortfall - self.program.apply(self._unscaled(xs), x)
+        change = self.system.solve(residual, _TRIAL_ACCURACY * np.abs(residual).max())
+        return self._changed(_Point(xs, x, near.y, near.zs, near.z), change, self._moves(change))
+
+    def _refined(self, direction: _Point, tolerance: float) -> tuple[_Point, _Point]:
+        """The direction once it meets the constraints, and the same in the unscaled space."""
+        program, xs = self.program, self._unscaled(direction.xs)
+        for _ in range(_REFINEMENTS):
+            residual = self.shortfall - program.apply(xs, direction.x)
+            if np.abs(residual).max() <= (_ROUNDING if self.system.exact else tolerance):
+                break
+            change = self.system.solve(residual, tolerance / 2)
+            moves = self._moves(change)
+            direction = self._changed(direction, change, moves)
+            xs = list(map(np.add, xs, self._unscaled(moves)))
+        parts = zip(program.cones, by_cone(program.cones, xs), strict=True)
         xs = [block for cone, blocks in parts for block in cone.symmetrised(blocks)]
-        zs = self.adjoint(-step.y)
-        return _moved(p, _Point(xs, step.x, step.y, zs, step.z), a, b), max(a, b)
+        zs = program.adjoint(-direction.y)
+        return direction, _Point(xs, direction.x, direction.y, zs, direction.z)
 
+    def _unscaled(self, blocks: list[Floats]) -> list[Floats]:
+        return [r @ m @ r.T for r, m in zip(self.scalings, blocks, strict=True)]
 
-def _moved(p: _Point, step: _Point, a: float, b: float) -> _Point:
-    xs = [m + a * d for m, d in zip(p.xs, step.xs, strict=True)]
-    zs = [m + b * d for m, d in zip(p.zs, step.zs, strict=True)]
-    return _Point(xs, p.x + a * step.x, p.y + b * step.y, zs, p.z + b * step.z)
+    def _moves(self, change: Floats) -> list[Floats]:
+        blocks = self.program.adjoint(change)
+        return [r.T @ m @ r for r, m in zip(self.scalings, blocks, strict=True)]
+
+    def _changed(self, direction: _Point, change: Floats, moves: list[Floats]) -> _Point:
+        pull = self.program.scalar_adjoint(change)
+        xs, zs = list(map(np.add, direction.xs, moves)), list(map(np.subtract, direction.zs, moves))
+        x, z = direction.x + self.ratios * pull, direction.z - pull
+        return _Point(xs, x, direction.y + change, zs, z)
+
+    def _lengths(self, direction: _Point, share: float) -> _Lengths:
+        """Each is at most 1, and at most this share of the way to the boundary."""
+        return _Lengths(
+            self._length(direction.xs, direction.x / self.point.x, share),
+            self._length(direction.zs, direction.z / self.point.z, share),
+        )
+
+    def _length(self, blocks: list[Floats], growth: Floats, share: float) -> float:
+        """A Cholesky factor shows sooner than the eigenvalues that a block sets no new limit."""
+        steepest = max(share, -float(growth.min()))
+        for block, whitening in zip(blocks, self._whitening, strict=True):
+            trial = block * whitening
+            trial.ravel()[:: len(trial) + 1] += steepest
+            if dpotrf(trial.T, lower=True, clean=False)[1]:
+                steepest -= min(0.0, dsyevd(trial.T, compute_v=False, lower=True)[0][0])
+        return share / steepest
 
 
 def nt_scaling(x: Floats, z: Floats) -> tuple[Floats, Floats]:

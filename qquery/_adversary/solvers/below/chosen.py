@@ -135,7 +135,7 @@ class Chooser:
         promise = ((found.links @ roots) ** 2 + self.weights) / found.sizes
         promise[chosen] = -1
         promise[found.sizes > max(1, found.sizes[chosen].sum() // 2)] = -1
-        grams = [cone.whole(blocks) for cone, blocks in zip(model.cones, point.grams, strict=True)]
+        grams = list(model.grams(point))
         for side in (False, True):
             own = np.flatnonzero((found.positive == side) & (promise >= 0))
             for k in own[np.argsort(-promise[own], kind="stable")][:_PRICED]:

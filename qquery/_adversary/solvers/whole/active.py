@@ -76,9 +76,9 @@ class ActiveOrbits:
     def _unknowns(self, model: OrbitModel, point: Iterate, rows: Ints) -> Floats:
         small, rank = self.small, side_ranks(self.problem)
         grams = np.zeros((self.problem.positions, small.size, small.size))
-        for orbit, cone, blocks in zip(model.orbits, model.cones, point.grams, strict=True):
+        for orbit, whole in zip(model.orbits, model.grams(point), strict=True):
             own = small.is_small[rows[orbit.block.members]]
-            gram = cone.whole(blocks)[np.ix_(own, own)]
+            gram = whole[np.ix_(own, own)]
             for position, members in orbit.images:
                 places = rank[rows[members[own]]]
                 grams[position][np.ix_(places, places)] = gram

@@ -112,9 +112,7 @@ class ManyValues:
 
         sizes = [count for cone in cones for count in cone.multiplicities]
         targets, masses = np.ones(len(self.pair_counts)), self.input_counts.astype(float)
-        for point in iterates(
-            minimax_program(cones, targets, masses, self.nonnegative, None, sizes)
-        ):
+        for point in iterates(minimax_program(cones, targets, masses, self.nonnegative, sizes)):
             yield Candidate(point.value, point.gap, partial(prove, point))
 
 

@@ -18,6 +18,7 @@ from ...blocks import BlockOrbit, block_orbits, product_permutation, side_permut
 from ...bound import AdversaryBound, Candidate, proven
 from ...estimate import Estimate
 from ...solution import from_factors, pair_factor
+from .bits_cone import BitsCone
 
 _BLOCKED_ORDER = 100
 """From this order on, a cone with symmetry is split into blocks."""
@@ -79,18 +80,23 @@ class OrbitModel:
     def cones(self) -> list[EntryCone | InvariantCone]:
         return list(map(self._cone, self.orbits))
 
+    @cached_property
+    def _bits_cone(self) -> BitsCone | None:
+        plain = self.problem.alphabet == 2 and not self.generators
+        return BitsCone(self.problem, [orbit.block for orbit in self.orbits]) if plain else None
+
     def iterates(self) -> Iterator[Iterate]:
-        kronecker = self.problem.alphabet == 2 and not self.generators
-        return iterates(
-            minimax_program(
-                self.cones,
-                np.ones(len(self.pair_counts)),
-                self.input_counts.astype(float),
-                self.nonnegative,
-                self._kronecker_schur if kronecker else None,
-                [count for cone in self.cones for count in cone.multiplicities],
-            )
-        )
+        ones, masses = np.ones(len(self.pair_counts)), self.input_counts.astype(float)
+        if self._bits_cone:
+            return iterates(minimax_program([self._bits_cone], ones, masses, self.nonnegative))
+        copies = [count for cone in self.cones for count in cone.multiplicities]
+        return iterates(minimax_program(self.cones, ones, masses, self.nonnegative, copies))
+
+    def grams(self, point: Iterate) -> Iterator[Floats]:
+        """The Gram matrix of each orbit's block, on its members."""
+        if self._bits_cone:
+            return iter(point.grams[0])
+        return (cone.whole(own) for cone, own in zip(self.cones, point.grams, strict=True))
 
     def candidates(self) -> Iterator[Candidate]:
         for point in self.iterates():
@@ -121,28 +127,6 @@ class OrbitModel:
             cells = orbit_numbers(size**2, (product_permutation(g, g) for g in orbit.stabiliser))
         return EntryCone(size, rows, columns, coefficients, cells)
 
-    def _kronecker_schur(self, schur: Floats, scalings: list[Floats]) -> None:
-        """Over bits and without symmetry, the pairs (x, y) and (x', y') meet in
-        ½ Σ_blocks W[x, x']·W[y, y'] + W[x, y']·W[x', y], which is a matrix product over blocks.
-        """
-        positive, pairs = self.problem.outputs, self.problem.domain.pairs
-        whole = np.zeros((len(scalings), len(positive), len(positive)))
-        for padded, orbit, scaling in zip(whole, self.orbits, scalings, strict=True):
-            padded[np.ix_(orbit.block.members, orbit.block.members)] = scaling
-        of_x, of_y = whole[:, positive], whole[:, ~positive]
-        xx, xy, yy = of_x[:, :, positive], of_x[:, :, ~positive], of_y[:, :, ~positive]
-        count, height, width = xy.shape
-        left, right = np.empty((width, height, 2 * count)), np.empty((width, 2 * count, width))
-        left[:, :, count:], right[:, :count] = xy.T / 2, yy.swapaxes(0, 1) / 2
-        for x in range(height):
-            left[:, x:, :count], right[:, count:] = xx[:, x, x:].T, xy[:, x]
-            rows = schur[x * width : (x + 1) * width]
-            np.matmul(left[:, x:], right, out=rows[:, x * width : pairs].reshape(width, -1, width))
-        schur[:pairs, pairs:] = (
-            (of_x.transpose(2, 1, 0) @ of_y.transpose(2, 0, 1)).reshape(-1, pairs).T
-        )
-        schur[pairs:, pairs:] = np.einsum("bij,bij->ij", whole, whole)
-
     def masses(self, point: Iterate) -> Floats:
         """The adversary's weight on each orbit of inputs."""
         return np.asarray((-point.multipliers[len(self.pair_counts) :]).clip(1e-300))
@@ -155,8 +139,8 @@ class OrbitModel:
 
     def _prove(self, point: Iterate) -> AdversaryBound:
         parts = []
-        for orbit, cone, blocks in zip(self.orbits, self.cones, point.grams, strict=True):
-            factor = pair_factor(cone.whole(blocks), len(orbit.block.positives))
+        for orbit, gram in zip(self.orbits, self.grams(point), strict=True):
+            factor = pair_factor(gram, len(orbit.block.positives))
             parts += [(position, members, factor) for position, members in orbit.images]
         solution = from_factors(self.problem, parts, self.nonnegative)
         method = f"interior point on {len(self.pair_counts):,} orbits of pairs"
