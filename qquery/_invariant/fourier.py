@@ -8,15 +8,17 @@ a representation of complex or quaternionic type they are a tight frame, which s
 The blocks have the singular values of the matrix. No proof rests on them.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._problems.orbits import generating_set
 from .._runtime import check_time
 from .._types import Floats, Ints, RowIndex
-from .actions import Action, Kind, TabledGroup, few_fixing
+from .actions import Action, TabledGroup, few_fixing
 from .blocks import decompose, permutation_matrix
 
 
@@ -74,95 +76,100 @@ def stabilisers(elements: Ints, positions: list[int]) -> dict[int, Stabiliser]:
 
 
 class Side:
-    """For each kind of orbit and each representation: F, and its place among the block's indices."""
+    """The rows or the columns. A block's indices there are (kind of orbit, l, orbit)."""
 
-    def __init__(self, action: Action, irreducibles: list[Representation], number: Any) -> None:
-        self.action, self.irreducibles, self.number = action, irreducibles, number
-        self.fixed = [[r.fixed(kind.stabiliser) for r in irreducibles] for kind in action.kinds]
-        widths = np.array(
-            [
-                [f.shape[1] * kind.count for f in own]
-                for kind, own in zip(action.kinds, self.fixed, strict=True)
-            ]
-        )
-        ends = widths.cumsum(0)
-        self.sizes: list[int] = ends[-1].tolist()
-        self.places = [
-            list(map(slice, starts, stops))
-            for starts, stops in zip((ends - widths).tolist(), ends.tolist(), strict=True)
-        ]
+    def __init__(self, action: Action, irreducibles: list[Representation]) -> None:
+        self.action, self.irreducibles = action, irreducibles
+        self.fixed = [[r.fixed(kind.stabiliser) for kind in action.kinds] for r in irreducibles]
+        """F, for each representation and each kind."""
 
     def anchors(self, block: int) -> Ints:
         """The code of the anchor that each index of the block belongs to."""
-        parts = [
-            np.tile(self.action.anchor_codes[kind.orbits], own[block].shape[1])
-            for kind, own in zip(self.action.kinds, self.fixed, strict=True)
-        ]
-        return np.concatenate(parts)
+        kinds = zip(self.action.kinds, self.fixed[block], strict=True)
+        codes = self.action.anchor_codes
+        return np.concatenate([np.tile(codes[kind.orbits], f.shape[1]) for kind, f in kinds])
 
-    def basis(self, kind: Kind, fixed: list[Floats]) -> Floats:
-        """Its rows are (ρ, i, l), and its columns the points of an orbit."""
-        parts = [
-            (r.matrices[kind.carriers] @ f).reshape(len(kind.carriers), -1)
-            for r, f in zip(self.irreducibles, fixed, strict=True)
-        ]
-        return np.asarray(np.hstack(parts).T / len(kind.carriers) ** 0.5, self.number)
+    def bases(self) -> Iterator[Floats]:
+        """For each kind, a matrix whose rows are (ρ, i, l) and whose columns are an orbit's points."""
+        for k, kind in enumerate(self.action.kinds):
+            parts = [
+                (r.matrices[kind.carriers] @ fixed[k]).reshape(len(kind.carriers), -1)
+                for r, fixed in zip(self.irreducibles, self.fixed, strict=True)
+            ]
+            yield np.hstack(parts).T / len(kind.carriers) ** 0.5
+
+    def lines(self) -> list[Ints]:
+        """For each ρ, at [i, index], its number in the order (kind, ρ, i, l, orbit)."""
+        parts: list[list[Ints]] = [[] for _ in self.irreducibles]
+        start = 0
+        for k, kind in enumerate(self.action.kinds):
+            for own, fixed in zip(parts, self.fixed, strict=True):
+                count = fixed[k].size * kind.count
+                own.append(np.arange(start, start + count).reshape(len(fixed[k]), -1))
+                start += count
+        return list(map(np.hstack, parts))
+
+    def at_anchors(self, block: int) -> Any:
+        """Sparse: F[i, l] in the row of each index and the column (i, the index's orbit)."""
+        orbits, fixed = np.arange(len(self.action.anchors)), self.fixed[block]
+        kinds = list(zip(self.action.kinds, fixed, strict=True))
+        values = np.vstack([f.T.repeat(kind.count, 0) for kind, f in kinds])
+        own = np.concatenate([np.tile(orbits[kind.orbits], f.shape[1]) for kind, f in kinds])
+        height, dimension = values.shape
+        columns = own[:, None] + len(orbits) * np.arange(dimension)
+        entries = values.ravel(), columns.ravel(), dimension * np.arange(height + 1)
+        return sparse.csr_array(entries, (height, dimension * len(orbits)))
 
 
 class Transform:
-    """It holds a matrix as cells: at [c, a] the entry in anchor a's row and the column `order[c]`."""
+    """It holds a matrix as cells: at [c, a] the entry in anchor a's row and the column `order[c]`.
+
+    The columns change their basis by one dense product for each kind of orbit, and the rows by one
+    sparse product for each block.
+    """
 
     def __init__(
         self, rows: Action, columns: Action, irreducibles: list[Representation], number: Any = float
     ) -> None:
-        self.rows, self.columns = (Side(side, irreducibles, number) for side in (rows, columns))
-        self.irreducibles, self.number = irreducibles, number
+        self.rows, self.columns = Side(rows, irreducibles), Side(columns, irreducibles)
+        points = np.arange(columns.size)
         self.order = np.concatenate(
-            [
-                np.arange(columns.size)[kind.points].reshape(kind.count, -1).T.ravel()
-                for kind in columns.kinds
-            ]
+            [points[kind.points].reshape(kind.count, -1).T for kind in columns.kinds], axis=None
         )
-        self._bases = list(map(self.columns.basis, columns.kinds, self.columns.fixed))
-        self._at_anchors = [
-            [(f * len(kind.carriers) ** 0.5).astype(number) for f in own]
-            for kind, own in zip(rows.kinds, self.rows.fixed, strict=True)
-        ]
+        self._bases = [np.ascontiguousarray(basis, number) for basis in self.columns.bases()]
+        self._lines, self._forth, self._back = self.columns.lines(), [], []
+        for block, r in enumerate(irreducibles):
+            at_anchors, roots = self.rows.at_anchors(block), np.tile(rows.sizes**0.5, r.dimension)
+            self._forth.append(sparse.csr_array(at_anchors * roots, dtype=number))
+            self._back.append(sparse.csr_array((at_anchors * (r.copies / roots)).T, dtype=number))
+        self._turned = np.empty((sum(own.size for own in self._lines), len(rows.anchors)), number)
+        """The cells with their columns changed, and in the order of `Side.lines`."""
+
+    def _by_kind(self, cells: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """Each kind's basis, and the two views between which it changes."""
+        start = 0
+        for kind, basis in zip(self.columns.action.kinds, self._bases, strict=True):
+            turned = self._turned[start : (start := start + len(basis) * kind.count)]
+            yield (
+                basis,
+                cells[kind.points].reshape(basis.shape[1], -1),
+                turned.reshape(len(basis), -1),
+            )
 
     def blocks(self, cells: Floats) -> list[Floats]:
-        anchors, heights, widths = cells.shape[1], self.rows.sizes, self.columns.sizes
-        turned = [
-            np.empty((r.dimension, width, anchors), self.number)
-            for r, width in zip(self.irreducibles, widths, strict=True)
+        for basis, plain, turned in self._by_kind(cells):
+            np.dot(basis, plain, out=turned)
+        return [
+            forth @ self._turned[lines].swapaxes(1, 2).reshape(forth.shape[1], lines.shape[1])
+            for forth, lines in zip(self._forth, self._lines, strict=True)
         ]
-        for k, (kind, basis) in enumerate(zip(self.columns.action.kinds, self._bases, strict=True)):
-            product, at = (basis @ cells[kind.points].reshape(basis.shape[1], -1)).ravel(), 0
-            for b, whole in enumerate(turned):
-                part = whole[:, self.columns.places[k][b]]
-                part[:] = product[at : (at := at + part.size)].reshape(part.shape)
-        blocks = [np.empty(shape, self.number) for shape in zip(heights, widths, strict=True)]
-        for b, (block, whole) in enumerate(zip(blocks, turned, strict=True)):
-            by_anchor = np.ascontiguousarray(whole.transpose(0, 2, 1))
-            for k, kind in enumerate(self.rows.action.kinds):
-                if (part := block[self.rows.places[k][b]]).size:
-                    own = by_anchor[:, kind.orbits].reshape(len(whole), -1)
-                    np.dot(self._at_anchors[k][b].T, own, out=part.reshape(-1, own.shape[1]))
-        return blocks
 
     def cells(self, blocks: list[Floats]) -> Floats:
         """The inverse of `blocks`."""
-        anchors, turned = len(self.rows.action.anchors), []
-        for b, (block, r) in enumerate(zip(blocks, self.irreducibles, strict=True)):
-            by_anchor = np.zeros((r.dimension, anchors, block.shape[1]), self.number)
-            for k, kind in enumerate(self.rows.action.kinds):
-                if (part := block[self.rows.places[k][b]]).size:
-                    back = self._at_anchors[k][b] * (r.copies / len(kind.carriers))
-                    own = back @ part.reshape(back.shape[1], -1)
-                    by_anchor[:, kind.orbits] = own.reshape(r.dimension, kind.count, -1)
-            turned.append(np.ascontiguousarray(by_anchor.transpose(0, 2, 1)))
-        cells = np.empty((len(self.order), anchors), self.number)
-        for k, (kind, basis) in enumerate(zip(self.columns.action.kinds, self._bases, strict=True)):
-            parts = [whole[:, self.columns.places[k][b]].ravel() for b, whole in enumerate(turned)]
-            product = np.concatenate(parts).reshape(len(basis), -1)
-            np.dot(basis.T, product, out=cells[kind.points].reshape(basis.shape[1], -1))
+        anchors = self._turned.shape[1]
+        for back, lines, block in zip(self._back, self._lines, blocks, strict=True):
+            self._turned[lines] = (back @ block).reshape(len(lines), anchors, -1).swapaxes(1, 2)
+        cells = np.empty((len(self.order), anchors), self._turned.dtype)
+        for basis, plain, turned in self._by_kind(cells):
+            np.dot(basis.T, turned, out=plain)
         return cells
