@@ -61,9 +61,8 @@ def payment_bound(lengths: Ints, weights: Floats, kind: type[Ball] = FloatBall) 
     """An upper bound on the negative cost Σ ℓ·w."""
     if len(weights) <= 200:
         pairs = zip(lengths.tolist(), weights.tolist(), strict=True)
-        return float_above(
-            sum((length * Fraction(weight) for length, weight in pairs), Fraction(0))
-        )
+        paid = (length * Fraction(weight) for length, weight in pairs if length)
+        return float_above(sum(paid, Fraction(0)))
     return float_above(_total(kind.of(lengths) * kind.of(weights)))
 
 

@@ -17,8 +17,9 @@ from .._runtime import progress
 from .._types import Bools, Floats, Ints
 from .graph import LearningGraph
 from .lattice import Lattice, all_labels, build_lattice, labels_near
+from .networks import Networks
 from .skeleton import Flows, Symmetric, verdict
-from .weights import Networks, best_weights
+from .weights import best_weights
 
 _RESTRICTED_EDGES = 2_000_000
 _NETWORK_EDGES = 200_000
@@ -183,7 +184,8 @@ def _optimised(
     allowed: int,
     cone_only: bool,
 ) -> LearningGraph:
-    by_orbit, lower = best_weights(networks, cone_only)
+    best = best_weights(networks, cone_only)
+    by_orbit, lower = best.weights, best.lower
     voltage = networks.potentials(by_orbit)
     balance = np.sqrt(voltage[networks.roots].max() / (by_orbit @ networks.orbit_sizes))
     by_orbit, voltage = by_orbit * balance, voltage / balance

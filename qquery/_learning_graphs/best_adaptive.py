@@ -18,9 +18,10 @@ from .._problems.problem import Problem
 from .._runtime import progress
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, row_keys
 from .adaptive import SINK, AdaptiveLearningGraph, empty_graph, vouched
+from .networks import Networks
 from .skeleton import verdict
 from .unfolding import pruned
-from .weights import Networks, best_weights
+from .weights import best_weights
 
 _CONE_EDGES = 30_000
 _FREE_WEIGHT = 1e8
@@ -109,7 +110,8 @@ def best_adaptive_graph(
     networks, used = _networks(space, subsets, words[positive], generators, payments, free)
     progress(f"{kind} graph: {len(used):,} weights, {len(networks.tails):,} edges in its networks")
     exactly = not symmetry or (not quick and len(networks.tails) <= _CONE_EDGES)
-    found, lower = best_weights(networks, cone_only=exactly)
+    best = best_weights(networks, cone_only=exactly)
+    found, lower = best.weights, best.lower
     c0 = (networks.payments @ found).max()
     balance = np.sqrt(networks.potentials(found)[networks.roots].max() / c0)
     by_orbit = np.where(free, _FREE_WEIGHT * c0 * balance, 0.0)
@@ -122,13 +124,14 @@ def best_adaptive_graph(
 
 def _payments(space: _Space, subsets: _Subsets, negatives: Words) -> sparse.csr_array:
     """How many edges of each orbit each negative input pays for."""
-    rows = []
+    paid = []
     for word in negatives:
         tails = space.index.find(subsets.restrictions(word))[subsets.tails]
         orbits = space.orbit_of(tails, subsets.loads, 1 - word[subsets.loads])
-        shape = 1, int(space.orbits.max()) + 1
-        rows.append(sparse.csr_array((np.ones(len(orbits)), (0 * orbits, orbits)), shape))
-    return sparse.vstack(rows, format="csr")
+        paid.append(np.unique(orbits, return_counts=True))
+    orbits, counts = (np.concatenate(parts) for parts in zip(*paid, strict=True))
+    starts = np.cumsum([0, *(len(own) for own, _ in paid)])
+    return sparse.csr_array((1.0 * counts, orbits, starts), (len(paid), space.orbits.max() + 1))
 
 
 def _networks(

@@ -18,17 +18,33 @@ _WIRE_RATIO = 1e7
 
 def laplacian_solver(laplacian: Any, direct: bool) -> Callable[[Floats], Floats]:
     """Solves with a positive definite matrix: by its sparse factors, or by conjugate gradients."""
-    scaling = sparse.diags_array(laplacian.diagonal() ** -0.5)
-    scaled = (scaling @ laplacian @ scaling).tocsc()
+    scaled = sparse.csc_array(laplacian, copy=True)
+    factors = scaled.diagonal() ** -0.5
+    scaled.data *= factors[scaled.indices] * factors.repeat(np.diff(scaled.indptr))
+
+    def scale(vectors: Floats) -> Floats:
+        return np.asarray((vectors.T * factors).T)
+
     if direct:
         options = {"SymmetricMode": True}
         solve = splu(scaled, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
-        return lambda current: scaling @ solve(scaling @ current)
+        return lambda current: scale(solve(scale(current)))
 
     def iterate(current: Floats) -> Floats:
         return np.asarray(cg(scaled.T, current, rtol=1e-14)[0])
 
-    return lambda current: scaling @ np.apply_along_axis(iterate, 0, scaling @ current)
+    return lambda current: scale(np.apply_along_axis(iterate, 0, scale(current)))
+
+
+def _laplacian(tails: Ints, heads: Ints, conductances: Floats, free: Ints, size: int) -> Any:
+    """Its rows and columns at the free nodes."""
+    place = np.full(size, -1, np.int32)
+    place[free] = own = np.arange(len(free), dtype=np.int32)
+    degrees = np.bincount(tails, conductances, size) + np.bincount(heads, conductances, size)
+    inner = (place[tails] >= 0) & (place[heads] >= 0)
+    first, second, between = place[tails[inner]], place[heads[inner]], -conductances[inner]
+    cells = np.concatenate([own, first, second]), np.concatenate([own, second, first])
+    return sparse.csc_array((np.concatenate([degrees[free], between, between]), cells))
 
 
 def _network_solver(
@@ -36,15 +52,15 @@ def _network_solver(
 ) -> Callable[[Floats], Floats]:
     """Make the function that takes the currents which enter the nodes to their potentials."""
     size, live = len(grounded), conductances > 0
-    links = sparse.csr_array((conductances[live], (tails[live], heads[live])), shape=(size, size))
-    links = links + links.T
+    tails, heads, conductances = tails[live], heads[live], conductances[live]
+    links = sparse.csr_array((conductances, (tails, heads)), shape=(size, size))
     _, part = connected_components(links, directed=False)
     if not np.isin(part[sources], part[grounded]).all():
         raise CheckError("No path leads from the root to a label that holds a certificate.")
     free = np.flatnonzero(~grounded & np.isin(part, part[sources]))
     if not len(free):
         return np.zeros_like
-    laplacian = sparse.diags_array(links.sum(1)[free]) - links[free][:, free]
+    laplacian = _laplacian(tails, heads, conductances, free, size)
     solve = laplacian_solver(laplacian, np.bincount(part[free]).max() <= _DIRECT_NODES)
     return lambda current: np.bincount(free, solve(current[free]), size).astype(float)
 
