@@ -18,10 +18,10 @@ from functools import cached_property
 import numpy as np
 
 from .._errors import CheckError
-from .._invariant.fourier import Stabiliser, stabilisers
+from .._invariant.corners import Corner, corners
 from .._invariant.pairs import PairOrbits
 from .._limits import require
-from .._problems.orbits import MOST_ELEMENTS, WordOrbits, group_elements
+from .._problems.orbits import MOST_ELEMENTS, WordOrbits, generating_set, group_elements
 from .._runtime import check_time
 from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, row_keys
 from .adversary import Upper, widened
@@ -81,14 +81,13 @@ class Monotone:
         return words
 
     @cached_property
-    def stabilisers(self) -> dict[int, Stabiliser]:
-        """For one position of each orbit, the symmetries that fix it."""
-        return stabilisers(self.elements, self.typical_positions)
+    def corners(self) -> list[Corner]:
+        return corners(self.orbits)
 
     def pair_orbits(self, words: Words) -> PairOrbits:
         """The orbits of pairs of a positive and a negative input, within the orbits of these words."""
         positive = self.values(words)
-        return PairOrbits(self.elements, self.orbits, words[positive], words[~positive])
+        return PairOrbits(self.orbits, words[positive], words[~positive])
 
 
 @dataclass(frozen=True)
@@ -140,11 +139,12 @@ class Polynomials:
             for j, m in zip(positions, moves, strict=True)
         ]
 
-    def stabiliser(self, block: Block) -> list[Ints]:
-        """Every symmetry that fixes the block's position, as a permutation of its monomials."""
+    def stabiliser(self, block: Block, generators_only: bool = False) -> list[Ints]:
+        """The symmetries that fix the block's position, as permutations of its monomials."""
         elements = self.function.elements
         fixing = elements[elements[:, block.position] == block.position]
-        return [np.searchsorted(block.plain, self.moved(g, block.plain)) for g in fixing]
+        wanted = generating_set(fixing) if generators_only else fixing
+        return [np.searchsorted(block.plain, self.moved(g, block.plain)) for g in wanted]
 
     def first_cells(self, block: Block) -> Ints:
         """For each cell of the block's matrix, the first cell of its orbit under that and transposing."""

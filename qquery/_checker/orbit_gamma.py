@@ -14,6 +14,7 @@ import numpy as np
 
 from .._errors import CheckError
 from .._invariant.actions import Action
+from .._invariant.corners import Corner
 from .._invariant.fourier import Representation, Transform
 from .._invariant.pairs import PairOrbits
 from .._limits import require
@@ -35,22 +36,23 @@ def orbit_gamma_bound(
     """Γ lives on the orbits of the words."""
     if len(set(function.values(words))) < 2:
         raise CheckError("Γ needs inputs of both values.")
-    pairs = function.pair_orbits(words)
+    return pairs_bound(function, function.pair_orbits(words), gamma, kind)
+
+
+def pairs_bound(
+    function: Monotone, pairs: PairOrbits, gamma: Floats, kind: type[Ball] = FloatBall
+) -> float:
+    """The same, for the orbits of pairs that the function has already listed."""
     if len(gamma) != pairs.count:
         raise CheckError("Γ does not have one value for each orbit of pairs.")
     if pairs.cells <= _WHOLE_CELLS:
-        rows, columns = pairs.rows, pairs.columns
-        whole = gamma[pairs.between(rows.codes, columns.codes)]
-        return gamma_bound(rows.words, columns.words, whole, kind, function.typical_positions)
+        rows, columns = pairs.rows.words, pairs.columns.words
+        return gamma_bound(rows, columns, pairs.whole(gamma), kind, function.typical_positions)
     if not gamma.any():
         return 0.0
     require("steps", pairs.cells, "Checking this Γ")
     gamma = unit_scaled(gamma)
-    largest = max(
-        _corner_above(function, pairs, gamma, position, bit, kind)
-        for position in function.typical_positions
-        for bit in (0, 1)
-    )
+    largest = max(_corner_above(pairs, gamma, corner, kind) for corner in function.corners)
     return float_below(root_below(_norm_squared_below(pairs, gamma, kind) / largest))
 
 
@@ -62,21 +64,18 @@ def _norm_squared_below(pairs: PairOrbits, gamma: Floats, kind: type[Ball]) -> F
     return max(Fraction(0), square) / (vector * vector).sum().largest()
 
 
-def _corner_above(
-    function: Monotone, pairs: PairOrbits, gamma: Floats, position: int, bit: int, kind: type[Ball]
-) -> Fraction:
-    """An upper bound on the squared norm of the part of Γ where a position holds this bit."""
-    fixing = function.stabilisers[position]
-    if not (corner := pairs.corner(fixing.group, position, bit)):
+def _corner_above(pairs: PairOrbits, gamma: Floats, corner: Corner, kind: type[Ball]) -> Fraction:
+    """An upper bound on the squared norm of one corner of Γ."""
+    if not (sides := pairs.sides(corner)):
         return Fraction(0)
-    short, long = sorted(corner, key=lambda side: side.size)
+    short, long = sorted(sides, key=lambda side: side.size)
     require("memory", 80 * len(short.anchors) * long.size, "Checking this Γ")
-    if short is corner[0]:
+    if short is sides[0]:
         cells = pairs.between(short.anchor_codes, long.codes)
     else:
         cells = pairs.between(long.codes, short.anchor_codes).T
     matrix = kind.of(np.ascontiguousarray(gamma[cells]))
-    shift, root = _suggested(matrix.hint(), short, long, fixing.representations)
+    shift, root = _suggested(matrix.hint(), short, long, corner.representations)
     factor, sums = kind.of(short.made_invariant(root)), kind.of(np.zeros(len(short.anchors)))
     parts = 1 + short.size * long.size // _CELLS_AT_ONCE
     for points in np.array_split(np.argsort(short.carriers, kind="stable"), parts):

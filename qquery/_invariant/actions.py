@@ -1,7 +1,7 @@
-"""A small group by its multiplication table, and its action on words of bits.
+"""A small group by its multiplication table, and its action on words.
 
-A permutation g takes the bit at position i to position g[i]. Each orbit has one word as its anchor,
-and every word has a carrier, an element that takes the anchor there.
+Each orbit has one word as its anchor, and every word has a carrier, an element that takes the anchor
+there.
 """
 
 from dataclasses import dataclass
@@ -16,29 +16,28 @@ from .._runtime import check_time
 from .._types import Floats, Ints
 
 _MOST_ELEMENTS = 2000
+"""A larger group has smaller blocks, but its table and its change of basis grow with its square."""
 
 
 class TabledGroup:
     """Its elements are numbered, with the identity as 0."""
 
-    def __init__(self, elements: Ints) -> None:
-        self.elements, self.order = elements, len(elements)
-        self.words = WordOrbits.of_positions(elements)
+    def __init__(self, words: WordOrbits) -> None:
+        elements = fixing = self.elements = words.elements
+        self.words, (self.order, degree) = words, elements.shape
         names, products = np.zeros(self.order, int), np.zeros((self.order, self.order), int)
-        fixing = elements
-        while len(fixing) > 1:  # an element is named by the images of ten positions at most
-            position = _first_moved(fixing)
-            names = names * elements.shape[1] + elements[:, position]
-            products = products * elements.shape[1] + elements[:, elements[:, position]]
-            fixing = fixing[fixing[:, position] == position]
-        order = np.argsort(names)
-        self.table: Ints = order[np.searchsorted(names[order], products)].astype(np.int16)
+        while len(fixing) > 1:  # an element is named by the images of a few literals
+            literal = _first_moved(fixing)
+            found, names = np.unique(names * degree + elements[:, literal], return_inverse=True)
+            products = np.searchsorted(found, products * degree + elements[:, elements[:, literal]])
+            fixing = fixing[fixing[:, literal] == literal]
+        self.table: Ints = np.argsort(names)[products].astype(np.int16)
         self.inverse: Ints = self.table.argmin(1)
 
     @cached_property
     def _marks(self) -> Ints:
         """Random numbers for the elements, at [g, h] that of g·h·g⁻¹."""
-        marks = np.random.default_rng(0).integers(2**20, size=self.order, dtype=np.int32)
+        marks: Ints = np.random.default_rng(0).integers(2**20, size=(self.order,), dtype=np.int32)
         return marks[self.table[self.table, self.inverse[:, None]]]
 
     def usual_conjugator(self, subgroup: Ints) -> int:
@@ -46,12 +45,11 @@ class TabledGroup:
         return int(self._marks[:, subgroup].sum(1).argmin())
 
 
-def few_fixing(elements: Ints, position: int) -> Ints:
-    """The elements that fix the position, and further positions for as long as they are too many."""
-    elements = elements[elements[:, position] == position]
+def few_enough(elements: Ints) -> Ints:
+    """A group's elements, or while they are too many, those that fix one more literal."""
     while len(elements) > _MOST_ELEMENTS:
-        position = _first_moved(elements)
-        elements = elements[elements[:, position] == position]
+        literal = _first_moved(elements)
+        elements = elements[elements[:, literal] == literal]
     return np.asarray(elements)
 
 

@@ -18,7 +18,7 @@ from scipy import sparse
 from .._problems.orbits import generating_set
 from .._runtime import check_time
 from .._types import Floats, Ints, RowIndex
-from .actions import Action, TabledGroup, few_fixing
+from .actions import Action, TabledGroup
 from .blocks import decompose, permutation_matrix
 
 
@@ -52,27 +52,6 @@ def representations(group: TabledGroup) -> list[Representation]:
         moved = np.linalg.pinv(space[points]) @ space[group.table[:, points]]
         result.append(Representation(moved.swapaxes(1, 2), block.copies))
     return result
-
-
-@dataclass(frozen=True)
-class Stabiliser:
-    """Symmetries that fix a position, with their representations."""
-
-    group: TabledGroup
-    representations: list[Representation]
-
-
-def stabilisers(elements: Ints, positions: list[int]) -> dict[int, Stabiliser]:
-    """Positions that the same symmetries fix share one."""
-    distinct: dict[bytes, Stabiliser] = {}
-    found = {}
-    for position in positions:
-        own = few_fixing(elements, position)
-        if own.tobytes() not in distinct:
-            group = TabledGroup(own)
-            distinct[own.tobytes()] = Stabiliser(group, representations(group))
-        found[position] = distinct[own.tobytes()]
-    return found
 
 
 class Side:

@@ -11,7 +11,8 @@ from .._problems.orbits import WordOrbits, generating_set
 from .._problems.permutations import first_members, orbit_numbers
 from .._runtime import check_time
 from .._types import Floats, Ints, RowIndex, Words
-from .actions import Action, TabledGroup
+from .actions import Action
+from .corners import Corner
 
 
 class OrbitUnion:
@@ -42,8 +43,8 @@ class PairOrbits:
     from those rows, where they are the orbits of the row's stabiliser.
     """
 
-    def __init__(self, elements: Ints, orbits: WordOrbits, rows: Words, columns: Words) -> None:
-        self.elements, self.orbits = elements, orbits
+    def __init__(self, orbits: WordOrbits, rows: Words, columns: Words) -> None:
+        self.elements, self.orbits = orbits.elements, orbits
         self.rows, self.columns = OrbitUnion(orbits, rows), OrbitUnion(orbits, columns)
         shape = len(self.rows.least), len(self.columns.codes)
         require("memory", 40 * shape[0] * shape[1], "The pairs of these orbits")
@@ -51,7 +52,7 @@ class PairOrbits:
         for own, word in zip(self.numbers, self.rows.typical, strict=True):
             check_time()
             images = orbits.images(word)
-            fixing = generating_set(elements[images == images[0]])
+            fixing = generating_set(self.elements[images == images[0]])
             found = orbit_numbers(len(own), (self._pulled(g, self.columns.words) for g in fixing))
             own[:] = self.count + np.argsort(np.argsort(first_members(found)))[found]
             self.count += int(found.max()) + 1
@@ -62,7 +63,7 @@ class PairOrbits:
 
     def _pulled(self, element: Ints, words: Words) -> Ints:
         """The columns that the element takes to these."""
-        return self.columns.find(self.orbits.codes(words[:, element]))
+        return self.columns.find(self.orbits.pulled(element, words))
 
     @cached_property
     def _inverses(self) -> Ints:
@@ -85,13 +86,19 @@ class PairOrbits:
                 line[:] = self.numbers[orbit, pulled[which]]
         return numbers
 
-    def corner(self, group: TabledGroup, position: int, bit: int) -> tuple[Action, Action] | None:
-        """The rows with this bit at a position that the group fixes, and the columns without it."""
-        rows = self.rows.codes[self.rows.words[:, position] == bit]
-        columns = self.columns.codes[self.columns.words[:, position] != bit]
+    def whole(self, values: Floats) -> Floats:
+        """The matrix with these values on the orbits of pairs."""
+        return values[self.between(self.rows.codes, self.columns.codes)]
+
+    def sides(self, corner: Corner) -> tuple[Action, Action] | None:
+        """The corner's rows and its columns, or None if it has no cell."""
+        rows, columns = self.rows.codes, self.columns.codes
+        if corner.bit is not None:
+            rows = rows[self.rows.words[:, corner.position] == corner.bit]
+            columns = columns[self.columns.words[:, corner.position] != corner.bit]
         if not len(rows) or not len(columns):
             return None
-        return Action(group, rows), Action(group, columns)
+        return Action(corner.group, rows), Action(corner.group, columns)
 
     def quotient_map(self) -> Any:
         """Sparse: from the values on the orbits of pairs to `quotient`, row after row."""

@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._types import SYMBOL, Bools, Ints, RowIndex, Words
+from .permutations import orbit_numbers, stabiliser, transversal
+from .symmetry import permute_words
 
 MOST_ELEMENTS = 50_000
 
@@ -25,6 +27,20 @@ def group_elements(generators: Sequence[Ints], degree: int) -> Ints | None:
         frontier = np.array(list(new.values()), np.int32).reshape(-1, degree)
         levels.append(frontier)
     return np.vstack(levels)
+
+
+def listed_subgroup(generators: Sequence[Ints], degree: int) -> Ints:
+    """The elements of the group, or where those are too many, of the stabiliser of some points."""
+
+    def act(element: Ints, point: int) -> int:
+        return int(element[point])
+
+    while (elements := group_elements(generators, degree)) is None:
+        sizes = np.bincount(orbits := orbit_numbers(degree, generators))[orbits]
+        point = int(np.where(sizes > 1, sizes, degree + 1).argmin())
+        carriers = transversal(point, degree, generators, act)
+        generators = stabiliser(carriers, generators, act, sample=True)
+    return elements
 
 
 def generating_set(elements: Ints) -> list[Ints]:
@@ -55,6 +71,18 @@ class WordOrbits:
         """Make the action on words of bits of a group that permutes their positions."""
         literals = (2 * elements[:, :, None] + np.arange(2)).reshape(len(elements), -1)
         return cls(literals, elements.shape[1], 2)
+
+    def restricted(self, elements: Ints) -> "WordOrbits":
+        """The action of a subgroup, with the same codes."""
+        return WordOrbits(elements, self.positions, self.alphabet)
+
+    def pulled(self, element: Ints, words: Words) -> Ints:
+        """The codes of the words that the element takes to these."""
+        back = np.argsort(element).reshape(self.positions, self.alphabet)
+        worth = self._places[back // self.alphabet] * (back % self.alphabet)
+        if self.alphabet == 2:
+            return np.asarray(words @ (worth[:, 1] - worth[:, 0]) + worth[:, 0].sum())
+        return np.asarray(sum(own.take(column) for own, column in zip(worth, words.T, strict=True)))
 
     def codes(self, words: Words) -> Ints:
         return np.asarray(words @ self._places)
@@ -97,3 +125,36 @@ class WordOrbits:
             if len(found) > most:
                 return None
         return self.words(np.array(sorted(found)))
+
+
+class TableOrbits(WordOrbits):
+    """For words whose values do not fit in 62 bits. A code is then the number of a row of a table."""
+
+    def __init__(self, elements: Ints, table: Words, alphabet: int) -> None:
+        self.elements, self.positions, self.alphabet = elements, table.shape[1], alphabet
+        self._table, self._index = table, RowIndex(table)
+
+    def restricted(self, elements: Ints) -> "TableOrbits":
+        return TableOrbits(elements, self._table, self.alphabet)
+
+    def pulled(self, element: Ints, words: Words) -> Ints:
+        return self.codes(permute_words(np.argsort(element), self.alphabet, words))
+
+    def codes(self, words: Words) -> Ints:
+        return self._index.find(words)
+
+    def words(self, codes: Ints) -> Words:
+        return self._table[codes]
+
+    def images(self, word: Words) -> Ints:
+        literals = self.elements[:, np.arange(self.positions) * self.alphabet + word]
+        return self.codes((np.sort(literals) % self.alphabet).astype(self._table.dtype))
+
+
+def table_orbits(table: Words, alphabet: int, generators: Sequence[Ints]) -> WordOrbits:
+    """The action on a table's words of as much of their group as can be listed."""
+    positions = table.shape[1]
+    elements = listed_subgroup(generators, positions * alphabet)
+    if alphabet**positions < 2**62:
+        return WordOrbits(elements, positions, alphabet)
+    return TableOrbits(elements, table, alphabet)

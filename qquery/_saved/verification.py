@@ -19,6 +19,7 @@ from .._checker.balls import Ball, FloatBall, IntegerBall
 from .._checker.flows import complexity_bound, energy_bound, payment_bound
 from .._checker.monotone import Monotone, Polynomials
 from .._checker.orbit_gamma import orbit_gamma_bound
+from .._checker.spans import Extremes
 from .._errors import CheckError, InputError
 from .._learning_graphs.graph import LearningGraph
 from .._learning_graphs.skeleton import Flows
@@ -48,6 +49,7 @@ _FORMS = [
     ),
     rf"bits|levels|outputs|reduced_gamma|factor_\d+|{_FLAGS}",
     rf"certificates|generators|orbit_words|orbit_gamma|degree|sides|cases|solved|gram_\d+|{_FLAGS}",
+    rf"certificates|generators|span_\d+|{_FLAGS}",
     r"inputs|outputs|alphabet|queries|input_weights|by_terms|dual_\d+|step_\d+|answers",
 ]
 """The names of the arrays in each form of witness."""
@@ -99,7 +101,7 @@ def verify(path: PathName, *, problem: Problem | None = None, exact: bool = Fals
     """
     with naming(path), np.errstate(all="ignore"):
         archive, kind = open_witnesses(path), IntegerBall if exact else FloatBall
-        check = _in_two_parts if archive.number("format_version") == 3 else _in_one_form
+        check = _in_two_parts if archive.number("format_version") >= 3 else _in_one_form
         try:
             found = check(archive, problem, kind)
         except CheckError as error:
@@ -314,6 +316,10 @@ def _monotone(archive: Archive, wanted: Problem | None, kind: type[Ball]) -> Ver
         proof = polynomials.upper(
             grams, cases, archive.reals("solved", len(cases), polynomials.count), kind
         )
+    if "span_0" in archive:
+        extremes = Extremes.of(function)
+        rows = extremes.with_vectors.sum(1).tolist()
+        proof = extremes.upper([archive.reals(f"span_{j}", rows[j], None) for j in range(n)], kind)
     return _interval(archive, n, lower, proof)
 
 

@@ -22,7 +22,7 @@ from .._types import SYMBOL, row_keys
 from .archive import Archive
 from .output import atomic, check_output
 
-VERSIONS = (1, 2, 3)
+VERSIONS = (1, 2, 3, 4)
 """A file is written with the first version that has its form."""
 Witnessed = AdversaryBound | AdversarySolution | ErrorBound | QueryBound
 
@@ -49,7 +49,7 @@ def save_witnesses(result: Witnessed, path: PathName) -> None:
         arrays = _function(result.problem) | _vectors(result)
         version = 1 if result.problem.domain.boolean else 2
     elif not _has_one_form(result):
-        arrays, version = _two_parts(result), 3
+        arrays, version = _two_parts(result), 4 if "span_0" in (result.above or {}) else 3
     else:
         arrays = _bound(result)
         has_upper = {"vectors_0", "labels", "factor_0"} & arrays.keys() or not result.upper
@@ -75,6 +75,8 @@ def _form(arrays: Mapping[str, Any] | None) -> str | None:
     """The array that names a compact form of version 2, "other" for a later one, or None."""
     if arrays is None:
         return None
+    if "span_0" in arrays:
+        return "other"
     return next((name for name in ("levels", "certificates") if name in arrays), "other")
 
 
@@ -150,7 +152,7 @@ def _graph(graph: LearningGraph, problem: Problem) -> dict[str, Any]:
 def open_witnesses(path: PathName) -> Archive:
     archive = Archive(path)
     if (version := archive.number("format_version")) not in VERSIONS:
-        raise InputError(f"Its format_version is {version}; this qquery reads 1, 2 and 3.")
+        raise InputError(f"Its format_version is {version}; this qquery reads 1 to 4.")
     return archive
 
 

@@ -74,8 +74,8 @@ def test_the_numbers_of_pairs(name):
 def test_the_blocks_hold_the_singular_values(name):
     function, gamma, _ = random_gamma(name, -1)
     pairs = function.pair_orbits(PROBLEMS[name].inputs)
-    for position, fixing in function.stabilisers.items():
-        rows, columns = pairs.corner(fixing.group, position, 1)
+    for fixing in (corner for corner in function.corners if corner.bit):
+        rows, columns = pairs.sides(fixing)
         whole = gamma[pairs.between(rows.codes, columns.codes)]
         transform = Transform(rows, columns, fixing.representations)
         cells = whole[rows.anchors].T[transform.order]
@@ -92,9 +92,8 @@ def test_the_blocks_hold_the_singular_values(name):
 @every_problem
 def test_any_anchor_rows_are_made_those_of_an_invariant_matrix(name):
     function = compact_function(PROBLEMS[name])
-    position = function.typical_positions[-1]
-    group = function.stabilisers[position].group
-    side, _ = function.pair_orbits(PROBLEMS[name].inputs).corner(group, position, 1)
+    group = function.corners[-1].group
+    side, _ = function.pair_orbits(PROBLEMS[name].inputs).sides(function.corners[-1])
     rows = side.made_invariant(np.random.default_rng(0).random((len(side.anchors), side.size)))
     whole, words = side.rows_at(np.arange(side.size), rows, side), group.words.words(side.codes)
     assert (whole[side.anchors] == rows).all()

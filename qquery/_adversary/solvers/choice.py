@@ -41,6 +41,12 @@ _OPEN_ENDED = (ByMonotoneOrbits, below.ByChosenOrbits, below.ByNeighbours)
 """The solvers that can use any amount of time. Only the first that applies is run."""
 _HOPE = 30
 """A solver that needs this many times the time limit gives nothing of use."""
+_DOUBT = 2
+"""Before one that needs this many times the time limit, each end is narrowed alone for a while."""
+_MARGIN = 5.0
+"""The seconds that both of those add to the limit, so that a very short one is not judged harshly."""
+_LATE_PROOF = 2.0
+"""The seconds by which the last proof may pass the time limit. The solver stops early for the rest."""
 _SECOND_TRY = 10
 """After a solver stalls, the next may take up to this many times as long."""
 _ENDS_SHARE = 0.3
@@ -69,7 +75,7 @@ def whole_solvers(task: Task, seconds: float) -> list[_Offer]:
     """The solvers that might close the gap in this time, cheapest first."""
     offers = _offers(task, [whole.ByWeight]) or _offers(task, _WHOLE)
     offers.sort(key=lambda offer: offer.needs.work)
-    hopeless = offers and not task.vectors and offers[0].needs.seconds > _HOPE * (seconds + 5)
+    hopeless = offers and not task.vectors and offers[0].needs.seconds > _HOPE * (seconds + _MARGIN)
     return [] if hopeless else offers
 
 
@@ -82,20 +88,22 @@ def solved(task: Task, deadline: Deadline, reference: bool) -> AdversaryBound:
     if task.vectors and not offers:
         raise LimitError(f"The SDP of {task.problem.name} does not fit in the limit memory.")
     try:
-        if offers:
+        late = offers and offers[0].needs.seconds > _DOUBT * (deadline.left + _MARGIN)
+        if not offers or (late and not task.vectors):
+            _narrow_each_end(task, deadline.part(_ENDS_SHARE if offers else 1))
+        if offers and not task.closed:
             _close(task, offers, deadline)
-        else:
-            _narrow_each_end(task, deadline)
     except KeyboardInterrupt:
         task.best = replace(task.best, interrupted=True)
     if not task.closed and (offers or not task.best.lower):
-        _run(task, below.BySensitiveInput(task), Deadline(_INSTANT), rename=False)
+        _run(task, below.BySensitiveInput(task), Deadline(_INSTANT), apart=False)
     return task.best
 
 
 def _close(task: Task, offers: list[_Offer], deadline: Deadline) -> None:
+    apart = bool(task.best.method)
     proving = replace(offers[0].needs, work=0).seconds
-    deadline = Deadline(max(0, deadline.left - max(0, proving - 2)))
+    deadline = Deadline(max(0, deadline.left - max(0, proving - _LATE_PROOF)))
     for before, offer in zip([None, *offers], offers, strict=False):
         if before is not None:
             hopeful = isinstance(before.solver, WholeSolver) and before.solver.hopeful
@@ -105,7 +113,7 @@ def _close(task: Task, offers: list[_Offer], deadline: Deadline) -> None:
             if not hopeful and offer.needs.seconds > allowed:
                 continue
         for bound in offer.solver.witnesses(deadline):
-            _keep(task, bound, task.best.method or bound.method)
+            _keep(task, bound, apart)
             if task.closed:
                 return
 
@@ -120,16 +128,11 @@ def _narrow_each_end(task: Task, deadline: Deadline) -> None:
         _run(task, last.solver, deadline)
 
 
-def _run(task: Task, solver: Solver, deadline: Deadline, rename: bool = True) -> None:
+def _run(task: Task, solver: Solver, deadline: Deadline, apart: bool = True) -> None:
     """A solver that meets a limit or its deadline keeps what it has proven."""
     with suppress(LimitError):
         for bound in solver.witnesses(deadline):
-            if bound.lower > task.best.lower:
-                task.below = bound.method
-            if bound.upper < min(task.best.upper, task.problem.positions):
-                task.above = bound.method
-            method = f"too large to solve whole: {task.below} below, {task.above} above"
-            _keep(task, bound, method if rename else task.best.method or bound.method)
+            _keep(task, bound, apart)
             if math.isfinite(task.best.upper):
                 reached = f"between {task.best.lower:.6f} and {task.best.upper:.6f}"
                 progress(f"adversary bound: {reached}", left=deadline.left)
@@ -137,6 +140,15 @@ def _run(task: Task, solver: Solver, deadline: Deadline, rename: bool = True) ->
                 return
 
 
-def _keep(task: Task, bound: AdversaryBound, method: str) -> None:
+def _keep(task: Task, bound: AdversaryBound, apart: bool) -> None:
+    """Keep the better of each end. If they are narrowed `apart`, the method names both sources."""
+    if bound.lower > task.best.lower:
+        task.below = bound.method
+    if bound.upper < min(task.best.upper, task.problem.positions):
+        task.above = bound.method
+    method = task.best.method or bound.method
+    if apart:
+        both = f"too large to solve whole: {task.below} below, {task.above} above"
+        method = task.below if task.below == task.above else both
     interrupted = bound.interrupted or task.best.interrupted
     task.best = replace(combined(bound, task.best), method=method, interrupted=interrupted)

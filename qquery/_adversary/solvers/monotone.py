@@ -1,30 +1,30 @@
 """Both ends for a monotone function that is too large to solve whole.
 
-The splitting method finds Γ on some orbits of inputs, and polynomials of rising degree give the upper
+The splitting method finds Γ on some orbits of inputs, and a ladder of relaxations gives the upper
 end. The two take turns, so that neither waits long for the other. Negating the value or every bit
 keeps the bound, so it is enough that one of those four functions is monotone.
 """
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+from functools import partial
 from time import monotonic
 from typing import Any
 
 import numpy as np
 
-from ..._checker.monotone import MOST_ORBITS, Monotone, Polynomials
-from ..._errors import CheckError, LimitError
+from ..._checker.monotone import MOST_ORBITS, Monotone
+from ..._checker.orbit_gamma import pairs_bound
 from ..._limits import limit
 from ..._problems.minimal import monotone_certificates, monotone_forms
 from ..._problems.problem import Problem
 from ..._problems.symmetry import position_permutation
-from ..._runtime import Deadline, progress
+from ..._runtime import Deadline
 from ..blocks import placed_gamma
 from ..bound import GRACE, AdversaryBound
 from ..estimate import Estimate
-from .above.polynomial import PolynomialModel, improving, polynomial_estimate
+from .above.ladder import Above, ladder
+from .below.orbit_list import monotone_orbits
 from .below.search import OrbitWitness, Search
 from .solver import Solver
 
@@ -32,6 +32,8 @@ _QUICK = 5.0
 """Seconds of work on the upper end that need not wait for the lower."""
 _UPPER_SHARE = 8
 """The upper end may take this many times as long as the lower end has had."""
+_LONGEST_RUNG = 0.7
+"""An upper end is tried if its estimate is within this share of the time left."""
 _BYTES_WRITTEN_OUT = 100
 """For each entry of a sparse Γ, with its copies."""
 
@@ -61,25 +63,9 @@ def compact_function(problem: Problem) -> Monotone | None:
     return Monotone(certificates, generators)
 
 
-@dataclass(frozen=True)
-class _Rung:
-    degree: int
-    bits: int
-    """1 if only the positions of a certificate have vectors, else 2."""
-    seconds: float
-
-
-def _ladder(function: Monotone) -> Iterator[_Rung]:
-    """The upper bounds in reach, cheapest first."""
-    least = max(1, int(function.certificates.sum(1).max()) - 1)
-    for degree, bits in [(least, 1), *((d, 2) for d in range(least, function.positions))]:
-        try:
-            needs = polynomial_estimate(Polynomials(function, degree, bits), bits)
-        except LimitError:
-            return
-        if not needs.fits:
-            return
-        yield _Rung(degree, bits, needs.seconds)
+def monotone_search(function: Monotone, nonnegative: bool, most_pairs: float) -> Search:
+    prove = partial(pairs_bound, function)
+    return Search(monotone_orbits(function), function.corners, prove, nonnegative, most_pairs)
 
 
 class ByMonotoneOrbits(Solver):
@@ -93,58 +79,44 @@ class ByMonotoneOrbits(Solver):
         listed = self.problem.domain.listable
         written_out = limit("memory") / _BYTES_WRITTEN_OUT if listed else np.inf
         with deadline.enforced(2 * GRACE):  # listing the orbits of a large group takes seconds
-            search = Search(function, task.nonnegative, written_out)
+            search = monotone_search(function, task.nonnegative, written_out)
             witnesses = search.witnesses(deadline.part(1, GRACE / 2), task.gap)
             first = next(witnesses)
         yield self._below(function, first)
         with deadline.enforced(GRACE):
-            ladder, spent = list(_ladder(function)), 0.0
+            rungs, spent = ladder(function), 0.0
         while True:
-            ladder = [rung for rung in ladder if rung.seconds <= 0.7 * deadline.left + GRACE / 2]
-            if not ladder or ladder[0].seconds > max(_QUICK, _UPPER_SHARE * spent):
+            allowed = _LONGEST_RUNG * deadline.left + GRACE / 2
+            rungs = [rung for rung in rungs if rung.needs.seconds <= allowed]
+            if not rungs or rungs[0].needs.seconds > max(_QUICK, _UPPER_SHARE * spent):
                 started = monotonic()
                 if witness := deadline.next_of(witnesses, GRACE):
                     spent += monotonic() - started
                     yield self._below(function, witness)
                     continue
-            if not ladder:
+            if not rungs:
                 return
             with deadline.enforced(GRACE):
-                bound = self._above(search, ladder.pop(0), deadline)
-            yield from filter(None, [bound])
+                climbed = rungs.pop(0).climbed(task, deadline)
+            search.suggest(climbed.weights)
+            if climbed.above:
+                yield self._above(function, climbed.above)
 
     def _below(self, function: Monotone, witness: OrbitWitness) -> AdversaryBound:
         """Where the function itself is listed and monotone, Γ is also given on its inputs."""
-        problem, gamma = self.problem, None
-        below = _named(function) | {"orbit_words": witness.words, "orbit_gamma": witness.gamma}
+        problem, pairs, gamma = self.problem, witness.pairs, None
+        words = np.vstack([pairs.rows.typical, pairs.columns.typical])
+        below = _named(function) | {"orbit_words": words, "orbit_gamma": witness.gamma}
         better = witness.lower > self.task.best.lower
         own = monotone_certificates(problem) if better and problem.domain.listable else None
         if own is not None and np.array_equal(own, function.certificates):
-            pairs = function.pair_orbits(witness.words)
-            values = witness.gamma[pairs.between(pairs.rows.codes, pairs.columns.codes)]
+            values = pairs.whole(witness.gamma)
             gamma = placed_gamma(problem, pairs.rows.words, pairs.columns.words, values)
         return AdversaryBound(problem, witness.lower, math.inf, "chosen orbits", gamma, below=below)
 
-    def _above(self, search: Search, rung: _Rung, deadline: Deadline) -> AdversaryBound | None:
-        """The weight that its solution puts on each orbit also steers the search below."""
-        function, task = search.function, self.task
-        best, degree, bits = None, rung.degree, rung.bits
-        with suppress(LimitError, np.linalg.LinAlgError):
-            model = PolynomialModel(function, Polynomials(function, degree, bits), bits)
-            for reached in improving(model, max(task.gap / 20, 5e-4 if bits == 2 else 1e-6)):
-                best = min(best or reached, reached, key=lambda each: each.value)
-                message = f"adversary bound: degree {degree} reaches {best.value:.6f}"
-                progress(message, left=deadline.left)
-                if best.value * (1 - 0.98 * task.gap) <= task.best.lower:
-                    break
-        if best is not None and bits == 2:
-            search.suggest(best.weights)
-        if best is not None and best.value < task.best.upper:
-            with suppress(CheckError, LimitError):
-                upper, arrays = model.witness(best, degree)
-                method, above = "polynomials of low degree", _named(function) | arrays
-                return AdversaryBound(self.problem, 0.0, upper, method, above=above)
-        return None
+    def _above(self, function: Monotone, found: Above) -> AdversaryBound:
+        arrays = _named(function) | found.arrays
+        return AdversaryBound(self.problem, 0.0, found.value, found.method, above=arrays)
 
 
 def _named(function: Monotone) -> dict[str, Any]:

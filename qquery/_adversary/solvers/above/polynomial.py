@@ -22,14 +22,33 @@ from ...._conic.interior import nt_scaling
 from ...._conic.invariant_cone import InvariantCone
 from ...._conic.program import by_cone
 from ...._errors import CheckError
+from ...._problems.orbits import generating_set
 from ...._problems.permutations import first_members, orbit_numbers
 from ...._runtime import check_time
 from ...._types import SYMBOL, UNREAD, Floats, Ints, Words
 from ...estimate import Estimate
-from ..barrier import dual_step, least_ratio, slacks
+from ..barrier import (
+    BARRIER_FALL,
+    FIRST_NORM,
+    dual_step,
+    least_ratio,
+    line_search,
+    moved_multipliers,
+    near_central,
+    slacks,
+)
 
 _WORKING = 30
-"""The positive inputs that are taken in at a time."""
+"""The positive inputs that are taken in at a time. More mean dearer steps and fewer reviews."""
+_STEPS = 400
+_BETWEEN_REVIEWS = 3
+"""Every case is evaluated when the gap has fallen by this factor. A review may undo as much."""
+_KEPT_WITHIN, _TAKEN_WITHIN = 30, 5
+"""A case stays in the working set, and may enter it, within this many gaps of the worst."""
+_CURVED = 1e-3
+"""A case with less than this share of the gap as its weight is left out of the Hessian."""
+_CENTRED, _LONG_STEP = 0.3, 0.4
+"""The barrier's weight falls after a step this long, whose decrement is this share of its gap."""
 
 
 def polynomial_estimate(polynomials: Polynomials, bits: int) -> Estimate:
@@ -101,7 +120,10 @@ class PolynomialModel:
             self.cells.append(self.count + numbers.reshape(len(block.plain), -1))
             self.count += len(found)
         for block, cells in zip(polynomials.blocks, self.cells, strict=True):
-            fixing, entries = _some(polynomials.stabiliser(block)), np.arange(cells.size)
+            fixing, entries = (
+                polynomials.stabiliser(block, generators_only=True),
+                np.arange(cells.size),
+            )
             coefficients = sparse.csr_array(
                 (np.ones(cells.size), (cells.ravel(), entries)), (self.count, cells.size)
             )
@@ -132,7 +154,7 @@ class PolynomialModel:
     def case(self, number: int) -> _Case:
         if number not in self._cases:
             word, elements = self.words[number], self.function.elements
-            fixing = _some(list(elements[(word[elements] == word).all(1)]))
+            fixing = generating_set(elements[(word[elements] == word).all(1)])
             labels: Ints = orbit_numbers(
                 self.polynomials.count, map(self.polynomials.moved, fixing)
             )
@@ -198,22 +220,17 @@ class PolynomialModel:
         return proof.value, arrays | {f"gram_{k}": gram for k, gram in enumerate(reached.grams)}
 
 
-def _some(elements: list[Ints]) -> list[Ints]:
-    """A few seeded elements, which most likely generate them all. If not, that only costs time."""
-    return [elements[k] for k in np.random.default_rng(0).permutation(len(elements))[:8]]
-
-
 def improving(model: PolynomialModel, gap: float) -> Iterator[Reached]:
     """Solutions that hold on every case, until the barrier's own gap is this small."""
     method = _Barrier(model)
     yield method.review()
     reviewed = method.gap
-    for _ in range(400):
+    for _ in range(_STEPS):
         try:
             method.step()
         except LinAlgError:
             break
-        if method.gap < reviewed / 3 or (method.gap < gap and method.centred):
+        if method.gap < reviewed / _BETWEEN_REVIEWS or (method.gap < gap and method.centred):
             reached = method.review()
             reviewed = method.gap
             yield reached
@@ -228,7 +245,7 @@ class _Barrier:
         start = np.zeros(model.count)
         for cells in model.cells:
             start[cells.diagonal()] = 1
-        self.point = self._evaluate(start * 0.8 / (model.norms @ start).max())
+        self.point = self._evaluate(start * FIRST_NORM / (model.norms @ start).max())
         self.order = sum(size for cone in model.cones for size in cone.sizes)
         self.kappa = max(1.0, self.order / (2 * (_WORKING + len(model.norms))))
         self.eta = 0.0
@@ -266,21 +283,25 @@ class _Barrier:
         )
         excess = values.max() / max(values[self.working], default=values.max()) - 1
         kept = [
-            k for k in self.working if values[k] > values[self.working].max() * (1 - 30 * self.gap)
+            k
+            for k in self.working
+            if values[k] > values[self.working].max() * (1 - _KEPT_WITHIN * self.gap)
         ]
         worst = [k for k in np.argsort(-values).tolist() if k not in kept][:_WORKING]
         self.working = kept + [
-            k for k in worst if not kept or values[k] > values[kept].max() * (1 - 5 * self.gap)
+            k
+            for k in worst
+            if not kept or values[k] > values[kept].max() * (1 - _TAKEN_WITHIN * self.gap)
         ]
         self.point = self._evaluate(self.point.unknowns)
         if not self.eta:
             self.eta = values.max() / self.degree / 5
             self.large, self.small, self.duals = self._central()
         elif excess > self.gap:  # the point is far from the path of the larger set
-            self.eta *= min(excess / self.gap, 3)
+            self.eta *= min(excess / self.gap, _BETWEEN_REVIEWS)
         central = self._central()[0]
         self.large = np.array([old.get(k, c) for k, c in zip(self.working, central, strict=True)])
-        self.large = self.large.clip(central / 10, central * 30)
+        self.large = near_central(self.large, central)
         self.large /= self.large.sum()
         words = [*model.words[self.working], *model.function.negatives]
         shares = [*self.large, *self.small / self.small.sum()]
@@ -325,7 +346,7 @@ class _Barrier:
             check_time()
             slopes = model.slopes(number, g)
             gradients.append(-g @ slopes)
-            if weight > 1e-3 * self.gap:
+            if weight > _CURVED * self.gap:
                 half = solve_triangular(factor, slopes, lower=True, check_finite=False)
                 dsyrk(2 * weight, half, 1.0, hessian.T, trans=1, lower=1, overwrite_c=1)
         stiff, tight = self.large * large / (self.kappa * self.eta), self.small / point.room
@@ -343,16 +364,12 @@ class _Barrier:
         length = self._move(move, moves, decrement)
         now_large, now_small, _ = self._central()
         self.duals = dual_step(self.duals, aims)
-        self.large = np.maximum(large + stiff * (centred @ move), self.large / 5).clip(
-            now_large / 10, now_large * 30
-        )
+        self.large = moved_multipliers(self.large, large + stiff * (centred @ move), now_large)
         self.large /= self.large.sum()
-        self.small = np.maximum(small + tight * (model.norms @ move), self.small / 5).clip(
-            now_small / 10, now_small * 30
-        )
-        self.centred = decrement < 0.3 * self.eta * self.degree and length > 0.4
+        self.small = moved_multipliers(self.small, small + tight * (model.norms @ move), now_small)
+        self.centred = decrement < _CENTRED * self.eta * self.degree and length > _LONG_STEP
         if self.centred:
-            self.eta *= 0.4
+            self.eta *= BARRIER_FALL
 
     def _move(self, move: Floats, moves: list[Floats], decrement: float) -> float:
         point = self.point
@@ -360,11 +377,11 @@ class _Barrier:
             (-self.model.norms @ move / point.room).min(),
             *map(least_ratio, moves, point.blocks),
         ]
-        length, merit = -0.9 / min(*ratios, -0.9), self._merit(point)
-        for _ in range(20):
-            trial = self._evaluate(point.unknowns + length * move)
-            if self._merit(trial) <= merit - 0.01 * length * decrement:
-                self.point = trial
-                return float(length)
-            length *= 0.6
-        raise LinAlgError
+        self.point, length = line_search(
+            lambda length: self._evaluate(point.unknowns + length * move),
+            self._merit,
+            self._merit(point),
+            decrement,
+            min(ratios),
+        )
+        return length

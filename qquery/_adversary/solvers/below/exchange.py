@@ -100,7 +100,7 @@ class Exchange:
 
     def _filled(self, chosen: Bools, budget: Floats) -> Bools:
         """The promise of an orbit is the weight that its neighbours would lend it."""
-        chosen, links = chosen.copy(), self.found.links / self._strength.max()
+        chosen, links = chosen.copy(), self.found.links / (self._strength.max() or 1)
         guessed = np.where(self.chosen, self.masses, 0.5 * self.costs / budget[self.side])
         for side in (0, 1):
             roots = known = np.sqrt(guessed) * chosen

@@ -8,20 +8,29 @@ from scipy import sparse
 from scipy.sparse.linalg import eigsh
 
 from ...._checker.monotone import Monotone
-from ...._problems.permutations import first_members
+from ...._problems.orbits import WordOrbits, generating_set, table_orbits
+from ...._problems.permutations import first_members, orbit_numbers
 from ...._problems.problem import Problem
 from ...._runtime import check_time
-from ...._types import Bools, Floats, Ints, Words
+from ...._types import Bools, Floats, Ints, RowIndex, Words
+
+_MOST_SYMBOLS = 16
+"""Over a larger alphabet only some of the neighbours are followed, which keeps that quick."""
 
 
 @dataclass(frozen=True)
 class OrbitList:
+    orbits: WordOrbits
     words: Words
-    """One of each orbit."""
+    """The word of least code in each orbit."""
     positive: Bools
     sizes: Ints
     links: Any
     """Sparse: the pairs of inputs with different values at distance 1, over √(size·size)."""
+
+    def numbers(self, words: Words) -> Ints:
+        """The orbit of each word that has the least code in its orbit, and −1 for any other."""
+        return RowIndex(self.words).find(words)
 
     def sensitive_weights(self) -> Floats:
         """The weight on each orbit of the Γ that joins neighbours."""
@@ -39,18 +48,32 @@ def _links(own: Ints, other: Ints, sizes: Ints) -> Any:
 
 
 def listed_orbits(problem: Problem) -> OrbitList:
-    orbits = problem.group.input_orbits
-    first, sizes = first_members(orbits), np.bincount(orbits)
-    words, positive, ends = problem.inputs[first], problem.outputs[first], []
+    """Every orbit of a listed function, under as much of its group as can be listed."""
+    action = table_orbits(problem.inputs, problem.alphabet, problem.group.generators)
+    moves = map(problem.group.permute_inputs, generating_set(action.elements))
+    orbits = orbit_numbers(len(problem.inputs), moves)
+    by_code = np.argsort(action.codes(problem.inputs))
+    least = by_code[first_members(orbits[by_code])]
+    links = neighbour_links(problem, orbits)
+    return OrbitList(
+        action, problem.inputs[least], problem.outputs[least], np.bincount(orbits), links
+    )
+
+
+def neighbour_links(problem: Problem, orbits: Ints) -> Any:
+    """`OrbitList.links`, from the orbit of each listed input."""
+    first = first_members(orbits)
+    negative, ends = first[~problem.outputs[first]], []
     for j in range(problem.positions):
-        for shift in range(1, min(problem.alphabet, 16)):
-            changed = words[~positive]
+        check_time()
+        for shift in range(1, min(problem.alphabet, _MOST_SYMBOLS)):
+            changed = problem.inputs[negative]
             changed[:, j] = (changed[:, j] + shift) % problem.alphabet
             other = problem.domain.find(changed)
             found = (other >= 0) & problem.outputs[other]
-            ends.append([np.flatnonzero(~positive)[found], orbits[other[found]]])
+            ends.append([orbits[negative[found]], orbits[other[found]]])
     own, other = np.hstack(ends)
-    return OrbitList(words, positive, sizes, _links(own, other, sizes))
+    return _links(own, other, np.bincount(orbits))
 
 
 def monotone_orbits(function: Monotone) -> OrbitList:
@@ -69,4 +92,4 @@ def monotone_orbits(function: Monotone) -> OrbitList:
         sizes[at] = orbits.size(word)
     own = np.arange(len(negatives)).repeat(function.positions)[crossing]
     links = _links(own, len(negatives) + other, sizes)
-    return OrbitList(words, np.arange(len(words)) >= len(negatives), sizes, links)
+    return OrbitList(orbits, words, np.arange(len(words)) >= len(negatives), sizes, links)

@@ -1,10 +1,10 @@
-"""Lower bounds for a monotone function, from ever larger choices of orbits.
+"""Lower bounds from ever larger choices of orbits.
 
 Short runs of the splitting method steer the exchange of orbits, and a proof is made now and then.
 When the next round would not fit in the time or the memory, long runs finish the last choice.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
@@ -12,22 +12,24 @@ from time import monotonic
 
 import numpy as np
 
-from ...._checker.monotone import Monotone
-from ...._checker.orbit_gamma import orbit_gamma_bound
 from ...._errors import LimitError
+from ...._invariant.corners import Corner
+from ...._invariant.pairs import PairOrbits
 from ...._limits import limit
 from ...._runtime import Deadline, Throttle
-from ...._types import Floats, Words
+from ...._types import Floats
 from .exchange import Exchange
-from .orbit_list import monotone_orbits
+from .orbit_list import OrbitList
 from .splitting import Splitting
 
 _FIRST_INPUTS = 1200
+_FIRST_WITHOUT_GROUP = 40
 """The inputs on each side in the first round. A small group saves less work, and so gets fewer."""
 _GROWTH = 1.15
 """Each round may choose this many times the inputs of the last. Faster growth steers less well."""
-_MOST_RATIO = 5.0
-"""The largest ratio between the numbers of positive and negative inputs that are chosen."""
+_MOST_RATIO, _MOST_OTHER_SYMBOLS = 5.0, 4
+"""The largest ratio between the numbers of positive and negative inputs that are chosen, over bits.
+Each further symbol, up to so many, adds as much again, since an input then has more neighbours."""
 _ROUND = 100
 _FINISH = 500
 _LONGEST = 32_000
@@ -42,22 +44,34 @@ _ROUNDS_AT_LIMIT = 12
 """Once the choice cannot grow, it is exchanged for this many more rounds."""
 _LEAST_GAIN = 2e-5
 """For less than this share of the value, it does not pay to double a run again."""
+_OVER_BUDGET = 1.3
+"""A choice may pass its budget of pairs by this factor, so it stops growing that much earlier."""
+_TIME_USED, _PROOF_GROWTH = 0.95, 1.5
+"""The share of the time that is planned for, and the margin on the last proof's. Both keep the
+deadline at the price of some steps."""
 
 
 @dataclass(frozen=True)
 class OrbitWitness:
-    words: Words
+    pairs: PairOrbits
     gamma: Floats
+    """Its value on each orbit of pairs."""
     lower: float
 
 
 class Search:
-    """`most_pairs` bounds the pairs of a positive and a negative input that Γ may cover."""
+    """`prove` gives the bound of a Γ, and `most_pairs` limits the pairs of inputs that it covers."""
 
-    def __init__(self, function: Monotone, nonnegative: bool, most_pairs: float) -> None:
-        self.function, self.nonnegative = function, nonnegative
+    def __init__(
+        self,
+        found: OrbitList,
+        corners: list[Corner],
+        prove: Callable[[PairOrbits, Floats], float],
+        nonnegative: bool,
+        most_pairs: float,
+    ) -> None:
+        self.found, self.corners, self.prove, self.nonnegative = found, corners, prove, nonnegative
         self.most_pairs = min(most_pairs, limit("steps"))
-        self.found = monotone_orbits(function)
         self.exchange = Exchange(self.found)
         self.model: Splitting | None = None
         self._step_seconds = self._proof_steps = 0.0
@@ -86,8 +100,9 @@ class Search:
 
     def _growing(self, deadline: Deadline) -> Iterator[OrbitWitness]:
         whole = self.exchange.totals(np.ones(len(self.found.sizes), bool))
-        ratio = np.clip(whole[1] / whole[0], 1 / _MOST_RATIO, _MOST_RATIO)
-        first = min(_FIRST_INPUTS, 40 * np.sqrt(len(self.function.elements)))
+        most = _MOST_RATIO * min(self.found.orbits.alphabet - 1, _MOST_OTHER_SYMBOLS)
+        ratio = np.clip(whole[1] / whole[0], 1 / most, most)
+        first = min(_FIRST_INPUTS, _FIRST_WITHOUT_GROUP * np.sqrt(len(self.found.orbits.elements)))
         budget = first * ratio ** np.array([-0.5, 0.5])
         spent, next_proof, at_limit = 0.0, 0.0, 0
         while at_limit < _ROUNDS_AT_LIMIT:
@@ -114,18 +129,16 @@ class Search:
         self._rebuild()
 
     def _may_grow(self, budget: Floats) -> bool:
-        """A choice may pass its budget a little, so there is a margin."""
         assert self.model is not None
-        margin = 1.3 * _GROWTH**2
+        margin = _OVER_BUDGET * _GROWTH**2
         return bool(
             margin * budget.prod() <= self.most_pairs
             and margin * self.model.memory <= limit("memory")
         )
 
     def _rebuild(self) -> None:
-        chosen = self.exchange.chosen
-        words, masses = self.found.words[chosen], self.exchange.masses[chosen]
-        self.model = Splitting(self.function, words, masses, self.nonnegative, self.model)
+        masses = self.exchange.masses
+        self.model = Splitting(self.found, self.corners, masses, self.nonnegative, self.model)
 
     def _run(self, strides: Floats, deadline: Deadline) -> float:
         """Returns the method's own estimate of the value, which a proof may not quite reach."""
@@ -135,21 +148,21 @@ class Search:
         for value in model.steps(strides):
             reached = f"{inputs:,} chosen inputs, near {value:.4f}"
             self._throttle.report(f"adversary bound: {reached}", left=deadline.left)
-        self.exchange.masses[self.exchange.chosen] = model.masses
+        self.exchange.masses = model.masses
         self._step_seconds = (monotonic() - started) / len(strides) + 1e-6
         return model.value
 
     def _proven(self) -> OrbitWitness:
         assert self.model is not None
-        started, words = monotonic(), self.found.words[self.exchange.chosen]
+        started, pairs = monotonic(), self.model.pairs
         gamma = self.model.gamma.astype(np.float32).astype(float)  # so that its file is smaller
-        lower = orbit_gamma_bound(self.function, words, gamma)
+        lower = self.prove(pairs, gamma)
         self._proof_steps = (monotonic() - started) / self._step_seconds
-        return OrbitWitness(words, gamma, lower)
+        return OrbitWitness(pairs, gamma, lower)
 
     def _steps_left(self, deadline: Deadline) -> int:
         """How many steps fit before the proof must start, whose time grows faster than a step's."""
-        steps = 0.95 * deadline.left / self._step_seconds - 1.5 * self._proof_steps
+        steps = _TIME_USED * deadline.left / self._step_seconds - _PROOF_GROWTH * self._proof_steps
         return int(min(steps, 1e9))
 
 

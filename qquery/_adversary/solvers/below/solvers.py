@@ -8,6 +8,8 @@ from scipy import sparse
 
 from ...._checker.adversary import gamma_bound
 from ...._checker.neighbours import line_numbers, neighbour_bound, star_bound
+from ...._invariant.corners import corners
+from ...._invariant.pairs import PairOrbits
 from ...._learning_graphs.decision_trees import listed_inputs, tree_seconds
 from ...._limits import limit
 from ...._problems.problem import Problem
@@ -18,9 +20,9 @@ from ...blocks import placed_gamma
 from ...bound import GRACE, AdversaryBound
 from ...estimate import Estimate
 from ...solution import adversary_lower_bound
-from ..solver import EndSolver, Solver
-from .chosen import Chooser
+from ..solver import EndSolver, Solver, Task
 from .orbit_list import listed_orbits
+from .search import OrbitWitness, Search
 
 _MOST_NEIGHBOURS = 1_200_000
 """Beyond this many, only the first negative inputs and their neighbours are weighted."""
@@ -28,6 +30,8 @@ _REWEIGHTINGS = 150
 _LIGHT = 1e-4
 """An input with less than this share of the mean weight is left out of the witness."""
 _LEAST_SECONDS = GRACE / 2
+_MOST_PAIRS = 2e7
+"""Γ is saved entry by entry. More pairs raise the bound a little, and make the file larger."""
 
 
 class BySensitiveInput(EndSolver):
@@ -66,17 +70,18 @@ class ByAdjacentWeights(EndSolver):
 
 
 class ByChosenOrbits(Solver):
-    """The interior-point method on the orbits of a listed function that seem to matter."""
+    """The splitting method on the orbits of a listed function that seem to matter."""
 
     def estimate(self) -> Estimate | None:
         domain = self.problem.domain
         return Estimate.of_seconds(math.inf) if domain.listable and domain.boolean else None
 
     def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
-        for positives, negatives, values in _chosen(self.problem, self, deadline):
-            gamma = placed_gamma(self.problem, positives, negatives, values)
-            lower = adversary_lower_bound(self.problem, gamma)
-            yield AdversaryBound(self.problem, lower, math.inf, "chosen orbits", gamma)
+        for witness in _on_chosen_orbits(self.problem, self.task, deadline):
+            pairs = witness.pairs
+            values = pairs.whole(witness.gamma)
+            gamma = placed_gamma(self.problem, pairs.rows.words, pairs.columns.words, values)
+            yield AdversaryBound(self.problem, witness.lower, math.inf, "chosen orbits", gamma)
 
 
 class ByNeighbours(Solver):
@@ -104,24 +109,30 @@ class ByNeighbours(Solver):
             return
         name, table, moves = f"part of {problem.name}", (words, values), problem.group.given
         part = Problem(name, problem.positions, problem.alphabet, _table=table, _symmetries=moves)
-        for positives, negatives, gamma in _chosen(part, self, deadline, weights):
-            arrays = {"row_inputs": positives, "column_inputs": negatives, "gamma_between": gamma}
-            lower = gamma_bound(positives, negatives, gamma)
-            yield AdversaryBound(problem, lower, math.inf, "chosen orbits", below=arrays)
+        for witness in _on_chosen_orbits(part, self.task, deadline):
+            pairs = witness.pairs
+            arrays = {"row_inputs": pairs.rows.words, "column_inputs": pairs.columns.words}
+            arrays["gamma_between"] = pairs.whole(witness.gamma.astype(np.float32))
+            yield AdversaryBound(problem, witness.lower, math.inf, "chosen orbits", below=arrays)
 
 
-def _chosen(
-    problem: Problem, solver: Solver, deadline: Deadline, weights: Floats | None = None
-) -> Iterator[tuple[Words, Words, Floats]]:
-    """Positive inputs, negative ones, and Γ between them."""
+def _on_chosen_orbits(problem: Problem, task: Task, deadline: Deadline) -> Iterator[OrbitWitness]:
+    """Better and better witnesses for a listed function."""
+
+    def prove(pairs: PairOrbits, gamma: Floats) -> float:
+        rows, columns = pairs.rows.words, pairs.columns.words
+        positions = {corner.position for corner in search.corners}
+        return gamma_bound(rows, columns, pairs.whole(gamma), positions=positions)
+
     with deadline.enforced(GRACE):
-        chooser = Chooser(problem, listed_orbits(problem), solver.task.nonnegative)
-    if weights is not None:
-        chooser.weights = np.bincount(problem.group.input_orbits, weights).astype(float)
-    rounds = chooser.rounds(deadline.part(1, _LEAST_SECONDS), solver.task.gap / 2)
-    while chosen := deadline.next_of(rounds, GRACE):
-        part = chosen.model.problem.domain
-        yield part.positives, part.negatives, chosen.model.gamma(chosen.point)
+        found = listed_orbits(problem)
+        most_pairs = min(_MOST_PAIRS, limit("memory") / 100)
+        search = Search(found, corners(found.orbits), prove, task.nonnegative, most_pairs)
+    witnesses, best = search.witnesses(deadline.part(1, _LEAST_SECONDS), task.gap), 0.0
+    while witness := deadline.next_of(witnesses, GRACE):
+        if witness.lower > best:
+            best = witness.lower
+            yield witness
 
 
 def _with_neighbours(problem: Problem) -> tuple[Words, Bools, bool]:

@@ -2,7 +2,7 @@
 
 It maximises aᵀ·Γ·b, such that no block of a corner of Γ∘Δ_j has a singular value above 1. One half of
 a step clips those singular values. The other finds the nearest Γ, which is a division, since every
-cell of a corner holds one unknown. The unit vectors a and b follow Γ by half a step of the power
+cell of a corner holds one unknown or 0. The unit vectors a and b follow Γ by half a step of the power
 method, and the multipliers, which are proportional to them, are rescaled along. Without that, the
 method oscillates. Single precision is enough, because the result is only a proposal.
 """
@@ -15,12 +15,13 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import ssyevd
 
-from ...._checker.monotone import Monotone
 from ...._invariant.actions import Action
-from ...._invariant.fourier import Side, Stabiliser, Transform
+from ...._invariant.corners import Corner
+from ...._invariant.fourier import Side, Transform
 from ...._invariant.pairs import OrbitUnion, PairOrbits
 from ...._runtime import blas_threads, check_time
-from ...._types import Floats, Ints, RowIndex, Words, sibling_ranks
+from ...._types import Floats, Ints, RowIndex, sibling_ranks
+from .orbit_list import OrbitList
 
 _RELAXATION = 1.8
 _LARGEST_MOVE = 0.1
@@ -77,64 +78,64 @@ class _Block:
 
 
 class _Corner:
-    """One of the two parts of Γ∘Δ_j. It stands for `share` positions."""
+    """A corner's cells, by the numbers of their unknowns, and its blocks."""
 
-    def __init__(
-        self, pairs: PairOrbits, sides: tuple[Action, Action], fixing: Stabiliser, share: float
-    ) -> None:
-        rows, columns = sides
-        self.transform = Transform(rows, columns, fixing.representations, _SINGLE)
-        cells = pairs.between(rows.anchor_codes, columns.codes[self.transform.order])
-        self.cells = np.ascontiguousarray(cells.T)
-        weights = np.tile((share * rows.sizes).astype(_SINGLE), columns.size)
+    def __init__(self, pairs: PairOrbits, corner: Corner, rows: Action, columns: Action) -> None:
+        self.transform = Transform(rows, columns, corner.representations, _SINGLE)
+        codes = rows.anchor_codes, columns.codes[self.transform.order]
+        self.cells = np.ascontiguousarray(pairs.between(*codes).T)
+        if corner.bit is None:
+            left, right = (pairs.orbits.words(own)[:, corner.position] for own in codes)
+            self.cells[right[:, None] == left] = pairs.count  # one more unknown, which stays 0
+        weights = np.tile((corner.copies * rows.sizes).astype(_SINGLE), columns.size)
         self.collect = sparse.csc_array(
-            (weights, self.cells.ravel(), np.arange(cells.size + 1, dtype=np.int32)),
-            (pairs.count, cells.size),
+            (weights, self.cells.ravel(), np.arange(self.cells.size + 1, dtype=np.int32)),
+            (pairs.count + 1, self.cells.size),
         )
         self.blocks = [
             _Block(
                 _Indices.of(self.transform.rows, block, pairs.rows),
                 _Indices.of(self.transform.columns, block, pairs.columns),
             )
-            for block in range(len(fixing.representations))
+            for block in range(len(corner.representations))
         ]
 
     def pull(self) -> Floats:
         """The sum over each unknown's cells of what the blocks would have there."""
         wanted = [block.clipped - block.multiplier for block in self.blocks]
-        return np.asarray(self.collect @ self.transform.cells(wanted).ravel())
+        return np.asarray(self.collect @ self.transform.cells(wanted).ravel())[:-1]
 
     def follow(self, gamma: Floats) -> None:
-        reached = self.transform.blocks(gamma.astype(_SINGLE).take(self.cells))
+        reached = self.transform.blocks(gamma.take(self.cells))
         for block, matrix in zip(self.blocks, reached, strict=True):
             check_time()
             block.clip(matrix)
 
 
 class Splitting:
-    """The orbits of the words, starting with these masses, and with what `old` knew of them."""
+    """The orbits that have a mass, starting with those masses, and with what `old` knew of them."""
 
     def __init__(
         self,
-        function: Monotone,
-        words: Words,
+        found: OrbitList,
+        corners: list[Corner],
         masses: Floats,
         nonnegative: bool,
         old: "Splitting | None" = None,
     ) -> None:
-        self.pairs = pairs = function.pair_orbits(words)
-        self.nonnegative, self.stride = nonnegative, 1.0
+        words, positive = found.words[masses > 0], found.positive[masses > 0]
+        self.pairs = pairs = PairOrbits(found.orbits, words[positive], words[~positive])
+        self.nonnegative, self.stride, self._count = nonnegative, 1.0, len(masses)
         self.gamma, self.value = np.zeros(pairs.count), 0.0
         """Its corners' norms only tend to 1, so `value` is an estimate."""
-        self.corners: dict[tuple[int, int], _Corner] = {}
-        for position, fixing in function.stabilisers.items():
-            share = len(np.unique(function.elements[:, position]))
-            for bit in (0, 1):
-                if sides := pairs.corner(fixing.group, position, bit):
-                    self.corners[position, bit] = _Corner(pairs, sides, fixing, share)
-        self._copies = sum(corner.collect.sum(1) for corner in self.corners.values())
-        self._to_quotient = pairs.quotient_map()
-        self._places = [RowIndex(words).find(side.typical) for side in (pairs.rows, pairs.columns)]
+        self.corners = {
+            corner: _Corner(pairs, corner, *sides)
+            for corner in corners
+            if (sides := pairs.sides(corner))
+        }
+        self._copies = sum(corner.collect.sum(1)[:-1] for corner in self.corners.values())
+        self._to_quotient, index = pairs.quotient_map(), RowIndex(found.words)
+        self._places = [index.find(side.typical) for side in (pairs.rows, pairs.columns)]
         self._vectors = [np.sqrt(masses[own] / masses[own].sum()) for own in self._places]
         if old:
             self._inherit(old)
@@ -148,8 +149,8 @@ class Splitting:
 
     @property
     def masses(self) -> Floats:
-        """The weight on each word's orbit. Each side has 1 in all."""
-        masses = np.empty(sum(map(len, self._places)))
+        """The weight on each orbit of the list. Each side has 1 in all."""
+        masses = np.zeros(self._count)
         for own, vector in zip(self._places, self._vectors, strict=True):
             masses[own] = vector**2
         return masses
@@ -183,8 +184,9 @@ class Splitting:
         slope = stride * positions * (self._to_quotient.T @ np.outer(a, b).ravel())
         gamma = (sum(corner.pull() for corner in self.corners.values()) + slope) / self._copies
         self.gamma = gamma.clip(0) if self.nonnegative else gamma
+        padded = np.append(self.gamma.astype(_SINGLE), _SINGLE(0))
         for corner in self.corners.values():
-            corner.follow(self.gamma)
+            corner.follow(padded)
 
     def _moves(self, floor: float) -> list[Floats]:
         """The factors by which the entries of a and of b change."""

@@ -12,13 +12,13 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from ...._conic.interior import Iterate
+from ...._problems.permutations import first_members
 from ...._problems.problem import Problem
 from ...._types import Floats, Ints
 from ...blocks import side_ranks
 from ...bound import AdversaryBound, Candidate, proven
 from ...estimate import Estimate
-from ..below.chosen import part_of
-from ..below.orbit_list import listed_orbits
+from ..below.orbit_list import neighbour_links
 from .orbit_model import OrbitModel, sized_estimate
 from .small_side import SmallSide
 
@@ -28,20 +28,18 @@ _FIRST_SHARE = 0.75
 
 class ActiveOrbits:
     def __init__(self, problem: Problem, small: SmallSide) -> None:
-        self.problem, self.small, self.found = problem, small, listed_orbits(problem)
-        orbits = problem.group.input_orbits
-        self.large = orbits[~small.is_small][small.typical]
-        degrees = (self.found.links @ np.sqrt(self.found.sizes) / np.sqrt(self.found.sizes))[
-            self.large
-        ]
+        self.problem, self.small, orbits = problem, small, problem.group.input_orbits
+        self.sizes, self.positive = np.bincount(orbits), problem.outputs[first_members(orbits)]
+        self.large, roots = orbits[~small.is_small][small.typical], np.sqrt(self.sizes)
+        degrees = (neighbour_links(problem, orbits) @ roots / roots)[self.large]
         self.chosen = np.union1d(
             orbits[small.is_small], self.large[degrees >= _FIRST_SHARE * degrees.max()]
         )
 
     def estimate(self) -> Estimate:
-        sizes, positive = self.found.sizes[self.chosen], self.found.positive[self.chosen]
+        sizes, positive = self.sizes[self.chosen], self.positive[self.chosen]
         once = sized_estimate(
-            sizes[positive], sizes[~positive], int(self.found.sizes.max()), self.problem
+            sizes[positive], sizes[~positive], int(self.sizes.max()), self.problem
         )
         extension = self.small.extension
         return Estimate(once.work + 2e10, once.memory + extension.memory, extension.proof)
@@ -50,7 +48,7 @@ class ActiveOrbits:
         """It gives up once its solves would cost more than `most_work` in all."""
         self.small.prepare()
         while (most_work := most_work - self.estimate().work) >= 0 and self.estimate().fits:
-            model = part_of(self.problem, self.found, self.chosen)
+            model = self._model()
             rows = self.problem.domain.find(model.problem.inputs)
             for point in model.iterates():
                 if point.gap > 0.1:
@@ -72,6 +70,16 @@ class ActiveOrbits:
                     break
             else:
                 return
+
+    def _model(self) -> OrbitModel:
+        """The inputs of one orbit stay together, which keeps the solver's slices contiguous."""
+        whole, orbits = self.problem, self.problem.group.input_orbits
+        rows = np.concatenate([np.flatnonzero(orbits == orbit) for orbit in self.chosen])
+        table, name = (whole.inputs[rows], whole.outputs[rows]), f"part of {whole.name}"
+        part = Problem(
+            name, whole.positions, whole.alphabet, _table=table, _symmetries=whole.symmetries
+        )
+        return OrbitModel(part, part.group.generators, False)
 
     def _unknowns(self, model: OrbitModel, point: Iterate, rows: Ints) -> Floats:
         small, rank = self.small, side_ranks(self.problem)

@@ -17,13 +17,49 @@ from ...._conic.interior import nt_scaling
 from ...._runtime import Deadline, blas_threads, check_time
 from ...._types import Floats
 from ...bound import Candidate
-from ..barrier import dual_step, least_ratio, slacks
-from .small_side import SmallSide
+from ..barrier import (
+    BARRIER_FALL,
+    FIRST_NORM,
+    dual_step,
+    least_ratio,
+    line_search,
+    moved_multipliers,
+    near_central,
+    slacks,
+)
+from .small_side import WORKING_ORBITS, SmallSide
 
 _STIFF_ROWS = 500
-_WORKING = 350
-"""Beyond twice this many orbits of the larger side, only the worst take part in a step."""
+"""The constraints that the preconditioner treats exactly. More of them mean fewer, dearer iterations."""
 _STEPS = 400
+_STALL_STEPS, _STALL_GAIN, _STALL_GAP = 10, 0.9, 1e-2
+"""It gives up below this gap, once this many steps have not cut the gap to this share."""
+_LEAST_BARRIER = 1e-11
+"""Below this share of the value, the barrier's weight is lost in rounding."""
+_HEAVY = 20
+"""An orbit with this many times the median multiplier stays in the working set."""
+_SPARE_ORBITS = 1.3
+"""The working set has this many times the orbits that the barrier could lift above the worst."""
+_CENTRED, _CENTRED_WHILE_LAGGING, _LAG = 0.1, 1e-5, 6
+"""The barrier's weight falls once Newton's decrement is this share of the barrier's own gap. While
+the proven gap is `_LAG` times that, it waits for a far better centre, which gives a better Γ."""
+_LONG_STEP = 0.5
+"""After a shorter step the point is not taken to be centred."""
+_LEAST_KEPT = 0.1
+"""The multipliers from which Γ is made keep this share of their size, and so stay positive."""
+_MOST_ITERATIONS, _ACCURACY = 300, 1e-3
+"""Conjugate gradients stop at this share of the first squared residual. Less means more steps."""
+
+
+@dataclass(frozen=True)
+class SmallSidePoint:
+    """The best matrices so far with their value, and the best Γ in the form that `prove` takes."""
+
+    value: float
+    gap: float
+    vector: Floats
+    rows: Floats
+    masses: Floats
 
 
 @dataclass
@@ -49,6 +85,11 @@ class _Dual:
 
 
 def small_side_candidates(model: SmallSide, deadline: Deadline) -> Iterator[Candidate]:
+    for at in small_side_points(model, deadline):
+        yield Candidate(at.value, at.gap, partial(model.prove, at.vector, at.rows, at.masses))
+
+
+def small_side_points(model: SmallSide, deadline: Deadline) -> Iterator[SmallSidePoint]:
     model.prepare()
     method = _Barrier(model, deadline)
     best, upper = method.point.vector, np.inf
@@ -61,7 +102,7 @@ def small_side_candidates(model: SmallSide, deadline: Deadline) -> Iterator[Cand
             if value > lower:
                 rows, masses, lower = np.zeros(rows.shape), new_masses, value
                 rows[model.working] = new_rows
-            if len(rows) <= 2 * _WORKING:
+            if len(rows) <= 2 * WORKING_ORBITS:
                 largest = method.point.values.max()
             else:
                 largest = method.refocus() if step % 2 == 0 else np.inf
@@ -70,10 +111,12 @@ def small_side_candidates(model: SmallSide, deadline: Deadline) -> Iterator[Cand
         point = method.point
         if (value := np.sqrt(largest * (1 - point.room.min()))) < upper:
             best, upper = point.vector, value
-        yield Candidate(upper, 1 - lower / upper, partial(model.prove, best, rows, masses))
+        yield SmallSidePoint(upper, 1 - lower / upper, best, rows, masses)
         gaps.append(1 - lower / upper)
-        stalled = len(gaps) > 10 and gaps[-1] > 0.9 * gaps[-10] and gaps[-1] < 1e-2
-        if stalled or method.eta * method.degree < 1e-11 * upper**2:
+        stalled = (
+            len(gaps) > _STALL_STEPS and _STALL_GAIN * gaps[-_STALL_STEPS] < gaps[-1] < _STALL_GAP
+        )
+        if stalled or method.eta * method.degree < _LEAST_BARRIER * upper**2:
             return
 
 
@@ -81,11 +124,11 @@ class _Barrier:
     def __init__(self, model: SmallSide, deadline: Deadline) -> None:
         self.model, self.deadline = model, deadline
         order = model.problem.positions * model.size
-        bounds = min(model.count, 2 * _WORKING) + model.diagonal.shape[1]
+        bounds = min(model.count, 2 * WORKING_ORBITS) + int(model.small_orbits.max()) + 1
         self.kappa = max(1.0, order / (2 * bounds))  # heavier barriers keep the steps long
         self.degree = order + self.kappa * bounds
         start = model.collect_blocks([np.eye(len(b.members)) for b in model.blocks]) / model.cells
-        self.point = self._evaluate(start * 0.8 / model.problem.positions)
+        self.point = self._evaluate(start * FIRST_NORM / model.problem.positions)
         self.eta = float(self.point.values.max()) / self.degree / 10
         self.dual = self._central(self.point)
 
@@ -103,24 +146,25 @@ class _Barrier:
                 if dpotrf(matrix.T, lower=True, overwrite_a=True)[1]:
                     raise LinAlgError
                 solved[t] = dpotrs(matrix.T, ones, lower=True)[0]
-        return _Primal(vector, factors, solved, 1 - vector[model.diagonal].sum(0), log_det)
+        return _Primal(vector, factors, solved, 1 - model.norms(vector), log_det)
 
     def refocus(self) -> float:
         """Work on the orbits that are worst now, and return the worst value of all."""
         model, vector = self.model, self.point.vector
         values, old = model.solved(vector).sum(1), np.zeros(len(model.typical))
         old[model.working] = self.dual.large
-        heavy = np.flatnonzero(old > 20 * np.median(old[model.working]))
+        heavy = np.flatnonzero(old > _HEAVY * np.median(old[model.working]))
         needed = max(
-            _WORKING,
-            int((values > values[model.working].max() - self.eta * self.degree).sum() * 1.3),
+            WORKING_ORBITS,
+            int(
+                (values > values[model.working].max() - self.eta * self.degree).sum()
+                * _SPARE_ORBITS
+            ),
         )
-        model.focus(np.union1d(np.argsort(-values)[: min(needed, 2 * _WORKING)], heavy))
+        model.focus(np.union1d(np.argsort(-values)[: min(needed, 2 * WORKING_ORBITS)], heavy))
         self.point = self._evaluate(vector)
         central = self._central(self.point).large
-        large = np.where(old[model.working] > 0, old[model.working], central).clip(
-            central / 10, central * 30
-        )
+        large = near_central(np.where(old[model.working] > 0, old[model.working], central), central)
         self.dual.large = large / large.sum()
         return float(values.max())
 
@@ -129,6 +173,8 @@ class _Barrier:
         return slacks(point.values, self.kappa * self.eta)
 
     def _merit(self, point: _Primal) -> float:
+        if not point.room.min() > 0:
+            return np.inf
         slack = self._slack(point)
         logs = self.kappa * (np.log(slack).sum() + np.log(point.room).sum()) + point.log_det
         return float(point.values[0] + slack[0] - self.eta * logs)
@@ -142,12 +188,6 @@ class _Barrier:
     def _outer(self, left: Floats, masked: Floats) -> Floats:
         """Σ_t (D·left_t)(D·g_t)ᵀ at each position, collected."""
         return self.model.collect((self.model.differ * left).swapaxes(1, 2) @ masked)
-
-    def _on_diagonal(self, values: Floats) -> Floats:
-        where = self.model.diagonal
-        return np.bincount(where.ravel(), np.tile(values, len(where)), self.model.dimension).astype(
-            float
-        )
 
     def lower(self, rows: Floats, masses: Floats) -> tuple[float, Floats]:
         """A lower bound from Γ[t, s] = rows[t, s] / √mass[s], and the masses that give it.
@@ -194,11 +234,11 @@ class _Barrier:
             blocks = [
                 -w @ move[b.variables] @ w for b, w in zip(model.blocks, metrics, strict=True)
             ]
-            small = tight * move[model.diagonal].sum(0)
+            small = tight * model.norms(move)
             return (inverses @ pushed[:, :, None])[..., 0], _Dual(large, small, blocks)
 
         def gradient(weights: _Dual, extra: Floats | float) -> Floats:
-            total = self._on_diagonal(weights.small) - model.collect_blocks(weights.blocks)
+            total = model.on_diagonal(weights.small) - model.collect_blocks(weights.blocks)
             return total + self._outer(extra - weights.large[:, None] * g, masked)
 
         def hessian(move: Floats) -> Floats:
@@ -217,35 +257,32 @@ class _Barrier:
         decrement = -float(slope @ move)
         length = self._move_primal(move, decrement)
         self._move_dual(aim)
-        lagging = gap * point.values.max() > 6 * self.eta * self.degree
-        if decrement < (1e-5 if lagging else 0.1) * self.eta * self.degree and length > 0.5:
-            self.eta *= 0.4
-        large, small = (
-            np.maximum(aim.large, dual.large / 10),
-            np.maximum(aim.small, dual.small / 10),
-        )
+        lagging = gap * point.values.max() > _LAG * self.eta * self.degree
+        share = _CENTRED_WHILE_LAGGING if lagging else _CENTRED
+        if decrement < share * self.eta * self.degree and length > _LONG_STEP:
+            self.eta *= BARRIER_FALL
+        large = np.maximum(aim.large, _LEAST_KEPT * dual.large)
+        small = np.maximum(aim.small, _LEAST_KEPT * dual.small)
         return np.sqrt(large)[:, None] * (g - fall), small
 
     def _move_primal(self, move: Floats, decrement: float) -> float:
         point, model = self.point, self.model
-        ratios = [(-move[model.diagonal].sum(0) / point.room).min()]
+        ratios = [(-model.norms(move) / point.room).min()]
         ratios += [least_ratio(move[b.variables], point.vector[b.variables]) for b in model.blocks]
-        length, merit = -0.9 / min(*ratios, -0.9), self._merit(point)
-        for _ in range(30):
-            trial = self._evaluate(point.vector + length * move)
-            if trial.room.min() > 0 and self._merit(
-                trial
-            ) <= merit - 0.01 * length * decrement + 1e-14 * abs(merit):
-                self.point = trial
-                return float(length)
-            length *= 0.6
-        raise LinAlgError
+        self.point, length = line_search(
+            lambda length: self._evaluate(point.vector + length * move),
+            self._merit,
+            self._merit(point),
+            decrement,
+            min(ratios),
+        )
+        return length
 
     def _move_dual(self, aim: _Dual) -> None:
         dual, central = self.dual, self._central(self.point)
         blocks = dual_step(dual.blocks, aim.blocks)
-        large = np.maximum(aim.large, dual.large / 5).clip(central.large / 10, central.large * 30)
-        small = np.maximum(aim.small, dual.small / 5).clip(central.small / 10, central.small * 30)
+        large = moved_multipliers(dual.large, aim.large, central.large)
+        small = moved_multipliers(dual.small, aim.small, central.small)
         self.dual = _Dual(large / large.sum(), small, blocks)
 
     def _preconditioner(
@@ -274,7 +311,7 @@ class _Barrier:
 
         chosen = np.argsort(-stiff)[:_STIFF_ROWS]
         outer = (masked[:, t, :, None] * masked[:, t, None, :] for t in chosen)
-        rows = np.array([*map(model.collect, outer), *map(self._on_diagonal, np.eye(len(tight)))])
+        rows = np.array([*map(model.collect, outer), *map(model.on_diagonal, np.eye(len(tight)))])
         rows[: len(chosen)] -= stiff[chosen] @ rows[: len(chosen)] / stiff[chosen].sum()
         rows *= np.sqrt(np.concatenate([stiff[chosen], tight]))[:, None]
         gram = np.zeros((len(rows), len(rows)))
@@ -309,7 +346,7 @@ def _conjugate_gradients(
     solution, residual = 0 * right, right
     direction = precondition(residual)
     size = first = residual @ direction
-    for _ in range(300):
+    for _ in range(_MOST_ITERATIONS):
         image = operator(direction)
         if not (curvature := direction @ image) > 0:
             break
@@ -319,7 +356,7 @@ def _conjugate_gradients(
         )
         smoothed = precondition(residual)
         size, last = residual @ smoothed, size
-        if size < 1e-3 * first or deadline.passed:
+        if size < _ACCURACY * first or deadline.passed:
             break
         direction = smoothed + size / last * direction
     return solution

@@ -21,6 +21,9 @@ from ...bound import AdversaryBound, proven
 from ...estimate import Estimate
 from ...solution import AdversarySolution, gram_factor
 
+WORKING_ORBITS = 350
+"""Beyond twice this many orbits of the larger side, only the worst take part in a step."""
+
 
 @dataclass(frozen=True)
 class GramBlock:
@@ -33,13 +36,18 @@ class GramBlock:
 
 
 class SmallSide:
-    """The matrices A_j as one vector, with an entry for each orbit of their cells."""
+    """The matrices A_j as one vector, with an entry for each orbit of their cells.
 
-    def __init__(self, problem: Problem, generators: list[Ints]) -> None:
+    With `monotone`, an input has vectors only at the positions that hold its value.
+    """
+
+    def __init__(self, problem: Problem, generators: list[Ints], monotone: bool = False) -> None:
         self.problem, q = problem, problem.alphabet
         flip = len(problem.domain.positives) > len(problem.domain.negatives)
         self.is_small = problem.outputs ^ flip
         self.small, self.large = problem.inputs[self.is_small], problem.inputs[~self.is_small]
+        self._live = ((not flip) == self.small.T) | (not monotone)
+        """For each position, the inputs of the smaller side that have a vector there."""
         self.moves = [(y, x) if flip else (x, y) for x, y in side_permutations(problem, generators)]
         self.small_orbits = orbit_numbers(len(self.small), (s for s, _ in self.moves))
         self.large_orbits = orbit_numbers(len(self.large), (t for _, t in self.moves))
@@ -57,7 +65,11 @@ class SmallSide:
 
     def estimate(self, gap: float) -> Estimate:
         """Of Newton's method, whose steps grow slowly in number as the gap narrows."""
-        n, size, count = self.problem.positions, self.size, min(len(self.typical), 700)
+        n, size, count = (
+            self.problem.positions,
+            self.size,
+            min(len(self.typical), 2 * WORKING_ORBITS),
+        )
         order = int(np.bincount(self.large_orbits).max())
         step = count * size**2 * (5 * size + 1000 * n) + 4000 * n * size**3 / min(n, order)
         memory = self.extension.memory + 8 * size**2 * (4 * count + 1500 + 700 * n / order)
@@ -73,14 +85,15 @@ class SmallSide:
         orbit = orbit_numbers(cell.size, [cell.swapaxes(1, 2).ravel(), *moves]).reshape(cell.shape)
         group = self.small.T if q == 2 else 0 * self.small.T  # over bits, A_j splits in two
         orbit[group[:, :, None] != group[:, None, :]] = cell.size
+        orbit[~self._live] = cell.size
         found, variable = np.unique(orbit, return_inverse=True)
         self.variable = variable.reshape(cell.shape)
         self.dimension: int = int((found < cell.size).sum())
         self.cells = self.collect(np.ones(cell.shape))
-        self.diagonal = np.einsum("jss->js", self.variable)[:, first_members(self.small_orbits)]
+        self._diagonal = np.einsum("jss->js", self.variable)[:, first_members(self.small_orbits)]
         kinds: dict[int, list[tuple[int, Ints]]] = {}
         for j in range(n):
-            for value in np.unique(group[j]):
+            for value in np.unique(group[j, self._live[j]]):
                 members = np.flatnonzero(group[j] == value)
                 kinds.setdefault(self.variable[j, members, members].min(), []).append((j, members))
         self.blocks = [
@@ -117,6 +130,16 @@ class SmallSide:
 
     def matrices(self, vector: Floats) -> Floats:
         return np.append(vector, 0.0).take(self.variable)
+
+    def norms(self, vector: Floats) -> Floats:
+        """Σ_j A_j[s, s] for each orbit of the smaller side."""
+        return np.asarray(np.append(vector, 0.0)[self._diagonal].sum(0))
+
+    def on_diagonal(self, values: Floats) -> Floats:
+        """The adjoint of `norms`."""
+        spread = np.tile(values, len(self._diagonal))
+        sums = np.bincount(self._diagonal.ravel(), spread, self.dimension)
+        return sums[: self.dimension].astype(float)
 
     def collect(self, matrices: Floats) -> Floats:
         """The adjoint of `matrices`."""
