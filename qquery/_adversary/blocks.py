@@ -12,6 +12,9 @@ from .._problems.permutations import stabiliser, transversal
 from .._problems.problem import Problem
 from .._types import Floats, Ints, Words
 
+BYTES_WRITTEN_OUT = 100
+"""For each entry of a sparse Γ, with its copies."""
+
 
 @dataclass(frozen=True)
 class Block:

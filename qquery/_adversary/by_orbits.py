@@ -154,8 +154,13 @@ def _of_orbits(bound: AdversaryBound) -> _Quotient:
 
 
 def _of_inputs(bound: AdversaryBound) -> _Quotient:
-    problem, gamma = bound.problem, bound.gamma
-    sides = [problem.domain.positives, problem.domain.negatives]
+    problem, below = bound.problem, bound.below or {}
+    if "gamma_between" in below:
+        gamma, sides = below["gamma_between"], [below["row_inputs"], below["column_inputs"]]
+    elif bound.gamma is not None:
+        gamma, sides = bound.gamma, [problem.domain.positives, problem.domain.negatives]
+    else:
+        raise InputError("There is no adversary matrix to show: the lower end needs none.")
     numbers = [_orbits(problem, side) for side in sides]
     sizes = [np.bincount(own) for own in numbers]
     left, right = (
@@ -172,8 +177,7 @@ def _of_inputs(bound: AdversaryBound) -> _Quotient:
 
 
 def _orbits(problem: Problem, words: Words) -> Ints:
-    index = RowIndex(words)
-    return orbit_numbers(
-        len(words),
-        (index.find(permute_words(g, problem.alphabet, words)) for g in problem.group.generators),
-    )
+    """Under those of the problem's symmetries that keep the words together."""
+    index, generators = RowIndex(words), problem.group.generators
+    moves = (index.find(permute_words(g, problem.alphabet, words)) for g in generators)
+    return orbit_numbers(len(words), (move for move in moves if move.min() >= 0))

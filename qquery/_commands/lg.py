@@ -12,16 +12,19 @@ from .._closed_forms import closed_form
 from .._display import as_dict, interval, rounded, text_table
 from .._errors import InputError
 from .._learning_graphs.by_orbits import graph_orbits
+from .._learning_graphs.kinds import AnyGraph, other_kinds, timely_plain_graph
 from .._learning_graphs.tree_costs import tree_cost
 from .._learning_graphs.triangle import TriangleCosts, triangle_costs
 from .._pictures.learning_graphs import draw_learning_graph
 from .._pictures.stages import draw_paper_graph
+from .._planning.request import GraphChoice
 from .._plans.chebyshev import stationary_queries
 from .._plans.plan import proven_queries, sharp_queries
 from .._problems.identity import Identity
 from .._problems.pattern import Pattern
+from .._problems.problem import Problem
 from .._readers import names
-from .._runtime import Deadline
+from .._runtime import Deadline, seconds_left
 from .._saved.witnesses import save_witnesses
 from .._walks.identity import identity_walk
 from .._walks.paper import MOST_VERTICES, paper_walk
@@ -34,10 +37,14 @@ from .shared.report import Report, facts
 _COUNT = partial(stationary_queries, 1 / 3)
 _LISTED_DRAWING = 4
 """On more vertices the paper's graph is too large to draw whole, and is drawn by stages."""
+_LATE = 3.0
+"""The seconds after the time limit in which the graph that was found is checked and reported."""
+_OTHER_KINDS_SECONDS = 30.0
+"""The most time for kinds that were not asked for."""
 
 
 def lg(o: Options) -> Report:
-    with Deadline(o.time_limit).enforced():
+    with Deadline(o.time_limit).enforced(_LATE):
         return _report(o)
 
 
@@ -55,8 +62,13 @@ def _report(o: Options) -> Report:
     problem = problem_of(o)
     if o.save:
         require_vectors(problem)
-    graph = graph_choice(o).listed(problem)
+    choice = graph_choice(o)
+    is_plain = choice.open or choice == GraphChoice(kind="plain")
+    with Deadline(_seconds_in_time()).enforced():
+        graph = timely_plain_graph(problem) if is_plain else choice.listed(problem)
     graph.validate(problem)
+    reads_all = choice.open and graph.complexity >= problem.positions and graph.lower is None
+    others = _other_kinds(problem) if reads_all else {}
     if o.draw and not by_stages:
         lightest = (
             min(problem.domain.positives.tolist(), key=sum, default=None)
@@ -78,6 +90,7 @@ def _report(o: Options) -> Report:
         "edges": len(graph.tails),
         "description": graph.description,
     }
+    data |= {f"lg_{kind}": other.complexity for kind, other in others.items()}
     text = facts(
         ("problem", problem.name),
         ("graph", f"{graph.description}, with {len(graph.tails):,} edges"),
@@ -89,6 +102,7 @@ def _report(o: Options) -> Report:
             "LG(f)" if graph.kind == "plain" else f"best {graph.kind}",
             interval(graph.lower, graph.complexity),
         ),
+        *((f"best {kind}", _described(other)) for kind, other in others.items()),
         ("a guess", data["guess"]),
         ("saved", o.save),
     )
@@ -101,6 +115,20 @@ def _report(o: Options) -> Report:
         orbits = graph_orbits(graph, problem)
         more["orbits"], text = list(map(as_dict, orbits)), f"{text}\n\n{orbits!r}"
     return Report(data | more, text, [data]).saying(problem.source)
+
+
+def _other_kinds(problem: Problem) -> dict[str, AnyGraph]:
+    """For where no plain graph was found that beats reading everything."""
+    with Deadline(min(_OTHER_KINDS_SECONDS, _seconds_in_time())).enforced():
+        return other_kinds(problem)
+
+
+def _described(graph: AnyGraph) -> str:
+    return f"{interval(graph.lower, graph.complexity)}, by {graph.description}"
+
+
+def _seconds_in_time() -> float:
+    return max(0.0, seconds_left() - _LATE)
 
 
 def _tree_costs(o: Options, origin: Pattern | Identity) -> Report:

@@ -12,6 +12,9 @@ from .._problems.permutations import first_members
 from .._runtime import check_time
 from .._types import Floats, Ints
 
+MOST_PAIRED_ENTRIES = 2500
+"""Without `cell_orbits` the Schur complement pairs all entries, which is quicker up to this many."""
+
 
 @dataclass(frozen=True)
 class EntryCone:

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._invariant.blocks import decompose, permutation_matrix
-from .._problems.permutations import first_members, orbit_numbers
+from .._invariant.anchored import Anchored
 from .._runtime import check_time
 from .._types import Floats, Ints
 
@@ -26,27 +25,6 @@ class _Panel:
     used: Ints
     gather: Any
     """From the gathered columns to (constraint, anchor)."""
-
-
-class _Basis:
-    """A change of basis with a dense square for each orbit. Long orbits are multiplied as such."""
-
-    def __init__(self, matrix: Any, orbits: Ints) -> None:
-        long = np.bincount(orbits) > 100
-        self.rest = sparse.csr_array(sparse.diags_array(1.0 * ~long[orbits]) @ matrix)
-        self.squares = []
-        for rows in (np.flatnonzero(orbits == orbit) for orbit in np.flatnonzero(long)):
-            columns = np.unique(matrix[rows].indices)
-            self.squares.append((rows, columns, matrix[rows][:, columns].toarray()))
-
-    def times(self, vectors: Floats, transposed: bool = False) -> Floats:
-        result = np.asarray((self.rest.T if transposed else self.rest) @ vectors)
-        for rows, columns, square in self.squares:
-            if transposed:
-                result[columns] = square.T @ vectors[rows]
-            else:
-                result[rows] = square @ vectors[columns]
-        return result
 
 
 class InvariantCone:
@@ -65,69 +43,37 @@ class InvariantCone:
         generators: list[Ints],
         parts: Ints,
     ) -> None:
-        self.size, self._generators, self._parts = size, generators, parts
-        self._entries = rows, columns, coefficients
-        self._orbits = orbit_numbers(size, generators)
-        self._anchors, counts = first_members(self._orbits), np.bincount(self._orbits)
-        found = decompose(size, [permutation_matrix(g) for g in generators], self._orbits)
-        self._basis, self.blocks = _Basis(found.basis, self._orbits), found.blocks
-        self._at_anchors = found.basis[self._anchors].toarray()
+        self.size, self._parts, self._entries = size, parts, (rows, columns, coefficients)
+        self._basis = Anchored(size, generators)
+        self._orbits, self._anchors = self._basis.orbits, self._basis.anchors
+        counts = np.bincount(self._orbits)
         own = np.flatnonzero(self._anchors[self._orbits[rows]] == rows)
         self._cells = self._orbits[rows[own]], columns[own]
         self._weighted = sparse.csr_array(coefficients.tocsc()[:, own] * counts[self._cells[0]])
 
     @property
     def sizes(self) -> list[int]:
-        return [block.size for block in self.blocks]
+        return [block.size for block in self._basis.shapes]
 
     @property
     def multiplicities(self) -> list[int]:
-        return [block.copies for block in self.blocks]
-
-    def _rows(self, blocks: Sequence[Floats], power: float = 1) -> Floats:
-        """The anchor rows of the matrix whose copies are each block over its multiplicity."""
-        mixed = np.empty_like(self._at_anchors)
-        for block, matrix in zip(self.blocks, blocks, strict=True):
-            product = block.by_copy(self._at_anchors).reshape(-1, block.size) @ matrix
-            mixed[:, block.columns] = product.reshape(len(mixed), -1) / block.copies**power
-        return self._basis.times(mixed.T).T
+        return [block.copies for block in self._basis.shapes]
 
     def apply(self, blocks: Sequence[Floats]) -> Floats:
-        return np.asarray(self._weighted @ self._rows(blocks)[self._cells])
+        return np.asarray(self._weighted @ self._basis.rows(blocks)[self._cells])
 
     def adjoint(self, multipliers: Floats) -> list[Floats]:
         rows = np.zeros((self.size, len(self._anchors)))
         rows[self._cells[::-1]] = self._weighted.T @ multipliers
-        turned = self._basis.times(rows, transposed=True).T
-        return [
-            block.structured(
-                block.by_copy(self._at_anchors).reshape(-1, block.size).T
-                @ block.by_copy(turned).reshape(-1, block.size)
-                / block.copies
-            )
-            for block in self.blocks
-        ]
+        return self._basis.blocks(rows.T)
 
     def symmetrised(self, blocks: Sequence[Floats]) -> list[Floats]:
-        return [block.structured(matrix) for block, matrix in zip(self.blocks, blocks, strict=True)]
-
-    def _sources(self, columns: Ints) -> Ints:
-        """Where in the anchor rows each cell of these columns, which are whole orbits, is found."""
-        sources = np.empty((self.size, len(columns)), np.int32)
-        sources[self._anchors] = np.arange(len(self._anchors))[:, None] * self.size + columns
-        known, front = np.isin(np.arange(self.size), self._anchors), self._anchors
-        backwards = [np.searchsorted(columns, np.argsort(g)[columns]) for g in self._generators]
-        while len(front):
-            before = known.copy()
-            for g, back in zip(self._generators, backwards, strict=True):
-                new = front[~known[g[front]]]
-                sources[g[new]], known[g[new]] = sources[new][:, back], True
-            front = np.flatnonzero(known & ~before)
-        return sources
+        pairs = zip(self._basis.shapes, blocks, strict=True)
+        return [shape.structured(matrix) for shape, matrix in pairs]
 
     def whole(self, blocks: Sequence[Floats]) -> Floats:
         """The matrix in its own coordinates."""
-        matrix = self._rows(blocks).ravel()[self._sources(np.arange(self.size))]
+        matrix = self._basis.rows(blocks).ravel()[self._basis.sources(np.arange(self.size))]
         return (matrix + matrix.T) / 2
 
     @cached_property
@@ -135,7 +81,9 @@ class InvariantCone:
         """The columns that hold entries off the diagonal, and the sources of their cells."""
         number, columns = self._cells
         needed = np.isin(self._orbits, self._orbits[columns[columns != self._anchors[number]]])
-        return np.flatnonzero(needed), np.ascontiguousarray(self._sources(np.flatnonzero(needed)).T)
+        return np.flatnonzero(needed), np.ascontiguousarray(
+            self._basis.sources(np.flatnonzero(needed)).T
+        )
 
     @cached_property
     def _panels(self) -> list[_Panel]:
@@ -186,7 +134,7 @@ class InvariantCone:
         return halves
 
     def add_schur(self, schur: Floats, scalings: Sequence[Floats]) -> None:
-        rows = np.ascontiguousarray(self._rows(self.symmetrised(scalings), 0.5))
+        rows = np.ascontiguousarray(self._basis.rows(self.symmetrised(scalings), 0.5))
         gathered = np.vstack([rows.ravel()[self._gathered[1]], rows])
         pieces = [np.ascontiguousarray(gathered[:, members]) for members, _, _ in self._halves]
         for panel in self._panels:
@@ -194,10 +142,8 @@ class InvariantCone:
             first, left = panel.used[0], np.ascontiguousarray(rows[panel.anchors].T)
             products = np.zeros((len(schur) - first, len(panel.used)))
             for piece, (_, used, matrix) in zip(pieces, self._halves, strict=True):
-                skipped, width = (
-                    np.searchsorted(used, first),
-                    piece.shape[1],
-                )  # the upper triangle is enough
+                skipped = used.searchsorted(first)  # the upper triangle is enough
+                width = piece.shape[1]
                 if skipped < len(used):
                     half = (matrix @ left)[skipped * width :].reshape(-1, width, len(panel.anchors))
                     right = (panel.gather @ piece).reshape(len(panel.used), -1)

@@ -20,10 +20,12 @@ class OrbitUnion:
 
     def __init__(self, orbits: WordOrbits, words: Words) -> None:
         self.least: Ints = np.unique([orbits.images(word).min() for word in words])
-        self.typical = orbits.words(self.least)
-        self.sizes = np.array([orbits.size(word) for word in self.typical])
-        require("memory", 40 * orbits.positions * self.sizes.sum(), "Listing these orbits")
-        found = [np.unique(orbits.images(word), return_index=True) for word in self.typical]
+        self.typical, found, count = orbits.words(self.least), [], 0
+        for word in self.typical:
+            found.append(np.unique(orbits.images(word), return_index=True))
+            count += len(found[-1][0])
+            require("memory", 40 * orbits.positions * count, "Listing these orbits")
+        self.sizes = np.array([len(members) for members, _ in found])
         codes, carriers = (np.concatenate(parts) for parts in zip(*found, strict=True))
         order = np.argsort(codes)
         self.codes: Ints = codes[order]

@@ -5,9 +5,9 @@ from typing import Literal, TypeAlias, overload
 
 from .._errors import InputError, LimitError
 from .._problems.problem import Problem
-from .._runtime import Deadline, seconds_left
+from .._runtime import Deadline, OutOfTime, seconds_left
 from .adaptive import KINDS, AdaptiveLearningGraph
-from .best import best_plain_graph
+from .best import best_plain_graph, reading_graph
 from .best_adaptive import best_adaptive_graph
 from .elimination import elimination_tree
 from .graph import LearningGraph
@@ -85,3 +85,22 @@ def _best_tree(problem: Problem, kind: str) -> AdaptiveLearningGraph | None:
             trees.append(make(problem))
     fitting = (tree for tree in trees if tree and tree.kind == kind)
     return min(fitting, key=lambda tree: tree.complexity, default=None)
+
+
+def timely_plain_graph(problem: Problem) -> LearningGraph:
+    """The best plain graph, or a quicker one where that does not fit in the enforced deadline."""
+    for spare in (None, 0):
+        with suppress(OutOfTime), Deadline(seconds_left()).part(_EXACT_SHARE).enforced():
+            graph = best_plain_graph(problem, spare)
+            if spare is None or graph.complexity < problem.positions:
+                return graph
+    return reading_graph(problem.positions)
+
+
+def other_kinds(problem: Problem) -> dict[str, AnyGraph]:
+    """The best graph that is in reach of each kind but the plain one, with an even share of the time."""
+    kinds, found = ["adaptive", "extended"][: 1 + (problem.alphabet == 2)], {}
+    for number, kind in enumerate(kinds):
+        with suppress(LimitError), Deadline(seconds_left() / (len(kinds) - number)).enforced():
+            found[kind] = best_learning_graph(problem, kind=kind)
+    return found

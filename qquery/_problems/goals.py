@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._limits import require
+from .._runtime import check_time
 from .._types import UNREAD, Bools, Ints, RowIndex, Words, row_keys
 from .problem import Problem
 
@@ -78,6 +79,7 @@ def _from_lattice(problem: Problem) -> Goals:
     bits = 1 << np.arange(n)
     fooled = np.zeros((len(positives), 2**n), bool)
     for negative in problem.domain.negatives:
+        check_time()
         fooled[np.arange(len(positives)), (positives == negative) @ bits] = True
     for bit in bits:
         halves = fooled.reshape(len(positives), -1, 2, bit)
@@ -89,6 +91,7 @@ def _from_lattice(problem: Problem) -> Goals:
     goal_of = np.full(len(marked), -1)
     for at in np.argsort(marked.sum(1), kind="stable"):
         if goal_of[at] < 0:
+            check_time()
             goal_of[(goal_of < 0) & ~(packed[at] & ~packed).any(1)] = len(goals)
             least = marked[at].copy()
             for bit in bits:

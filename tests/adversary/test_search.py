@@ -1,4 +1,4 @@
-"""The search on orbits of a monotone function, against the interior-point method and published values."""
+"""The search on chosen orbits, against the interior-point method and published values."""
 
 from itertools import product
 
@@ -8,15 +8,15 @@ from support import GROUPS, by_ends, invariant_monotone, ratio
 
 import qquery
 from qquery._adversary.solvers.below import search
-from qquery._adversary.solvers.below.search import Search
 from qquery._adversary.solvers.below.splitting import Splitting
-from qquery._adversary.solvers.monotone import compact_function
+from qquery._adversary.solvers.monotone import compact_function, monotone_search
+from qquery._problems import orbits
 from qquery._runtime import Deadline
 
 
 def first_above(problem, wanted, nonnegative=False, most_pairs=np.inf):
     """The first witness that proves more, or else the last."""
-    found = Search(compact_function(problem), nonnegative, most_pairs)
+    found = monotone_search(compact_function(problem), nonnegative, most_pairs)
     for witness in found.witnesses(Deadline(None), 1e-3):
         if witness.lower > wanted:
             break
@@ -51,7 +51,7 @@ def test_it_passes_the_published_bounds_on_more(n, published):
 
 def test_an_upper_bounds_multiplier_brings_its_orbit_in():
     function, budget = compact_function(qquery.triangle(6)), np.array([900.0, 3000.0])
-    plain, told = (Search(function, False, np.inf) for _ in range(2))
+    plain, told = (monotone_search(function, False, np.inf) for _ in range(2))
     plain.exchange.advance(budget)
     left_out = np.flatnonzero(~plain.exchange.chosen & plain.found.positive)
     orbit = left_out[plain.found.sizes[left_out].argmin()]
@@ -62,12 +62,12 @@ def test_an_upper_bounds_multiplier_brings_its_orbit_in():
 
 def test_a_new_choice_inherits_the_old_one():
     function = compact_function(qquery.triangle(5))
-    words = Search(function, False, np.inf).found.words
-    some = np.ones(len(words), bool)
+    found, corners = monotone_search(function, False, np.inf).found, function.corners
+    some = np.ones(len(found.words), bool)
     some[0] = False  # the empty graph, which has no weight
-    old = Splitting(function, words, np.ones(len(words)), False)
+    old = Splitting(found, corners, 1.0 * np.ones_like(some), False)
     *_, value = old.steps(np.full(200, 10.0))
-    warm, cold = (Splitting(function, words[some], old.masses[some], False, o) for o in (old, None))
+    warm, cold = (Splitting(found, corners, old.masses * some, False, o) for o in (old, None))
     errors = [abs(list(model.steps(np.full(8, 10.0)))[-1] - value) for model in (warm, cold)]
     assert errors[0] < errors[1] / 10
 
@@ -83,7 +83,7 @@ def test_it_stays_within_the_pairs_allowed(monkeypatch):
     problem = qquery.triangle(5)
     witness = first_above(problem, np.inf, most_pairs=50_000)
     assert witness.lower > 3.5
-    assert compact_function(problem).pair_orbits(witness.words).cells <= 50_000
+    assert witness.pairs.cells <= 50_000
 
 
 def test_a_listed_problem_also_gets_gamma_on_its_inputs():
@@ -95,4 +95,39 @@ def test_a_listed_problem_also_gets_gamma_on_its_inputs():
     assert np.linalg.norm(orbits.gamma, 2) == pytest.approx(bound.lower, rel=1e-2)
     assert all(
         problem(orbit.input) == orbit.value for orbit in [*orbits.positives, *orbits.negatives]
+    )
+
+
+def random_table(positions, alphabet, count, seed):
+    """A partial function that is symmetric under a turn of the positions and a swap of two symbols."""
+    rng, table = np.random.default_rng(seed), {}
+    swap = np.array([1, 0, *range(2, alphabet)])
+    for number in range(count):
+        word = rng.integers(alphabet, size=positions)
+        orbit = {
+            tuple(np.roll(w, k).tolist()) for w in (word, swap[word]) for k in (0, positions // 2)
+        }
+        table = dict.fromkeys(orbit, number % 2) | table
+    return qquery.Problem.from_table(table)
+
+
+NOT_MONOTONE = {
+    "bits that flip": lambda: qquery.ambainis(),
+    "no symmetry": lambda: qquery.load_problem("bits:01110000000101010011110001000001"),
+    "three symbols": lambda: qquery.load_problem("k-sum:3:3:2"),
+    "a promise": lambda: random_table(4, 3, 8, 0),
+    "words of 64 bits": lambda: random_table(64, 2, 4, 1),
+    "a group that is cut down": lambda: qquery.load_problem("collision:4"),
+}
+
+
+@pytest.mark.parametrize("name", NOT_MONOTONE)
+def test_any_listed_function_reaches_the_optimum(name, monkeypatch):
+    monkeypatch.setattr(orbits, "_MOST_FOR_A_TABLE", 50)
+    monkeypatch.setattr(search, "_LONGEST", 500)
+    problem = NOT_MONOTONE[name]()
+    true, bound = qquery.adversary_bound(problem, gap=1e-4), by_ends(problem, 1e-3, None, "chosen")
+    assert 0.99 * true.lower < bound.lower <= true.upper
+    assert ratio(problem.inputs, problem.outputs, bound.gamma.toarray()) == pytest.approx(
+        bound.lower
     )

@@ -98,7 +98,7 @@ def test_any_anchor_rows_are_made_those_of_an_invariant_matrix(name):
     whole, words = side.rows_at(np.arange(side.size), rows, side), group.words.words(side.codes)
     assert (whole[side.anchors] == rows).all()
     for element in group.elements:
-        moved = RowIndex(words).find(words[:, element])
+        moved = RowIndex(words).find(words[:, element[::2] // 2])
         assert (whole[np.ix_(moved, moved)] == whole).all()
 
 

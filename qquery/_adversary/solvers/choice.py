@@ -39,12 +39,8 @@ _ENDS = (
 )
 _OPEN_ENDED = (ByMonotoneOrbits, below.ByChosenOrbits, below.ByNeighbours)
 """The solvers that can use any amount of time. Only the first that applies is run."""
-_HOPE = 30
-"""A solver that needs this many times the time limit gives nothing of use."""
-_DOUBT = 2
-"""Before one that needs this many times the time limit, each end is narrowed alone for a while."""
 _MARGIN = 5.0
-"""The seconds that both of those add to the limit, so that a very short one is not judged harshly."""
+"""A solver that closes the gap is still tried if it is of use this many seconds after the limit."""
 _LATE_PROOF = 2.0
 """The seconds by which the last proof may pass the time limit. The solver stops early for the rest."""
 _SECOND_TRY = 10
@@ -59,6 +55,11 @@ _INSTANT = 0.5
 class _Offer:
     solver: Solver
     needs: Estimate
+
+    @property
+    def useful_after(self) -> float:
+        """The seconds until its interval is narrower than that of the two ends alone."""
+        return self.solver.useful_share * self.needs.seconds
 
 
 def _offers(task: Task, kinds: Iterable[type[Solver]]) -> list[_Offer]:
@@ -75,8 +76,7 @@ def whole_solvers(task: Task, seconds: float) -> list[_Offer]:
     """The solvers that might close the gap in this time, cheapest first."""
     offers = _offers(task, [whole.ByWeight]) or _offers(task, _WHOLE)
     offers.sort(key=lambda offer: offer.needs.work)
-    hopeless = offers and not task.vectors and offers[0].needs.seconds > _HOPE * (seconds + _MARGIN)
-    return [] if hopeless else offers
+    return [offer for offer in offers if task.vectors or offer.useful_after <= seconds + _MARGIN]
 
 
 def solved(task: Task, deadline: Deadline, reference: bool) -> AdversaryBound:
@@ -88,11 +88,10 @@ def solved(task: Task, deadline: Deadline, reference: bool) -> AdversaryBound:
     if task.vectors and not offers:
         raise LimitError(f"The SDP of {task.problem.name} does not fit in the limit memory.")
     try:
-        late = offers and offers[0].needs.seconds > _DOUBT * (deadline.left + _MARGIN)
-        if not offers or (late and not task.vectors):
-            _narrow_each_end(task, deadline.part(_ENDS_SHARE if offers else 1))
-        if offers and not task.closed:
+        if offers:
             _close(task, offers, deadline)
+        else:
+            _narrow_each_end(task, deadline)
     except KeyboardInterrupt:
         task.best = replace(task.best, interrupted=True)
     if not task.closed and (offers or not task.best.lower):
@@ -101,7 +100,6 @@ def solved(task: Task, deadline: Deadline, reference: bool) -> AdversaryBound:
 
 
 def _close(task: Task, offers: list[_Offer], deadline: Deadline) -> None:
-    apart = bool(task.best.method)
     proving = replace(offers[0].needs, work=0).seconds
     deadline = Deadline(max(0, deadline.left - max(0, proving - _LATE_PROOF)))
     for before, offer in zip([None, *offers], offers, strict=False):
@@ -113,7 +111,7 @@ def _close(task: Task, offers: list[_Offer], deadline: Deadline) -> None:
             if not hopeful and offer.needs.seconds > allowed:
                 continue
         for bound in offer.solver.witnesses(deadline):
-            _keep(task, bound, apart)
+            _keep(task, bound, apart=False)
             if task.closed:
                 return
 
@@ -148,7 +146,6 @@ def _keep(task: Task, bound: AdversaryBound, apart: bool) -> None:
         task.above = bound.method
     method = task.best.method or bound.method
     if apart:
-        both = f"too large to solve whole: {task.below} below, {task.above} above"
-        method = task.below if task.below == task.above else both
+        method = f"too large to solve whole: {task.below} below, {task.above} above"
     interrupted = bound.interrupted or task.best.interrupted
     task.best = replace(combined(bound, task.best), method=method, interrupted=interrupted)

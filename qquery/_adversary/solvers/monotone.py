@@ -20,7 +20,7 @@ from ..._problems.minimal import monotone_certificates, monotone_forms
 from ..._problems.problem import Problem
 from ..._problems.symmetry import position_permutation
 from ..._runtime import Deadline
-from ..blocks import placed_gamma
+from ..blocks import BYTES_WRITTEN_OUT, placed_gamma
 from ..bound import GRACE, AdversaryBound
 from ..estimate import Estimate
 from .above.ladder import Above, ladder
@@ -34,8 +34,6 @@ _UPPER_SHARE = 8
 """The upper end may take this many times as long as the lower end has had."""
 _LONGEST_RUNG = 0.7
 """An upper end is tried if its estimate is within this share of the time left."""
-_BYTES_WRITTEN_OUT = 100
-"""For each entry of a sparse Γ, with its copies."""
 
 
 def compact_function(problem: Problem) -> Monotone | None:
@@ -77,7 +75,7 @@ class ByMonotoneOrbits(Solver):
         function, task = self._function, self.task
         assert function is not None
         listed = self.problem.domain.listable
-        written_out = limit("memory") / _BYTES_WRITTEN_OUT if listed else np.inf
+        written_out = limit("memory") / BYTES_WRITTEN_OUT if listed else np.inf
         with deadline.enforced(2 * GRACE):  # listing the orbits of a large group takes seconds
             search = monotone_search(function, task.nonnegative, written_out)
             witnesses = search.witnesses(deadline.part(1, GRACE / 2), task.gap)

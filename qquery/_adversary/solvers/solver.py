@@ -46,6 +46,9 @@ class Task:
 
 
 class Solver(ABC):
+    useful_share = 1 / 3
+    """The share of its estimate after which it has something to show. Estimates are rough."""
+
     def __init__(self, task: Task) -> None:
         self.task, self.problem = task, task.problem
 

@@ -30,6 +30,7 @@ _PAPER_FROM = 100
 """On fewer vertices the paper's graph is far above the tree."""
 _EDGES_A_SECOND = 20_000
 _MOST_ADAPTIVE_WORK = 3e6
+"""The best adaptive graph's speed, and the edges beyond which its time is better spent below."""
 
 
 def constructed_value(problem: Problem, construction: Sequence[int]) -> float:

@@ -1,4 +1,4 @@
-"""Which orbits of a monotone function's inputs are worth their size, in rounds of growing budget.
+"""Which orbits of inputs are worth their size, in rounds of growing budget.
 
 A round keeps the orbits with the most weight for their size, and fills the rest of the budget with
 guesses. A negative input is of use only beside all its positive neighbours, so those of high
@@ -29,6 +29,13 @@ along, and where it fills the rest of the budget. A lower power tries more varie
 _NEIGHBOURHOOD_THRIFT = 0.75
 _FILLING_THRIFT = 0.25
 """In the same two cases, a score falls with this power of the cost. A higher one prefers small orbits."""
+_NEIGHBOURHOOD_EXCESS = 2.0
+_FILLING_EXCESS = 1.5
+"""In the same two cases, the cost may be this many times the room. Less keeps out the long orbits."""
+_GUESSED_MASS = 0.5
+"""An orbit that has not run yet lends its neighbours this part of the mean weight."""
+_HINT = 1e-3
+"""The weight of the first guess, from neighbours alone. An upper end's hint counts if it is larger."""
 
 
 class Exchange:
@@ -40,7 +47,7 @@ class Exchange:
         """The size of an orbit, and the rows that it adds however small it is."""
         self.chosen = np.zeros(len(self.side), bool)
         self.masses, self.failures = np.zeros(len(self.side)), np.zeros(len(self.side))
-        self._hints = 1e-3 * found.sensitive_weights()
+        self._hints = _HINT * found.sensitive_weights()
         self._strength = np.sqrt(found.links.power(2).sum(1))
         self._neighbours = 1.0 * (found.links > 0)
 
@@ -50,7 +57,7 @@ class Exchange:
     def suggest(self, weights: Floats) -> None:
         """Orbits that an upper bound's multipliers point to get another try."""
         self._hints = self._hints + weights
-        self.failures[weights > 1e-3] = 0
+        self.failures[weights > _HINT] = 0
 
     def advance(self, budget: Floats) -> None:
         """Choose the next orbits, with a first mass for those that are new."""
@@ -91,7 +98,7 @@ class Exchange:
         )
         while True:
             costs = np.array([self.costs, self._neighbours @ (self.costs * ~chosen)])
-            fitting = ~chosen & (costs <= 2 * room[:, None]).all(0)
+            fitting = ~chosen & (costs <= _NEIGHBOURHOOD_EXCESS * room[:, None]).all(0)
             scores = worth * fitting / (costs / scale[:, None]).sum(0) ** _NEIGHBOURHOOD_THRIFT
             if not scores[best := scores.argmax()]:
                 return chosen
@@ -101,7 +108,7 @@ class Exchange:
     def _filled(self, chosen: Bools, budget: Floats) -> Bools:
         """The promise of an orbit is the weight that its neighbours would lend it."""
         chosen, links = chosen.copy(), self.found.links / (self._strength.max() or 1)
-        guessed = np.where(self.chosen, self.masses, 0.5 * self.costs / budget[self.side])
+        guessed = np.where(self.chosen, self.masses, _GUESSED_MASS * self.costs / budget[self.side])
         for side in (0, 1):
             roots = known = np.sqrt(guessed) * chosen
             for _ in range(2 - side):
@@ -114,7 +121,7 @@ class Exchange:
             ranked = np.argsort(-scores, kind="stable")
             room = budget[side] - self.totals(chosen)[side]
             for orbit in ranked[(~chosen & ~self.chosen & (self.side == side))[ranked]]:
-                if self.costs[orbit] <= 1.5 * room:
+                if self.costs[orbit] <= _FILLING_EXCESS * room:
                     chosen[orbit], room = True, room - self.costs[orbit]
             if not self.totals(chosen)[side]:
                 chosen[np.where(self.side == side, self.costs, np.inf).argmin()] = True

@@ -12,7 +12,7 @@ from ...._problems.orbits import WordOrbits, generating_set, table_orbits
 from ...._problems.permutations import first_members, orbit_numbers
 from ...._problems.problem import Problem
 from ...._runtime import check_time
-from ...._types import Bools, Floats, Ints, RowIndex, Words
+from ...._types import Bools, Floats, Ints, Words
 
 _MOST_SYMBOLS = 16
 """Over a larger alphabet only some of the neighbours are followed, which keeps that quick."""
@@ -27,10 +27,6 @@ class OrbitList:
     sizes: Ints
     links: Any
     """Sparse: the pairs of inputs with different values at distance 1, over √(size·size)."""
-
-    def numbers(self, words: Words) -> Ints:
-        """The orbit of each word that has the least code in its orbit, and −1 for any other."""
-        return RowIndex(self.words).find(words)
 
     def sensitive_weights(self) -> Floats:
         """The weight on each orbit of the Γ that joins neighbours."""
@@ -48,7 +44,7 @@ def _links(own: Ints, other: Ints, sizes: Ints) -> Any:
 
 
 def listed_orbits(problem: Problem) -> OrbitList:
-    """Every orbit of a listed function, under as much of its group as can be listed."""
+    """Every orbit of a listed function, under its group or a part of that."""
     action = table_orbits(problem.inputs, problem.alphabet, problem.group.generators)
     moves = map(problem.group.permute_inputs, generating_set(action.elements))
     orbits = orbit_numbers(len(problem.inputs), moves)

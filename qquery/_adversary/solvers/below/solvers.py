@@ -16,7 +16,7 @@ from ...._problems.problem import Problem
 from ...._problems.sensitive_inputs import sensitive_input
 from ...._runtime import Deadline, progress
 from ...._types import Bools, Floats, Words, row_keys
-from ...blocks import placed_gamma
+from ...blocks import BYTES_WRITTEN_OUT, placed_gamma
 from ...bound import GRACE, AdversaryBound
 from ...estimate import Estimate
 from ...solution import adversary_lower_bound
@@ -27,9 +27,11 @@ from .search import OrbitWitness, Search
 _MOST_NEIGHBOURS = 1_200_000
 """Beyond this many, only the first negative inputs and their neighbours are weighted."""
 _REWEIGHTINGS = 150
+"""More of them raise the bound ever more slowly."""
 _LIGHT = 1e-4
 """An input with less than this share of the mean weight is left out of the witness."""
 _LEAST_SECONDS = GRACE / 2
+"""The search for orbits gets this long even when the time is up."""
 _MOST_PAIRS = 2e7
 """Γ is saved entry by entry. More pairs raise the bound a little, and make the file larger."""
 
@@ -50,8 +52,9 @@ class BySensitiveInput(EndSolver):
             centre, others, star = others, centre, star.T
         gamma = placed_gamma(problem, centre, others, star)
         gamma = gamma if problem.domain.boolean else gamma + gamma.T
+        lower = adversary_lower_bound(problem, gamma)
         gamma = gamma.toarray() if math.prod(gamma.shape) <= limit("pairs") else gamma
-        return self.lower(adversary_lower_bound(problem, gamma), "a sensitive input", gamma=gamma)
+        return self.lower(lower, "a sensitive input", gamma=gamma)
 
 
 class ByAdjacentWeights(EndSolver):
@@ -126,7 +129,7 @@ def _on_chosen_orbits(problem: Problem, task: Task, deadline: Deadline) -> Itera
 
     with deadline.enforced(GRACE):
         found = listed_orbits(problem)
-        most_pairs = min(_MOST_PAIRS, limit("memory") / 100)
+        most_pairs = min(_MOST_PAIRS, limit("memory") / BYTES_WRITTEN_OUT)
         search = Search(found, corners(found.orbits), prove, task.nonnegative, most_pairs)
     witnesses, best = search.witnesses(deadline.part(1, _LEAST_SECONDS), task.gap), 0.0
     while witness := deadline.next_of(witnesses, GRACE):

@@ -24,10 +24,13 @@ from ...._types import Floats, Ints, RowIndex, sibling_ranks
 from .orbit_list import OrbitList
 
 _RELAXATION = 1.8
+"""Each step overshoots by this factor. Nearer 2 it is faster, and at 2 it no longer converges."""
 _LARGEST_MOVE = 0.1
-"""Of the logarithm of an entry of a or b, in one step."""
+"""Of the logarithm of an entry of a or b, in one step. Larger moves make the method oscillate."""
 _SETTLING = 5
 """The first steps of a run leave a and b alone."""
+_SPREAD = 10
+"""The weight that is spread over all orbits, times the square of the run's length."""
 _SINGLE: Any = np.float32
 
 
@@ -168,7 +171,7 @@ class Splitting:
         spread over all orbits, so that none is lost before its row of Γ has formed. That costs the
         same share of the value, so it is less in a longer run.
         """
-        floor = 10 / len(strides) ** 2
+        floor = _SPREAD / len(strides) ** 2
         still = [np.ones(len(vector)) for vector in self._vectors]
         for number, stride in enumerate(strides):
             with blas_threads(1):

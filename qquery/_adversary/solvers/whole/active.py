@@ -3,6 +3,9 @@
 Most of the larger side carries no weight. So the SDP is solved on the smaller side and a few orbits
 of the larger, and its matrices are extended to the rest by the small-side form. An orbit that the
 extension serves badly is taken in, and the solve starts again.
+
+`below.Exchange` also chooses orbits, but for a lower end alone, and it guesses which are missing.
+Here every orbit is checked exactly, because the upper end must hold on all of them.
 """
 
 from collections.abc import Iterator
@@ -24,6 +27,12 @@ from .small_side import SmallSide
 
 _FIRST_SHARE = 0.75
 """The first solve has the orbits with this share of the most neighbours. Fewer orbits mean more solves."""
+_PRICING_GAP = 0.1
+"""The other orbits are checked from this gap on. Earlier, the check takes in orbits that are idle."""
+_TOLERATED = 2
+"""The solve starts again once another orbit is this many gaps worse than the chosen ones."""
+_SET_UP = 2e10
+"""The work of numbering the cells and checking the other orbits, which small problems feel."""
 
 
 class ActiveOrbits:
@@ -42,7 +51,7 @@ class ActiveOrbits:
             sizes[positive], sizes[~positive], int(self.sizes.max()), self.problem
         )
         extension = self.small.extension
-        return Estimate(once.work + 2e10, once.memory + extension.memory, extension.proof)
+        return Estimate(once.work + _SET_UP, once.memory + extension.memory, extension.proof)
 
     def candidates(self, most_work: float = np.inf) -> Iterator[Candidate]:
         """It gives up once its solves would cost more than `most_work` in all."""
@@ -51,7 +60,7 @@ class ActiveOrbits:
             model = self._model()
             rows = self.problem.domain.find(model.problem.inputs)
             for point in model.iterates():
-                if point.gap > 0.1:
+                if point.gap > _PRICING_GAP:
                     continue
                 vector = self._unknowns(model, point, rows)
                 try:
@@ -65,7 +74,7 @@ class ActiveOrbits:
                     point.gap + excess / 2,
                     partial(self._prove, model, point, rows, vector),
                 )
-                if excess > 2 * point.gap:
+                if excess > _TOLERATED * point.gap:
                     self.chosen = np.union1d(self.chosen, self.large[norms > norms[inside].max()])
                     break
             else:

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from ...._checker.adversary import TOLERANCE, vectors_bound
-from ...._conic.entry_cone import EntryCone
+from ...._conic.entry_cone import MOST_PAIRED_ENTRIES, EntryCone
 from ...._conic.interior import Iterate, iterates
 from ...._conic.invariant_cone import InvariantCone
 from ...._conic.program import interior_memory, minimax_program
@@ -67,7 +67,11 @@ class ManyValues:
         if fixing:
             return InvariantCone(size, rows, columns, coefficients, fixing, single)
         return EntryCone(
-            size, rows, columns, coefficients, np.arange(size**2) if len(values) > 2500 else None
+            size,
+            rows,
+            columns,
+            coefficients,
+            np.arange(size**2) if len(values) > MOST_PAIRED_ENTRIES else None,
         )
 
     def candidates(self) -> Iterator[Candidate]:

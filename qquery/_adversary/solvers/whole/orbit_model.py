@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import sparse
 
-from ...._conic.entry_cone import EntryCone
+from ...._conic.entry_cone import MOST_PAIRED_ENTRIES, EntryCone
 from ...._conic.interior import Iterate, iterates
 from ...._conic.invariant_cone import InvariantCone
 from ...._conic.program import interior_memory, minimax_program
@@ -21,7 +21,9 @@ from ...solution import from_factors, pair_factor
 from .bits_cone import BitsCone
 
 _BLOCKED_ORDER = 100
-"""From this order on, a cone with symmetry is split into blocks."""
+"""From this order on, a cone with symmetry is split into blocks. Below it, that costs more calls."""
+_STEPS, _STEPS_OVER_BITS = 16, 6
+"""What a solve costs, in steps with a factor in double precision: in general, and on `BitsCone`."""
 
 
 def orbit_estimate(problem: Problem, orbits: Ints) -> Estimate:
@@ -31,31 +33,31 @@ def orbit_estimate(problem: Problem, orbits: Ints) -> Estimate:
 
 
 def sized_estimate(positives: Ints, negatives: Ints, order: int, problem: Problem) -> Estimate:
-    pairs, count = (
-        float(positives.sum()) * float(negatives.sum()),
-        positives.sum() + negatives.sum(),
-    )
-    constraints = (
-        pairs / order
-        + len(positives) * len(negatives) * (order > 1)
-        + len(positives)
-        + len(negatives)
-    )
+    """For orbits of these sizes under a group of this order.
+
+    Each factor is what one entry of that work costs in operations of a dense product, as fitted to
+    timings. An error in them can choose a slower solver, and never a wrong bound.
+    """
+    sizes = np.append(positives, negatives)
+    pairs = float(positives.sum()) * float(negatives.sum())
+    constraints = pairs / order + len(positives) * len(negatives) * (order > 1) + len(sizes)
     copies = min(order, problem.positions)
     halves, fixing = 2 if problem.alphabet == 2 else 1, order / copies
-    cones, size = halves * problem.positions / copies, count / halves
-    entries, anchors = pairs / halves**2, size / fixing + len(positives) + len(negatives)
+    cones, size = halves * problem.positions / copies, sizes.sum() / halves
+    entries, anchors = pairs / halves**2, size / fixing + len(sizes)
     if order == 1:
         assembly = constraints**2 * (4 if halves == 2 else 60 * size / constraints**0.5)
     else:
-        typical = np.average(sizes := np.append(positives, negatives), weights=sizes) / halves
+        typical = np.average(sizes, weights=sizes) / halves
+        square = min(typical, fixing)
         assembly = 100 * anchors * entries + constraints * entries / fixing * (150 + 4 * typical)
-        assembly += 1000 * size**2 + size * min(typical, fixing) * (
-            min(typical, fixing) + 40 * anchors
-        )
+        assembly += 1000 * size**2 + size * square * (square + 40 * anchors)
     step = constraints**3 / 3 + cones * (assembly + 60 * size**3 / fixing**1.3 + 2e7)
+    steps = _STEPS_OVER_BITS if order == 1 and halves == 2 else _STEPS
     dense = interior_memory(constraints, [size / fixing**0.5] * int(cones + 1))
-    return Estimate(20 * step, dense + 120 * pairs + 16 * size**2, 100 * pairs * problem.positions)
+    return Estimate(
+        steps * step, dense + 120 * pairs + 16 * size**2, 100 * pairs * problem.positions
+    )
 
 
 class OrbitModel:
@@ -123,7 +125,7 @@ class OrbitModel:
         if orbit.stabiliser and size >= _BLOCKED_ORDER:
             return InvariantCone(size, rows, columns, coefficients, orbit.stabiliser, single)
         cells = None
-        if orbit.stabiliser or len(values) > 2500:
+        if orbit.stabiliser or len(values) > MOST_PAIRED_ENTRIES:
             cells = orbit_numbers(size**2, (product_permutation(g, g) for g in orbit.stabiliser))
         return EntryCone(size, rows, columns, coefficients, cells)
 

@@ -5,6 +5,7 @@ side let M_t = Σ_j D·A_j·D with D = diag(s_j ≠ t_j). Then ADV±² = min_A m
 positive definite A gives a feasible solution, and one t of each orbit is enough.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from scipy.linalg.lapack import dposv
 from ...._problems.permutations import first_members, orbit_numbers
 from ...._problems.problem import Problem
 from ...._problems.symmetry import position_permutation
-from ...._runtime import blas_threads
+from ...._runtime import blas_threads, check_time
 from ...._types import Floats, Ints
 from ...blocks import product_permutation, side_permutations
 from ...bound import AdversaryBound, proven
@@ -46,7 +47,7 @@ class SmallSide:
         flip = len(problem.domain.positives) > len(problem.domain.negatives)
         self.is_small = problem.outputs ^ flip
         self.small, self.large = problem.inputs[self.is_small], problem.inputs[~self.is_small]
-        self._live = ((not flip) == self.small.T) | (not monotone)
+        self._live = np.logical_or(np.equal(self.small.T, not flip), not monotone)
         """For each position, the inputs of the smaller side that have a vector there."""
         self.moves = [(y, x) if flip else (x, y) for x, y in side_permutations(problem, generators)]
         self.small_orbits = orbit_numbers(len(self.small), (s for s, _ in self.moves))
@@ -78,11 +79,14 @@ class SmallSide:
     def prepare(self) -> None:
         n, size, q = self.problem.positions, self.size, self.problem.alphabet
         cell = np.arange(n * size * size).reshape(n, size, size)
-        moves = [
-            product_permutation(positions, product_permutation(s, s))
-            for positions, (s, _) in zip(self._positions, self.moves, strict=True)
-        ]
-        orbit = orbit_numbers(cell.size, [cell.swapaxes(1, 2).ravel(), *moves]).reshape(cell.shape)
+
+        def moves() -> Iterator[Ints]:
+            yield cell.swapaxes(1, 2).ravel()
+            for positions, (s, _) in zip(self._positions, self.moves, strict=True):
+                check_time()
+                yield product_permutation(positions, product_permutation(s, s))
+
+        orbit = orbit_numbers(cell.size, moves()).reshape(cell.shape)
         group = self.small.T if q == 2 else 0 * self.small.T  # over bits, A_j splits in two
         orbit[group[:, :, None] != group[:, None, :]] = cell.size
         orbit[~self._live] = cell.size

@@ -98,6 +98,8 @@ def _small_side(task: Task) -> SmallSide | None:
 
 
 class BySmallSide(WholeSolver):
+    useful_share = 1 / 30
+
     def estimate(self) -> Estimate | None:
         self._model = _small_side(self.task)
         return self._model.estimate(self.task.gap) if self._model else None
