@@ -116,7 +116,7 @@ NOT_MONOTONE = {
     "no symmetry": lambda: qquery.load_problem("bits:01110000000101010011110001000001"),
     "three symbols": lambda: qquery.load_problem("k-sum:3:3:2"),
     "a promise": lambda: random_table(4, 3, 8, 0),
-    "words of 64 bits": lambda: random_table(64, 2, 4, 1),
+    "words beyond 62 bits": lambda: random_table(16, 16, 4, 1),
     "a group that is cut down": lambda: qquery.load_problem("collision:4"),
 }
 

@@ -83,6 +83,7 @@ def forms(tmp_path_factory):
         "graph": (by_ends(triangle, 1e-4, 20, "chosen", "plain"), 3),
         "compact": (compact, 3),
         "anchors": (compact, 3),
+        "span": (by_ends(qquery.load_problem("connectivity:4"), 0.01, 20, "monotone"), 10),
         "error": (qquery.least_error(triangle, 2), Fraction(1, 2500)),
     }
     found = {}
@@ -120,7 +121,8 @@ def damaged(array, rng):
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("rounds", [120, pytest.param(5000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
-    "form", ["vectors", "nonnegative", "values", "weight", "graph", "compact", "anchors", "error"]
+    "form",
+    ["vectors", "nonnegative", "values", "weight", "graph", "compact", "anchors", "span", "error"],
 )
 def test_a_damaged_witness_is_rejected_or_still_true(form, rounds, forms, tmp_path, monkeypatch):
     if form == "anchors":

@@ -22,9 +22,9 @@ from .exchange import Exchange
 from .orbit_list import OrbitList
 from .splitting import Splitting
 
-_FIRST_INPUTS = 1200
-_FIRST_WITHOUT_GROUP = 40
-"""The inputs on each side in the first round. A small group saves less work, and so gets fewer."""
+_FEWEST_FIRST, _FIRST_INPUTS, _FIRST_BY_ORDER = 100, 1200, 40
+"""The inputs on each side in the first round lie between the first two. A small group saves less work,
+so it gets the third times the root of its order."""
 _GROWTH = 1.15
 """Each round may choose this many times the inputs of the last. Faster growth steers less well."""
 _MOST_RATIO, _MOST_OTHER_SYMBOLS = 5.0, 4
@@ -34,8 +34,9 @@ _ROUND = 100
 _FINISH = 500
 _LONGEST = 32_000
 """The steps of a round, of the first long run, and of the last."""
-_STRIDE = 30.0
-"""The usual step size. A longer one moves the weights faster, and a shorter one ends nearer feasibility."""
+_STRIDE, _STRIDE_BY_SIZE = 30.0, 0.8
+"""The usual step size is the first, or the second times the fourth root of the pairs if that is less.
+A longer one moves the weights faster, and a shorter one ends nearer feasibility."""
 _STEADY_STRIDES = (1.0, 1.0)
 _SETTLING_STRIDES = (1.0, 0.3)
 _FINISHING_STRIDES = (1.2, 2.0, 2.0, 0.8, 0.25)
@@ -102,7 +103,8 @@ class Search:
         whole = self.exchange.totals(np.ones(len(self.found.sizes), bool))
         most = _MOST_RATIO * min(self.found.orbits.alphabet - 1, _MOST_OTHER_SYMBOLS)
         ratio = np.clip(whole[1] / whole[0], 1 / most, most)
-        first = min(_FIRST_INPUTS, _FIRST_WITHOUT_GROUP * np.sqrt(len(self.found.orbits.elements)))
+        first = _FIRST_BY_ORDER * np.sqrt(len(self.found.orbits.elements))
+        first = min(max(first, _FEWEST_FIRST), _FIRST_INPUTS)
         budget = first * ratio ** np.array([-0.5, 0.5])
         spent, next_proof, at_limit = 0.0, 0.0, 0
         while at_limit < _ROUNDS_AT_LIMIT:
@@ -145,7 +147,8 @@ class Search:
         model, started = self.model, monotonic()
         assert model is not None
         inputs = self.found.sizes[self.exchange.chosen].sum()
-        for value in model.steps(strides):
+        usual = min(_STRIDE, _STRIDE_BY_SIZE * model.pairs.cells**0.25)
+        for value in model.steps(usual * strides):
             reached = f"{inputs:,} chosen inputs, near {value:.4f}"
             self._throttle.report(f"adversary bound: {reached}", left=deadline.left)
         self.exchange.masses = model.masses
@@ -167,6 +170,6 @@ class Search:
 
 
 def _strides(count: int, shape: tuple[float, ...]) -> Floats:
-    """The stride of each step of a run, which passes through these multiples of the usual one."""
+    """For each step of a run, the multiple of the usual stride, which passes through these."""
     places = np.linspace(0, len(shape) - 1, count)
-    return np.asarray(_STRIDE * np.exp(np.interp(places, range(len(shape)), np.log(shape))))
+    return np.asarray(np.exp(np.interp(places, range(len(shape)), np.log(shape))))
