@@ -7,8 +7,10 @@ method, and the multipliers, which are proportional to them, are rescaled along.
 method oscillates. Single precision is enough, because the result is only a proposal.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,7 @@ from ...._invariant.actions import Action
 from ...._invariant.corners import Corner
 from ...._invariant.fourier import Side, Transform
 from ...._invariant.pairs import OrbitUnion, PairOrbits
-from ...._runtime import blas_threads, check_time
+from ...._runtime import blas_thread_count, blas_threads, check_time
 from ...._types import Floats, Ints, RowIndex, sibling_ranks
 from .orbit_list import OrbitList
 
@@ -31,6 +33,8 @@ _SETTLING = 5
 """The first steps of a run leave a and b alone."""
 _SPREAD = 10
 """The weight that is spread over all orbits, times the square of the run's length."""
+_THREADED_CELLS = 400_000
+"""From this size on, corners and blocks get threads of their own. Smaller ones only wait for Python."""
 _SINGLE: Any = np.float32
 
 
@@ -108,11 +112,9 @@ class _Corner:
         wanted = [block.clipped - block.multiplier for block in self.blocks]
         return np.asarray(self.collect @ self.transform.cells(wanted).ravel())[:-1]
 
-    def follow(self, gamma: Floats) -> None:
-        reached = self.transform.blocks(gamma.take(self.cells))
-        for block, matrix in zip(self.blocks, reached, strict=True):
-            check_time()
-            block.clip(matrix)
+    def reached(self, gamma: Floats) -> list[Floats]:
+        """Γ's blocks."""
+        return self.transform.blocks(gamma.take(self.cells))
 
 
 class Splitting:
@@ -173,23 +175,31 @@ class Splitting:
         """
         floor = _SPREAD / len(strides) ** 2
         still = [np.ones(len(vector)) for vector in self._vectors]
-        for number, stride in enumerate(strides):
-            with blas_threads(1):
-                self._step(stride, still if number < _SETTLING else self._moves(floor))
-            yield self.value
+        cells = max(corner.cells.size for corner in self.corners.values())
+        workers = blas_thread_count() if cells >= _THREADED_CELLS else 1
+        with ThreadPoolExecutor(workers) as pool:
+            for number, stride in enumerate(strides):
+                check_time()
+                with blas_threads(1):
+                    factors = still if number < _SETTLING else self._moves(floor)
+                    self._step(stride, factors, pool.map if workers > 1 else map)
+                yield self.value
 
-    def _step(self, stride: float, factors: list[Floats]) -> None:
+    def _step(self, stride: float, factors: list[Floats], each: Callable[..., Any]) -> None:
+        """`each` is a `map`, which may use several threads."""
         a, b = self._vectors = list(map(np.multiply, self._vectors, factors))
-        for corner in self.corners.values():
-            for block in corner.blocks:
-                block.rescale(factors[0] * stride / self.stride, factors[1])
+        corners = sorted(self.corners.values(), key=lambda corner: -corner.cells.size)
+        blocks = [block for corner in corners for block in corner.blocks]
+        for block in blocks:
+            block.rescale(factors[0] * stride / self.stride, factors[1])
         self.stride, positions = stride, self.pairs.orbits.positions
+        pulls = each(_Corner.pull, corners)
         slope = stride * positions * (self._to_quotient.T @ np.outer(a, b).ravel())
-        gamma = (sum(corner.pull() for corner in self.corners.values()) + slope) / self._copies
+        gamma = sum(pulls, slope) / self._copies
         self.gamma = gamma.clip(0) if self.nonnegative else gamma
         padded = np.append(self.gamma.astype(_SINGLE), _SINGLE(0))
-        for corner in self.corners.values():
-            corner.follow(padded)
+        reached = each(lambda corner: corner.reached(padded), corners)
+        list(each(_Block.clip, blocks, chain.from_iterable(reached)))
 
     def _moves(self, floor: float) -> list[Floats]:
         """The factors by which the entries of a and of b change."""
