@@ -1,18 +1,23 @@
 """Shared by the benchmarks: timing a call, and measuring a child process."""
 
 import json
+import os
 import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
+from unittest.mock import patch
+
+from threadpoolctl import threadpool_limits
 
 Result = TypeVar("Result")
 QQUERY = [sys.executable, "-m", "qquery"]
+UNIT_VARIABLE = "QQUERY_BENCHMARK_UNIT"
 YARDSTICK = "01110000000101010011110001000001"
 
 
@@ -37,11 +42,21 @@ def measure(words: list[Any], timeout: float = 3600) -> Measured:
 
 
 def yardstick_seconds() -> float:
-    """B: the time of the textbook adversary model on the yardstick."""
-    script = Path(__file__).with_name("rivals.py")
-    unit = float(measure([sys.executable, script, "textbook", YARDSTICK]).data["seconds"])
-    print(f"B = {unit:.1f} s")
-    return unit
+    """B: the time of the textbook adversary model on the yardstick. Child processes inherit it."""
+    if UNIT_VARIABLE not in os.environ:
+        script = Path(__file__).with_name("rivals.py")
+        seconds = measure([sys.executable, script, "textbook", YARDSTICK]).data["seconds"]
+        os.environ[UNIT_VARIABLE] = str(seconds)
+        print(f"B = {seconds:.1f} s", flush=True)
+    return float(os.environ[UNIT_VARIABLE])
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """For this process, and for the children that it starts."""
+    threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"], "1")
+    with threadpool_limits(1), patch.dict(os.environ, threads):
+        yield
 
 
 def _run(timeout: str, *words: str) -> None:

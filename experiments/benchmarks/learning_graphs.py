@@ -1,29 +1,28 @@
-"""The best learning graph with and without symmetry, and the cost of the main job."""
+"""The best learning graph with and without symmetry, and by the dense method against Clarabel."""
 
-from harness import QQUERY, header, measure, row, timed
+from unittest.mock import patch
+
+from adversary import random_bits
+from harness import YARDSTICK, header, row, timed
 
 import qquery
+from qquery._learning_graphs import cone_program
 
 if __name__ == "__main__":
-    qquery.best_learning_graph(qquery.triangle(3))  # imports cvxpy
+    qquery.best_learning_graph(qquery.load_problem(f"bits:{YARDSTICK}"))  # imports the libraries
     header("problem", "LG", "seconds", "cone program without symmetry", "ratio", "difference")
-    for name in ("triangle:5", "associativity:3"):
-        fast, graph = timed(qquery.best_learning_graph, qquery.load_problem(name))
-        slow, plain = timed(qquery.best_learning_graph, qquery.load_problem(name), symmetry=False)
-        row(
-            name,
-            f"{graph.complexity:.6f}",
-            fast,
-            slow,
-            slow / fast,
-            abs(graph.complexity - plain.complexity),
-        )
-    header("command", "seconds", "MB")
-    for words in (
-        "compare triangle:3 triangle:4 associativity:2",
-        "run triangle:5 --all",
-        "run associativity:3 --all",
+    fast, graph = timed(qquery.best_learning_graph, qquery.triangle(5))
+    slow, plain = timed(qquery.best_learning_graph, qquery.triangle(5), symmetry=False)
+    difference = abs(graph.complexity - plain.complexity)
+    row("triangle:5", f"{graph.complexity:.6f}", fast, slow, slow / fast, difference)
+    header("function", "kind", "seconds", "on Clarabel alone", "ratio")
+    for name, bits, kind in (
+        ("yardstick", YARDSTICK, "adaptive"),
+        ("yardstick", YARDSTICK, "extended"),
+        ("random 6 bits", random_bits(6), "plain"),
     ):
-        run = measure([*QQUERY, *words.split(), "--json", *["--no-cache"] * ("run" in words)])
-        assert run.data
-        row(words, run.seconds, run.megabytes)
+        problem = qquery.load_problem(f"bits:{bits}")
+        dense = min(timed(qquery.best_learning_graph, problem, kind=kind)[0] for _ in range(3))
+        with patch.object(cone_program, "_DENSE_NODES", ()):
+            other = min(timed(qquery.best_learning_graph, problem, kind=kind)[0] for _ in range(3))
+        row(name, kind, dense, other, other / dense)

@@ -4,7 +4,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from harness import header, row, timed
+from harness import header, row, timed, yardstick_seconds
 
 import qquery
 
@@ -22,6 +22,7 @@ def sweep(config: str, workers: int) -> tuple[float, list[float]]:
 
 
 if __name__ == "__main__":
+    yardstick_seconds()
     sweep('[[task]]\ncommand = "exponent"\npattern = "K2"', 1)  # imports matplotlib
     one, two = (sweep(FOUR_BIT.read_text(), workers)[0] for workers in (1, 2))
     header("4-bit sweep, one worker", "two workers", "ratio")
@@ -32,6 +33,6 @@ if __name__ == "__main__":
         config += 'problem = "triangle:1000000"\nr1 = 9\nlambda = 1\n'
         seconds, tasks = sweep(config + f"r2 = {list(range(2, count + 2))}", 1)
         row(count, seconds, 1000 * (seconds - sum(tasks)) / count)
-    _, tasks = sweep(FOUR_BIT.read_text().replace("all:4", "random:5:60"), 2)
-    header("seconds for a 5-bit task", "core-hours for 616,126")
-    row(mean := sum(tasks) / len(tasks), mean * 616_126 / 3600)
+    _, tasks = sweep(FOUR_BIT.read_text().replace("all:4", "random:5:60"), 1)
+    header("seconds for a 5-bit task", "in B", "core-hours for 616,126")
+    row(mean := sum(tasks) / len(tasks), mean / yardstick_seconds(), mean * 616_126 / 3600)

@@ -1,4 +1,4 @@
-"""Where the adversary solvers' time goes, against the rate of a dense matrix product."""
+"""Where the adversary solvers' time goes on one core, against the rate of a dense matrix product."""
 
 import cProfile
 import pstats
@@ -7,15 +7,13 @@ from unittest.mock import patch
 
 import numpy as np
 from adversary import random_bits
-from harness import header, row, timed
-from threadpoolctl import threadpool_limits
+from harness import header, one_core, row, timed
 
 import qquery
-from qquery._conic import interior
 from qquery._invariant.fourier import Transform
 
 INTERIOR_POINT = [f"bits:{random_bits(7)}", "triangle:5"]
-SPLITTING = [("triangle:7", 60), ("triangle:8", 120)]
+SPLITTING = [("triangle:7", 40), ("triangle:8", 60)]
 
 
 def product_rate(number: type = float) -> float:
@@ -38,20 +36,12 @@ def percentages(*shares: float) -> list[str]:
     return [f"{share:.0%}" for share in shares]
 
 
-def interior_point(name: str, rate: float) -> None:
-    operations, factor = [], interior.dpotrf
-
-    def counted(matrix: np.ndarray, **options: bool) -> object:
-        operations.append(len(matrix) ** 3 / 3)
-        return factor(matrix, **options)
-
-    with patch.object(interior, "dpotrf", counted):
-        seconds = profiled(name, 600)
-    whole, step = seconds["solve.adversary_bound"], seconds["interior.step"]
-    assembly, cholesky = seconds["interior._write_schur"], seconds["stages.counted"]
-    parts = assembly, cholesky, step - assembly - cholesky, whole - step
-    rates = (sum(operations) / part / rate for part in (cholesky, whole))
-    row(name[:12], whole, *percentages(*np.divide(parts, whole), *rates))
+def interior_point(name: str) -> None:
+    seconds = profiled(name, 600)
+    whole, steps = seconds["solve.adversary_bound"], seconds["interior.iterates"]
+    assembly, factoring = seconds["schur._assemble"], seconds["schur._factored"]
+    parts = assembly, factoring - assembly, steps - factoring, whole - steps
+    row(name[:12], whole, *percentages(*np.divide(parts, whole)))
 
 
 def splitting(name: str, time_limit: float, rate: float) -> None:
@@ -66,22 +56,21 @@ def splitting(name: str, time_limit: float, rate: float) -> None:
         seconds = profiled(name, time_limit)
     whole, step = seconds["solve.adversary_bound"], seconds["splitting._step"]
     basis = seconds["fourier.blocks"] + seconds["fourier.cells"]
-    clipping, proofs = seconds["splitting.clip"], seconds["orbit_gamma.orbit_gamma_bound"]
+    clipping, proofs = seconds["splitting.clip"], seconds["orbit_gamma.pairs_bound"]
     parts = basis, clipping, step - basis - clipping, proofs, whole - step - proofs
     row(name, whole, *percentages(*np.divide(parts, whole), sum(operations) / basis / rate))
 
 
 if __name__ == "__main__":
-    rate = product_rate()
-    print(f"A dense product runs at {rate / 1e9:.0f} Gflop/s.")
-    shares = "assembly", "Cholesky", "rest of the steps", "set-up and proof"
-    header("problem", "seconds", *shares, "Cholesky's rate", "its operations over the whole time")
-    for name in INTERIOR_POINT:
-        interior_point(name, rate)
-    with threadpool_limits(1):
+    qquery.adversary_bound(qquery.load_problem(f"bits:{random_bits(6)}"))  # imports igraph
+    with one_core():
+        shares = "assembly", "Cholesky", "rest of the steps", "set-up and proof"
+        header("problem", "seconds", *shares)
+        for name in INTERIOR_POINT:
+            interior_point(name)
         rate = product_rate(np.float32)
-    print(f"\nOn one core and in single precision, it runs at {rate / 1e9:.0f} Gflop/s.")
-    shares = "change of basis", "clipping", "rest of the steps", "proofs", "the rest"
-    header("problem", "seconds", *shares, "the change of basis's rate")
-    for name, time_limit in SPLITTING:
-        splitting(name, time_limit, rate)
+        print(f"\nA dense product in single precision runs at {rate / 1e9:.0f} Gflop/s.")
+        shares = "change of basis", "clipping", "rest of the steps", "proofs", "the rest"
+        header("problem", "seconds", *shares, "the change of basis's rate")
+        for name, time_limit in SPLITTING:
+            splitting(name, time_limit, rate)

@@ -13,43 +13,57 @@ import numpy as np
 from scipy import sparse
 
 from .._runtime import check_time, seconds_left
+from .dense_interior import ConeSolution, solved_densely
 from .networks import Networks, Weighting
 
 _TOLERANCE = 1e-10
-_FEW_NODES = 1000
-"""Up to here the simple factorisation, refined once, is twice as fast as Clarabel's own choice."""
+_DENSE_NODES = range(150, 1500)
+"""Here the factor is nearly full, and a dense method is two to four times as fast as Clarabel."""
+_DENSE_GAP = 1e-6
+"""If the dense method ends further from its lower bound, Clarabel is asked after all."""
 _LEAST_MASS = 1e-14
 
 
 def cone_weighting(networks: Networks) -> Weighting | None:
     """None if the solver fails. Whatever its status, the bound is recomputed from its multipliers."""
-    matrix, source, sizes = _constraints(networks), networks.source(), networks.orbit_sizes
+    if len(networks.source()) in _DENSE_NODES:
+        found = _weighting(networks, solved_densely(networks))
+        if found and networks.value(found.weights) <= found.lower * (1 + _DENSE_GAP):
+            return found
+    return _weighting(networks, solved_on_clarabel(networks))
+
+
+def _weighting(networks: Networks, found: ConeSolution) -> Weighting | None:
+    numbers = np.concatenate([found.masses, found.potentials, found.payers])
+    if not (np.isfinite(numbers).all() and found.masses.max() > 0):
+        return None
+    voltage = np.zeros(len(networks.goal))
+    voltage[~networks.grounded] = found.potentials
+    at_root = voltage[networks.roots]
+    at_root[at_root == 0] = 1e-300
+    shares, payers = (np.abs(own) / np.abs(own).sum() for own in (at_root, found.payers))
+    lower = networks.lower_bound(voltage / at_root[networks.goal], shares, payers)
+    return Weighting(found.masses.clip(_LEAST_MASS) / networks.orbit_sizes, lower)
+
+
+def solved_on_clarabel(networks: Networks) -> ConeSolution:
+    matrix, source = _constraints(networks), networks.source()
     (height, width), nodes, goals = matrix.shape, len(source), len(networks.roots)
     bounded = goals + networks.payments.shape[0]
     cones = [clarabel.ZeroConeT(nodes), clarabel.NonnegativeConeT(bounded)]
     cones += [clarabel.SecondOrderConeT(3)] * len(networks.tails)
     cost, targets = 1.0 * (np.arange(width) >= width - 2), np.pad(source, (0, height - nodes))
-    no_squares, settings = sparse.csc_matrix((width, width)), _settings(nodes)
+    no_squares, settings = sparse.csc_matrix((width, width)), _settings()
     found = clarabel.DefaultSolver(no_squares, cost, matrix, targets, cones, settings).solve()
     check_time()
-    masses, duals = np.array(found.x[: len(sizes)]), np.array(found.z[: nodes + bounded])
-    if not (np.isfinite(masses).all() and np.isfinite(duals).all() and masses.max() > 0):
-        return None
-    voltage = np.zeros(len(networks.goal))
-    voltage[~networks.grounded] = duals[:nodes]
-    at_root = voltage[networks.roots]
-    at_root[at_root == 0] = 1e-300
-    shares, payers = (np.abs(own) / np.abs(own).sum() for own in (at_root, duals[nodes + goals :]))
-    lower = networks.lower_bound(voltage / at_root[networks.goal], shares, payers)
-    return Weighting(masses.clip(_LEAST_MASS) / sizes, lower)
+    masses, duals = found.x[: len(networks.orbit_sizes)], np.array(found.z[: nodes + bounded])
+    return ConeSolution(np.array(masses), duals[:nodes], duals[nodes + goals :])
 
 
-def _settings(nodes: int) -> Any:
+def _settings() -> Any:
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.time_limit = False, seconds_left()
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
-    if nodes <= _FEW_NODES:
-        settings.direct_solve_method, settings.iterative_refinement_max_iter = "qdldl", 1
     return settings
 
 

@@ -105,7 +105,7 @@ def test_weighted_neighbours_reach_the_trial_values(n, value):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "lower", "upper"), [("associativity:4", 5.52, 11.8), ("connectivity:6", 5.7, 11.25)]
+    ("name", "lower", "upper"), [("associativity:4", 6.2, 10.8), ("connectivity:6", 5.8, 5.917)]
 )
 def test_the_larger_intervals(name, lower, upper, tmp_path):
     bound = qquery.adversary_bound(qquery.load_problem(name), time_limit=100)
