@@ -44,7 +44,9 @@ if __name__ == "__main__":
         for words in COMMANDS:
             run = measure([*QQUERY, *words.split(), "--json"])
             assert run.data
-            error = [run.data["lower"], run.data["upper"]] if "--queries" in words else ""
+            error = (
+                [run.data["error_lower"], run.data["error_upper"]] if "--queries" in words else ""
+            )
             row(words[:44], run.seconds, run.seconds / unit, run.megabytes, error)
         against_the_textbook()
         header("--algorithm optimal", "queries", "qubits", "cx gates", "worst error", "seconds")

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from support import random_bits, random_problem
 

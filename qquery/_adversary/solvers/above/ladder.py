@@ -26,7 +26,7 @@ _FINEST = {1: 1e-6, 2: 5e-4}
 """The narrowest gap of a rung with vectors for one bit, and for both, whose last steps are dear."""
 _ENOUGH = 0.98
 """A rung stops once it is within this share of the task's gap from the lower end."""
-_SPAN_SHARE = 0.3
+_SPAN_SHARE = 0.5
 """The share of the time left that the span program may take, if its estimate was too low."""
 
 
