@@ -178,7 +178,7 @@ COMMANDS = {
             _flag("orbits", "show the weights by stage and orbit"),
             Option(
                 "time_limit",
-                "seconds after which the best graph so far is used, if there is one",
+                "seconds after which the best graph so far is used",
                 float,
             ),
             _SAVE,

@@ -191,3 +191,22 @@ def test_low_rank():
 def test_the_largest_problems(name, gap, low, high):
     bound = qquery.adversary_bound(qquery.load_problem(name), gap=gap)
     assert bound.converged and low <= bound.lower <= bound.upper <= high
+
+
+def test_the_ends_are_narrowed_when_the_only_whole_solver_gives_up(monkeypatch):
+    from qquery._adversary.estimate import Estimate
+    from qquery._adversary.solvers import choice
+    from qquery._adversary.solvers.solver import WholeSolver
+
+    class GivingUp(WholeSolver):
+        hopeful = True
+
+        def estimate(self):
+            return Estimate(0.0, 0.0)
+
+        def candidates(self, deadline):
+            return iter(())
+
+    monkeypatch.setattr(choice, "_WHOLE", (GivingUp,))
+    bound = qquery.adversary_bound(qquery.triangle(4), gap=0.05)
+    assert bound.converged and bound.lower <= 3 <= bound.upper

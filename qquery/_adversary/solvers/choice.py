@@ -17,7 +17,7 @@ from ..estimate import Estimate
 from .above import solvers as above
 from .below import solvers as below
 from .monotone import ByMonotoneOrbits
-from .solver import Solver, Task, WholeSolver
+from .solver import Solver, Task
 from .whole import solvers as whole
 
 _WHOLE = (
@@ -90,7 +90,10 @@ def solved(task: Task, deadline: Deadline, reference: bool) -> AdversaryBound:
     try:
         if offers:
             _close(task, offers, deadline)
-        else:
+        gave_up = all(offer.solver.hopeful for offer in offers) and not (
+            task.closed or task.best.interrupted
+        )
+        if not offers or (gave_up and deadline.left and not task.vectors):
             _narrow_each_end(task, deadline)
     except KeyboardInterrupt:
         task.best = replace(task.best, interrupted=True)
@@ -104,11 +107,10 @@ def _close(task: Task, offers: list[_Offer], deadline: Deadline) -> None:
     deadline = Deadline(max(0, deadline.left - max(0, proving - _LATE_PROOF)))
     for before, offer in zip([None, *offers], offers, strict=False):
         if before is not None:
-            hopeful = isinstance(before.solver, WholeSolver) and before.solver.hopeful
             allowed = min(deadline.left, _SECOND_TRY * before.needs.seconds)
             if task.closed or task.best.interrupted or deadline.passed:
                 return
-            if not hopeful and offer.needs.seconds > allowed:
+            if not before.solver.hopeful and offer.needs.seconds > allowed:
                 continue
         for bound in offer.solver.witnesses(deadline):
             _keep(task, bound, apart=False)

@@ -48,6 +48,8 @@ class Task:
 class Solver(ABC):
     useful_share = 1 / 3
     """The share of its estimate after which it has something to show. Estimates are rough."""
+    hopeful = False
+    """Whether its estimate rests on a guess, so that it may give up and hand over to the next."""
 
     def __init__(self, task: Task) -> None:
         self.task, self.problem = task, task.problem
@@ -63,9 +65,6 @@ class Solver(ABC):
 
 class WholeSolver(Solver):
     """A solver that follows both ends towards the optimum, and proves a point only when it pays."""
-
-    hopeful = False
-    """Whether its estimate rests on a guess, so that it may give up and hand over to the next."""
 
     @abstractmethod
     def candidates(self, deadline: Deadline) -> Iterator[Candidate]: ...
