@@ -56,8 +56,8 @@ BY_ENDS = [
 ]
 RECORDS = [
     Case("triangle:6", "triangle:6", 1e-6, 40, given=1000),
-    Case("triangle:7", "triangle:7", 1e-6, 40, given=900),
-    Case("triangle:8", "triangle:8", 1e-6, 200, given=1300),
+    Case("triangle:7", "triangle:7", 1e-6, 40, given=800),
+    Case("triangle:8", "triangle:8", 1e-6, 200, given=1200),
 ]
 
 

@@ -28,9 +28,9 @@ if __name__ == "__main__":
     header("4-bit sweep, one worker", "two workers", "ratio")
     row(one, two, one / two)
     header("tasks", "seconds", "milliseconds of overhead a task")
-    for count in (1000, 10_000):
+    for count in (500, 5000):
         config = '[[task]]\ncommand = "lg"\ngraph = "paper"\n'
-        config += 'problem = "triangle:1000000"\nr1 = 9\nlambda = 1\n'
+        config += 'problem = "triangle:1000000000000"\nr1 = 9\nlambda = 1\n'
         seconds, tasks = sweep(config + f"r2 = {list(range(2, count + 2))}", 1)
         row(count, seconds, 1000 * (seconds - sum(tasks)) / count)
     _, tasks = sweep(FOUR_BIT.read_text().replace("all:4", "random:5:60"), 1)
