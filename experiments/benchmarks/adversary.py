@@ -115,7 +115,9 @@ def targets(unit: float, cases: list[Case], folder: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="without the other packages")
-    parser.add_argument("--records", action="store_true", help="also triangle:6 to 8, for an hour")
+    parser.add_argument(
+        "--records", action="store_true", help="also triangle:6 to 8, for 45 minutes"
+    )
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the witnesses")
     parser.add_argument("--rivals-python", default=sys.executable)
     parser.add_argument("--timeout", type=float, default=90, help="seconds for each rival")

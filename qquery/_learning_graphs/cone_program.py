@@ -18,7 +18,7 @@ from .networks import Networks, Weighting
 
 _TOLERANCE = 1e-10
 _DENSE_NODES = range(150, 1500)
-"""Here the factor is nearly full, and a dense method is two to four times as fast as Clarabel."""
+"""Here the factor is nearly full, and a dense method is faster than Clarabel."""
 _DENSE_GAP = 1e-6
 """If the dense method ends further from its lower bound, Clarabel is asked after all."""
 _LEAST_MASS = 1e-14
