@@ -37,6 +37,11 @@ class Problem:
     (1, 4)
     """
 
+    name: str
+    """What results and messages call the problem."""
+    source: str | None
+    """For a problem from a file or a formula, how that was read."""
+
     def __init__(
         self,
         name: str,
@@ -59,7 +64,7 @@ class Problem:
         self.certificates = Certificates(self.domain, _structure, _shape.size)
         self.group = Group(self.domain, _symmetries)
         self.shape = _shape
-        self.source: str | None = None
+        self.source = None
 
     @classmethod
     def from_function(
