@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import qquery
-from qquery._cli.parser import EXPERIMENT_HELP, EXPERIMENT_OPTIONS
-from qquery._commands.registry import COMMANDS, Option
-from qquery._limits import DEFAULTS
-from qquery._readers.names import meanings
+from qquery._app.commands.registry import COMMANDS, Option
+from qquery._app.terminal.parser import EXPERIMENT_HELP, EXPERIMENT_OPTIONS
+from qquery._base.limits import DEFAULTS
+from qquery._files.readers.names import meanings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -3,53 +3,70 @@
 The names in `__all__` are the public interface. Whatever starts with an underscore is private.
 """
 
-from ._adversary.bound import AdversaryBound
-from ._adversary.by_orbits import AdversaryOrbits, InputOrbit, adversary_orbits
-from ._adversary.compiler import compile_learning_graph
-from ._adversary.low_rank import low_rank_solution
-from ._adversary.solution import AdversarySolution, adversary_lower_bound
-from ._adversary.solve import adversary_bound
-from ._algorithms.algorithm import Algorithm, Outcome
-from ._algorithms.network.build import build_network
-from ._algorithms.search.finding import Finding, find_certificate
-from ._algorithms.span.build import build_algorithm
-from ._algorithms.span.error_curve import error_curve
-from ._algorithms.stationary.build import build_paper_walk, build_stationary
-from ._algorithms.trace import Moment, walk_trace
-from ._algorithms.walk import acceptance_curve, build_walk
-from ._backends.devices import load_device
-from ._backends.running import noisy_backend
-from ._closed_forms import closed_form
-from ._errors import CheckError, InputError, LimitError, QQueryError
-from ._gates.oracle import bind_oracle, oracle_circuit
-from ._learning_graphs.adaptive import AdaptiveLearningGraph
-from ._learning_graphs.by_orbits import EdgeOrbit, graph_orbits
-from ._learning_graphs.graph import LearningGraph
-from ._learning_graphs.kinds import best_learning_graph
-from ._learning_graphs.tree_weights import decision_tree_graph
-from ._learning_graphs.trees import certificate_tree
-from ._learning_graphs.triangle import triangle_costs, triangle_learning_graph
-from ._learning_graphs.union import union_learning_graph
-from ._limits import limits
-from ._matrices import LabelledMatrix
-from ._optimum.algorithm import optimal_algorithm
-from ._optimum.bound import ErrorBound, QueryBound
-from ._optimum.degrees import Polynomial
-from ._optimum.least import least_error, least_queries
-from ._optimum.measures import Measures, measures
-from ._optimum.partial_inputs import DecisionTree
-from ._optimum.randomised import RandomisedBound
-from ._optimum.sensitivity import Blocks
-from ._pictures.growth import Growth, fit_growth
-from ._pictures.latex import program_latex
-from ._pictures.learning_graphs import draw_learning_graph
-from ._pictures.orbits import draw_orbits
-from ._pictures.runs import draw_run
-from ._pictures.stages import draw_paper_graph, draw_program
-from ._planning.comparison import Comparison, compare
-from ._planning.design import design
-from ._planning.request import Design
-from ._problems.catalogue import (
+from qquery._algorithms.algorithm import Algorithm, Outcome
+from qquery._algorithms.backends.devices import load_device
+from qquery._algorithms.backends.running import noisy_backend
+from qquery._algorithms.find.finding import Finding, find_certificate
+from qquery._algorithms.gates.oracle import bind_oracle, oracle_circuit
+from qquery._algorithms.network.build import build_network
+from qquery._algorithms.optimal.build import optimal_algorithm
+from qquery._algorithms.planner.design import design
+from qquery._algorithms.planner.request import Design
+from qquery._algorithms.root_walk.build import acceptance_curve, build_walk
+from qquery._algorithms.root_walk.trace import Moment, walk_trace
+from qquery._algorithms.span.build import build_algorithm
+from qquery._algorithms.span.error_curve import error_curve
+from qquery._algorithms.stationary.build import build_paper_walk, build_stationary
+from qquery._app.comparison import Comparison, compare
+from qquery._app.experiments.experiment import run_experiment
+from qquery._app.experiments.results import results_figure, results_table
+from qquery._base.closed_forms import closed_form
+from qquery._base.errors import CheckError, InputError, LimitError, QQueryError
+from qquery._base.limits import limits
+from qquery._base.matrices import LabelledMatrix
+from qquery._base.version import __version__
+from qquery._bounds.adversary.bound import AdversaryBound
+from qquery._bounds.adversary.by_orbits import AdversaryOrbits, InputOrbit, adversary_orbits
+from qquery._bounds.adversary.compiler import compile_learning_graph
+from qquery._bounds.adversary.low_rank import low_rank_solution
+from qquery._bounds.adversary.solution import AdversarySolution, adversary_lower_bound
+from qquery._bounds.adversary.solve import adversary_bound
+from qquery._bounds.classical.degrees import Polynomial
+from qquery._bounds.classical.measures import Measures, measures
+from qquery._bounds.classical.partial_inputs import DecisionTree
+from qquery._bounds.classical.randomised import RandomisedBound
+from qquery._bounds.classical.sensitivity import Blocks
+from qquery._bounds.least_error.bound import ErrorBound, QueryBound
+from qquery._bounds.least_error.least import least_error, least_queries
+from qquery._files.readers.functions.formula import formula
+from qquery._files.readers.functions.read import read_truth_table
+from qquery._files.readers.graphs.read import read_graphs
+from qquery._files.readers.names import load_pattern, load_problem
+from qquery._files.readers.tables.read import read_tables
+from qquery._files.saved.circuits import save_circuit
+from qquery._files.saved.documents import read_program, save_program
+from qquery._files.saved.verification import Verification, verify
+from qquery._files.saved.witnesses import load_solution, save_witnesses
+from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
+from qquery._learning_graphs.best.kinds import best_learning_graph
+from qquery._learning_graphs.by_orbits import EdgeOrbit, graph_orbits
+from qquery._learning_graphs.language.certificate_graphs import best_programs, certificate_graphs
+from qquery._learning_graphs.language.compiler import CompiledProgram
+from qquery._learning_graphs.language.costs import program_cost, program_costs
+from qquery._learning_graphs.language.optimiser import best_program
+from qquery._learning_graphs.language.program import Program
+from qquery._learning_graphs.paper.triangle import triangle_costs, triangle_learning_graph
+from qquery._learning_graphs.plain import LearningGraph
+from qquery._learning_graphs.trees.certificate_tree import certificate_tree
+from qquery._learning_graphs.trees.tree_weights import decision_tree_graph
+from qquery._learning_graphs.union import union_learning_graph
+from qquery._pictures.growth import Growth, fit_growth
+from qquery._pictures.latex import program_latex
+from qquery._pictures.learning_graphs import draw_learning_graph
+from qquery._pictures.orbits import draw_orbits
+from qquery._pictures.runs import draw_run
+from qquery._pictures.stages import draw_paper_graph, draw_program
+from qquery._problems.catalogue.basic import (
     ambainis,
     and_,
     associativity,
@@ -64,11 +81,8 @@ from ._problems.catalogue import (
     threshold,
     triangle,
 )
-from ._problems.graph_problems import bipartite, connectivity, graph_collision, st_connected
-from ._problems.pattern import Pattern
-from ._problems.problem import Problem
-from ._problems.symmetry import Symmetry
-from ._problems.word_problems import (
+from qquery._problems.catalogue.graphs import bipartite, connectivity, graph_collision, st_connected
+from qquery._problems.catalogue.words import (
     collision,
     compose,
     interrogation,
@@ -78,25 +92,11 @@ from ._problems.word_problems import (
     search,
     weight,
 )
-from ._readers.functions.formula import formula
-from ._readers.functions.read import read_truth_table
-from ._readers.graphs.read import read_graphs
-from ._readers.names import load_pattern, load_problem
-from ._readers.tables.read import read_tables
-from ._saved.circuits import save_circuit
-from ._saved.documents import read_program, save_program
-from ._saved.verification import Verification, verify
-from ._saved.witnesses import load_solution, save_witnesses
-from ._schedules.certificate_graphs import best_programs, certificate_graphs
-from ._schedules.compiler import CompiledProgram
-from ._schedules.costs import program_cost, program_costs
-from ._schedules.optimiser import best_program
-from ._schedules.program import Program
-from ._span_programs.connectivity import st_connectivity
-from ._span_programs.program import SpanProgram, span_program
-from ._sweeps.experiment import run_experiment
-from ._sweeps.results import results_figure, results_table
-from ._version import __version__
+from qquery._problems.problem import Problem
+from qquery._problems.structures.pattern import Pattern
+from qquery._problems.symmetry.symmetry import Symmetry
+from qquery._span_programs.connectivity import st_connectivity
+from qquery._span_programs.program import SpanProgram, span_program
 
 __all__ = [
     "AdaptiveLearningGraph",

@@ -2,6 +2,6 @@
 
 import sys
 
-from ._cli.main import main
+from qquery._app.terminal.main import main
 
 sys.exit(main())

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from qquery._cli.main import main
+from qquery._app.terminal.main import main
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -14,8 +14,8 @@ import tomllib
 from pathlib import Path
 
 import qquery
-from qquery._cli.main import main
-from qquery._cli.parser import build_parsers
+from qquery._app.terminal.main import main
+from qquery._app.terminal.parser import build_parsers
 
 ROOT = Path(__file__).parents[1]
 PINNED = ROOT / "tests" / "released" / "interface.json"

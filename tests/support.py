@@ -111,7 +111,7 @@ def foreign_probability(circuit, word, alphabet):
 
 
 def statevector_probability(bound):
-    from qquery._backends.running import statevector_distribution
+    from qquery._algorithms.backends.running import statevector_distribution
 
     return statevector_distribution(bound)[1]
 
@@ -170,10 +170,10 @@ def sparse_probability(circuit, word, alphabet):
 
 def by_ends(problem, gap, seconds, *names):
     """An interval from some solvers of the two ends, which the choice would not take at this size."""
-    from qquery._adversary.solvers import choice
-    from qquery._adversary.solvers.above import solvers as above
-    from qquery._adversary.solvers.below import solvers as below
-    from qquery._runtime import Deadline
+    from qquery._base.runtime import Deadline
+    from qquery._bounds.adversary.solvers import choice
+    from qquery._bounds.adversary.solvers.above import solvers as above
+    from qquery._bounds.adversary.solvers.below import solvers as below
 
     kinds = {
         "monotone": choice.ByMonotoneOrbits,

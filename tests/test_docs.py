@@ -10,7 +10,7 @@ import pytest
 from support import ROOT
 
 import qquery
-from qquery._sweeps.config import read_config
+from qquery._app.experiments.config import read_config
 
 GENERATOR = runpy.run_path(str(ROOT / "docs" / "generate.py"))
 

@@ -1,15 +1,23 @@
 """Imports point one way, and no folder reaches into another's private attributes."""
 
 import ast
-from importlib.util import resolve_name
 
 import networkx as nx
 from support import ROOT
 
 PACKAGE = ROOT / "qquery"
-ORDER = """_problems _invariant _checker _conic _learning_graphs _walks _schedules _adversary _span_programs
-_plans _gates _backends _algorithms _optimum _readers _saved _pictures _planning _commands _sweeps
-_cli""".split()  # noqa: SIM905
+ORDER = [
+    "_base",
+    "_problems",
+    "_checker",
+    "_learning_graphs",
+    "_bounds",
+    "_span_programs",
+    "_algorithms",
+    "_files",
+    "_pictures",
+    "_app",
+]
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
     for path in PACKAGE.rglob("*.py")
@@ -23,9 +31,9 @@ def folder(module):
 
 def imported(module):
     for node in ast.walk(TREES[module]):
-        if isinstance(node, ast.ImportFrom) and node.level:
-            base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
-            yield from {base, *(f"{base}.{alias.name}" for alias in node.names)} & TREES.keys()
+        if isinstance(node, ast.ImportFrom):
+            names = {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+            yield from names & TREES.keys()
 
 
 IMPORTS = nx.DiGraph((module, other) for module in TREES for other in imported(module))

@@ -10,8 +10,8 @@ from dataclasses import replace
 from harness import header, row, timed
 
 import qquery
-from qquery._schedules.program import Step
-from qquery._schedules.relaxation import Relaxation
+from qquery._learning_graphs.language.program import Step
+from qquery._learning_graphs.language.relaxation import Relaxation
 
 
 def schedules(left: list[Step]) -> Iterator[list[Step]]:

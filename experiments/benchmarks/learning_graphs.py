@@ -6,7 +6,7 @@ from adversary import random_bits
 from harness import YARDSTICK, header, row, timed
 
 import qquery
-from qquery._learning_graphs import cone_program
+from qquery._learning_graphs.best import cone_program
 
 if __name__ == "__main__":
     qquery.best_learning_graph(qquery.load_problem(f"bits:{YARDSTICK}"))  # imports the libraries

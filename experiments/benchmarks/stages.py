@@ -10,7 +10,7 @@ from adversary import random_bits
 from harness import header, one_core, row, timed
 
 import qquery
-from qquery._invariant.fourier import Transform
+from qquery._problems.symmetry.fourier import Transform
 
 INTERIOR_POINT = [f"bits:{random_bits(7)}", "triangle:5"]
 SPLITTING = [("triangle:7", 40), ("triangle:8", 60)]

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._backends.devices import as_device, device_behind
-from .._backends.running import (
+from qquery._algorithms.backends.devices import as_device, device_behind
+from qquery._algorithms.backends.running import (
     SIMULATORS,
     check_run,
     confidence_interval,
@@ -18,17 +18,17 @@ from .._backends.running import (
     statevector_distribution,
     two_qubit_gates_in,
 )
-from .._display import Rows, html_facts
-from .._errors import InputError
-from .._gates.layout import Resources
-from .._gates.oracle import bind_oracle
-from .._gates.oracle_forms import OracleForms
-from .._limits import require
-from .._problems.encoding import encode
-from .._problems.problem import Problem
-from .._types import Floats, Words, frozen, row_keys
-from .engine import Engine
-from .simulators import Simulated, simulated
+from qquery._algorithms.engine import Engine
+from qquery._algorithms.gates.layout import Resources
+from qquery._algorithms.gates.oracle import bind_oracle
+from qquery._algorithms.gates.oracle_forms import OracleForms
+from qquery._algorithms.simulators import Simulated, simulated
+from qquery._base.display import Rows, html_facts
+from qquery._base.errors import InputError
+from qquery._base.limits import require
+from qquery._base.types import Floats, Words, frozen, row_keys
+from qquery._problems.encoding import encode
+from qquery._problems.problem import Problem
 
 SHOTS = 1001
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._gates.span_layout import SpanLayout
-from .._plans.plan import constant_plan
-from .._plans.simulation import IdleMachine
-from .._problems.problem import Problem
-from .._types import SYMBOL, UNREAD
-from .algorithm import Algorithm
-from .engine import Filtered
+from qquery._algorithms.algorithm import Algorithm
+from qquery._algorithms.engine import Filtered
+from qquery._algorithms.filters.plan import constant_plan
+from qquery._algorithms.filters.simulation import IdleMachine
+from qquery._algorithms.gates.span_layout import SpanLayout
+from qquery._base.types import SYMBOL, UNREAD
+from qquery._problems.problem import Problem
 
 
 def constant_algorithm(problem: Problem, value: bool, error: float) -> Algorithm:

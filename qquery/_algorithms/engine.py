@@ -6,11 +6,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._backends.devices import Placement
-from .._gates.layout import Layout, Resources
-from .._plans.plan import FilterPlan
-from .._plans.simulation import Machine, Oracle, acceptance
-from .._types import Floats, Words
+from qquery._algorithms.backends.devices import Placement
+from qquery._algorithms.filters.plan import FilterPlan
+from qquery._algorithms.filters.simulation import Machine, Oracle, acceptance
+from qquery._algorithms.gates.layout import Layout, Resources
+from qquery._base.types import Floats, Words
 
 
 @dataclass(frozen=True)

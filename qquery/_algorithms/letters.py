@@ -7,7 +7,7 @@ A query swaps |0, b> with |1, b + x_j> in the letter space. The unit vectors a(s
 
 import numpy as np
 
-from .._types import Floats
+from qquery._base.types import Floats
 
 
 def alphabet_factor(q: int) -> float:

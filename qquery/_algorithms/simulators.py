@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._errors import InputError, LimitError
-from .._limits import limit, require
-from .._plans.simulation import Oracle
-from .._runtime import OutOfTime, Throttle
-from .._types import Floats, Words
-from .engine import Engine
+from qquery._algorithms.engine import Engine
+from qquery._algorithms.filters.simulation import Oracle
+from qquery._base.errors import InputError, LimitError
+from qquery._base.limits import limit, require
+from qquery._base.runtime import OutOfTime, Throttle
+from qquery._base.types import Floats, Words
 
 _QUICK_ORACLE = 1e8
 """Past this many amplitudes × queries, which take a few seconds, the lumped simulator is preferred."""

@@ -10,14 +10,14 @@ from functools import partial
 
 import numpy as np
 
-from .._plans.filters import angles_for
-from .._plans.plan import Plan, cheapest
-from .._plans.simulation import Oracle, moments
-from .._problems.problem import Problem
-from .._runtime import progress
-from .._types import Bools, Floats, Words
-from .algorithm import Algorithm
-from .engine import Filtered, Reflections
+from qquery._algorithms.algorithm import Algorithm
+from qquery._algorithms.engine import Filtered, Reflections
+from qquery._algorithms.filters.filters import angles_for
+from qquery._algorithms.filters.plan import Plan, cheapest
+from qquery._algorithms.filters.simulation import Oracle, moments
+from qquery._base.runtime import progress
+from qquery._base.types import Bools, Floats, Words
+from qquery._problems.problem import Problem
 
 _BALANCES = np.geomspace(0.02, 20, 81)
 _SCANNED = 400

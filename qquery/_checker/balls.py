@@ -13,9 +13,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._errors import CheckError
-from .._limits import require
-from .._types import Bools, Floats, Ints
+from qquery._base.errors import CheckError
+from qquery._base.limits import require
+from qquery._base.types import Bools, Floats, Ints
 
 _BITS = 160
 

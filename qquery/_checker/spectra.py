@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._errors import CheckError
-from .._types import Floats
-from .balls import Ball
+from qquery._base.errors import CheckError
+from qquery._base.types import Floats
+from qquery._checker.balls import Ball
 
 
 def largest_eigenvalue(matrix: Ball) -> Fraction:

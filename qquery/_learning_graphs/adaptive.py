@@ -20,14 +20,24 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._checker.flows import energy_bound, payment_bound
-from .._errors import CheckError, InputError
-from .._limits import limit, require
-from .._problems.permutations import first_members
-from .._problems.problem import Problem
-from .._types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, frozen, sibling_ranks, word_text
-from .electrical import unit_flows
-from .skeleton import Cost, graph_card, root_first
+from qquery._base.errors import CheckError, InputError
+from qquery._base.limits import limit, require
+from qquery._base.types import (
+    SYMBOL,
+    UNREAD,
+    Bools,
+    Floats,
+    Ints,
+    Words,
+    frozen,
+    sibling_ranks,
+    word_text,
+)
+from qquery._checker.graphs.electrical import unit_flows
+from qquery._checker.graphs.flows import Cost, energy_bound, payment_bound
+from qquery._learning_graphs.skeleton import graph_card, root_first
+from qquery._problems.problem import Problem
+from qquery._problems.symmetry.permutations import first_members
 
 KINDS = ("plain", "adaptive", "extended")
 SINK = -1

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._display import Rows
-from .._limits import require
-from .._problems.encoding import position_name
-from .._problems.permutations import first_members, orbit_numbers
-from .._problems.problem import Problem
-from .._problems.symmetry import permute_words
-from .._types import SYMBOL, UNREAD, RowIndex, Words, row_keys
-from .graph import LearningGraph
-from .kinds import AnyGraph
+from qquery._base.display import Rows
+from qquery._base.limits import require
+from qquery._base.types import SYMBOL, UNREAD, RowIndex, Words, row_keys
+from qquery._learning_graphs.best.kinds import AnyGraph
+from qquery._learning_graphs.plain import LearningGraph
+from qquery._problems.encoding import position_name
+from qquery._problems.problem import Problem
+from qquery._problems.symmetry.permutations import first_members, orbit_numbers
+from qquery._problems.symmetry.symmetry import permute_words
 
 _NEGLIGIBLE = 1e-4
 

@@ -7,12 +7,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._checker.flows import complexity_bound
-from .._display import html_facts
-from .._errors import CheckError
-from .._problems.domain import Domain
-from .._problems.problem import Shape
-from .._types import Bools, Floats, Ints, RowIndex, Words, frozen
+from qquery._base.display import html_facts
+from qquery._base.errors import CheckError
+from qquery._base.types import Bools, Floats, Ints, RowIndex, Words, frozen
+from qquery._checker.graphs.flows import Cost
+from qquery._problems.domain import Domain
+from qquery._problems.problem import Shape
 
 
 @dataclass(frozen=True)
@@ -42,19 +42,6 @@ class Symmetric:
     typical: Sequence[int]
     domain: Domain | None
     arrays: tuple[Any, ...] = ()
-
-
-@dataclass(frozen=True)
-class Cost:
-    """The negative complexity C0 and the positive complexity C1 of some edges."""
-
-    c0: float
-    c1: float
-
-    @property
-    def value(self) -> float:
-        """The complexity √(C0·C1), rounded up."""
-        return complexity_bound(self.c0, self.c1)
 
 
 class Skeleton(Protocol):

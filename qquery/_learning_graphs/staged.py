@@ -10,15 +10,15 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from .._errors import InputError, LimitError
-from .._limits import limit, require
-from .._problems.goals import as_rows, find_goals, first_certified
-from .._problems.pattern import Pattern
-from .._problems.problem import Problem
-from .._runtime import progress
-from .._types import Bools, Floats, Ints, Words, frozen
-from .graph import LearningGraph
-from .skeleton import Flows, Legend, Symmetric
+from qquery._base.errors import InputError, LimitError
+from qquery._base.limits import limit, require
+from qquery._base.runtime import progress
+from qquery._base.types import Bools, Floats, Ints, Words, frozen
+from qquery._learning_graphs.plain import LearningGraph
+from qquery._learning_graphs.skeleton import Flows, Legend, Symmetric
+from qquery._problems.goals import as_rows, find_goals, first_certified
+from qquery._problems.problem import Problem
+from qquery._problems.structures.pattern import Pattern
 
 Vertex = TypeVar("Vertex", bound=Hashable)
 Placement = Mapping[str, int]

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._limits import require
-from .._problems.problem import Problem
-from .._types import SYMBOL, UNREAD, Ints, row_keys
-from .adaptive import SINK, AdaptiveLearningGraph, empty_graph, vouched
-from .graph import LearningGraph
-from .units import unit_graph
+from qquery._base.limits import require
+from qquery._base.types import SYMBOL, UNREAD, Ints, row_keys
+from qquery._learning_graphs.adaptive import SINK, AdaptiveLearningGraph, empty_graph, vouched
+from qquery._learning_graphs.plain import LearningGraph
+from qquery._learning_graphs.units import unit_graph
+from qquery._problems.problem import Problem
 
 _ADVICE = "Use fewer spare positions, or the certificate tree."
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._errors import InputError
-from .._types import Floats, Ints, Words
-from .graph import LearningGraph
-from .skeleton import Flows, Symmetric
+from qquery._base.errors import InputError
+from qquery._base.types import Floats, Ints, Words
+from qquery._learning_graphs.plain import LearningGraph
+from qquery._learning_graphs.skeleton import Flows, Symmetric
 
 
 def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:

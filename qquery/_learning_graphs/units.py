@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._limits import require
-from .._types import Bools, Floats, Ints, row_keys
-from .graph import LearningGraph
+from qquery._base.limits import require
+from qquery._base.types import Bools, Floats, Ints, row_keys
+from qquery._learning_graphs.plain import LearningGraph
 
 
 @dataclass(frozen=True)

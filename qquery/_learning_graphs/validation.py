@@ -3,15 +3,15 @@
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from .._checker.flows import excess as excess_of
-from .._errors import CheckError
-from .._limits import require
-from .._problems.goals import as_rows, find_goals
-from .._problems.permutations import orbit_numbers
-from .._problems.problem import Problem
-from .._problems.symmetry import position_permutation
-from .._types import SYMBOL, UNREAD, Bools, RowIndex, row_keys, word_text
-from .skeleton import Skeleton
+from qquery._base.errors import CheckError
+from qquery._base.limits import require
+from qquery._base.types import SYMBOL, UNREAD, Bools, RowIndex, row_keys, word_text
+from qquery._checker.graphs.flows import excess as excess_of
+from qquery._learning_graphs.skeleton import Skeleton
+from qquery._problems.goals import as_rows, find_goals
+from qquery._problems.problem import Problem
+from qquery._problems.symmetry.permutations import orbit_numbers
+from qquery._problems.symmetry.symmetry import position_permutation
 
 TOLERANCE = 1e-10
 _MOST_WORK = 10**8

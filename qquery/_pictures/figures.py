@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._readers.text import PathName
-from .._saved.output import atomic, check_output
-from .growth import can_fit, fit_growth
+from qquery._base.output import atomic, check_output
+from qquery._base.paths import PathName
+from qquery._pictures.growth import can_fit, fit_growth
 
 SUFFIXES = (".png", ".pdf", ".svg")
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

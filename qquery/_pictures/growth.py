@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._errors import InputError
+from qquery._base.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._problems.problem import Shape
-from .._types import UNREAD, Floats, Words
-from .figures import COLOURS
+from qquery._base.types import UNREAD, Floats, Words
+from qquery._pictures.figures import COLOURS
+from qquery._problems.problem import Shape
 
 MOST_ELEMENTS = 8
 """A graph or table on more vertices or elements is not legible at this size."""

@@ -3,9 +3,9 @@
 import re
 from fractions import Fraction
 
-from .._latex import latex_text
-from .._schedules.costs import program_costs
-from .._schedules.program import Program
+from qquery._base.latex import latex_text
+from qquery._learning_graphs.language.costs import program_costs
+from qquery._learning_graphs.language.program import Program
 
 _STAGES_ACROSS = 4
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import LimitError
-from .._learning_graphs.graph import LearningGraph
-from .._learning_graphs.kinds import AnyGraph
-from .._problems.problem import Problem, Shape
-from .._problems.words import parse_word
-from .._readers.text import PathName
-from .._types import SYMBOL, UNREAD, Floats, Ints, Words, word_text
-from .figures import COLOURS, new_figure, plain, save_figure
-from .labels import MOST_ELEMENTS, SET_COLOURS, draw_label
+from qquery._base.errors import LimitError
+from qquery._base.paths import PathName
+from qquery._base.types import SYMBOL, UNREAD, Floats, Ints, Words, word_text
+from qquery._learning_graphs.best.kinds import AnyGraph
+from qquery._learning_graphs.plain import LearningGraph
+from qquery._pictures.figures import COLOURS, new_figure, plain, save_figure
+from qquery._pictures.labels import MOST_ELEMENTS, SET_COLOURS, draw_label
+from qquery._problems.problem import Problem, Shape
+from qquery._problems.words import parse_word
 
 _MOST_VERTICES = 400
 _COLUMN, _LABEL, _INCHES = 3.4, 0.86, 0.45

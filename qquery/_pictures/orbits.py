@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .._adversary.by_orbits import AdversaryOrbits
-from .._problems.pattern import slot_table
-from .._problems.problem import Problem
-from .._readers.text import PathName
-from .._types import word_text
-from .figures import COLOURS, new_figure, plain, save_figure
+from qquery._base.paths import PathName
+from qquery._base.types import word_text
+from qquery._bounds.adversary.by_orbits import AdversaryOrbits
+from qquery._pictures.figures import COLOURS, new_figure, plain, save_figure
+from qquery._problems.problem import Problem
+from qquery._problems.structures.pattern import slot_table
 
 _MOST = 8
 

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from .._algorithms.trace import walk_trace
-from .._learning_graphs.kinds import AnyGraph
-from .._problems.encoding import encode
-from .._problems.problem import Problem
-from .._readers.text import PathName
-from .._types import word_text
-from .figures import COLOURS, new_figure, plain, save_figure
-from .learning_graphs import stage_names
+from qquery._algorithms.root_walk.trace import walk_trace
+from qquery._base.paths import PathName
+from qquery._base.types import word_text
+from qquery._learning_graphs.best.kinds import AnyGraph
+from qquery._pictures.figures import COLOURS, new_figure, plain, save_figure
+from qquery._pictures.learning_graphs import stage_names
+from qquery._problems.encoding import encode
+from qquery._problems.problem import Problem
 
 
 def draw_run(

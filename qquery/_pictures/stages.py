@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from .._learning_graphs.triangle import triangle_costs
-from .._readers.text import PathName
-from .._schedules.costs import program_costs
-from .._schedules.program import Program
-from .._types import Floats
-from .figures import COLOURS, new_figure, plain, save_figure
+from qquery._base.paths import PathName
+from qquery._base.types import Floats
+from qquery._learning_graphs.language.costs import program_costs
+from qquery._learning_graphs.language.program import Program
+from qquery._learning_graphs.paper.triangle import triangle_costs
+from qquery._pictures.figures import COLOURS, new_figure, plain, save_figure
 
 _ACROSS = 4
 _UP = np.array([0.0, 1.0])

@@ -6,11 +6,11 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from .._limits import require
-from .._types import UNREAD, Bools, Ints, Words
-from .domain import Domain
-from .identity import Identity
-from .pattern import Pattern
+from qquery._base.limits import require
+from qquery._base.types import UNREAD, Bools, Ints, Words
+from qquery._problems.domain import Domain
+from qquery._problems.structures.identity import Identity
+from qquery._problems.structures.pattern import Pattern
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 
-from .._errors import InputError
-from .._types import SYMBOL, UNREAD, Bools, Words, row_keys, word_text
-from .certificates import Structure
-from .domain import Domain
+from qquery._base.errors import InputError
+from qquery._base.types import SYMBOL, UNREAD, Bools, Words, row_keys, word_text
+from qquery._problems.certificates import Structure
+from qquery._problems.domain import Domain
 
 _SETS = 300
 _ASSIGNMENTS = 64

@@ -7,10 +7,10 @@ from math import comb
 
 import numpy as np
 
-from .._errors import InputError
-from .._limits import limit
-from .._types import SYMBOL, Ints, Outputs, RowIndex, Words, frozen, word_text
-from .words import all_words, parse_word
+from qquery._base.errors import InputError
+from qquery._base.limits import limit
+from qquery._base.types import SYMBOL, Ints, Outputs, RowIndex, Words, frozen, word_text
+from qquery._problems.words import all_words, parse_word
 
 _MANY_VALUES = "`adv`, `optimum`, `measures` and `--algorithm optimal` take any number."
 

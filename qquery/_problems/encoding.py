@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._types import Words
-from .pattern import slot
-from .problem import Problem
+from qquery._base.errors import InputError
+from qquery._base.types import Words
+from qquery._problems.problem import Problem
+from qquery._problems.structures.pattern import slot
 
 
 def vertices_in_order(graph: Any) -> list[Any]:

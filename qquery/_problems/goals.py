@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._limits import require
-from .._runtime import check_time
-from .._types import UNREAD, Bools, Ints, RowIndex, Words, row_keys
-from .problem import Problem
+from qquery._base.limits import require
+from qquery._base.runtime import check_time
+from qquery._base.types import UNREAD, Bools, Ints, RowIndex, Words, row_keys
+from qquery._problems.problem import Problem
 
 Goal = frozenset[frozenset[int]]
 """Index sets, any one of which ends a flow."""

@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from .._limits import require
-from .._types import Bools
-from .goals import as_rows
-from .problem import Problem
+from qquery._base.limits import require
+from qquery._base.types import Bools
+from qquery._problems.goals import as_rows
+from qquery._problems.problem import Problem
 
 
 def monotone_certificates(problem: Problem) -> Bools | None:

@@ -7,16 +7,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._display import html_facts
-from .._errors import InputError
-from .._limits import amount, cell_limit, require
-from .._types import SYMBOL, UNREAD, Bools, Outputs, Words, word_text
-from .certificates import Certificates, Structure
-from .declarations import check_declaration
-from .domain import Domain
-from .group import Group
-from .symmetry import Symmetry
-from .words import all_words, check_size, parse_word
+from qquery._base.display import html_facts
+from qquery._base.errors import InputError
+from qquery._base.limits import amount, cell_limit, require
+from qquery._base.types import SYMBOL, UNREAD, Bools, Outputs, Words, word_text
+from qquery._problems.certificates import Certificates, Structure
+from qquery._problems.declarations import check_declaration
+from qquery._problems.domain import Domain
+from qquery._problems.symmetry.group import Group
+from qquery._problems.symmetry.symmetry import Symmetry
+from qquery._problems.words import all_words, check_size, parse_word
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from itertools import islice, product
 
 import numpy as np
 
-from .._errors import LimitError
-from .._types import SYMBOL, Ints, Words
-from .identity import Identity
-from .pattern import Pattern
-from .problem import Problem
-from .sensitivity import Changes, value_changes
+from qquery._base.errors import LimitError
+from qquery._base.types import SYMBOL, Ints, Words
+from qquery._problems.problem import Problem
+from qquery._problems.sensitivity import Changes, value_changes
+from qquery._problems.structures.identity import Identity
+from qquery._problems.structures.pattern import Pattern
 
 _LISTED_LOOKUPS = 2_000_000
 """So many neighbours are looked up in a listed function, and so many cells compared for blocks."""

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._limits import require
-from .._runtime import check_time
-from .._types import SYMBOL, Bools, Ints, Words, distinct_rows
-from .identity import Identity
-from .pattern import Pattern, slot_table
-from .problem import Problem
+from qquery._base.limits import require
+from qquery._base.runtime import check_time
+from qquery._base.types import SYMBOL, Bools, Ints, Words, distinct_rows
+from qquery._problems.problem import Problem
+from qquery._problems.structures.identity import Identity
+from qquery._problems.structures.pattern import Pattern, slot_table
 
 _BATCH_CELLS = 2**22
 _LOCAL_TRIES = 6

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._limits import require
-from .._types import SYMBOL, Words
+from qquery._base.errors import InputError
+from qquery._base.limits import require
+from qquery._base.types import SYMBOL, Words
 
 MAX_ALPHABET = 2**15 - 1
 

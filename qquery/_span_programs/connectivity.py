@@ -4,8 +4,8 @@ from itertools import combinations
 
 import numpy as np
 
-from .._problems.graph_problems import st_connected
-from .program import SpanProgram
+from qquery._problems.catalogue.graphs import st_connected
+from qquery._span_programs.program import SpanProgram
 
 
 def st_connectivity(n: int, s: int = 0, t: int = 1) -> SpanProgram:

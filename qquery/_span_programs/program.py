@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from .._adversary.compiler import require_vectors
-from .._adversary.repair import compressed
-from .._adversary.solution import AdversarySolution
-from .._errors import CheckError, InputError
-from .._limits import require
-from .._matrices import SHOWN_CELLS, LabelledMatrix
-from .._problems.encoding import position_name
-from .._problems.problem import Problem
-from .._problems.words import parse_word
-from .._types import Bools, Floats, frozen, word_text
+from qquery._base.errors import CheckError, InputError
+from qquery._base.limits import require
+from qquery._base.matrices import SHOWN_CELLS, LabelledMatrix
+from qquery._base.types import Bools, Floats, frozen, word_text
+from qquery._bounds.adversary.compiler import require_vectors
+from qquery._bounds.adversary.repair import compressed
+from qquery._bounds.adversary.solution import AdversarySolution
+from qquery._problems.encoding import position_name
+from qquery._problems.problem import Problem
+from qquery._problems.words import parse_word
 
 _NOISE = 1e-14
 """Relative sizes up to this, times the root of the dimension, are rounding."""

@@ -7,13 +7,13 @@ import pytest
 from support import GROUPS, by_ends, closure
 
 import qquery
-from qquery._adversary.bound import narrow
-from qquery._adversary.solvers.whole import orbit_model
-from qquery._adversary.solvers.whole.active import ActiveOrbits
-from qquery._adversary.solvers.whole.orbit_model import OrbitModel
-from qquery._adversary.solvers.whole.small_side import SmallSide
-from qquery._invariant.blocks import decompose, permutation_matrix
-from qquery._runtime import Deadline
+from qquery._base.runtime import Deadline
+from qquery._bounds.adversary.bound import narrow
+from qquery._bounds.adversary.solvers.whole import orbit_model
+from qquery._bounds.adversary.solvers.whole.active import ActiveOrbits
+from qquery._bounds.adversary.solvers.whole.orbit_model import OrbitModel
+from qquery._bounds.adversary.solvers.whole.small_side import SmallSide
+from qquery._problems.symmetry.blocks import decompose, permutation_matrix
 
 
 @pytest.mark.parametrize("kind", GROUPS)

@@ -8,11 +8,11 @@ import pytest
 from support import by_ends, random_bits, random_problem
 
 import qquery
-from qquery._adversary.solvers.below import solvers as below
-from qquery._checker.neighbours import neighbour_bound
+from qquery._base.runtime import Deadline
+from qquery._bounds.adversary.solvers.below import solvers as below
+from qquery._checker.adversary.neighbours import neighbour_bound
 from qquery._problems import sensitivity
 from qquery._problems.sensitive_inputs import sensitive_input
-from qquery._runtime import Deadline
 
 
 def saved(bound, path, problem=None):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import qquery
-from qquery._adversary.solvers.whole.orbit_model import OrbitModel
-from qquery._conic import schur
+from qquery._bounds.adversary.solvers.whole.orbit_model import OrbitModel
+from qquery._bounds.sdp import schur
 
 
 def random_bits(n, seed):

@@ -7,11 +7,11 @@ import pytest
 from support import GROUPS, by_ends, invariant_monotone, ratio
 
 import qquery
-from qquery._adversary.solvers.below import search
-from qquery._adversary.solvers.below.splitting import Splitting
-from qquery._adversary.solvers.monotone import compact_function, monotone_search
-from qquery._problems import orbits
-from qquery._runtime import Deadline
+from qquery._base.runtime import Deadline
+from qquery._bounds.adversary.solvers.below import search
+from qquery._bounds.adversary.solvers.below.splitting import Splitting
+from qquery._bounds.adversary.solvers.monotone import compact_function, monotone_search
+from qquery._problems.symmetry import orbits
 
 
 def first_above(problem, wanted, nonnegative=False, most_pairs=np.inf):

@@ -7,12 +7,12 @@ import pytest
 from support import by_ends, objective_and_residual, random_bits, random_problem, ratio
 
 import qquery
-from qquery._adversary.bound import narrow
-from qquery._adversary.solvers.whole import orbit_model
-from qquery._adversary.solvers.whole.hamming import WeightModel
-from qquery._adversary.solvers.whole.newton import small_side_candidates
-from qquery._adversary.solvers.whole.small_side import SmallSide
-from qquery._runtime import Deadline
+from qquery._base.runtime import Deadline
+from qquery._bounds.adversary.bound import narrow
+from qquery._bounds.adversary.solvers.whole import orbit_model
+from qquery._bounds.adversary.solvers.whole.hamming import WeightModel
+from qquery._bounds.adversary.solvers.whole.newton import small_side_candidates
+from qquery._bounds.adversary.solvers.whole.small_side import SmallSide
 
 
 def check_witnesses(bound):
@@ -194,9 +194,9 @@ def test_the_largest_problems(name, gap, low, high):
 
 
 def test_the_ends_are_narrowed_when_the_only_whole_solver_gives_up(monkeypatch):
-    from qquery._adversary.estimate import Estimate
-    from qquery._adversary.solvers import choice
-    from qquery._adversary.solvers.solver import WholeSolver
+    from qquery._bounds.adversary.solvers import choice
+    from qquery._bounds.adversary.solvers.solver import WholeSolver
+    from qquery._bounds.sdp.estimate import Estimate
 
     class GivingUp(WholeSolver):
         hopeful = True

@@ -8,11 +8,11 @@ import pytest
 from support import GROUPS, invariant_monotone
 
 import qquery
-from qquery._adversary.solvers.above import ladder
-from qquery._adversary.solvers.monotone import compact_function
-from qquery._adversary.solvers.solver import Task
-from qquery._checker.spans import Extremes
-from qquery._runtime import Deadline
+from qquery._base.runtime import Deadline
+from qquery._bounds.adversary.solvers.above import ladder
+from qquery._bounds.adversary.solvers.monotone import compact_function
+from qquery._bounds.adversary.solvers.solver import Task
+from qquery._checker.adversary.spans import Extremes
 
 
 def span_program(problem):

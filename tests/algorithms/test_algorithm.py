@@ -9,7 +9,7 @@ from qiskit.quantum_info import Operator, Statevector
 from support import compiled, foreign_probability, random_problem
 
 import qquery
-from qquery._gates import span_layout
+from qquery._algorithms.gates import span_layout
 
 
 @pytest.mark.parametrize(

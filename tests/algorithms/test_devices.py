@@ -8,8 +8,8 @@ from qiskit.transpiler import CouplingMap
 from support import foreign_probability
 
 import qquery
-from qquery._backends.running import confidence_interval, two_qubit_gates_in
-from qquery._gates.oracle_forms import OracleForms
+from qquery._algorithms.backends.running import confidence_interval, two_qubit_gates_in
+from qquery._algorithms.gates.oracle_forms import OracleForms
 
 
 def definition(word, q, index):

@@ -8,9 +8,9 @@ import pytest
 from support import OpaqueOracle, random_problem
 
 import qquery
-from qquery._algorithms.search.walks import LumpedWalker, OracleWalker, SearchPlan
+from qquery._algorithms.find.trees import digits_of, number_of, search_tree
+from qquery._algorithms.find.walks import LumpedWalker, OracleWalker, SearchPlan
 from qquery._problems.encoding import encode
-from qquery._walks.search_trees import digits_of, number_of, search_tree
 
 SEEDS = range(40)
 

@@ -15,8 +15,8 @@ from support import (
 )
 
 import qquery
-from qquery._plans.plan import sharp_filter
-from qquery._plans.simulation import acceptance
+from qquery._algorithms.filters.plan import sharp_filter
+from qquery._algorithms.filters.simulation import acceptance
 
 
 def network(name, **options):

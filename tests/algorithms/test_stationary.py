@@ -16,12 +16,12 @@ from support import (
 )
 
 import qquery
-from qquery._checker.gaps import gap_holds
-from qquery._plans.chebyshev import stationary_queries
-from qquery._walks import gap
-from qquery._walks.paper import paper_walk
-from qquery._walks.paper_classes import Parameters, paper_classes
-from qquery._walks.paper_flows import best_paper_value
+from qquery._algorithms.filters.chebyshev import stationary_queries
+from qquery._algorithms.stationary.graphs import gap
+from qquery._algorithms.stationary.graphs.paper import paper_walk
+from qquery._checker.graphs.gaps import gap_holds
+from qquery._checker.graphs.paper_classes import Parameters, paper_classes
+from qquery._learning_graphs.paper.flows import best_paper_value
 
 LAWS = [
     "x*y=y*x",

@@ -12,7 +12,7 @@ from support import (
 )
 
 import qquery
-from qquery._plans.simulation import acceptance
+from qquery._algorithms.filters.simulation import acceptance
 
 
 def walk(name, **options):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import qquery
-from qquery._limits import DEFAULTS
+from qquery._base.limits import DEFAULTS
 
 
 @pytest.mark.parametrize("n", [8, 21])
@@ -119,5 +119,5 @@ def test_a_failure_of_scs_is_not_an_interrupt(monkeypatch):
 
 def test_an_exponents_lower_bound_is_rounded_down(cli, monkeypatch):
     unfinished = dataclasses.replace(qquery.best_program("K3"), optimal=False, lower=11 / 7)
-    monkeypatch.setattr("qquery._commands.exponent.best_program", lambda *a, **k: unfinished)
+    monkeypatch.setattr("qquery._app.commands.exponent.best_program", lambda *a, **k: unfinished)
     assert "at least 1.57142)" in cli("exponent", "K3").out

@@ -7,14 +7,14 @@ import pytest
 from support import GROUPS, ROOT, closure, invariant_monotone, ratio
 
 import qquery
-from qquery._adversary.solvers.monotone import compact_function
-from qquery._checker import monotone, orbit_gamma
+from qquery._base.display import interval
+from qquery._base.types import RowIndex
+from qquery._bounds.adversary.solvers.monotone import compact_function
+from qquery._checker.adversary import monotone, orbit_gamma
+from qquery._checker.adversary.orbit_gamma import orbit_gamma_bound
 from qquery._checker.balls import IntegerBall
-from qquery._checker.orbit_gamma import orbit_gamma_bound
-from qquery._display import interval
-from qquery._invariant import actions
-from qquery._invariant.fourier import Transform
-from qquery._types import RowIndex
+from qquery._problems.symmetry import actions
+from qquery._problems.symmetry.fourier import Transform
 
 PROBLEMS = {kind: invariant_monotone(GROUPS[kind][0], 0) for kind in GROUPS}
 PROBLEMS |= {"triangle": qquery.triangle(4), "no symmetry": invariant_monotone([range(4)], 0)}

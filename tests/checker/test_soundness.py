@@ -7,7 +7,7 @@ import pytest
 from support import ROOT, by_ends, random_bits
 
 import qquery
-from qquery._checker import orbit_gamma
+from qquery._checker.adversary import orbit_gamma
 from qquery._checker.balls import FloatBall, IntegerBall
 
 SQUARES = {

@@ -7,10 +7,10 @@ import sys
 import pytest
 
 import qquery
-from qquery._commands.registry import COMMANDS
-from qquery._planning import kept
-from qquery._planning.planner import planned
-from qquery._readers.names import CATALOGUE
+from qquery._algorithms.planner.planner import planned
+from qquery._app import kept
+from qquery._app.commands.registry import COMMANDS
+from qquery._files.readers.names import CATALOGUE
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import pytest
 from support import ROOT
 
 import qquery
-from qquery._display import rounded
-from qquery._planning import kept
-from qquery._planning.planner import planned
+from qquery._algorithms.planner.planner import planned
+from qquery._app import kept
+from qquery._base.display import rounded
 
 PAW = ROOT / "configs" / "inputs" / "paw.edges"
 

@@ -8,10 +8,9 @@ import pytest
 from support import ROOT
 
 import qquery
-from qquery._planning import kept
-from qquery._planning.counts import counts_at_any_size
-from qquery._readers.names import CATALOGUE
-from qquery._saved import cache
+from qquery._app import cache, kept
+from qquery._app.counts import counts_at_any_size
+from qquery._files.readers.names import CATALOGUE
 
 LARGE = """triangle:34 subgraph:20:C4 connectivity:12 st-connectivity:12 bipartite:12 graph-collision:C24
 associativity:7 identity:7:x*y=y*x or:40 and:40 parity:40 majority:41 threshold:40:2 exact:40:3 ambainis
@@ -88,7 +87,7 @@ def test_a_relative_cache_folder_is_ignored(monkeypatch):
 
 
 def test_a_time_limit_also_stops_the_simulation(cli, file, monkeypatch):
-    monkeypatch.setattr("qquery._commands.shared.choices._LATE", 0)
+    monkeypatch.setattr("qquery._app.commands.shared.choices._LATE", 0)
     result = cli("run", "triangle", file(nx.to_graph6_bytes(nx.path_graph(40))), "--time-limit", 0)
     assert result.status == 2 and "time limit" in result.err
 
@@ -98,7 +97,7 @@ def test_a_time_limit_also_stops_the_simulation(cli, file, monkeypatch):
     [("triangle:34", 264, 88, 8), ("associativity:24", 288, 229, 17)],
 )
 def test_a_proven_advantage(name, lower, queries, first, cli, monkeypatch):
-    monkeypatch.setattr("qquery._planning.comparison._FAMILY_SECONDS", 100)
+    monkeypatch.setattr("qquery._app.comparison._FAMILY_SECONDS", 100)
     (row,) = cli("compare", name, "--json").data
     assert (row["randomised_lower"], row["queries"], row["advantage_from"]) == (
         lower,

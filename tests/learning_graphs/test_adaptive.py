@@ -8,9 +8,9 @@ from support import objective_and_residual, random_problem
 
 import qquery
 from qquery import AdaptiveLearningGraph
-from qquery._learning_graphs.elimination import elimination_tree
-from qquery._learning_graphs.tree_costs import tree_cost
-from qquery._learning_graphs.trees import most_paid
+from qquery._checker.graphs.tree_costs import tree_cost
+from qquery._learning_graphs.trees.certificate_tree import most_paid
+from qquery._learning_graphs.trees.elimination import elimination_tree
 
 PAPER_WINS = 52319
 

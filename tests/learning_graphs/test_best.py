@@ -5,8 +5,8 @@ import pytest
 from support import random_bits, random_problem
 
 import qquery
-from qquery._learning_graphs import cone_program, weights
-from qquery._learning_graphs.best import reading_graph
+from qquery._learning_graphs.best import cone_program, weights
+from qquery._learning_graphs.best.plain import reading_graph
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ def test_the_dense_method_agrees_with_clarabel(kind, seed, monkeypatch):
 
 def test_clarabel_takes_over_where_the_dense_method_stops_early(monkeypatch):
     monkeypatch.setattr(cone_program, "_DENSE_NODES", range(10**4))
-    monkeypatch.setattr("qquery._learning_graphs.dense_interior._MOST_STEPS", 2)
+    monkeypatch.setattr("qquery._learning_graphs.best.dense_interior._MOST_STEPS", 2)
     graph = qquery.best_learning_graph(qquery.triangle(4))
     assert graph.complexity == pytest.approx(graph.lower, rel=1e-6)
 
@@ -113,7 +113,7 @@ def test_lg_without_time_gives_a_graph(cli):
 
 def test_lg_adds_the_other_kinds_where_it_can_only_read_everything(cli, monkeypatch):
     reading = reading_graph(6)
-    monkeypatch.setattr("qquery._commands.lg.timely_plain_graph", lambda _: reading)
+    monkeypatch.setattr("qquery._app.commands.lg.timely_plain_graph", lambda _: reading)
     data = cli("lg", "triangle:4", "--json").data
     assert (data["lg_adaptive"], data["lg_extended"]) == pytest.approx((3.753, 3.081), abs=1e-3)
     assert "lg_adaptive" not in cli("lg", "triangle:4", "--kind", "plain", "--json").data

@@ -14,7 +14,7 @@ from support import (
 )
 
 import qquery
-from qquery._saved.output import atomic
+from qquery._base.output import atomic
 
 RELEASED = ROOT / "tests" / "released"
 

@@ -10,10 +10,10 @@ import pytest
 from support import ROOT
 
 import qquery
+from qquery._app.experiments import families
+from qquery._app.experiments.config import read_config
+from qquery._app.experiments.tabulate import latex_table
 from qquery._pictures.figures import plot, save_figure
-from qquery._sweeps import families
-from qquery._sweeps.config import read_config
-from qquery._sweeps.tabulate import latex_table
 
 SWEEP = 'seed = 3\n[[task]]\ncommand = "adv"\nproblem = "random:4:{}"\n'
 NASTY = "=1+$a_b$ & 100% #1 {x}^~\\input --é表"
@@ -258,7 +258,7 @@ def test_shipped_tables_regenerate(name, tmp_path):
 
 
 def test_a_log_of_format_version_1_still_opens(tmp_path):
-    from qquery._sweeps.store import open_store
+    from qquery._app.experiments.store import open_store
 
     shutil.copy(ROOT / "tests" / "released" / "results-1.jsonl", tmp_path / "results.jsonl")
     with open_store(tmp_path) as store:

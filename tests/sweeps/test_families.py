@@ -9,9 +9,9 @@ import pytest
 from support import ROOT
 
 import qquery
-from qquery._display import shared_digits
-from qquery._latex import latex_text
-from qquery._saved.witnesses import catalogue_problem
+from qquery._base.display import shared_digits
+from qquery._base.latex import latex_text
+from qquery._files.saved.witnesses import catalogue_problem
 
 FAMILY = """import qquery
 print("loading")

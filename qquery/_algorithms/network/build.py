@@ -2,21 +2,21 @@
 
 from dataclasses import replace
 
-from ..._learning_graphs.adaptive import AdaptiveLearningGraph
-from ..._learning_graphs.graph import LearningGraph
-from ..._learning_graphs.kinds import AnyGraph
-from ..._learning_graphs.unfolding import pruned, unfolded
-from ..._limits import limit
-from ..._plans.plan import check_error, proven_plan, sharp_queries
-from ..._problems.problem import Problem
-from ..._runtime import blas_threads
-from ..._types import Words
-from ..algorithm import Algorithm
-from ..constant import always_positive, constant_algorithm
-from ..engine import Filtered
-from ..tuning import tuned_algorithm
-from .flows import Network
-from .reflections import NetworkReflections
+from qquery._algorithms.algorithm import Algorithm
+from qquery._algorithms.constant import always_positive, constant_algorithm
+from qquery._algorithms.engine import Filtered
+from qquery._algorithms.filters.plan import check_error, proven_plan, sharp_queries
+from qquery._algorithms.network.flows import Network
+from qquery._algorithms.network.reflections import NetworkReflections
+from qquery._algorithms.tuning import tuned_algorithm
+from qquery._base.limits import limit
+from qquery._base.runtime import blas_threads
+from qquery._base.types import Words
+from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
+from qquery._learning_graphs.best.kinds import AnyGraph
+from qquery._learning_graphs.plain import LearningGraph
+from qquery._learning_graphs.unfolding import pruned, unfolded
+from qquery._problems.problem import Problem
 
 _TUNING_WORK = 3e7
 """The most inputs times amplitudes that are tuned on."""

@@ -18,10 +18,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import splu
 
-from ..._learning_graphs.adaptive import AdaptiveLearningGraph
-from ..._learning_graphs.electrical import laplacian_solver
-from ..._types import Floats, Ints, sibling_ranks
-from ..letters import alphabet_factor, letters
+from qquery._algorithms.letters import alphabet_factor, letters
+from qquery._base.types import Floats, Ints, sibling_ranks
+from qquery._checker.graphs.electrical import laplacian_solver
+from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
 
 _FACTORED_VERTICES = 15_000
 

@@ -18,14 +18,14 @@ from typing import Any
 import numpy as np
 from scipy import fft, sparse
 
-from ..._limits import require
-from ..._plans.plan import FilterPlan
-from ..._plans.simulation import amplified
-from ..._problems.pattern import Pattern
-from ..._problems.placements import Placements
-from ..._runtime import Throttle
-from ..._types import Floats, Ints, Words, distinct_rows
-from ..engine import LumpedRun
+from qquery._algorithms.engine import LumpedRun
+from qquery._algorithms.filters.plan import FilterPlan
+from qquery._algorithms.filters.simulation import amplified
+from qquery._base.limits import require
+from qquery._base.runtime import Throttle
+from qquery._base.types import Floats, Ints, Words, distinct_rows
+from qquery._problems.structures.pattern import Pattern
+from qquery._problems.structures.placements import Placements
 
 _POINTS_A_MOMENT = 3
 _ALIASING = 1e-12

@@ -8,8 +8,8 @@ reflections meet even less of it.
 
 import numpy as np
 
-from ..._gates.span_layout import Span
-from ..._types import Floats, Words
+from qquery._algorithms.gates.span_layout import Span
+from qquery._base.types import Floats, Words
 
 _NOISE = 1e-10
 """The states have length 1, so singular values below this are rounding."""

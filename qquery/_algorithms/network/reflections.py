@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from functools import partial
 
-from ..._gates.layout import Layout
-from ..._gates.span_layout import Span, SpanLayout
-from ..._gates.tree_layout import TreeLayout
-from ..._learning_graphs.pattern_tree import PatternTree
-from ..._plans.plan import FilterPlan
-from ..._plans.simulation import Oracle
-from ..engine import Filtered, LumpedSimulator, Recipe
-from .flows import Network
-from .lumped import lumped_run
-from .machine import NetworkMachine
-from .reached import reached_span
+from qquery._algorithms.engine import Filtered, LumpedSimulator, Recipe
+from qquery._algorithms.filters.plan import FilterPlan
+from qquery._algorithms.filters.simulation import Oracle
+from qquery._algorithms.gates.layout import Layout
+from qquery._algorithms.gates.span_layout import Span, SpanLayout
+from qquery._algorithms.network.circuit import TreeLayout
+from qquery._algorithms.network.flows import Network
+from qquery._algorithms.network.lumped import lumped_run
+from qquery._algorithms.network.reached import reached_span
+from qquery._algorithms.network.simulate import NetworkMachine
+from qquery._learning_graphs.trees.pattern_tree import PatternTree
 
 _REACHING_WORK = 3e8
 """The operations that may go into finding a smaller basis for the same runs."""

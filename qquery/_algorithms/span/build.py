@@ -1,16 +1,16 @@
 """From a span program to an algorithm."""
 
-from ..._adversary.solution import AdversarySolution
-from ..._errors import CheckError, InputError
-from ..._plans.plan import check_error, proven_plan, proven_queries
-from ..._runtime import progress
-from ..._span_programs.program import SpanProgram
-from ..algorithm import Algorithm
-from ..constant import constant_algorithm
-from ..engine import Filtered
-from ..letters import alphabet_factor
-from ..tuning import Tuner, tuned_algorithm
-from .subspace import Subspace
+from qquery._algorithms.algorithm import Algorithm
+from qquery._algorithms.constant import constant_algorithm
+from qquery._algorithms.engine import Filtered
+from qquery._algorithms.filters.plan import check_error, proven_plan, proven_queries
+from qquery._algorithms.letters import alphabet_factor
+from qquery._algorithms.span.simulate import Subspace
+from qquery._algorithms.tuning import Tuner, tuned_algorithm
+from qquery._base.errors import CheckError, InputError
+from qquery._base.runtime import progress
+from qquery._bounds.adversary.solution import AdversarySolution
+from qquery._span_programs.program import SpanProgram
 
 _LARGER_SIDE = 256
 """Up to this many inputs, the larger side is tried as the span too."""

@@ -1,11 +1,11 @@
 """The worst error against the number of queries."""
 
-from ..._adversary.solution import AdversarySolution
-from ..._errors import InputError
-from ..._span_programs.program import SpanProgram
-from ..algorithm import Algorithm
-from ..tuning import Tuner, tuning_inputs
-from .build import candidate_subspaces
+from qquery._algorithms.algorithm import Algorithm
+from qquery._algorithms.span.build import candidate_subspaces
+from qquery._algorithms.tuning import Tuner, tuning_inputs
+from qquery._base.errors import InputError
+from qquery._bounds.adversary.solution import AdversarySolution
+from qquery._span_programs.program import SpanProgram
 
 _MOST_QUERIES = 60
 

@@ -2,20 +2,20 @@
 
 from functools import partial
 
-from ..._errors import InputError
-from ..._learning_graphs.best import best_plain_graph
-from ..._learning_graphs.kinds import AnyGraph
-from ..._plans.chebyshev import ChebyshevPlan, stationary_queries
-from ..._plans.plan import check_error
-from ..._problems.identity import Identity
-from ..._problems.problem import Problem
-from ..._walks.from_graphs import walk_on
-from ..._walks.identity import identity_walk
-from ..._walks.paper import paper_walk
-from ..._walks.walk import Walk
-from ..algorithm import Algorithm
-from ..constant import always_positive, constant_algorithm
-from .engine import Stationary
+from qquery._algorithms.algorithm import Algorithm
+from qquery._algorithms.constant import always_positive, constant_algorithm
+from qquery._algorithms.filters.chebyshev import ChebyshevPlan, stationary_queries
+from qquery._algorithms.filters.plan import check_error
+from qquery._algorithms.stationary.engine import Stationary
+from qquery._algorithms.stationary.graphs.from_graphs import walk_on
+from qquery._algorithms.stationary.graphs.identity import identity_walk
+from qquery._algorithms.stationary.graphs.paper import paper_walk
+from qquery._algorithms.stationary.graphs.walk import Walk
+from qquery._base.errors import InputError
+from qquery._learning_graphs.best.kinds import AnyGraph
+from qquery._learning_graphs.best.plain import best_plain_graph
+from qquery._problems.problem import Problem
+from qquery._problems.structures.identity import Identity
 
 
 def plan_for(walk: Walk, error: float) -> ChebyshevPlan:

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..._gates.identity_layout import IdentityLayout
-from ..._gates.layout import Layout, Resources
-from ..._gates.listed_layout import ListedLayout
-from ..._plans.chebyshev import ChebyshevPlan
-from ..._plans.simulation import Oracle
-from ..._problems.problem import Problem
-from ..._types import Floats, Words
-from ..._walks.identity import IdentityWalk
-from ..._walks.walk import Walk
-from ..engine import LumpedRun, LumpedSimulator
-from .lumped import lumped_run
-from .machine import Space
+from qquery._algorithms.engine import LumpedRun, LumpedSimulator
+from qquery._algorithms.filters.chebyshev import ChebyshevPlan
+from qquery._algorithms.filters.simulation import Oracle
+from qquery._algorithms.gates.layout import Layout, Resources
+from qquery._algorithms.stationary.circuit import ListedLayout
+from qquery._algorithms.stationary.graphs.identity import IdentityWalk
+from qquery._algorithms.stationary.graphs.walk import Walk
+from qquery._algorithms.stationary.identity_circuit import IdentityLayout
+from qquery._algorithms.stationary.lumped import lumped_run
+from qquery._algorithms.stationary.simulate import Space
+from qquery._base.types import Floats, Words
+from qquery._problems.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._limits import require
-from ..._plans.chebyshev import ChebyshevPlan
-from ..._runtime import Throttle
-from ..._walks.walk import Lumped
-from ..engine import LumpedRun
+from qquery._algorithms.engine import LumpedRun
+from qquery._algorithms.filters.chebyshev import ChebyshevPlan
+from qquery._algorithms.stationary.graphs.walk import Lumped
+from qquery._base.limits import require
+from qquery._base.runtime import Throttle
 
 _EXTENDED_CLASSES = 3000
 """A long filter magnifies the rounding of the matrix, so small ones are held in long doubles."""

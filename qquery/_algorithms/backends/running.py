@@ -1,0 +1,195 @@
+"""Running bound circuits on qiskit: its Statevector, a sampler, or a backend."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from qquery._algorithms.backends.devices import device_behind
+from qquery._algorithms.gates.layout import BASIS
+from qquery._base.errors import InputError
+from qquery._base.limits import require
+from qquery._base.runtime import check_time, seconds_left
+from qquery._base.types import Floats
+
+SIMULATORS = ("structured", "oracle", "lumped")
+BACKENDS = (*SIMULATORS, "qiskit")
+CONFIDENCE = 0.95
+_MOST_SAMPLED_SHOTS = 10**8
+_GROWTH = 8
+_SEEDS = 2**31
+"""Aer and the transpiler take seeds of a fixed width, so a larger one is folded into this range."""
+
+
+def check_run(shots: int, seed: int, backend: Any) -> None:
+    if not 1 <= shots <= 10**12 or seed < 0:
+        raise InputError("The shots must be from 1 to 10^12, and the seed at least 0.")
+    if not isinstance(backend, str) and shots > _MOST_SAMPLED_SHOTS:
+        raise InputError("A backend that samples takes at most 10^8 shots.")
+    if backend not in BACKENDS and (isinstance(backend, type) or not hasattr(backend, "run")):
+        raise InputError(
+            f"The backend must be {', '.join(BACKENDS)}, a BackendV2 or a V2 sampler, not {backend!r}."
+        )
+
+
+def noisy_backend(noise: float) -> Any:
+    """Aer's simulator, with depolarising noise of this probability after every cx gate.
+
+    The oracle's own gates are noisy too. It needs the extra `aer`.
+
+    Args:
+        noise: The probability, from 0 to 1.
+
+    Returns:
+        A qiskit backend, for `Algorithm.run(backend=...)`.
+
+    Raises:
+        InputError: The number is no probability, or the extra is not installed.
+
+    >>> algorithm = qquery.design(qquery.triangle(3)).algorithm
+    >>> abs(algorithm.run("111", backend=qquery.noisy_backend(0.5)).p_one - 0.5) < 0.06
+    True
+    """
+    if not 0 <= noise <= 1:
+        raise InputError(f"The noise is a probability from 0 to 1, not {noise}.")
+    try:
+        from qiskit_aer import AerSimulator
+        from qiskit_aer.noise import NoiseModel, depolarizing_error
+    except ImportError:
+        raise InputError("Noise needs qiskit-aer: install qquery with the extra [aer].") from None
+    model = NoiseModel(**BASIS)
+    if noise:
+        model.add_all_qubit_quantum_error(depolarizing_error(noise, 2), "cx")
+    return AerSimulator(noise_model=model)
+
+
+def statevector_distribution(bound: Any) -> Floats:
+    """The probability of each answer, by qiskit's Statevector.
+
+    A gate without a matrix of its own gets one once, which is far faster than its decomposition.
+    """
+    from qiskit.quantum_info import Operator, Statevector
+
+    state, measured = Statevector.from_int(0, (2,) * bound.num_qubits), []
+    matrices: dict[tuple[str, int], Any] = {}
+    for instruction in bound.data:
+        gate, qubits = instruction.operation, [bound.find_bit(q).index for q in instruction.qubits]
+        if gate.name == "measure":
+            measured += qubits
+        elif gate.name == "barrier":
+            continue
+        elif hasattr(gate, "applied"):
+            state = Statevector(gate.applied(state.data, qubits))
+        elif not gate.params and len(qubits) <= 9:
+            if (gate.name, len(qubits)) not in matrices:
+                matrices[gate.name, len(qubits)] = Operator(gate)
+            state = state.evolve(matrices[gate.name, len(qubits)], qubits)
+        else:
+            state = state.evolve(gate, qubits)
+    return np.asarray(state.probabilities(measured))
+
+
+def require_room(qubits: int, backend: Any) -> None:
+    device = None if isinstance(backend, str) else device_behind(backend)
+    if device is not None and device.num_qubits is not None and device.num_qubits < qubits:
+        raise InputError(
+            f"The circuit has {qubits} qubits, and {device.name} only {device.num_qubits}. "
+            "`--algorithm optimal --work-qubits 0` gives the narrowest circuits."
+        )
+    if device is None or device.coupling_map is None:
+        require("qubits", qubits, "This circuit", "The structured backend has no such limit.")
+
+
+def routed(circuits: Sequence[Any], device: Any, layout: Sequence[int] | None) -> list[Any]:
+    """In the device's own gates, or in u and cx if there is none.
+
+    They pass through u and cx, so that no dense gate can slip past a noise model. The transpiler's
+    seed is fixed, so the gates that are counted are those that run.
+    """
+    from qiskit import transpile
+    from qiskit.exceptions import QiskitError
+
+    settings = {"seed_transpiler": 0, "num_processes": 1}
+    try:
+        flat = transpile(list(circuits), **BASIS, optimization_level=0, **settings)
+        if device is not None:
+            check_time()
+            level = 1 if device.coupling_map is None else 2
+            flat = transpile(
+                flat, device, optimization_level=level, initial_layout=layout, **settings
+            )
+    except QiskitError as error:
+        raise InputError(f"The backend cannot run this circuit: {error.message}") from None
+    return list(flat)
+
+
+def two_qubit_gates_in(circuit: Any) -> int:
+    return sum(len(gate.qubits) == 2 and gate.name != "barrier" for gate in circuit.data)
+
+
+def sampled_frequencies(circuits: list[Any], backend: Any, shots: int, seed: int) -> Floats:
+    """The share of the shots that gave each answer. The circuits go in as few jobs as are allowed."""
+    from qiskit.exceptions import QiskitError
+
+    try:
+        if device_behind(backend) is backend:
+            counts = _counts_from_backend(circuits, backend, shots, seed % _SEEDS)
+        else:
+            results = backend.run(circuits, shots=shots).result()
+            counts = [result.data.answer.get_int_counts() for result in results]
+    except InputError:
+        raise
+    except (QiskitError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"The backend's job failed: {getattr(error, 'message', error)}") from None
+    frequencies = np.zeros((len(circuits), 2 ** circuits[0].num_clbits))
+    for row, own in zip(frequencies, counts, strict=True):
+        row[list(own)] = list(own.values())
+    return np.asarray(frequencies / frequencies.sum(1, keepdims=True))
+
+
+def _counts_from_backend(
+    circuits: list[Any], backend: Any, shots: int, seed: int
+) -> list[Counter[int]]:
+    is_simulator = hasattr(backend.options, "seed_simulator")
+    batch, counts = backend.max_circuits or len(circuits), [Counter[int]() for _ in circuits]
+    for number, piece in enumerate(_pieces(shots) if is_simulator else [shots]):
+        seeded = {"seed_simulator": seed + number * _SEEDS} if is_simulator else {}
+        for start in range(0, len(circuits), batch):
+            result = backend.run(circuits[start : start + batch], shots=piece, **seeded).result()
+            if not result.success:
+                causes = [own.status for own in result.results if not own.success] or [
+                    result.status
+                ]
+                raise InputError(f"The backend's job failed: {causes[0]}")
+            for k in range(len(result.results)):
+                counts[start + k].update(result.get_counts(k).int_outcomes())
+    return counts
+
+
+def _pieces(shots: int) -> Iterator[int]:
+    """Aer cannot stop a job. Under a time limit the shots go in growing pieces, while the next fits."""
+    piece, last = 1 if math.isfinite(seconds_left()) else shots, 0.0
+    check_time()
+    while shots:
+        started = time.monotonic()
+        yield min(piece, shots)
+        shots, took = shots - min(piece, shots), time.monotonic() - started
+        growth = max(0.0, took - last) if last else 0.0
+        if shots:
+            check_time(took + growth * min(_GROWTH, shots / piece))
+        piece, last = piece * _GROWTH, took
+
+
+def confidence_interval(share: float, shots: int, among: int = 1) -> tuple[float, float]:
+    """Clopper and Pearson's interval for a sampled probability.
+
+    So many of these intervals, given as `among`, hold all together with probability `CONFIDENCE`.
+    """
+    from scipy.stats import binomtest
+
+    level = 1 - (1 - CONFIDENCE) / among
+    found = binomtest(round(share * shots), shots).proportion_ci(level)
+    return float(found.low), float(found.high)

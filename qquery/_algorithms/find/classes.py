@@ -1,0 +1,86 @@
+"""A search tree under one input, merged into classes from which a path can be drawn again."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qquery._algorithms.find.trees import GoodPaths, SearchTree, digits_of
+from qquery._algorithms.stationary.graphs.tree_classes import MergedLevel, merged_levels
+from qquery._algorithms.stationary.graphs.walk import Lumped
+from qquery._base.types import Floats, Ints
+from qquery._checker.graphs.classes import ClassGraph, Edges
+
+
+@dataclass(frozen=True)
+class SearchClasses:
+    """The stage of an edge is its own number in `levels`, `members` and `good`."""
+
+    tree: SearchTree
+    lumped: Lumped
+    merged: list[MergedLevel]
+    levels: Ints
+    members: Ints
+    """A vertex that the edge leads to, or from the last choice on, one just above that choice."""
+    good: Ints
+
+    def weighted(self, weights: Floats) -> Lumped:
+        """The graph in which the levels have these total weights."""
+        return Lumped(self.lumped.graph.scaled(weights[self.levels]), self.lumped.side)
+
+    def drawn(self, stage: int, paths: GoodPaths, rng: np.random.Generator) -> list[int]:
+        """The digits down to an edge that is drawn evenly from all that a stage stands for."""
+        level, choice = int(self.levels[stage]), self.tree.last_choice
+        bases = self.tree.branchings[: min(level + 1, choice)]
+        member, node, digits = 0, 0, []
+        for digit, own in zip(
+            digits_of(int(self.members[stage]), bases), self.merged, strict=False
+        ):
+            alike = np.flatnonzero(own.kinds[node] == own.kinds[member, digit])
+            digits.append(int(rng.choice(alike)))
+            width = own.kinds.shape[1]
+            member, node = member * width + digit, node * width + digits[-1]
+        if level >= choice:
+            digits.append(int(rng.choice(np.flatnonzero(paths.children(node) == self.good[stage]))))
+        return digits + [0] * (level + 1 - len(digits))
+
+
+def search_classes(tree: SearchTree, good_counts: Ints) -> SearchClasses:
+    counts: list[Ints] = [np.ones(count, np.int8) for count in tree.branchings[: tree.last_choice]]
+    return _classes(tree, good_counts / tree.branchings[tree.last_choice], counts)
+
+
+def hardest_classes(tree: SearchTree) -> ClassGraph:
+    """Under a single certificate, with the levels as stages."""
+    choice, fewest = tree.last_choice, tree.fewest_good
+    pairs = list(zip(tree.branchings, fewest, strict=True))[:choice]
+    counts: list[Ints] = [np.array([count - good, good])[count == good :] for count, good in pairs]
+    failing = np.zeros(np.prod(list(map(len, counts)), dtype=int))
+    failing[-1] = fewest[choice] / tree.branchings[choice]
+    found = _classes(tree, failing, counts)
+    return found.lumped.graph.restaged(found.levels)
+
+
+def _classes(tree: SearchTree, failing: Floats, counts: list[Ints]) -> SearchClasses:
+    merged = merged_levels(failing, counts, np.ones(1))
+    classes, shares, nodes = np.zeros(1, int), np.ones(1), np.zeros(1, int)
+    parts, tags, good = [], [np.zeros((3, 1), int)], np.zeros(1, int)
+    for level in range(len(tree.branchings)):
+        if level < len(merged):
+            own = merged[level]
+            classes, shares, nodes = classes[own.parents], own.shares, own.nodes
+            good = 0 * nodes
+        elif level == len(merged):
+            split = np.array([1 - failing[nodes], failing[nodes]]) * shares
+            good, rows = np.nonzero(split)
+            classes, shares, nodes = classes[rows], split[good, rows], nodes[rows]
+        first = sum(tag.shape[1] for tag in tags)
+        numbers = first + np.arange(len(nodes))
+        tags.append(np.array([0 * nodes + level, nodes, good]))
+        if level == len(tree.branchings) - 1:
+            parts += tree.ending.edges(classes, shares, 1.0 * good, first, numbers)
+        else:
+            parts.append(Edges(classes, numbers, shares, numbers))
+            classes = numbers
+    graph, (levels, members, good) = ClassGraph.of(parts), np.hstack(tags)
+    lumped = Lumped.of(graph, levels[graph.stages], len(tree.branchings) - 1, tree.ending.bipartite)
+    return SearchClasses(tree, lumped, merged, levels, members, good)

@@ -1,0 +1,1 @@
+"""The best possible algorithm, as unitaries between the queries."""

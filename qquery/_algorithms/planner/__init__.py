@@ -1,0 +1,1 @@
+"""Which algorithm to try, in what order, and for how long."""

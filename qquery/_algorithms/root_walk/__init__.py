@@ -1,0 +1,1 @@
+"""The quantum walk that starts at the root of a learning graph."""

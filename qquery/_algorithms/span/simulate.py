@@ -1,0 +1,158 @@
+"""The input-independent subspace Λ of an adversary solution, and its structured simulator.
+
+The space is |0> ⊕ position ⊗ work ⊗ letter. With the vectors a and b of `letters`, one side's
+ψ = |0> + γ Σ_j |j>|u>|a> is orthogonal to the other's φ = |0> − γ' Σ_j |j>|u>|b> when γ·γ' = κ.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from qquery._algorithms.engine import Filtered, Recipe
+from qquery._algorithms.filters.plan import FilterPlan
+from qquery._algorithms.filters.simulation import Oracle
+from qquery._algorithms.gates.span_layout import Span, SpanLayout
+from qquery._algorithms.letters import alphabet_factor, letters
+from qquery._base.limits import require
+from qquery._base.types import Floats, Words
+from qquery._bounds.adversary.solution import AdversarySolution
+from qquery._problems.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Subspace:
+    """Λ is the span of one side's ψ, or the orthogonal complement of the span of its φ.
+
+    Either span has the orthonormal basis cos t·|0> + sin t·basis[0], basis[1], basis[2], ...
+    The later vectors matter less.
+    """
+
+    problem: Problem
+    basis: Floats
+    """With the axes vector, position, work, direction and value."""
+    complement: bool
+    slope: float
+    """tan t at the balance 1."""
+
+    @classmethod
+    def of(cls, solution: AdversarySolution, side: bool, complement: bool) -> "Subspace":
+        problem, q = solution.problem, solution.problem.alphabet
+        own_size, other_size = solution.sizes[side], solution.sizes[not side]
+        members = problem.outputs == side
+        own = letters(q, -1 if complement else 1)[problem.inputs[members]]
+        shape = (members.sum(), problem.positions, solution.rank, *own.shape[2:])
+        rank = min(int(shape[0]), math.prod(shape[1:]))
+        memory = 8 * (4 * math.prod(map(int, shape)) + problem.positions * q * rank**2)
+        require("memory", memory, f"A circuit for {problem.name}", "Try --algorithm network.")
+        spanning = np.zeros(shape)
+        for j, u in enumerate(solution.vectors):
+            spanning[:, j, : u.shape[1]] = u[members][:, :, None, None] * own[:, j, None]
+        flat = spanning.reshape(len(spanning), -1)
+        used = flat.any(0)
+        mean = flat[:, used].mean(0)
+        _, values, rest = np.linalg.svd(flat[:, used] - mean, full_matrices=False)
+        rest = rest[values > 1e-7 * math.sqrt(own_size)]
+        for _ in range(2):
+            mean -= rest @ mean @ rest
+        distance = float(np.linalg.norm(mean))
+        basis = np.zeros((1 + len(rest), flat.shape[1]))
+        basis[:, used] = np.vstack([mean / distance, rest])
+        scale = alphabet_factor(q) * math.sqrt(other_size) if complement else own_size**-0.5
+        return cls(problem, basis.reshape(len(basis), *shape[1:]), complement, scale * distance)
+
+    def truncated(self, rank: int, work: int) -> "Subspace":
+        """The first vectors alone, on the leading directions of each position's work space.
+
+        Over bits the two letters never meet, so each has directions of its own.
+        """
+        bits, first = self.problem.alphabet == 2, self.basis[:rank]
+        change = letters(2, 1)[:, :, 0] if bits else np.eye(2)
+        parts = np.einsum("kjwdv,ed->jewkv" if bits else "kjwdv,ed->jwkev", first, change)
+        rows = parts.reshape(*parts.shape[: 3 if bits else 2], -1)
+        leading = np.linalg.eigh(rows @ rows.swapaxes(-1, -2))[1][..., ::-1][..., :work]
+        kept = leading.swapaxes(-1, -2) @ rows
+        kept = kept.reshape(*kept.shape[:-1], *parts.shape[3 if bits else 2 :])
+        basis = np.einsum("jewkv,ed->kjwdv" if bits else "jwkev,ed->kjwdv", kept, change)
+        columns = np.linalg.qr(basis.reshape(len(basis), -1).T)[0]
+        return replace(self, basis=columns.T.reshape(-1, *basis.shape[1:]))
+
+    @cached_property
+    def overlaps(self) -> Floats:
+        q, positions = self.problem.alphabet, self.problem.positions
+        return np.array([[self._overlap(j, s) for s in range(q)] for j in range(positions)])
+
+    def _overlap(self, j: int, symbol: int) -> Floats:
+        """The part of Bᵀ·R_Π·B that comes from position j when it holds this symbol."""
+        down, up = self.basis[:, j, :, 0], self.basis[:, j, :, 1]
+        moved = (-1) ** symbol * down if down.shape[2] == 1 else np.roll(down, symbol, axis=2)
+        half = up.reshape(len(up), -1) @ moved.reshape(len(up), -1).T
+        return np.asarray(half + half.T)
+
+    def _tilt(self, balance: float) -> float:
+        return math.atan(self.slope * balance ** (-0.5 if self.complement else 0.5))
+
+    def machine(self, balance: float, oracle: Oracle) -> "SubspaceMachine":
+        return SubspaceMachine(self, self._tilt(balance), oracle)
+
+    def engine(self, balance: float, plan: FilterPlan) -> Filtered:
+        rank, tilt = len(self.basis), self._tilt(balance)
+
+        def rows() -> tuple[Floats, Floats]:
+            rest = self.basis.copy()
+            rest[0] *= math.sin(tilt)
+            return math.cos(tilt) * np.eye(rank)[0], rest
+
+        span = Span(rank, self.basis.shape[2], self.complement, rows)
+        layout = SpanLayout(self.problem, plan, span)
+        return Filtered(layout, partial(self.machine, balance), 3 * rank + 1, Recipe(self, balance))
+
+
+class SubspaceMachine:
+    """Every state is B·p + R_Π·B·r + c·|0> for the basis B of the span.
+
+    It is held as the rows (p, r, Bᵀ·R_Π·B·r, c), so only a query needs a matrix product.
+    """
+
+    def __init__(self, subspace: Subspace, tilt: float, oracle: Oracle) -> None:
+        self.subspace, self.oracle, self.rank = subspace, oracle, len(subspace.basis)
+        self.cos, self.sin = math.cos(tilt), math.sin(tilt)
+
+    def _split(self, states: Floats) -> list[Floats]:
+        return np.split(states, [self.rank, 2 * self.rank, 3 * self.rank], axis=-2)
+
+    def start(self) -> Floats:
+        state = np.zeros((3 * self.rank + 1, self.oracle.batch))
+        state[-1] = 1
+        return state
+
+    def query(self, states: Floats) -> Floats:
+        read = self.oracle(np.arange(len(self.subspace.overlaps)))
+        p, r, _, c = self._split(states)
+        return np.concatenate(
+            [r, p, np.array([self._overlap(part, read) for part in p]), c], axis=1
+        )
+
+    def _overlap(self, vectors: Floats, read: Words) -> Floats:
+        """Bᵀ·R_Π·B times vectors of shape (rank, batch)."""
+        scaled, total = vectors.T.copy(), np.zeros(vectors.T.shape)
+        scaled[:, 0] *= self.sin
+        for symbols, matrices in zip(read, self.subspace.overlaps, strict=True):
+            for s in np.unique(symbols):
+                rows = np.flatnonzero(symbols == s)
+                total[rows] += scaled[rows] @ matrices[s]
+        total[:, 0] = self.sin * total[:, 0] + self.cos**2 * vectors[0]
+        return total.T
+
+    def reflect(self, states: Floats) -> Floats:
+        p, _, overlap, c = self._split(states)
+        result = -states
+        result[:, : self.rank] += 2 * (p + overlap)
+        result[:, :1] += 2 * self.cos * c
+        return -result if self.subspace.complement else result
+
+    def inner(self, left: Floats, right: Floats) -> Floats:
+        (p, r, overlap, c), (p2, r2, overlap2, c2) = self._split(left), self._split(right)
+        start = c * c2 + self.cos * (c * (p2[0] + r2[0]) + c2 * (p[0] + r[0]))
+        return np.asarray((p * (p2 + overlap2) + r * r2 + overlap * p2).sum(0) + start[0])

@@ -1,0 +1,157 @@
+"""The stationary walk on a learning graph that is listed: its gap, and the weights that widen it.
+
+On a positive input the vertices that hold a certificate are cut out. Cutting out more vertices
+only lowers the eigenvalues, so it is enough to know the least sets that inputs cut out.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qquery._algorithms.stationary.graphs.gap import QueryCount, proven_gap, widest_gap
+from qquery._algorithms.stationary.graphs.listed import ListedWalk
+from qquery._algorithms.stationary.graphs.walk import Lumped, Size
+from qquery._base.errors import LimitError
+from qquery._base.limits import require
+from qquery._base.runtime import progress
+from qquery._base.types import Bools, Floats, Ints, Words
+from qquery._checker.graphs.classes import ClassGraph, Edges
+from qquery._checker.graphs.gaps import CUT
+
+_OWN_FACTORS = 40
+"""With up to this many different weights, each is tuned. With more, each depth is tuned as one."""
+_TUNING_WORK = 200_000
+"""The classes that may be solved for in all, which bounds the tuning to some seconds."""
+_SOLVE_OVERHEAD = 60
+"""Setting up a solve costs about as much as this many classes."""
+
+
+@dataclass(frozen=True, eq=False)
+class GivenWalk:
+    description: str
+    graph: ListedWalk
+    angle: float
+    bipartite = True
+    lumpable = False
+
+    @property
+    def setup(self) -> int:
+        return self.graph.depth - 1
+
+    @property
+    def size(self) -> Size:
+        graph = self.graph
+        ports = np.bincount(np.concatenate([graph.tails, graph.heads])).max()
+        return Size(len(graph.depths), int(ports), graph.depth, 2 * len(graph.tails))
+
+    def listed(self) -> ListedWalk:
+        return self.graph
+
+    def lumped(self, word: Words) -> Lumped:
+        raise LimitError("Only an identity's graph and the paper's have a lumped simulator.")
+
+
+@dataclass(frozen=True)
+class _Case:
+    """The graph with one set of vertices cut out."""
+
+    whole: ClassGraph
+    merged: ClassGraph
+    class_of: Ints
+
+
+def given_walk(
+    description: str, graph: ListedWalk, cuts: list[Bools], count: QueryCount
+) -> GivenWalk:
+    """`cuts` holds sets of vertices, such that every positive input cuts out all of some set.
+
+    Each set must hold all the descendants of its vertices. The deepest levels are dropped while
+    that saves queries, since each level costs one query to set up.
+    """
+    require("steps", 2000 * len(cuts) * len(graph.tails), "The spectral gap of this graph")
+    stages = _stages(graph)
+    shallowest = max(int(graph.depths[cut].min()) for cut in cuts)
+    best, fewest = None, math.inf
+    for depth in range(shallowest, graph.depth + 1):
+        progress(f"tuning the walk's weights, down to the depth {depth}")
+        kept = graph.depths[graph.heads] <= depth
+        cases = [_case(graph, stages, kept, cut) for cut in cuts]
+        distinct = list({_signature(case.merged): case.merged for case in cases}.values())
+        work = sum(merged.size + _SOLVE_OVERHEAD for merged in distinct)
+        evaluations = min(60, max(1, _TUNING_WORK // (4 * work)))
+        found = widest_gap(distinct, np.ones(stages.max() + 1), evaluations)
+        queries = count(depth - 1, found.angle, True)
+        if best is not None and queries >= fewest:
+            break
+        best, fewest = (kept, cases, found.factors), queries
+    assert best is not None
+    kept, cases, factors = best
+    angle = min(
+        proven_gap(case.merged.scaled(factors), case.whole.scaled(factors), case.class_of)
+        for case in cases
+    )
+    return GivenWalk(description, _reweighted(graph, factors[stages] * kept), angle)
+
+
+def _reweighted(graph: ListedWalk, factors: Floats) -> ListedWalk:
+    """Vertices below the last edge that is kept stay in the list, but hold nothing."""
+    kept = factors > 0
+    depth = graph.depths[graph.heads[kept]].max()
+    return replace(
+        graph,
+        depths=np.where(graph.depths > depth, 0, graph.depths),
+        tails=graph.tails[kept],
+        heads=graph.heads[kept],
+        slots=graph.slots[kept],
+        weights=(graph.weights * factors)[kept],
+    )
+
+
+def _stages(graph: ListedWalk) -> Ints:
+    """Edges that are tuned together. Both ways to group them keep the graph's symmetries."""
+    depths = graph.depths[graph.tails]
+    weights = np.unique(graph.weights, return_inverse=True)[1]
+    own = np.unique(weights * graph.depth + depths, return_inverse=True)[1]
+    return np.asarray(own if own.max() < _OWN_FACTORS else depths)
+
+
+def _case(graph: ListedWalk, stages: Ints, kept: Bools, cut: Bools) -> _Case:
+    edges = np.flatnonzero(kept & ~cut[graph.tails])
+    heads = np.where(cut[graph.heads[edges]], CUT, graph.heads[edges])
+    whole = ClassGraph.of([Edges(graph.tails[edges], heads, graph.weights[edges], stages[edges])])
+    class_of = _alike(whole)
+    ends = np.append(class_of, CUT)
+    count, kinds = int(class_of.max()) + 2, int(whole.stages.max()) + 1
+    keys = (ends[whole.tails] * count + ends[whole.heads] % count) * kinds + whole.stages
+    _, first, same = np.unique(keys, return_index=True, return_inverse=True)
+    tails, heads = ends[whole.tails[first]], ends[whole.heads[first]]
+    merged = Edges(tails, heads, np.bincount(same, whole.weights), whole.stages[first])
+    return _Case(whole, ClassGraph.of([merged]), class_of)
+
+
+def _alike(graph: ClassGraph) -> Ints:
+    """Classes whose vertices have the same weights to each class, by refining a hashed colouring.
+
+    The colours depend only on the graph's shape, so graphs that are alike get equal class graphs.
+    """
+    inner = graph.heads != CUT
+    kinds = graph.weights.view(np.uint64) + _mixed(graph.stages.astype(np.uint64))
+    colours: Ints = np.append(np.zeros(graph.size), 1).astype(np.uint64)
+    count = 0
+    while count < (count := len(np.unique(colours))):
+        sums = _mixed(colours)
+        np.add.at(sums, graph.tails, _mixed(kinds + colours[graph.heads]))
+        np.add.at(sums, graph.heads[inner], _mixed(kinds - colours[graph.tails] - 1)[inner])
+        colours = sums
+    return np.asarray(np.unique(colours[:-1], return_inverse=True)[1])
+
+
+def _mixed(values: Ints) -> Ints:
+    for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+        values = (values ^ values >> 31) * np.uint64(multiplier) + np.uint64(1)
+    return values ^ values >> 29
+
+
+def _signature(graph: ClassGraph) -> bytes:
+    return graph.tails.tobytes() + graph.heads.tobytes() + graph.weights.astype("f4").tobytes()

@@ -1,0 +1,142 @@
+"""The stationary walk's graph for an identity, with the weights and the held cells that suit it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qquery._algorithms.stationary.graphs.gap import QueryCount, proven_gap, widest_gap
+from qquery._algorithms.stationary.graphs.identity_classes import (
+    failures_in,
+    identity_classes,
+    single_failure,
+)
+from qquery._algorithms.stationary.graphs.identity_listing import listed_identity
+from qquery._algorithms.stationary.graphs.identity_scheme import Scheme, schemes
+from qquery._algorithms.stationary.graphs.listed import ListedWalk
+from qquery._algorithms.stationary.graphs.walk import Lumped, Size
+from qquery._base.errors import InputError
+from qquery._base.limits import require
+from qquery._base.types import Floats, Words
+from qquery._checker.graphs.classes import ClassGraph
+from qquery._problems.structures.identity import Identity
+
+_MOST_SLOTS = 8
+"""At the orders whose tables can be simulated, a ninth held cell would save nothing."""
+_LUMPED_WORK = 1e9
+"""By default the cells held are so few that any table takes at most this many classes × queries.
+
+That is a few seconds. More cells save up to a tenth of the queries at the orders from 60 on.
+"""
+_LUMPED_PROBES = 3e7
+"""By default the cells held are also so few that the lumped simulator looks up at most these probes."""
+_WORTH_A_SLOT = 1.5
+"""Each slot widens the circuit by two registers, so a second one must save this many queries."""
+
+
+@dataclass(frozen=True, eq=False)
+class IdentityWalk:
+    scheme: Scheme
+    weights: Floats
+    """The total weight of each stage."""
+    lumpable = True
+
+    @property
+    def description(self) -> str:
+        slots = self.scheme.slots
+        return "the identity's graph" + (f" with {slots} held cells" if slots > 1 else "")
+
+    @property
+    def setup(self) -> int:
+        return self.scheme.depth
+
+    @property
+    def bipartite(self) -> bool:
+        return self.scheme.known_side is None
+
+    @cached_property
+    def angle(self) -> float:
+        """Each further failure only lowers the eigenvalues, so one failure is the worst case."""
+        return proven_gap(_hardest(self.scheme).scaled(self.weights))
+
+    @cached_property
+    def size(self) -> Size:
+        scheme, (*layers, probes) = self.scheme, self.scheme.layer_sizes
+        edges = sum(size * (k if k <= scheme.slots else 1) for k, size in enumerate(layers))
+        probe_ends = probes * (4 if self.bipartite else 2)
+        ports = scheme.order ** len(scheme.law.names)
+        return Size(sum(layers), ports, scheme.depth, 2 * edges + probe_ends)
+
+    def listed(self) -> ListedWalk:
+        return listed_identity(self.scheme, self.weights)
+
+    def lumped(self, word: Words) -> Lumped:
+        sizes, advice = self.scheme.layer_sizes, "Hold fewer cells, with --held."
+        memory = 4 * sizes[-1] + 60 * sizes[-2] + 200 * _most_classes(self.scheme)
+        require("memory", memory, "The lumped simulator", advice if self.scheme.slots > 1 else "")
+        found = identity_classes(self.scheme, failures_in(self.scheme, word))
+        return Lumped(found.graph.scaled(self.weights), found.side)
+
+
+def _hardest(scheme: Scheme) -> ClassGraph:
+    return identity_classes(scheme, single_failure(scheme.order)).graph
+
+
+def _most_classes(scheme: Scheme) -> int:
+    """Bound the classes on any table. A parent's deepest vertices differ only in how many probes fail."""
+    *layers, probes = scheme.layer_sizes
+    if len(scheme.levels) > 1:
+        layers[-1] = min(layers[-1], layers[-2] * (probes // layers[-1] + 1))
+    return sum(layers) + layers[-1]
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    walk: IdentityWalk
+    queries: float
+
+
+def _tuned(scheme: Scheme, count: QueryCount) -> _Candidate:
+    """A stage starts with a weight in proportion to the square root of its number of choices."""
+    sizes, n = scheme.layer_sizes[scheme.slots :], scheme.order
+    choices: list[float] = [
+        n ** (len(scheme.base) + (k == scheme.slots)) for k in range(1, scheme.slots + 1)
+    ]
+    choices += [size * n ** (len(scheme.base) + 1) / sizes[0] for size in sizes[1:]]
+    found = widest_gap([_hardest(scheme)], np.sqrt(np.array(choices, float)))
+    walk = IdentityWalk(scheme, found.factors / found.factors.sum())
+    return _Candidate(walk, count(walk.setup, found.angle, walk.bipartite))
+
+
+def identity_walk(law: Identity, order: int, held: int | None, count: QueryCount) -> IdentityWalk:
+    """The walk with the fewest queries. By default it holds as many cells as pay and simulate."""
+    most = min(order // 2 + 1, _MOST_SLOTS)
+    if held is not None and not 1 <= held <= most:
+        raise InputError(f"The walk can hold from 1 to {most} cells, not {held}.")
+    if order ** len(law.names) > 10**18:
+        raise InputError("The identity's variables may have at most 10^18 assignments.")
+    options = [_tuned(scheme, count) for scheme in schemes(law, order, held or 1)]
+    if held is not None:
+        if held > 1 and not options[0].walk.scheme.slots:
+            raise InputError("This identity has no inner product, so the walk holds no cell.")
+        return min(options, key=lambda each: each.queries).walk
+    best = min(options, key=lambda each: each.queries)
+    needed = best.queries - _WORTH_A_SLOT
+    for slots in range(2, most + 1):
+        options = [
+            _tuned(scheme, count)
+            for scheme in schemes(law, order, slots)
+            if scheme.slots and _simulates(scheme, best.queries)
+        ]
+        better = min(options, key=lambda each: each.queries, default=None)
+        if better is None or better.queries > best.queries + 1:
+            break
+        if better.queries <= needed and math.ceil(better.queries) < math.ceil(best.queries):
+            best = better
+    return best.walk
+
+
+def _simulates(scheme: Scheme, queries: float) -> bool:
+    probes = scheme.layer_sizes[-1]
+    return _most_classes(scheme) * queries <= _LUMPED_WORK and probes <= _LUMPED_PROBES

@@ -1,0 +1,1 @@
+"""What stands on the library: the comparison, the cache, commands, experiments and the terminal."""

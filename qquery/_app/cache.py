@@ -1,0 +1,70 @@
+"""A folder of arrays that were slow to compute. Whatever goes wrong with it only costs time.
+
+An entry is one .npz file, named by the hash of its key and of the package's version. It is written
+whole or not at all, so several processes can share the folder, and its checksums catch damage.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from time import time
+from typing import Any
+
+import numpy as np
+
+from qquery._base.archive import Archive
+from qquery._base.errors import InputError
+from qquery._base.output import atomic
+from qquery._base.version import __version__
+
+MOST_BYTES = 2**29
+_ABANDONED = 3600
+"""After this many seconds, a file that is still being written was left by a process that died."""
+
+
+def folder() -> Path:
+    import platformdirs
+
+    chosen = Path(os.environ.get("XDG_CACHE_HOME", "").strip())
+    if chosen.is_absolute():
+        return chosen / "qquery"
+    usual = platformdirs.user_cache_path("qquery", False)
+    # The specification says to ignore a relative path, which platformdirs passes on.
+    return usual if usual.is_absolute() else Path.home() / ".cache" / "qquery"
+
+
+def _digest(key: Any) -> bytes:
+    return hashlib.sha256(json.dumps([__version__, key], sort_keys=True).encode()).digest()
+
+
+def fetch(key: Any) -> Archive | None:
+    path = folder() / f"{_digest(key).hex()[:32]}.npz"
+    try:
+        archive = Archive(path)
+        if archive.integers("key", 256, None).tolist() != list(_digest(key)):
+            return None
+    except InputError:
+        return None
+    with suppress(OSError):
+        path.touch()
+    return archive
+
+
+def store(key: Any, arrays: Mapping[str, Any]) -> None:
+    """Then the entries that were used longest ago go, until the rest fit."""
+    if sum(np.asarray(array).nbytes for array in arrays.values()) > MOST_BYTES / 2:
+        return
+    with suppress(OSError, InputError):
+        folder().mkdir(parents=True, exist_ok=True)
+        with atomic(folder() / f"{_digest(key).hex()[:32]}.npz") as file:
+            np.savez(file, key=np.frombuffer(_digest(key), np.uint8), **arrays)
+        entries = sorted(((p.stat(), p) for p in folder().iterdir()), key=lambda e: -e[0].st_mtime)
+        total = 0
+        for status, path in entries:
+            total += status.st_size
+            abandoned = path.suffix == ".part" and status.st_mtime < time() - _ABANDONED
+            if abandoned or (path.suffix == ".npz" and total > MOST_BYTES):
+                path.unlink(missing_ok=True)

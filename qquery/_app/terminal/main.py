@@ -1,0 +1,72 @@
+"""The qquery command."""
+
+import json
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+
+from qquery._app.commands.registry import COMMANDS
+from qquery._app.commands.shared.report import Report
+from qquery._app.terminal.parser import build_parsers
+from qquery._app.terminal.progress import accept_any_encoding, reporting
+from qquery._base.display import as_dict
+from qquery._base.errors import CheckError, InputError
+from qquery._base.limits import limits
+
+
+def _limits(settings: list[str]) -> dict[str, float]:
+    try:
+        return {name: float(value) for name, value in (setting.split("=") for setting in settings)}
+    except ValueError:
+        raise InputError("Write --limit NAME=NUMBER, such as --limit domain=1e6.") from None
+
+
+def _experiment(arguments: Namespace) -> Report:
+    from qquery._app.experiments.experiment import run_experiment
+
+    if not arguments.out:
+        raise InputError("Give the folder for the results with --out.")
+    done = run_experiment(
+        arguments.config, arguments.out, workers=arguments.workers, scheduler=arguments.scheduler
+    )
+    text = (
+        f"{done.computed} computed, {done.reused} reused, {done.failed} failed, in {arguments.out}"
+    )
+    return Report(as_dict(done), text, [], ok=not done.failed)
+
+
+def _fail(message: object, status: int) -> int:
+    print(f"qquery: {message}", file=sys.stderr)
+    return status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns 0 when done, 1 when a check failed, and 2 for bad input or a size limit."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    accept_any_encoding()
+    parser, parsers = build_parsers()
+    if not words or words[0] not in parsers:
+        parser.parse_args(words)  # prints the help, the version or an error, and exits
+    arguments = parsers[words[0]].parse_intermixed_args(words[1:])
+    try:
+        with limits(**_limits(arguments.limit)), reporting(arguments.quiet) as reporter:
+            report = (
+                _experiment(arguments)
+                if words[0] == "experiment"
+                else COMMANDS[words[0]](vars(arguments))
+            )
+            reporter.finish("" if arguments.json else report.text)
+        print(json.dumps(report.data) if arguments.json else report.text, flush=True)
+    except InputError as error:
+        return _fail(error, 2)
+    except CheckError as error:
+        return _fail(error, 1)
+    except MemoryError:
+        return _fail("This machine ran out of memory. Try a smaller problem.", 2)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return 0 if report.ok else 1

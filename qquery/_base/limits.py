@@ -1,0 +1,95 @@
+"""Every size limit. Each is checked against an estimate before the work starts."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from qquery._base.errors import InputError, LimitError, suggestion
+
+DEFAULTS: dict[str, tuple[int, str]] = {
+    "file_bytes": (64 * 2**20, "bytes in a text file"),
+    "nesting": (64, "levels of brackets in a file or formula"),
+    "positions": (5000, "positions in an input"),
+    "cells": (5_000_000, "pairs of vertices or cells of a table, for a pattern or an identity"),
+    "domain": (2**18, "inputs to list"),
+    "orbits": (2000, "orbits of inputs to list, where the inputs are too many"),
+    "pairs": (5_000_000, "pairs of a positive and a negative input for explicit vectors"),
+    "certificates": (100_000, "certificate sets to list"),
+    "graph_edges": (25_000_000, "learning-graph edges"),
+    "listed_edges": (1_000_000, "edges to list one of the paper's graphs"),
+    "pattern_vertices": (8, "vertices in a pattern"),
+    "qubits": (24, "qubits for a state vector"),
+    "gates": (3_000_000, "gates in a circuit"),
+    "circuit_bytes": (2**29, "bytes in a saved circuit"),
+    "steps": (20_000_000_000, "elementary steps to simulate, compile or check"),
+    "memory": (8 * 10**9, "bytes of memory"),
+    "tasks": (1_000_000, "tasks in an experiment"),
+}
+
+_changed: ContextVar[dict[str, int] | None] = ContextVar("limits", default=None)
+
+
+def changed_limits() -> dict[str, int]:
+    """The limits that an enclosing `limits` block has set."""
+    return dict(_changed.get() or {})
+
+
+@contextmanager
+def limits(**values: float) -> Iterator[None]:
+    """Change limits inside a `with` block, as in `with qquery.limits(domain=2**20): ...`.
+
+    Args:
+        **values: The new value of each limit, under its name in the manual's list of limits.
+
+    Returns:
+        A context manager, which restores the old values at the end.
+
+    Raises:
+        InputError: There is no such limit, or a value is not a positive number.
+
+    >>> with qquery.limits(pattern_vertices=9):
+    ...     len(qquery.Pattern.parse("C9").edges)
+    9
+    """
+    for name, value in values.items():
+        if name not in DEFAULTS:
+            raise InputError(f"There is no limit {name!r}. {suggestion(name, DEFAULTS)}")
+        if not 1 <= value < math.inf:
+            raise InputError(f"The limit {name} must be a number of at least 1, not {value}.")
+    token = _changed.set(changed_limits() | {name: int(v) for name, v in values.items()})
+    try:
+        yield
+    finally:
+        _changed.reset(token)
+
+
+def limit(name: str) -> int:
+    """The limit in force."""
+    return changed_limits().get(name, DEFAULTS[name][0])
+
+
+def cell_limit() -> str:
+    """The limit on a graph or a table. Where `positions` has been set, that holds for them too."""
+    changed = changed_limits()
+    return "positions" if "positions" in changed and "cells" not in changed else "cells"
+
+
+def amount(value: float) -> str:
+    """A count for people, however large."""
+    if value < 10**12:
+        return f"{int(value):,}"
+    if value == math.inf:
+        return "endlessly many"
+    exponent = math.log10(value)
+    return f"{10 ** (exponent % 1):.1f}e{int(exponent)}"
+
+
+def require(name: str, estimate: float, subject: str, advice: str = "") -> None:
+    """Refuse `subject` if its estimate is past the limit `name`."""
+    if estimate > limit(name):
+        raise LimitError(
+            f"{subject} needs about {amount(estimate)} {DEFAULTS[name][1]}; the limit is "
+            f"{amount(limit(name))}. {advice + ' ' if advice else ''}"
+            f"To raise the limit, use --limit {name}=VALUE or qquery.limits({name}=VALUE)."
+        )

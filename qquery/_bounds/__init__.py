@@ -1,0 +1,1 @@
+"""Bounds on every algorithm: the adversary bound, the least error and the classical measures."""

@@ -1,0 +1,108 @@
+"""The Gram blocks of the adversary SDP, and their orbits under a symmetry."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from qquery._base.types import Floats, Ints, Words
+from qquery._checker.adversary.listed import sides
+from qquery._problems.problem import Problem
+from qquery._problems.symmetry.permutations import stabiliser, transversal
+
+BYTES_WRITTEN_OUT = 100
+"""For each entry of a sparse Γ, with its copies."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """The inputs whose vectors at one position meet in some constraint.
+
+    Over bits a position has two blocks, (x_j = 0, y_j = 1) and (x_j = 1, y_j = 0). They never
+    meet each other, so they share coordinates. Over larger alphabets it has one.
+    """
+
+    position: int
+    positives: Ints
+    negatives: Ints
+
+    @cached_property
+    def members(self) -> Ints:
+        return np.concatenate([self.positives, self.negatives])
+
+
+def blocks(problem: Problem) -> dict[int, Block]:
+    """Each block that holds a pair, under the literal of its positives (or its first literal)."""
+    found, q, positive = {}, problem.alphabet, problem.outputs
+    for j, column in enumerate(problem.inputs.T):
+        for s in (0, 1) if q == 2 else (0,):
+            rows, columns = positive, ~positive
+            if q == 2:
+                rows, columns = rows & (column == s), columns & (column != s)
+            if rows.any() and columns.any() and np.ptp(column):
+                found[j * q + s] = Block(j, np.flatnonzero(rows), np.flatnonzero(columns))
+    return found
+
+
+@dataclass(frozen=True)
+class BlockOrbit:
+    """A block, with a permutation of the inputs that takes it to each block of its orbit."""
+
+    block: Block
+    images: list[tuple[int, Ints]]
+    """The position and the members, in matching order, of each block of the orbit."""
+    stabiliser: list[Ints]
+    """Permutations of the block's own members."""
+
+
+def block_orbits(problem: Problem, generators: list[Ints]) -> list[BlockOrbit]:
+    q, left = problem.alphabet, blocks(problem)
+
+    def act(literals: Ints, key: int) -> int:
+        return int(literals[key] if q == 2 else literals[key] // q * q)
+
+    orbits = []
+    while left:
+        key, block = next(iter(left.items()))
+        carriers = transversal(key, problem.positions * q, generators, act)
+        images = [
+            (left.pop(image).position, problem.group.permute_inputs(carrier)[block.members])
+            for image, carrier in carriers.items()
+        ]
+        local = np.zeros(len(problem.inputs), int)
+        local[block.members] = np.arange(len(block.members))
+        fixing = stabiliser(carriers, generators, act)
+        moves = [local[problem.group.permute_inputs(g)[block.members]] for g in fixing]
+        orbits.append(BlockOrbit(block, images, moves))
+    return orbits
+
+
+def side_ranks(problem: Problem) -> Ints:
+    """Each input's number among the positives, or among the negatives."""
+    positive = problem.outputs
+    return np.where(positive, np.cumsum(positive), np.cumsum(~positive)) - 1
+
+
+def side_permutations(problem: Problem, generators: list[Ints]) -> list[tuple[Ints, Ints]]:
+    """Each symmetry as a permutation of the positives and one of the negatives."""
+    positive = problem.outputs
+    rank = side_ranks(problem)
+    images = (rank[problem.group.permute_inputs(g)] for g in generators)
+    return [(image[positive], image[~positive]) for image in images]
+
+
+def product_permutation(rows: Ints, columns: Ints) -> Ints:
+    """The action on the flattened cells of a matrix."""
+    return (rows.astype(np.int32)[:, None] * len(columns) + columns.astype(np.int32)).ravel()
+
+
+def placed_gamma(problem: Problem, rows: Words, columns: Words, values: Floats) -> Any:
+    """A sparse Γ on the whole domain, with these values between these inputs."""
+    domain = problem.domain
+    shape = tuple(map(len, sides(problem.outputs)))
+    ranks = (side_ranks(problem) if domain.boolean else np.arange(domain.size)).astype(np.int32)
+    above, beside = ranks[domain.find(rows)], ranks[domain.find(columns)]
+    cells = above.repeat(len(beside)), np.tile(beside, len(above))
+    return sparse.csr_array((values.ravel(), cells), shape)

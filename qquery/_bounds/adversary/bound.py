@@ -1,0 +1,142 @@
+"""A proven interval for the adversary bound, and the loop that narrows it."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from qquery._base.closed_forms import closed_form
+from qquery._base.display import html_facts, interval
+from qquery._base.errors import CheckError
+from qquery._base.runtime import Deadline, OutOfTime, Throttle, notice
+from qquery._base.types import Floats, frozen
+from qquery._bounds.adversary.repair import repaired
+from qquery._bounds.adversary.solution import AdversarySolution, adversary_lower_bound
+from qquery._learning_graphs.plain import LearningGraph
+from qquery._problems.problem import Problem
+
+GRACE = 3.0
+"""The seconds that a step may run past its deadline."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AdversaryBound:
+    """lower ≤ ADV± ≤ upper (or ADV), with both ends proven from their witnesses.
+
+    >>> bound = qquery.adversary_bound(qquery.or_(4))
+    >>> bound.lower <= 2 <= bound.upper, bound.gap < 1e-6
+    (True, True)
+    """
+
+    problem: Problem
+    lower: float
+    upper: float
+    method: str
+    gamma: Any = None
+    """The witness of `lower`, positives by negatives. Sparse where it covers part of the domain."""
+    solution: AdversarySolution | None = None
+    """The witness of `upper`. The number of positions is an upper end that needs none."""
+    graph: LearningGraph | None = None
+    """The witness of `upper`, where vectors would be too large."""
+    below: Mapping[str, Any] | None = None
+    nonnegative: bool = False
+    converged: bool = False
+    interrupted: bool = False
+    above: Mapping[str, Any] | None = None
+    """With `below`, witnesses in a compact form, as the arrays of a saved file."""
+
+    def __post_init__(self) -> None:
+        if self.lower > self.upper:
+            raise CheckError(f"The lower bound {self.lower} is above the upper bound {self.upper}.")
+        if sparse.issparse(gamma := self.gamma):
+            gamma = sparse.csr_array(gamma, copy=True)
+            gamma.sum_duplicates()
+            gamma.data, gamma.indices, gamma.indptr = map(
+                frozen, (gamma.data, gamma.indices, gamma.indptr)
+            )
+        elif gamma is not None:
+            gamma = frozen(np.asarray(gamma))
+        object.__setattr__(self, "gamma", gamma)
+        for name in ("below", "above"):
+            if arrays := getattr(self, name):
+                own = {key: frozen(np.asarray(value)) for key, value in arrays.items()}
+                object.__setattr__(self, name, MappingProxyType(own))
+
+    @property
+    def gap(self) -> float:
+        """(upper − lower) / upper."""
+        return max(0.0, 1 - self.lower / self.upper) if self.upper else 0.0
+
+    def _repr_html_(self) -> str:
+        facts = {"interval": interval(self.lower, self.upper, 7), "gap": f"{self.gap:.1e}"}
+        guess = {"a guess": closed_form(self.lower, self.upper), "method": self.method}
+        return html_facts(
+            f"{'ADV' if self.nonnegative else 'ADV±'} of {self.problem.name}", facts | guess
+        )
+
+    def __repr__(self) -> str:
+        name = "ADV" if self.nonnegative else "ADV±"
+        return f"<{name}({self.problem.name}) in {interval(self.lower, self.upper, 9)}>"
+
+
+def proven(solution: AdversarySolution, gammas: Iterable[Floats], method: str) -> AdversaryBound:
+    """Repair and check a solver's vectors, and keep the best of its matrices Γ."""
+    problem, nonnegative = solution.problem, solution.nonnegative
+    solution = repaired(solution)
+    solution.check()
+    signed = (gamma.clip(0) if nonnegative else gamma for gamma in gammas)
+    lower, gamma = max(((adversary_lower_bound(problem, g), g) for g in signed), key=lambda p: p[0])
+    return AdversaryBound(
+        problem, lower, solution.upper, method, gamma, solution, nonnegative=nonnegative
+    )
+
+
+def combined(old: AdversaryBound | None, new: AdversaryBound) -> AdversaryBound:
+    """The better end of each, with its witness."""
+    if old is None:
+        return new
+    low, high = max(old, new, key=lambda b: b.lower), min(old, new, key=lambda b: b.upper)
+    return replace(high, lower=low.lower, gamma=low.gamma, below=low.below, method=old.method)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """What a solver has reached: its own estimates, and a way to prove an interval from there."""
+
+    value: float
+    gap: float
+    prove: Callable[[], AdversaryBound]
+
+
+def narrow(
+    candidates: Iterable[Candidate], gap: float, deadline: Deadline
+) -> AdversaryBound | None:
+    """Follow a solver until the gap is proven, time is up, it stalls, or Ctrl-C is pressed."""
+    best, pending, interrupted = None, None, False
+    tried, throttle = math.inf, Throttle()
+    try:
+        with deadline.enforced(GRACE):
+            for candidate in candidates:
+                if pending is None or candidate.gap <= pending.gap:
+                    pending = candidate
+                reached = f"near {candidate.value:.6f}, gap about {candidate.gap:.1e}"
+                throttle.report(f"adversary bound: {reached}", left=deadline.left)
+                if pending.gap <= min(0.8 * gap, tried / 2):
+                    best, tried, pending = combined(best, pending.prove()), pending.gap, None
+                    if best.gap <= gap:
+                        break
+                if deadline.passed:
+                    break
+    except OutOfTime:
+        pass
+    except KeyboardInterrupt:
+        if not (best or pending):
+            raise
+        notice("interrupted: proving the interval reached so far")
+        interrupted = True
+    best = combined(best, pending.prove()) if pending else best
+    return best and replace(best, interrupted=interrupted)

@@ -1,0 +1,183 @@
+"""An adversary matrix by orbits: which inputs carry its weight, and how it joins them."""
+
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+from scipy import sparse
+
+from qquery._base.display import Rows, html_table, text_table
+from qquery._base.errors import InputError
+from qquery._base.types import Floats, Ints, RowIndex, Words
+from qquery._bounds.adversary.bound import AdversaryBound
+from qquery._checker.adversary.by_weight import WeightForm
+from qquery._checker.adversary.monotone import Monotone
+from qquery._problems.problem import Problem
+from qquery._problems.symmetry.permutations import first_members, orbit_numbers
+from qquery._problems.symmetry.symmetry import permute_words
+
+_NEGLIGIBLE = 1e-3
+
+
+@dataclass(frozen=True)
+class InputOrbit:
+    """One orbit of inputs, and its share of the weight on its side.
+
+    >>> qquery.adversary_orbits(qquery.adversary_bound(qquery.or_(3))).positives[0].input
+    (0, 0, 1)
+    """
+
+    input: tuple[int, ...]
+    value: int
+    size: int
+    weight: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AdversaryOrbits:
+    """The orbits that carry an adversary matrix's weight, heaviest first, and Γ between them.
+
+    >>> found = qquery.adversary_orbits(qquery.adversary_bound(qquery.or_(3)))
+    >>> round(found.gamma[0, 0].item(), 3)
+    1.732
+    """
+
+    problem: Problem
+    positives: Rows[InputOrbit]
+    negatives: Rows[InputOrbit]
+    gamma: Floats
+    """Γ between the uniform states on two orbits, scaled so that its norm is the lower bound."""
+
+    def _rows(self) -> list[dict[str, object]]:
+        rows: list[dict[str, object]] = []
+        for i, orbit in enumerate([*self.positives, *self.negatives]):
+            name = f"x{i + 1}" if orbit.value else f"y{i + 1 - len(self.positives)}"
+            rows.append(
+                {
+                    "orbit": name,
+                    "input": orbit.input,
+                    "size": orbit.size,
+                    "weight": f"{orbit.weight:.3f}",
+                }
+            )
+            if orbit.value:
+                rows[-1] |= {
+                    f"Γ to y{k}": f"{entry:7.3f}" for k, entry in enumerate(self.gamma[i, :5], 1)
+                }
+        return rows
+
+    def __repr__(self) -> str:
+        return text_table(self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_table(self._rows())
+
+
+def adversary_orbits(bound: AdversaryBound) -> AdversaryOrbits:
+    """Show which inputs make a function hard.
+
+    An input's weight is its squared entry in the adversary matrix's leading singular vectors.
+    Orbits with less than a thousandth of their side's weight are left out.
+
+    Args:
+        bound: A result of `adversary_bound`.
+
+    Returns:
+        The heaviest orbits of each side, and the matrix between them.
+
+    Raises:
+        InputError: The bound has no matrix that can be shown by orbits.
+
+    >>> orbits = qquery.adversary_orbits(qquery.adversary_bound(qquery.majority(3)))
+    >>> [orbit.size for orbit in orbits.negatives]
+    [3]
+    """
+    problem = bound.problem
+    problem.domain.require_boolean("Showing orbits")
+    if not bound.lower:
+        raise InputError("There is no adversary matrix to show: the lower bound is 0.")
+    if "reduced_gamma" in (bound.below or {}):
+        words, sizes, matrix = _of_weights(bound)
+    elif "orbit_gamma" in (bound.below or {}):
+        words, sizes, matrix = _of_orbits(bound)
+    else:
+        words, sizes, matrix = _of_inputs(bound)
+    left, values, right = np.linalg.svd(matrix, full_matrices=False)
+    sides, kept = [], []
+    for value, own, size, weights in zip(
+        (1, 0), words, sizes, (left[:, 0] ** 2, right[0] ** 2), strict=True
+    ):
+        kept.append(
+            [
+                k
+                for k in np.argsort(-weights, kind="stable")
+                if weights[k] >= min(_NEGLIGIBLE, weights.max())
+            ]
+        )
+        sides.append(
+            Rows(
+                InputOrbit(tuple(own[k].tolist()), value, int(size[k]), float(weights[k]))
+                for k in kept[-1]
+            )
+        )
+    part = matrix[np.ix_(*kept)] * bound.lower / values[0]
+    return AdversaryOrbits(problem, sides[0], sides[1], part * np.sign(part.sum()))
+
+
+_Quotient = tuple[list[Words], list[list[int]], Floats]
+
+
+def _of_weights(bound: AdversaryBound) -> _Quotient:
+    assert bound.below is not None
+    n, form = (
+        bound.problem.positions,
+        WeightForm(bound.problem.positions, bound.problem.domain.by_weight or {}),
+    )
+    levels = form.positives, form.negatives
+    words = [(np.arange(n)[::-1] < own[:, None]).astype(int) for own in levels]
+    return (
+        words,
+        [[comb(n, w) for w in own] for own in levels],
+        bound.below["reduced_gamma"][form.first],
+    )
+
+
+def _of_orbits(bound: AdversaryBound) -> _Quotient:
+    assert bound.below is not None
+    function = Monotone(bound.below["certificates"], bound.below["generators"])
+    pairs = function.pair_orbits(bound.below["orbit_words"])
+    return (
+        [side.typical for side in (pairs.rows, pairs.columns)],
+        [side.sizes.tolist() for side in (pairs.rows, pairs.columns)],
+        pairs.quotient(bound.below["orbit_gamma"]),
+    )
+
+
+def _of_inputs(bound: AdversaryBound) -> _Quotient:
+    problem, below = bound.problem, bound.below or {}
+    if "gamma_between" in below:
+        gamma, sides = below["gamma_between"], [below["row_inputs"], below["column_inputs"]]
+    elif bound.gamma is not None:
+        gamma, sides = bound.gamma, [problem.domain.positives, problem.domain.negatives]
+    else:
+        raise InputError("There is no adversary matrix to show: the lower end needs none.")
+    numbers = [_orbits(problem, side) for side in sides]
+    sizes = [np.bincount(own) for own in numbers]
+    left, right = (
+        sparse.csr_array((size[own] ** -0.5, (own, np.arange(len(own)))))
+        for own, size in zip(numbers, sizes, strict=True)
+    )
+    quotient = left @ gamma @ right.T
+    words = [side[first_members(own)] for side, own in zip(sides, numbers, strict=True)]
+    return (
+        words,
+        [size.tolist() for size in sizes],
+        quotient.toarray() if sparse.issparse(quotient) else quotient,
+    )
+
+
+def _orbits(problem: Problem, words: Words) -> Ints:
+    """Under those of the problem's symmetries that keep the words together."""
+    index, generators = RowIndex(words), problem.group.generators
+    moves = (index.find(permute_words(g, problem.alphabet, words)) for g in generators)
+    return orbit_numbers(len(words), (move for move in moves if move.min() >= 0))

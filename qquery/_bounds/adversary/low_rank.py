@@ -1,0 +1,116 @@
+"""Solutions of low rank, from which circuits are narrow."""
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, lsqr
+
+from qquery._base.errors import InputError
+from qquery._base.runtime import OutOfTime, blas_threads, check_time, progress
+from qquery._base.types import Floats
+from qquery._bounds.adversary.repair import compressed
+from qquery._bounds.adversary.solution import AdversarySolution
+
+_WORK = 3e10
+"""The multiplications allowed for the descent at one rank."""
+
+
+def low_rank_solution(solution: AdversarySolution, slack: float = 1e-3) -> AdversarySolution:
+    """A feasible solution of lower rank, if one is found within (1 + `slack`) × the objective.
+
+    A circuit's work register holds log2(rank) qubits, so the rank is halved for as long as a local
+    search from the leading singular directions finds an exactly feasible point.
+
+    Args:
+        solution: A feasible solution.
+        slack: The share by which the objective may grow.
+
+    Returns:
+        The solution of least rank that was found, which may be the given one.
+
+    >>> solution = qquery.adversary_bound(qquery.majority(3)).solution
+    >>> qquery.low_rank_solution(solution).rank <= solution.rank
+    True
+    """
+    if solution.nonnegative or not slack >= 0:
+        raise InputError("Lowering the rank needs a solution for ADV±, and a slack of at least 0.")
+    best = compressed(solution)
+    ceiling = solution.objective * (1 + slack)
+    while best.rank > 1:
+        rank = 1 << (best.rank - 1).bit_length() - 1
+        try:
+            progress(f"trying a solution of rank {rank}")
+            with blas_threads(1):
+                trial = _Search(best, rank).run(solution.objective * (1 + slack / 2))
+        except OutOfTime:
+            break
+        if not (trial.residual <= 1e-11 and trial.objective <= ceiling):
+            break
+        best = trial
+    return best
+
+
+class _Search:
+    """Works on one array of shape (positions, inputs, rank), with the positives first."""
+
+    def __init__(self, solution: AdversarySolution, rank: int) -> None:
+        self.problem = problem = solution.problem
+        self.order = np.argsort(~problem.outputs, kind="stable")
+        self.cut = len(problem.domain.positives)
+        self.differ = (
+            problem.domain.positives.T[:, :, None] != problem.domain.negatives.T[:, None, :]
+        )
+        tilt = (solution.sizes[0] / solution.sizes[1]) ** 0.25
+        balance = np.where(problem.outputs, tilt, 1 / tilt)[:, None]
+        self.start = np.zeros((problem.positions, len(self.order), rank))
+        for j, u in enumerate(solution.vectors):
+            block = (problem.inputs[:, j] == problem.outputs) & (problem.alphabet == 2)
+            for members in (block, ~block):
+                left, values, _ = np.linalg.svd((u * balance)[members], full_matrices=False)
+                self.start[j, members, : min(rank, len(values))] = (left * values)[:, :rank]
+        self.start = self.start[:, self.order]
+
+    def _sums(self, u: Floats, v: Floats) -> Floats:
+        products = u[:, : self.cut] @ v[:, self.cut :].swapaxes(1, 2)
+        return np.asarray(np.einsum("jxy,jxy->xy", products, self.differ))
+
+    def _pull(self, u: Floats, weights: Floats) -> Floats:
+        check_time()
+        masked = self.differ * weights
+        return np.hstack([masked @ u[:, self.cut :], masked.swapaxes(1, 2) @ u[:, : self.cut]])
+
+    def run(self, ceiling: float) -> AdversarySolution:
+        from scipy.optimize import minimize
+
+        shape = self.start.shape
+        steps = int(min(2000, _WORK / (self.differ.size * (shape[2] + 20))))
+
+        def penalty(flat: Floats) -> tuple[float, Floats]:
+            u = flat.reshape(shape)
+            wrong, over = self._sums(u, u) - 1, ((u * u).sum((0, 2)) - ceiling).clip(0)
+            slope = 2 * self._pull(u, wrong) + 4 * over[:, None] * u
+            return float((wrong**2).sum() + over @ over), slope.ravel()
+
+        options = {"maxiter": steps, "ftol": 1e-18, "gtol": 1e-9}
+        found = minimize(penalty, self.start.ravel(), jac=True, method="L-BFGS-B", options=options)
+        u = found.x.reshape(shape)
+        for _ in range(8 if found.fun < 1e-4 else 0):
+            u = self._newton_step(u, steps // 2)
+        vectors = u[:, np.argsort(self.order)]
+        return AdversarySolution(self.problem, list(vectors))
+
+    def _newton_step(self, u: Floats, steps: int) -> Floats:
+        """The least change that meets the linearised constraints."""
+        shortfall = 1 - self._sums(u, u)
+        if np.abs(shortfall).max() < 1e-13:
+            return u
+
+        def forward(flat: Floats) -> Floats:
+            return (
+                self._sums(u, flat.reshape(u.shape)) + self._sums(flat.reshape(u.shape), u)
+            ).ravel()
+
+        def backward(flat: Floats) -> Floats:
+            return self._pull(u, flat.reshape(shortfall.shape)).ravel()
+
+        jacobian = LinearOperator((shortfall.size, u.size), forward, backward, dtype=float)
+        change = lsqr(jacobian, shortfall.ravel(), atol=1e-8, btol=1e-4, iter_lim=steps)[0]
+        return np.asarray(u + change.reshape(u.shape))

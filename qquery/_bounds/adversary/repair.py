@@ -1,0 +1,65 @@
+"""Making nearly feasible vectors exactly feasible, and dropping coordinates that do nothing."""
+
+import numpy as np
+
+from qquery._base.types import Floats
+from qquery._bounds.adversary.blocks import blocks
+from qquery._bounds.adversary.solution import AdversarySolution, from_factors, gram_factor
+from qquery._checker.adversary.listed import sides
+
+_FEASIBLE = 2e-11
+
+
+def split(matrix: Floats) -> tuple[Floats, Floats]:
+    """A and B of balanced size with A·Bᵀ = matrix."""
+    left, values, right = np.linalg.svd(matrix, full_matrices=False)
+    keep = values > 1e-15
+    return left[:, keep] * np.sqrt(values[keep]), right[keep].T * np.sqrt(values[keep])
+
+
+def row_space(matrix: Floats) -> Floats:
+    """An orthonormal basis, as columns, of the span of the rows."""
+    if matrix.shape[0] > 2 * matrix.shape[1]:
+        matrix = np.asarray(np.linalg.qr(matrix, mode="r"))
+    _, values, right = np.linalg.svd(matrix, full_matrices=False)
+    return np.asarray(right[values > 1e-13 * values.max(initial=0)].T)
+
+
+def repaired(solution: AdversarySolution) -> AdversarySolution:
+    """Factor shortfall / Hamming distance as A·Bᵀ and append A and B at every position.
+
+    A pair meets the new coordinates once for each position where it differs, which makes up its
+    shortfall exactly. The objective grows in proportion to the shortfall.
+    """
+    if solution.residual <= _FEASIBLE:
+        return solution
+    problem = solution.problem
+    rows, columns = sides(problem.outputs)
+    shortfall = 1.0 * (problem.outputs[rows, None] != problem.outputs[columns])
+    apart, distance = shortfall > 0, np.zeros(shortfall.shape)
+    for column, u in zip(problem.inputs.T, solution.vectors, strict=True):
+        differ = column[rows, None] != column[columns]
+        shortfall -= (differ & apart) * (u[rows] @ u[columns].T)
+        distance += differ
+    shortfall = (shortfall.clip(0) if solution.nonnegative else shortfall) / distance.clip(1)
+    if problem.domain.boolean:
+        a, b = split(shortfall)
+        tilt = (solution.sizes[1] / solution.sizes[0]) ** 0.25 if solution.objective else 1.0
+        extra = np.empty((len(problem.inputs), a.shape[1]))
+        extra[rows], extra[columns] = a * tilt, b / tilt
+    else:  # the diagonal meets no constraint, so it can make the matrix positive semidefinite
+        extra = gram_factor(shortfall - np.linalg.eigvalsh(shortfall)[0] * np.eye(len(shortfall)))
+    vectors = [np.hstack([u, extra]) for u in solution.vectors]
+    return AdversarySolution(problem, vectors, solution.nonnegative)
+
+
+def compressed(solution: AdversarySolution) -> AdversarySolution:
+    """Project each side's vectors on the span of the other's. No sum changes, and no norm grows."""
+    parts = []
+    for block in blocks(solution.problem).values():
+        factor, cut = solution.vectors[block.position][block.members], len(block.positives)
+        sides = [slice(cut), slice(cut, None)]
+        for side in sides if cut <= len(block.negatives) else sides[::-1]:
+            factor = factor @ row_space(factor[side])
+        parts.append((block.position, block.members, factor))
+    return from_factors(solution.problem, parts, solution.nonnegative)

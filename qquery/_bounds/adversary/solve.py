@@ -1,0 +1,113 @@
+"""The adversary bound of any problem, as an interval with a witness for each end."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from qquery._base.errors import CheckError, InputError, LimitError
+from qquery._base.runtime import Deadline
+from qquery._bounds.adversary.bound import AdversaryBound
+from qquery._bounds.adversary.compiler import compile_learning_graph, require_vectors
+from qquery._bounds.adversary.repair import compressed
+from qquery._bounds.adversary.solution import from_factors
+from qquery._bounds.adversary.solvers.choice import solved, whole_solvers
+from qquery._bounds.adversary.solvers.solver import Task
+from qquery._bounds.adversary.solvers.whole.hamming import weight_arrays
+from qquery._bounds.adversary.solvers.whole.solvers import LISTED_WEIGHT_INPUTS
+from qquery._checker.adversary.listed import sides
+from qquery._learning_graphs.best.plain import reading_graph
+from qquery._problems.problem import Problem
+
+SOLVERS = ("auto", "scs")
+TIME_LIMIT = 600.0
+_READING_PAIRS = 300_000
+"""Up to here the solution that reads everything is written out when it is the best."""
+
+
+def adversary_bound(
+    problem: Problem,
+    *,
+    solver: str = "auto",
+    gap: float = 1e-6,
+    time_limit: float | None = TIME_LIMIT,
+    nonnegative: bool = False,
+    vectors: bool = False,
+) -> AdversaryBound:
+    """A proven interval for ADV±, or for ADV if `nonnegative`.
+
+    There is one for every problem. Where the SDP is too large to solve, the two ends are narrowed
+    apart, and `method` says where each comes from. Source: Høyer, Lee and Špalek, quant-ph/0611054.
+
+    Args:
+        problem: The function.
+        solver: "scs" is the slower reference, for Boolean functions.
+        gap: The interval is narrowed until (upper − lower) / upper is at most this.
+        time_limit: The seconds after which the interval so far is proven and returned, as it is
+            after Ctrl-C. None is no limit.
+        nonnegative: Whether to bound ADV, whose matrices Γ have no negative entry.
+        vectors: Whether to insist on an explicit `solution`, which large problems do without.
+
+    Returns:
+        The interval and its witnesses. `converged` says whether the gap was reached.
+
+    Raises:
+        InputError: If the solver or the gap is not one that can be used.
+        LimitError: If explicit vectors are asked for and are too large.
+
+    >>> bound = qquery.adversary_bound(qquery.ambainis())
+    >>> round(bound.lower, 4), round(bound.upper, 4)
+    (2.5135, 2.5135)
+    """
+    if solver not in SOLVERS:
+        raise InputError(f"The solver must be {' or '.join(SOLVERS)}, not {solver!r}.")
+    if not 0 < gap < 1:
+        raise InputError(f"The gap must lie between 0 and 1, not {gap}.")
+    deadline, explicit = Deadline(time_limit), vectors or solver == "scs"
+    if constant := _of_constant(problem, nonnegative, explicit):
+        return replace(constant, nonnegative=nonnegative, converged=True)
+    if explicit and problem.domain.boolean:
+        require_vectors(problem)
+    bound = solved(Task(problem, gap, nonnegative, explicit), deadline, solver == "scs")
+    if explicit and bound.solution and problem.domain.boolean:
+        with suppress(CheckError):
+            smaller = compressed(bound.solution)
+            smaller.check()
+            bound = replace(bound, solution=smaller, upper=smaller.upper)
+    if bound.upper > problem.positions:
+        bound = _reading_everything(bound, vectors)
+    return replace(bound, nonnegative=nonnegative, converged=bound.gap <= gap)
+
+
+def can_close(problem: Problem, gap: float, seconds: float) -> bool:
+    """Whether some solver might reach the gap, or the interval can only be narrowed from both sides."""
+    if _of_constant(problem, False, False):
+        return True
+    return bool(whole_solvers(Task(problem, gap, False, False), seconds))
+
+
+def _of_constant(problem: Problem, nonnegative: bool, explicit: bool) -> AdversaryBound | None:
+    domain, method = problem.domain, "the function is constant"
+    profile = domain.by_weight if domain.size > LISTED_WEIGHT_INPUTS and not explicit else None
+    if profile and len(set(profile.values())) == 1 and not (nonnegative and domain.listable):
+        return AdversaryBound(
+            problem, 0.0, 0.0, method, below=weight_arrays(problem.positions, profile)
+        )
+    if not domain.listable or problem.outputs.min() < problem.outputs.max():
+        return None
+    gamma = np.zeros(tuple(map(len, sides(problem.outputs))))
+    return AdversaryBound(problem, 0.0, 0.0, method, gamma, from_factors(problem, [], nonnegative))
+
+
+def _reading_everything(bound: AdversaryBound, vectors: bool) -> AdversaryBound:
+    """The number of positions is always an upper end. Its vectors are written out if they are few."""
+    problem, solution = bound.problem, None
+    if (
+        bound.below is None
+        and problem.domain.listable
+        and problem.domain.boolean
+        and (vectors or problem.domain.pairs <= _READING_PAIRS)
+    ):
+        with suppress(LimitError):
+            solution = compile_learning_graph(reading_graph(problem.positions), problem)
+    return replace(bound, upper=float(problem.positions), solution=solution, graph=None, above=None)

@@ -1,0 +1,91 @@
+"""The orbits of inputs from which a lower bound may choose, and which of them are neighbours."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import eigsh
+
+from qquery._base.runtime import check_time
+from qquery._base.types import Bools, Floats, Ints, Words
+from qquery._checker.adversary.monotone import Monotone
+from qquery._problems.problem import Problem
+from qquery._problems.symmetry.orbits import WordOrbits, generating_set, table_orbits
+from qquery._problems.symmetry.permutations import first_members, orbit_numbers
+
+_MOST_SYMBOLS = 16
+"""Over a larger alphabet only some of the neighbours are followed, which keeps that quick."""
+
+
+@dataclass(frozen=True)
+class OrbitList:
+    orbits: WordOrbits
+    words: Words
+    """The word of least code in each orbit."""
+    positive: Bools
+    sizes: Ints
+    links: Any
+    """Sparse: the pairs of inputs with different values at distance 1, over √(size·size)."""
+
+    def sensitive_weights(self) -> Floats:
+        """The weight on each orbit of the Γ that joins neighbours."""
+        if not self.links.nnz:
+            return np.ones(len(self.sizes))
+        start = np.random.default_rng(0).random(len(self.sizes))
+        weights = eigsh(self.links, 1, which="LA", v0=start, tol=1e-6)[1][:, 0] ** 2
+        return np.asarray(weights + 1e-9 * self.links.sum(1))
+
+
+def _links(own: Ints, other: Ints, sizes: Ints) -> Any:
+    """Link the orbits of the two sides, by following each neighbour of each negative orbit's word."""
+    half = sparse.csr_array((np.sqrt(sizes[own] / sizes[other]), (own, other)), (len(sizes),) * 2)
+    return half + half.T
+
+
+def listed_orbits(problem: Problem) -> OrbitList:
+    """Every orbit of a listed function, under its group or a part of that."""
+    action = table_orbits(problem.inputs, problem.alphabet, problem.group.generators)
+    moves = map(problem.group.permute_inputs, generating_set(action.elements))
+    orbits = orbit_numbers(len(problem.inputs), moves)
+    by_code = np.argsort(action.codes(problem.inputs))
+    least = by_code[first_members(orbits[by_code])]
+    links = neighbour_links(problem, orbits)
+    return OrbitList(
+        action, problem.inputs[least], problem.outputs[least], np.bincount(orbits), links
+    )
+
+
+def neighbour_links(problem: Problem, orbits: Ints) -> Any:
+    """`OrbitList.links`, from the orbit of each listed input."""
+    first = first_members(orbits)
+    negative, ends = first[~problem.outputs[first]], []
+    for j in range(problem.positions):
+        check_time()
+        for shift in range(1, min(problem.alphabet, _MOST_SYMBOLS)):
+            changed = problem.inputs[negative]
+            changed[:, j] = (changed[:, j] + shift) % problem.alphabet
+            other = problem.domain.find(changed)
+            found = (other >= 0) & problem.outputs[other]
+            ends.append([orbits[negative[found]], orbits[other[found]]])
+    own, other = np.hstack(ends)
+    return _links(own, other, np.bincount(orbits))
+
+
+def monotone_orbits(function: Monotone) -> OrbitList:
+    """Every negative orbit, and the positive ones next to them."""
+    orbits, negatives, near = function.orbits, function.negatives, []
+    for word in negatives:
+        check_time()
+        near.append(orbits.neighbours(word).ravel())
+    names = np.concatenate(near)
+    crossing = function.values(orbits.words(names))
+    positives, other = np.unique(names[crossing], return_inverse=True)
+    words = np.vstack([negatives, orbits.words(positives)])
+    sizes = np.zeros(len(words), int)
+    for at, word in enumerate(words):
+        check_time()
+        sizes[at] = orbits.size(word)
+    own = np.arange(len(negatives)).repeat(function.positions)[crossing]
+    links = _links(own, len(negatives) + other, sizes)
+    return OrbitList(orbits, words, np.arange(len(words)) >= len(negatives), sizes, links)

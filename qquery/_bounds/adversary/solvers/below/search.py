@@ -1,0 +1,175 @@
+"""Lower bounds from ever larger choices of orbits.
+
+Short runs of the splitting method steer the exchange of orbits, and a proof is made now and then.
+When the next round would not fit in the time or the memory, long runs finish the last choice.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain
+from time import monotonic
+
+import numpy as np
+
+from qquery._base.errors import LimitError
+from qquery._base.limits import limit
+from qquery._base.runtime import Deadline, Throttle
+from qquery._base.types import Floats
+from qquery._bounds.adversary.solvers.below.exchange import Exchange
+from qquery._bounds.adversary.solvers.below.orbit_list import OrbitList
+from qquery._bounds.adversary.solvers.below.splitting import Splitting
+from qquery._problems.symmetry.corners import Corner
+from qquery._problems.symmetry.pairs import PairOrbits
+
+_FEWEST_FIRST, _FIRST_INPUTS, _FIRST_BY_ORDER = 100, 1200, 40
+"""The inputs on each side in the first round lie between the first two. A small group saves less work,
+so it gets the third times the root of its order."""
+_GROWTH = 1.15
+"""Each round may choose this many times the inputs of the last. Faster growth steers less well."""
+_MOST_RATIO, _MOST_OTHER_SYMBOLS = 5.0, 4
+"""The largest ratio between the numbers of positive and negative inputs that are chosen, over bits.
+Each further symbol, up to so many, adds as much again, since an input then has more neighbours."""
+_ROUND = 100
+_FINISH = 500
+_LONGEST = 32_000
+"""The steps of a round, of the first long run, and of the last."""
+_STRIDE, _STRIDE_BY_SIZE = 30.0, 0.8
+"""The usual step size is the first, or the second times the fourth root of the pairs if that is less.
+A longer one moves the weights faster, and a shorter one ends nearer feasibility."""
+_STEADY_STRIDES = (1.0, 1.0)
+_SETTLING_STRIDES = (1.0, 0.3)
+_FINISHING_STRIDES = (1.2, 2.0, 2.0, 0.8, 0.25)
+"""The multiples of the usual stride that a run passes through. One before a proof ends with short steps."""
+_ROUNDS_AT_LIMIT = 12
+"""Once the choice cannot grow, it is exchanged for this many more rounds."""
+_LEAST_GAIN = 2e-5
+"""For less than this share of the value, it does not pay to double a run again."""
+_OVER_BUDGET = 1.3
+"""A choice may pass its budget of pairs by this factor, so it stops growing that much earlier."""
+_TIME_USED, _PROOF_GROWTH = 0.95, 1.5
+"""The share of the time that is planned for, and the margin on the last proof's. Both keep the
+deadline at the price of some steps."""
+
+
+@dataclass(frozen=True)
+class OrbitWitness:
+    pairs: PairOrbits
+    gamma: Floats
+    """Its value on each orbit of pairs."""
+    lower: float
+
+
+class Search:
+    """`prove` gives the bound of a Γ, and `most_pairs` limits the pairs of inputs that it covers."""
+
+    def __init__(
+        self,
+        found: OrbitList,
+        corners: list[Corner],
+        prove: Callable[[PairOrbits, Floats], float],
+        nonnegative: bool,
+        most_pairs: float,
+    ) -> None:
+        self.found, self.corners, self.prove, self.nonnegative = found, corners, prove, nonnegative
+        self.most_pairs = min(most_pairs, limit("steps"))
+        self.exchange = Exchange(self.found)
+        self.model: Splitting | None = None
+        self._step_seconds = self._proof_steps = 0.0
+        self._throttle = Throttle()
+
+    def suggest(self, weights: dict[bytes, float]) -> None:
+        """An upper bound's multipliers, under the least word of each orbit."""
+        self.exchange.suggest(np.array([weights.get(w.tobytes(), 0.0) for w in self.found.words]))
+
+    def witnesses(self, deadline: Deadline, gap: float) -> Iterator[OrbitWitness]:
+        """They end with the time, or when a longer run gains too little for this gap."""
+        witnesses = chain(self._growing(deadline), self._finishing(deadline, gap))
+        yield next(witnesses)
+        with suppress(LimitError):
+            yield from witnesses
+
+    def _finishing(self, deadline: Deadline, gap: float) -> Iterator[OrbitWitness]:
+        steps, best = min(_FINISH, self._steps_left(deadline)), 0.0
+        while _ROUND / 2 <= steps <= _LONGEST:
+            hoped = self._run(_strides(steps, _FINISHING_STRIDES), deadline)
+            yield (witness := self._proven())
+            stalled = hoped <= best * (1 + max(gap / 10, _LEAST_GAIN))
+            if stalled or self._steps_left(deadline) < steps:
+                return
+            steps, best = min(2 * steps, self._steps_left(deadline)), witness.lower
+
+    def _growing(self, deadline: Deadline) -> Iterator[OrbitWitness]:
+        whole = self.exchange.totals(np.ones(len(self.found.sizes), bool))
+        most = _MOST_RATIO * min(self.found.orbits.alphabet - 1, _MOST_OTHER_SYMBOLS)
+        ratio = np.clip(whole[1] / whole[0], 1 / most, most)
+        first = _FIRST_BY_ORDER * np.sqrt(len(self.found.orbits.elements))
+        first = min(max(first, _FEWEST_FIRST), _FIRST_INPUTS)
+        budget = first * ratio ** np.array([-0.5, 0.5])
+        spent, next_proof, at_limit = 0.0, 0.0, 0
+        while at_limit < _ROUNDS_AT_LIMIT:
+            started, complete = monotonic(), (budget >= whole).all()
+            if complete:
+                self.exchange.take_all()
+            else:
+                self.exchange.advance(budget)
+            self._rebuild()
+            self._run(_strides(_ROUND, _STEADY_STRIDES), deadline)
+            spent += monotonic() - started
+            if not next_proof or (spent >= next_proof and self._steps_left(deadline) > 2 * _FINISH):
+                self._run(_strides(_ROUND, _SETTLING_STRIDES), deadline)
+                yield self._proven()
+                next_proof = 2 * spent + 1e-3
+            finish = min(_FINISH, 2 * spent / self._step_seconds)
+            if complete or self._steps_left(deadline) < finish + 2 * _ROUND:
+                break
+            if self._may_grow(budget):
+                budget = budget * _GROWTH
+            else:
+                at_limit += 1
+        self.exchange.drop_idle()
+        self._rebuild()
+
+    def _may_grow(self, budget: Floats) -> bool:
+        assert self.model is not None
+        margin = _OVER_BUDGET * _GROWTH**2
+        return bool(
+            margin * budget.prod() <= self.most_pairs
+            and margin * self.model.memory <= limit("memory")
+        )
+
+    def _rebuild(self) -> None:
+        masses = self.exchange.masses
+        self.model = Splitting(self.found, self.corners, masses, self.nonnegative, self.model)
+
+    def _run(self, strides: Floats, deadline: Deadline) -> float:
+        """Returns the method's own estimate of the value, which a proof may not quite reach."""
+        model, started = self.model, monotonic()
+        assert model is not None
+        inputs = self.found.sizes[self.exchange.chosen].sum()
+        usual = min(_STRIDE, _STRIDE_BY_SIZE * model.pairs.cells**0.25)
+        for value in model.steps(usual * strides):
+            reached = f"{inputs:,} chosen inputs, near {value:.4f}"
+            self._throttle.report(f"adversary bound: {reached}", left=deadline.left)
+        self.exchange.masses = model.masses
+        self._step_seconds = (monotonic() - started) / len(strides) + 1e-6
+        return model.value
+
+    def _proven(self) -> OrbitWitness:
+        assert self.model is not None
+        started, pairs = monotonic(), self.model.pairs
+        gamma = self.model.gamma.astype(np.float32).astype(float)  # so that its file is smaller
+        lower = self.prove(pairs, gamma)
+        self._proof_steps = (monotonic() - started) / self._step_seconds
+        return OrbitWitness(pairs, gamma, lower)
+
+    def _steps_left(self, deadline: Deadline) -> int:
+        """How many steps fit before the proof must start, whose time grows faster than a step's."""
+        steps = _TIME_USED * deadline.left / self._step_seconds - _PROOF_GROWTH * self._proof_steps
+        return int(min(steps, 1e9))
+
+
+def _strides(count: int, shape: tuple[float, ...]) -> Floats:
+    """For each step of a run, the multiple of the usual stride, which passes through these."""
+    places = np.linspace(0, len(shape) - 1, count)
+    return np.asarray(np.exp(np.interp(places, range(len(shape)), np.log(shape))))

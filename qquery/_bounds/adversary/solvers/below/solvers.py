@@ -1,0 +1,177 @@
+"""The lower ends that need no solution of the whole SDP."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from qquery._base.limits import limit
+from qquery._base.runtime import Deadline, progress
+from qquery._base.types import Bools, Floats, Words, row_keys
+from qquery._bounds.adversary.blocks import BYTES_WRITTEN_OUT, placed_gamma
+from qquery._bounds.adversary.bound import GRACE, AdversaryBound
+from qquery._bounds.adversary.solution import adversary_lower_bound
+from qquery._bounds.adversary.solvers.below.orbit_list import listed_orbits
+from qquery._bounds.adversary.solvers.below.search import OrbitWitness, Search
+from qquery._bounds.adversary.solvers.solver import EndSolver, Solver, Task
+from qquery._bounds.sdp.estimate import Estimate
+from qquery._checker.adversary.listed import gamma_bound
+from qquery._checker.adversary.neighbours import line_numbers, neighbour_bound, star_bound
+from qquery._learning_graphs.trees.decision_trees import listed_inputs, tree_seconds
+from qquery._problems.problem import Problem
+from qquery._problems.sensitive_inputs import sensitive_input
+from qquery._problems.symmetry.corners import corners
+from qquery._problems.symmetry.pairs import PairOrbits
+
+_MOST_NEIGHBOURS = 1_200_000
+"""Beyond this many, only the first negative inputs and their neighbours are weighted."""
+_REWEIGHTINGS = 150
+"""More of them raise the bound ever more slowly."""
+_LIGHT = 1e-4
+"""An input with less than this share of the mean weight is left out of the witness."""
+_LEAST_SECONDS = GRACE / 2
+"""The search for orbits gets this long even when the time is up."""
+_MOST_PAIRS = 2e7
+"""Γ is saved entry by entry. More pairs raise the bound a little, and make the file larger."""
+
+
+class BySensitiveInput(EndSolver):
+    def estimate(self) -> Estimate | None:
+        return Estimate.of_seconds(0.0)
+
+    def end(self) -> AdversaryBound:
+        problem, found = self.problem, sensitive_input(self.problem)
+        if not problem.domain.listable:
+            arrays = {"sensitive_input": found.word, "changed_positions": found.positions}
+            arrays |= {"changed_symbols": found.symbols, "changed_blocks": found.blocks}
+            return self.lower(star_bound(found.count), "a sensitive input", below=arrays)
+        centre, others = found.word[None], found.changed_words()
+        star = np.ones((1, len(others)))
+        if problem.domain.boolean and not problem.domain.values(centre)[0]:
+            centre, others, star = others, centre, star.T
+        gamma = placed_gamma(problem, centre, others, star)
+        gamma = gamma if problem.domain.boolean else gamma + gamma.T
+        lower = adversary_lower_bound(problem, gamma)
+        gamma = gamma.toarray() if math.prod(gamma.shape) <= limit("pairs") else gamma
+        return self.lower(lower, "a sensitive input", gamma=gamma)
+
+
+class ByAdjacentWeights(EndSolver):
+    """If f differs between the weights w and w + 1, joining neighbours gives √((w + 1)(n − w))."""
+
+    def estimate(self) -> Estimate | None:
+        domain = self.problem.domain
+        return Estimate.of_seconds(0.0) if not domain.listable and domain.by_weight else None
+
+    def end(self) -> AdversaryBound:
+        n, profile = self.problem.positions, self.problem.domain.by_weight or {}
+        steps = [w for w in range(n) if profile.get(w, 2) + profile.get(w + 1, 2) == 1]
+        weight = max(steps, key=lambda w: (w + 1) * (n - w))
+        value = star_bound((weight + 1) * (n - weight))
+        return self.lower(value, "two adjacent weights", below={"adjacent_weight": weight})
+
+
+class ByChosenOrbits(Solver):
+    """The splitting method on the orbits of a listed function that seem to matter."""
+
+    def estimate(self) -> Estimate | None:
+        domain = self.problem.domain
+        return Estimate.of_seconds(math.inf) if domain.listable and domain.boolean else None
+
+    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+        for witness in _on_chosen_orbits(self.problem, self.task, deadline):
+            pairs = witness.pairs
+            values = pairs.whole(witness.gamma)
+            gamma = placed_gamma(self.problem, pairs.rows.words, pairs.columns.words, values)
+            yield AdversaryBound(self.problem, witness.lower, math.inf, "chosen orbits", gamma)
+
+
+class ByNeighbours(Solver):
+    """For a function of which only the negative inputs can be listed.
+
+    First the neighbours get their best weights. Then the orbits are chosen among them.
+    """
+
+    def estimate(self) -> Estimate | None:
+        unlisted = not self.problem.domain.listable and tree_seconds(self.problem)
+        return Estimate.of_seconds(math.inf) if unlisted else None
+
+    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+        problem = self.problem
+        with deadline.enforced(GRACE):
+            words, values, complete = _with_neighbours(problem)
+            if not len(words):  # no table satisfies the identity
+                return
+            weights = _best_weights(words, values, deadline)
+        kept = weights > _LIGHT / len(words)
+        arrays = {"weighted_inputs": words[kept], "input_shares": weights[kept]}
+        lower = neighbour_bound(words[kept], values[kept], weights[kept])
+        yield AdversaryBound(problem, lower, math.inf, "weighted neighbours", below=arrays)
+        if not complete or len(words) > limit("domain") or not lower:
+            return
+        name, table, moves = f"part of {problem.name}", (words, values), problem.group.given
+        part = Problem(name, problem.positions, problem.alphabet, _table=table, _symmetries=moves)
+        for witness in _on_chosen_orbits(part, self.task, deadline):
+            pairs = witness.pairs
+            arrays = {"row_inputs": pairs.rows.words, "column_inputs": pairs.columns.words}
+            arrays["gamma_between"] = pairs.whole(witness.gamma.astype(np.float32))
+            yield AdversaryBound(problem, witness.lower, math.inf, "chosen orbits", below=arrays)
+
+
+def _on_chosen_orbits(problem: Problem, task: Task, deadline: Deadline) -> Iterator[OrbitWitness]:
+    """Better and better witnesses for a listed function."""
+
+    def prove(pairs: PairOrbits, gamma: Floats) -> float:
+        rows, columns = pairs.rows.words, pairs.columns.words
+        positions = {corner.position for corner in search.corners}
+        return gamma_bound(rows, columns, pairs.whole(gamma), positions=positions)
+
+    with deadline.enforced(GRACE):
+        found = listed_orbits(problem)
+        most_pairs = min(_MOST_PAIRS, limit("memory") / BYTES_WRITTEN_OUT)
+        search = Search(found, corners(found.orbits), prove, task.nonnegative, most_pairs)
+    witnesses, best = search.witnesses(deadline.part(1, _LEAST_SECONDS), task.gap), 0.0
+    while witness := deadline.next_of(witnesses, GRACE):
+        if witness.lower > best:
+            best = witness.lower
+            yield witness
+
+
+def _with_neighbours(problem: Problem) -> tuple[Words, Bools, bool]:
+    """The negative inputs and their neighbours, their values, and whether none was left out."""
+    every, q = listed_inputs(problem).words, problem.alphabet
+    negatives = every[: _MOST_NEIGHBOURS // (problem.positions * (q - 1))]
+    parts = [negatives]
+    for position in range(problem.positions):
+        for shift in range(1, q):
+            parts.append(negatives.copy())
+            parts[-1][:, position] = (negatives[:, position] + shift) % q
+    words = np.vstack(parts)
+    words = words[np.unique(row_keys(words), return_index=True)[1]]
+    return words, ~np.isin(row_keys(words), row_keys(every)), len(negatives) == len(every)
+
+
+def _best_weights(words: Words, values: Bools, deadline: Deadline) -> Floats:
+    """The bound is concave in the weights, and each input's is multiplied by its slope."""
+    rows = []
+    for position in range(words.shape[1]):
+        progress("finding the neighbours of the negative inputs")
+        lines = line_numbers(words, position)
+        mixed = (np.bincount(lines, values) > 0) & (np.bincount(lines, ~values) > 0)
+        members = np.flatnonzero(mixed[lines])
+        cells = (np.cumsum(mixed) - 1)[lines[members]], members
+        rows.append(sparse.csr_array((np.ones(len(members)), cells), (mixed.sum(), len(words))))
+    on_lines = sparse.vstack(rows, format="csc")
+    ones, zeros = on_lines[:, values], on_lines[:, ~values]
+    shares = [np.full(side.shape[1], 1 / max(1, side.shape[1])) for side in (ones, zeros)]
+    for _ in range(_REWEIGHTINGS if on_lines.nnz else 0):
+        if deadline.passed:
+            break
+        for side, (own, other) in enumerate([(ones, zeros), (zeros, ones)]):
+            slopes = own.T @ np.sqrt((other @ shares[1 - side]) / (own @ shares[side]))
+            shares[side] = (shares[side] * slopes**2).clip(1e-100)
+            shares[side] /= shares[side].sum()
+    weights = np.zeros(len(words))
+    weights[values], weights[~values] = shares
+    return weights

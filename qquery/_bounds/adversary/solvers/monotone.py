@@ -1,0 +1,121 @@
+"""Both ends for a monotone function that is too large to solve whole.
+
+The splitting method finds Γ on some orbits of inputs, and a ladder of relaxations gives the upper
+end. The two take turns, so that neither waits long for the other. Negating the value or every bit
+keeps the bound, so it is enough that one of those four functions is monotone.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from qquery._base.limits import limit
+from qquery._base.runtime import Deadline
+from qquery._bounds.adversary.blocks import BYTES_WRITTEN_OUT, placed_gamma
+from qquery._bounds.adversary.bound import GRACE, AdversaryBound
+from qquery._bounds.adversary.solvers.above.ladder import Above, ladder
+from qquery._bounds.adversary.solvers.below.orbit_list import monotone_orbits
+from qquery._bounds.adversary.solvers.below.search import OrbitWitness, Search
+from qquery._bounds.adversary.solvers.solver import Solver
+from qquery._bounds.sdp.estimate import Estimate
+from qquery._checker.adversary.monotone import MOST_ORBITS, Monotone
+from qquery._checker.adversary.orbit_gamma import pairs_bound
+from qquery._problems.minimal import monotone_certificates, monotone_forms
+from qquery._problems.problem import Problem
+from qquery._problems.symmetry.symmetry import position_permutation
+
+_QUICK = 5.0
+"""Seconds of work on the upper end that need not wait for the lower."""
+_UPPER_SHARE = 8
+"""The upper end may take this many times as long as the lower end has had."""
+_LONGEST_RUNG = 0.7
+"""An upper end is tried if its estimate is within this share of the time left."""
+
+
+def compact_function(problem: Problem) -> Monotone | None:
+    """The function by its certificates, if it is monotone and its orbits can be listed."""
+    domain, moves = problem.domain, problem.group.generators if problem.positions < 62 else None
+    if (
+        problem.alphabet > 2
+        or not domain.boolean
+        or moves is None
+        or any((g[::2] % 2).any() for g in moves)
+    ):
+        return None
+    orbits = problem.group.word_orbits
+    if orbits is None or domain.size > MOST_ORBITS * len(orbits.elements) / 3:
+        return None
+    certificates = monotone_certificates(problem)
+    if certificates is None:
+        forms = (found for found in monotone_forms(problem) if len(found))
+        certificates = min(forms, key=lambda found: found.sum(1).max(), default=None)
+    if certificates is None or not len(certificates):
+        return None
+    generators = np.array([position_permutation(g, 2) for g in moves], int).reshape(
+        -1, problem.positions
+    )
+    return Monotone(certificates, generators)
+
+
+def monotone_search(function: Monotone, nonnegative: bool, most_pairs: float) -> Search:
+    prove = partial(pairs_bound, function)
+    return Search(monotone_orbits(function), function.corners, prove, nonnegative, most_pairs)
+
+
+class ByMonotoneOrbits(Solver):
+    def estimate(self) -> Estimate | None:
+        self._function = compact_function(self.problem)
+        return Estimate.of_seconds(math.inf) if self._function else None
+
+    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+        function, task = self._function, self.task
+        assert function is not None
+        listed = self.problem.domain.listable
+        written_out = limit("memory") / BYTES_WRITTEN_OUT if listed else np.inf
+        with deadline.enforced(2 * GRACE):  # listing the orbits of a large group takes seconds
+            search = monotone_search(function, task.nonnegative, written_out)
+            witnesses = search.witnesses(deadline.part(1, GRACE / 2), task.gap)
+            first = next(witnesses)
+        yield self._below(function, first)
+        with deadline.enforced(GRACE):
+            rungs, spent = ladder(function), 0.0
+        while True:
+            allowed = _LONGEST_RUNG * deadline.left + GRACE / 2
+            rungs = [rung for rung in rungs if rung.needs.seconds <= allowed]
+            if not rungs or rungs[0].needs.seconds > max(_QUICK, _UPPER_SHARE * spent):
+                started = monotonic()
+                if witness := deadline.next_of(witnesses, GRACE):
+                    spent += monotonic() - started
+                    yield self._below(function, witness)
+                    continue
+            if not rungs:
+                return
+            with deadline.enforced(GRACE):
+                climbed = rungs.pop(0).climbed(task, deadline)
+            search.suggest(climbed.weights)
+            if climbed.above:
+                yield self._above(function, climbed.above)
+
+    def _below(self, function: Monotone, witness: OrbitWitness) -> AdversaryBound:
+        """Where the function itself is listed and monotone, Γ is also given on its inputs."""
+        problem, pairs, gamma = self.problem, witness.pairs, None
+        words = np.vstack([pairs.rows.typical, pairs.columns.typical])
+        below = _named(function) | {"orbit_words": words, "orbit_gamma": witness.gamma}
+        better = witness.lower > self.task.best.lower
+        own = monotone_certificates(problem) if better and problem.domain.listable else None
+        if own is not None and np.array_equal(own, function.certificates):
+            values = pairs.whole(witness.gamma)
+            gamma = placed_gamma(problem, pairs.rows.words, pairs.columns.words, values)
+        return AdversaryBound(problem, witness.lower, math.inf, "chosen orbits", gamma, below=below)
+
+    def _above(self, function: Monotone, found: Above) -> AdversaryBound:
+        arrays = _named(function) | found.arrays
+        return AdversaryBound(self.problem, 0.0, found.value, found.method, above=arrays)
+
+
+def _named(function: Monotone) -> dict[str, Any]:
+    return {"certificates": function.certificates, "generators": function.generators}

@@ -1,0 +1,92 @@
+"""The one shape that every solver of the adversary bound has."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from qquery._base.runtime import Deadline
+from qquery._base.types import Ints
+from qquery._bounds.adversary.bound import GRACE, AdversaryBound, Candidate, narrow
+from qquery._bounds.sdp.estimate import Estimate
+from qquery._problems.problem import Problem
+
+_PLAIN_PAIRS = 300
+"""Up to here the whole SDP is solved sooner than a symmetry is searched for."""
+
+
+@dataclass
+class Task:
+    """What is asked, and the best interval that any solver has proven so far."""
+
+    problem: Problem
+    gap: float
+    nonnegative: bool
+    vectors: bool
+    """Whether the upper end must come with explicit vectors."""
+    best: AdversaryBound = field(init=False)
+    below: str = "nothing"
+    above: str = "reading every position"
+    """Where each end comes from, if they are narrowed apart."""
+
+    def __post_init__(self) -> None:
+        self.best = AdversaryBound(self.problem, 0.0, math.inf, "")
+
+    @property
+    def closed(self) -> bool:
+        return self.best.upper < math.inf and self.best.gap <= self.gap
+
+    @cached_property
+    def generators(self) -> list[Ints]:
+        """The symmetries that are worth using on the listed function."""
+        group = self.problem.group
+        return group.generators if self.problem.domain.pairs > _PLAIN_PAIRS or group.given else []
+
+
+class Solver(ABC):
+    useful_share = 1 / 3
+    """The share of its estimate after which it has something to show. Estimates are rough."""
+    hopeful = False
+    """Whether its estimate rests on a guess, so that it may give up and hand over to the next."""
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.problem = task, task.problem
+
+    @abstractmethod
+    def estimate(self) -> Estimate | None:
+        """What it would need, from the problem's shape. None if it does not apply."""
+
+    @abstractmethod
+    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+        """Proven intervals, as it reaches them. An end that it does not work on is 0 or infinite."""
+
+
+class WholeSolver(Solver):
+    """A solver that follows both ends towards the optimum, and proves a point only when it pays."""
+
+    @abstractmethod
+    def candidates(self, deadline: Deadline) -> Iterator[Candidate]: ...
+
+    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+        if bound := narrow(self.candidates(deadline), self.task.gap, deadline):
+            yield bound
+
+
+class EndSolver(Solver):
+    """A solver that gives one end in one go."""
+
+    @abstractmethod
+    def end(self) -> AdversaryBound: ...
+
+    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+        with deadline.enforced(GRACE):
+            bound = self.end()
+        yield bound
+
+    def lower(self, value: float, method: str, **witness: Any) -> AdversaryBound:
+        return AdversaryBound(self.problem, value, math.inf, method, **witness)
+
+    def upper(self, value: float, method: str, **witness: Any) -> AdversaryBound:
+        return AdversaryBound(self.problem, 0.0, value, method, **witness)

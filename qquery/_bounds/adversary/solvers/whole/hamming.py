@@ -1,0 +1,108 @@
+"""Functions of the Hamming weight, by the interior-point method on their block-diagonal form."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from qquery._base.errors import CheckError
+from qquery._base.limits import require
+from qquery._base.types import Floats
+from qquery._bounds.adversary.bound import AdversaryBound, Candidate
+from qquery._bounds.adversary.repair import split
+from qquery._bounds.adversary.solution import gram_factor
+from qquery._bounds.sdp.entry_cone import EntryCone
+from qquery._bounds.sdp.interior import Iterate, iterates
+from qquery._bounds.sdp.program import interior_memory, minimax_program
+from qquery._checker.adversary.by_weight import Part, WeightForm
+from qquery._checker.adversary.listed import TOLERANCE
+from qquery._problems.problem import Problem
+
+_METHOD = "interior point in the Terwilliger algebra"
+
+
+def weight_form(bits: int, profile: Mapping[int, bool]) -> WeightForm:
+    form, subject = WeightForm(bits, profile), f"A function of the weight of {bits} bits"
+    sizes = [part.size for part in form.parts]
+    require("memory", interior_memory(form.entries, sizes), subject, "Choose a smaller size.")
+    require("steps", 10 * sum(size**3 for size in sizes), subject, "Choose a smaller size.")
+    return form
+
+
+def weight_arrays(bits: int, profile: Mapping[int, bool]) -> dict[str, Any]:
+    return {"bits": bits, "levels": list(profile), "outputs": list(profile.values())}
+
+
+class WeightModel:
+    """One constraint for each block k and each positive and negative weight."""
+
+    def __init__(self, problem: Problem, profile: Mapping[int, bool]) -> None:
+        self.problem, self.form = problem, weight_form(problem.positions, profile)
+        self.function = weight_arrays(problem.positions, profile)
+
+    @cached_property
+    def cones(self) -> list[EntryCone]:
+        return list(map(self._cone, self.form.parts))
+
+    def _cone(self, part: Part) -> EntryCone:
+        form, cross = self.form, len(part.rows) * len(part.columns)
+        levels = form.entries + np.concatenate([part.rows, len(form.positives) + part.columns])
+        terms: list[tuple[Any, ...]] = [(np.ones(part.size), levels, cross + np.arange(part.size))]
+        for entries, coupling in form.terms(part):
+            at = np.flatnonzero(coupling.hint())
+            terms.append((coupling.hint().ravel()[at], entries.ravel()[at], at))
+        values, constraints, cells = map(np.concatenate, zip(*terms, strict=True))
+        x, y = np.divmod(np.arange(cross), len(part.columns))
+        shape = form.entries + len(form.profile), cross + part.size
+        return EntryCone(
+            part.size,
+            np.concatenate([x, np.arange(part.size)]),
+            np.concatenate([len(part.rows) + y, np.arange(part.size)]),
+            sparse.csr_array((values, (constraints, cells)), shape=shape),
+        )
+
+    def neighbours(self) -> AdversaryBound:
+        """Γ joins inputs that differ in one bit, which is already the best for a threshold."""
+        form, gamma = self.form, np.zeros(self.form.entries)
+        for a, b in np.argwhere(np.abs(form.positives[:, None] - form.negatives) == 1):
+            low, k = min(form.positives[a], form.negatives[b]), np.arange(form.depth[a, b] + 1)
+            gamma[form.first[a, b] + k] = np.sqrt((low - k + 1) * (form.n - k - low))
+        gamma[0] += not gamma.any()
+        return self._bound(gamma, None)
+
+    def candidates(self) -> Iterator[Candidate]:
+        targets = np.isin(np.arange(self.form.entries), self.form.first).astype(float)
+        for point in iterates(
+            minimax_program(self.cones, targets, np.ones(len(self.form.profile)))
+        ):
+            yield Candidate(point.value, point.gap, partial(self._prove, point))
+
+    def _prove(self, point: Iterate) -> AdversaryBound:
+        form, factors = self.form, [gram_factor(gram) for (gram,) in point.grams]
+        system = sparse.hstack([c.coefficients[: form.entries] for c in self.cones], format="csr")
+        least = spsolve((system @ system.T).tocsc(), form.shortfall(factors).hint())
+        least = np.append(least, np.zeros(len(form.profile)))
+        for i, (cone, part) in enumerate(zip(self.cones, form.parts, strict=True)):
+            extra = split(2 * cone.adjoint(least)[0][: len(part.rows), len(part.rows) :])
+            factors[i] = np.hstack([factors[i], np.vstack(extra)])
+        roots, cut = np.sqrt((-point.multipliers[form.entries :]).clip(1e-300)), len(form.positives)
+        scale = np.repeat(np.outer(roots[:cut], roots[cut:]), form.depth.ravel() + 1)
+        return self._bound(point.multipliers[: form.entries] / scale, factors)
+
+    def _bound(self, gamma: Floats, factors: list[Floats] | None) -> AdversaryBound:
+        upper, above = float(self.form.n), None
+        if factors:
+            proof = self.form.upper(factors)
+            if not proof.residual <= TOLERANCE:
+                raise CheckError(f"The reduced solution is off by {proof.residual:.3g}.")
+            upper, above = (
+                proof.value,
+                self.function | {f"factor_{i}": u for i, u in enumerate(factors)},
+            )
+        below = self.function | {"reduced_gamma": gamma}
+        return AdversaryBound(
+            self.problem, self.form.lower(gamma), upper, _METHOD, below=below, above=above
+        )

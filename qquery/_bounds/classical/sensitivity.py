@@ -1,0 +1,78 @@
+"""Sensitivity and block sensitivity."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from qquery._base.errors import LimitError
+from qquery._base.limits import require
+from qquery._base.runtime import check_time
+from qquery._base.types import Ints, Words
+from qquery._problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """An input with disjoint sets of positions: its sensitive blocks, or its one certificate.
+
+    >>> qquery.measures(qquery.or_(2)).sensitive_blocks
+    Blocks(input=(0, 0), blocks=((0,), (1,)))
+    """
+
+    input: tuple[int, ...]
+    blocks: tuple[tuple[int, ...], ...]
+
+
+def _minimal_blocks(problem: Problem, word: Words, value: int) -> list[int]:
+    """As bit masks, smallest first: the least sets of positions whose change can change the value."""
+    differ = problem.inputs[problem.outputs != value] != word
+    masks = np.unique(differ @ (1 << np.arange(problem.positions)))
+    masks, minimal = masks[np.argsort(np.bitwise_count(masks), kind="stable")], []
+    while len(masks):
+        minimal.append(int(masks[0]))
+        masks = masks[masks & masks[0] != masks[0]]
+    return minimal
+
+
+def _packing(blocks: list[int]) -> tuple[int, ...]:
+    """The most disjoint ones. The lowest position that is left is in one of them, or in none."""
+
+    @cache
+    def best(free: int) -> tuple[int, ...]:
+        check_time()
+        fitting = [block for block in blocks if block & free == block]
+        if not fitting:
+            return ()
+        lowest = min(block & -block for block in fitting)
+        using = ((block, *best(free & ~block)) for block in fitting if block & lowest)
+        return max([*using, best(free & ~lowest)], key=len)
+
+    return best(-1)
+
+
+def most_sensitive(problem: Problem, typical: Ints) -> tuple[Blocks, Blocks]:
+    """The witnesses of the sensitivity and of the block sensitivity, among the inputs `typical`."""
+    if problem.positions > 62:
+        raise LimitError("Block sensitivity is for at most 62 positions.")
+    require("steps", 20 * len(typical) * problem.inputs.size, "Block sensitivity")
+    single = packed = Blocks(tuple(problem.inputs[0].tolist()), ())
+    for z in typical:
+        word = problem.inputs[z]
+        blocks = _minimal_blocks(problem, word, problem.outputs[z])
+        ones = [block for block in blocks if block.bit_count() == 1]
+        if len(ones) > len(single.blocks):
+            single = _witness(word, ones)
+        wider = blocks[len(ones) :]
+        room = (problem.positions - len(ones)) // wider[0].bit_count() if wider else 0
+        if len(ones) + room > len(packed.blocks) and len(found := [*ones, *_packing(wider)]) > len(
+            packed.blocks
+        ):
+            packed = _witness(word, found)
+    return single, packed
+
+
+def _witness(word: Words, masks: list[int]) -> Blocks:
+    return Blocks(
+        tuple(word.tolist()), tuple(tuple(j for j in range(len(word)) if m >> j & 1) for m in masks)
+    )

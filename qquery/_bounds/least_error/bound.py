@@ -1,0 +1,99 @@
+"""Proven intervals for the least error and the least number of queries."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from qquery._base.closed_forms import closed_form
+from qquery._base.display import html_facts, interval
+from qquery._base.errors import CheckError
+from qquery._base.types import frozen
+from qquery._problems.problem import Problem
+
+
+def _read_only(arrays: Mapping[str, Any]) -> Mapping[str, Any]:
+    return MappingProxyType({name: frozen(np.asarray(value)) for name, value in arrays.items()})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ErrorBound:
+    """lower ≤ the least worst-case error of any quantum algorithm with this many queries ≤ upper.
+
+    >>> bound = qquery.least_error(qquery.triangle(3), 2)
+    >>> bound.lower <= 0.02 <= bound.upper
+    True
+    """
+
+    problem: Problem
+    queries: int
+    lower: float
+    upper: float
+    method: str
+    below: Mapping[str, Any] = field(default_factory=dict)
+    """The dual solution, as the arrays of a saved file."""
+    above: Mapping[str, Any] = field(default_factory=dict)
+    """The algorithm. Without one, `upper` is the error of learning the whole input."""
+
+    def __post_init__(self) -> None:
+        if self.lower > self.upper:
+            raise CheckError(f"The lower bound {self.lower} is above the upper bound {self.upper}.")
+        object.__setattr__(self, "below", _read_only(self.below))
+        object.__setattr__(self, "above", _read_only(self.above or {"queries": self.queries}))
+
+    @property
+    def witnesses(self) -> Mapping[str, Any]:
+        return {**self.below, **self.above}
+
+    def _repr_html_(self) -> str:
+        facts = {"queries": self.queries, "interval": interval(self.lower, self.upper, 8)}
+        guess = {"a guess": closed_form(self.lower, self.upper), "method": self.method}
+        return html_facts(f"Least error of {self.problem.name}", facts | guess)
+
+    def __repr__(self) -> str:
+        ends = interval(self.lower, self.upper, 9)
+        return f"<Least error of {self.problem.name} with {self.queries} queries in {ends}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class QueryBound:
+    """lower ≤ the least number of quantum queries that reach `error` ≤ upper.
+
+    >>> bound = qquery.least_queries(qquery.triangle(4))
+    >>> bound.lower, bound.upper, bound.optimal
+    (2, 2, True)
+    """
+
+    problem: Problem
+    error: float
+    lower: int
+    upper: int
+    too_few: ErrorBound | None
+    """It proves that `lower` − 1 queries err more."""
+    enough: ErrorBound
+    """It proves that `upper` queries do not."""
+    note: str = ""
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the count is settled."""
+        return self.lower == self.upper
+
+    @property
+    def witnesses(self) -> Mapping[str, Any]:
+        return {**(self.too_few.below if self.too_few else {}), **self.enough.above}
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "error": self.error,
+            "at least": self.lower,
+            "at most": self.upper,
+            "note": self.note,
+        }
+        return html_facts(f"Least quantum queries for {self.problem.name}", facts)
+
+    def __repr__(self) -> str:
+        count = self.lower if self.optimal else f"{self.lower} to {self.upper}"
+        return f"<Least queries for {self.problem.name} with error {self.error:.4g}: {count}>"

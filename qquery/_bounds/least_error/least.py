@@ -1,0 +1,242 @@
+"""The least error with a number of queries, and the least number for an error."""
+
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from qquery._base.display import interval
+from qquery._base.errors import InputError, LimitError
+from qquery._base.limits import require
+from qquery._base.runtime import Deadline, OutOfTime, Throttle, notice
+from qquery._bounds.adversary.bound import GRACE
+from qquery._bounds.adversary.solve import SOLVERS
+from qquery._bounds.least_error.bound import ErrorBound, QueryBound
+from qquery._bounds.least_error.compact import compact_search, least_work_qubits
+from qquery._bounds.least_error.model import ErrorModel, error_estimate
+from qquery._bounds.least_error.protocol import Protocol
+from qquery._checker.least_error import dual_bound, learning_bound
+from qquery._problems.problem import Problem
+
+TIME_LIMIT = 600.0
+ZERO = 1e-7
+"""An algorithm in floating point counts as exact when its error is proven to be at most this."""
+_GAP = 2e-10
+_CLOSE = 1e-5
+"""An interval that is narrower than this, and holds the target, is as good as the solver gets."""
+_WIDEST_UNFINISHED = 1500
+"""An unfinished solution has full rank. Past this many states its algorithm takes too long to prove."""
+_WORK_PER_STEP = 1000
+"""The limit `steps` counts slower steps than those of a matrix product."""
+
+
+def intended(error: float) -> Fraction:
+    """The fraction that a float such as 1/3 stands for."""
+    if not 0 <= error < 1:
+        raise InputError(f"The error must be at least 0 and below 1, not {error}.")
+    near = Fraction(error).limit_denominator(10**6)
+    return near if float(near) == error else Fraction(error)
+
+
+def _plain(problem: Problem, queries: int) -> ErrorBound:
+    upper = learning_bound(problem.positions, problem.alphabet, queries)
+    return ErrorBound(problem, queries, 0.0, upper, "learning the whole input")
+
+
+def _proven(
+    problem: Problem,
+    queries: int,
+    dual: dict[str, Any] | None,
+    protocol: Protocol | None,
+    method: str,
+) -> ErrorBound:
+    bound = replace(_plain(problem, queries), method=method)
+    if protocol and (upper := protocol.error(problem)) < bound.upper + ZERO:
+        bound = replace(bound, upper=upper, above=protocol.arrays)
+    if dual:
+        duals = [dual[f"dual_{s}"] for s in range(queries + 1)]
+        function = problem.inputs, problem.outputs, problem.alphabet
+        lower = dual_bound(*function, dual["input_weights"], duals, dual["by_terms"])
+        bound = replace(bound, lower=lower, below=dual)
+    return bound
+
+
+def solved_error(
+    problem: Problem, queries: int, deadline: Deadline, target: float | None = None
+) -> ErrorBound:
+    """With a `target`, only the side of it on which the error lies is proven."""
+    require(
+        "domain",
+        problem.domain.size,
+        f"The least error of {problem.name}",
+        "Choose a smaller size.",
+    )
+    needs = error_estimate(problem, queries)
+    subject, advice = (
+        f"The least error of {problem.name} with {queries} queries",
+        "Try fewer queries.",
+    )
+    require("memory", needs.memory, subject, advice)
+    require("steps", (needs.work + needs.proof) / _WORK_PER_STEP, subject, advice)
+    if target is not None and needs.seconds > 2 * deadline.left + GRACE:
+        raise OutOfTime(f"{subject} needs about {needs.seconds:.0f} seconds.")
+    proving, best, throttle = replace(needs, work=0).seconds, None, Throttle()
+    try:
+        with suppress(OutOfTime), Deadline(max(0.0, deadline.left - proving)).enforced(GRACE):
+            model = ErrorModel(problem, queries)
+            for point in model.iterates():
+                best = min(best or point, point, key=lambda each: each.gap)
+                throttle.report(
+                    f"least error with {queries} queries: near {point.value:.6f}",
+                    left=deadline.left,
+                )
+                if best.gap < _GAP or (target is not None and best.gap < (best.value - target) / 4):
+                    break
+    except KeyboardInterrupt:
+        if best is None or target is not None:
+            raise
+        notice("interrupted: proving the interval reached so far")
+    if best is None or proving > deadline.left + 2 * GRACE:
+        return _plain(problem, queries)
+    above = target is None or best.value <= target + 1e-6
+    widest = (problem.positions + 1) * model.spaces.spaces[max(0, queries - 1)].size
+    above = above and (best.gap < _CLOSE or widest <= _WIDEST_UNFINISHED)
+    below = target is None or best.value >= target - 1e-6
+    method = f"interior point on {model.count:,} constraints"
+    return _proven(
+        problem,
+        queries,
+        model.dual(best) if below else None,
+        model.protocol(best) if above else None,
+        method,
+    )
+
+
+def least_error(
+    problem: Problem, queries: int, *, solver: str = "auto", time_limit: float | None = TIME_LIMIT
+) -> ErrorBound:
+    """Prove an interval for the least worst-case error of any quantum algorithm with a given number of
+    queries.
+
+    Source: Barnum, Saks and Szegedy, Quantum query complexity and semi-definite programming (2003).
+
+    Args:
+        problem: The function to compute.
+        queries: The number of queries.
+        solver: "auto", or "scs" for the slower reference.
+        time_limit: The seconds after which the best result so far is returned. None is no limit.
+
+    Returns:
+        The interval, with a witness for each end.
+
+    Raises:
+        InputError: The count or the solver is not valid.
+        LimitError: The problem is past a limit.
+
+    >>> round(qquery.least_error(qquery.search(8), 1).upper, 6)  # Grover's 7/32
+    0.21875
+    """
+    if solver not in SOLVERS or queries < 0:
+        raise InputError(f"The queries must be at least 0, and the solver {' or '.join(SOLVERS)}.")
+    deadline = Deadline(time_limit)
+    require(
+        "domain",
+        problem.domain.size,
+        f"The least error of {problem.name}",
+        "Choose a smaller size.",
+    )
+    if queries >= problem.positions:
+        return _plain(problem, queries)
+    if solver == "auto":
+        return solved_error(problem, queries, deadline)
+    from qquery._bounds.least_error.textbook import textbook_witnesses
+
+    return _proven(
+        problem, queries, *textbook_witnesses(problem, queries, 1e-6, deadline), "cvxpy on SCS"
+    )
+
+
+def least_queries(
+    problem: Problem,
+    error: float = 1 / 3,
+    *,
+    time_limit: float | None = TIME_LIMIT,
+    compact: bool = True,
+) -> QueryBound:
+    """Prove an interval for the least number of queries that any quantum algorithm needs.
+
+    Where the SDP is out of reach, the upper end comes from a compact circuit, or from learning the
+    whole input (van Dam, quant-ph/9805006). Source: Barnum, Saks and Szegedy (2003).
+
+    Args:
+        problem: The function to compute.
+        error: The largest error allowed on any input. The error 0 counts as reached at 1e-7.
+        time_limit: The seconds after which the best result so far is returned. None is no limit.
+        compact: Whether to search for a compact circuit where the SDP is out of reach.
+
+    Returns:
+        The interval, with the bounds on the error that prove its ends.
+
+    Raises:
+        InputError: The error is out of range.
+        LimitError: The problem is past a limit.
+
+    >>> qquery.least_queries(qquery.parity(4), 0).upper
+    2
+    """
+    wanted, deadline = intended(error), Deadline(time_limit)
+    require(
+        "domain",
+        problem.domain.size,
+        f"The least count for {problem.name}",
+        "Choose a smaller size.",
+    )
+    most = next(t for t in range(problem.positions + 1) if _plain(problem, t).upper <= wanted)
+    too_few, enough, notes = None, _plain(problem, most), []
+    for queries in range(most):
+        try:
+            bound = solved_error(problem, queries, deadline, error)
+            if bound.lower <= wanted and bound.upper > (wanted or ZERO) and not deadline.passed:
+                bound = solved_error(problem, queries, deadline)  # one side alone did not decide it
+        except LimitError:
+            notes.append(f"the SDP for {queries} queries is out of reach")
+            if compact:
+                enough = (
+                    _by_compact_circuit(problem, range(queries, most), error, deadline) or enough
+                )
+            break
+        if bound.lower > wanted:
+            too_few = bound
+        elif bound.upper <= (wanted or ZERO):
+            enough = bound
+            notes += [] if wanted else [f"no error means one of at most {bound.upper:.1e}"]
+            break
+        elif bound.below:
+            notes.append(_why_undecided(bound, error))
+        else:
+            notes.append("the time limit passed")
+            break
+    lower = too_few.queries + 1 if too_few else 0
+    return QueryBound(problem, error, lower, enough.queries, too_few, enough, "; ".join(notes))
+
+
+def _why_undecided(bound: ErrorBound, error: float) -> str:
+    subject = f"the least error for t = {bound.queries}"
+    if bound.upper - bound.lower < _CLOSE:
+        return f"{subject} is too close to {error:.6g} to call"
+    return f"{subject} is known only to lie in {interval(bound.lower, bound.upper)}"
+
+
+def _by_compact_circuit(
+    problem: Problem, counts: range, error: float, deadline: Deadline
+) -> ErrorBound | None:
+    for queries in counts[:3] if error else ():
+        with suppress(LimitError):
+            work_qubits = max(2, least_work_qubits(problem))
+            found = compact_search(
+                problem, queries, work_qubits, deadline.part(0.45), enough=0.98 * error
+            )
+            if found.error <= error:
+                bound = _proven(problem, queries, None, found.protocol(), "a compact circuit")
+                return bound if bound.upper <= intended(error) else None
+    return None

@@ -1,0 +1,153 @@
+"""A cone of matrices that commute with a permutation group, held as its blocks.
+
+An invariant matrix is known from one row of each orbit, its anchors. So the blocks meet the
+constraints through those rows alone, and the Schur complement needs W·A_i·W only in those rows.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from qquery._base.runtime import check_time
+from qquery._base.types import Floats, Ints
+from qquery._problems.symmetry.anchored import Anchored
+
+
+@dataclass(frozen=True)
+class _Panel:
+    """The anchors of one part, and the constraints that have entries in their rows."""
+
+    anchors: Ints
+    used: Ints
+    gather: Any
+    """From the gathered columns to (constraint, anchor)."""
+
+
+class InvariantCone:
+    """Row i of the sparse `coefficients` is constraint i's combination of X[rows, columns].
+
+    The permutations must fix every constraint. `parts` groups the coordinates into unions of
+    orbits, such that each constraint touches few of them.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        rows: Ints,
+        columns: Ints,
+        coefficients: Any,
+        generators: list[Ints],
+        parts: Ints,
+    ) -> None:
+        self.size, self._parts, self._entries = size, parts, (rows, columns, coefficients)
+        self._basis = Anchored(size, generators)
+        self._orbits, self._anchors = self._basis.orbits, self._basis.anchors
+        counts = np.bincount(self._orbits)
+        own = np.flatnonzero(self._anchors[self._orbits[rows]] == rows)
+        self._cells = self._orbits[rows[own]], columns[own]
+        self._weighted = sparse.csr_array(coefficients.tocsc()[:, own] * counts[self._cells[0]])
+
+    @property
+    def sizes(self) -> list[int]:
+        return [block.size for block in self._basis.shapes]
+
+    @property
+    def multiplicities(self) -> list[int]:
+        return [block.copies for block in self._basis.shapes]
+
+    def apply(self, blocks: Sequence[Floats]) -> Floats:
+        return np.asarray(self._weighted @ self._basis.rows(blocks)[self._cells])
+
+    def adjoint(self, multipliers: Floats) -> list[Floats]:
+        rows = np.zeros((self.size, len(self._anchors)))
+        rows[self._cells[::-1]] = self._weighted.T @ multipliers
+        return self._basis.blocks(rows.T)
+
+    def symmetrised(self, blocks: Sequence[Floats]) -> list[Floats]:
+        pairs = zip(self._basis.shapes, blocks, strict=True)
+        return [shape.structured(matrix) for shape, matrix in pairs]
+
+    def whole(self, blocks: Sequence[Floats]) -> Floats:
+        """The matrix in its own coordinates."""
+        matrix = self._basis.rows(blocks).ravel()[self._basis.sources(np.arange(self.size))]
+        return (matrix + matrix.T) / 2
+
+    @cached_property
+    def _gathered(self) -> tuple[Ints, Ints]:
+        """The columns that hold entries off the diagonal, and the sources of their cells."""
+        number, columns = self._cells
+        needed = np.isin(self._orbits, self._orbits[columns[columns != self._anchors[number]]])
+        return np.flatnonzero(needed), np.ascontiguousarray(
+            self._basis.sources(np.flatnonzero(needed)).T
+        )
+
+    @cached_property
+    def _panels(self) -> list[_Panel]:
+        """A diagonal cell's column is its anchor's own row, which follows the gathered ones."""
+        entries, gathered = self._weighted.tocoo(), self._gathered[0]
+        number, column = (cell[entries.col] for cell in self._cells)
+        source = np.where(
+            column == self._anchors[number],
+            len(gathered) + number,
+            np.searchsorted(gathered, column),
+        )
+        part_of, panels = self._parts[self._anchors[number]], []
+        for part in np.unique(part_of):
+            own = part_of == part
+            anchors, anchor = np.unique(number[own], return_inverse=True)
+            used, constraint = np.unique(entries.row[own], return_inverse=True)
+            shape = len(used) * len(anchors), len(gathered) + len(self._anchors)
+            cells = constraint * len(anchors) + anchor, source[own]
+            panels.append(
+                _Panel(anchors, used, sparse.csr_array((entries.data[own], cells), shape))
+            )
+        return panels
+
+    @cached_property
+    def _halves(self) -> list[tuple[Ints | slice, Ints, Any]]:
+        """For each part: its coordinates t, the constraints i there, and A_i[s, t] as ((i, t), s)."""
+        rows, columns, coefficients = self._entries
+        entries = coefficients.tocoo()
+        constraint, values = np.tile(entries.row, 2), np.tile(entries.data / 2, 2)
+        s = np.concatenate([rows[entries.col], columns[entries.col]]).astype(np.int32)
+        t = np.concatenate([columns[entries.col], rows[entries.col]]).astype(np.int32)
+        part_of = self._parts[t]
+        order = np.argsort(part_of, kind="stable")
+        halves: list[tuple[Ints | slice, Ints, Any]] = []
+        for own in np.split(order, np.flatnonzero(np.diff(part_of[order])) + 1):
+            members = np.flatnonzero(self._parts == part_of[own[0]])
+            used = np.flatnonzero(np.bincount(constraint[own]))
+            cells = np.searchsorted(used, constraint[own]) * len(members) + np.searchsorted(
+                members, t[own]
+            )
+            matrix = sparse.csr_array(
+                (values[own], (cells, s[own])), (len(used) * len(members), self.size)
+            )
+            together = np.ptp(members) < len(members)
+            halves.append(
+                (slice(members[0], members[-1] + 1) if together else members, used, matrix)
+            )
+        return halves
+
+    def add_schur(self, schur: Floats, scalings: Sequence[Floats]) -> None:
+        rows = np.ascontiguousarray(self._basis.rows(self.symmetrised(scalings), 0.5))
+        gathered = np.vstack([rows.ravel()[self._gathered[1]], rows])
+        pieces = [np.ascontiguousarray(gathered[:, members]) for members, _, _ in self._halves]
+        for panel in self._panels:
+            check_time()
+            first, left = panel.used[0], np.ascontiguousarray(rows[panel.anchors].T)
+            products = np.zeros((len(schur) - first, len(panel.used)))
+            for piece, (_, used, matrix) in zip(pieces, self._halves, strict=True):
+                skipped = used.searchsorted(first)  # the upper triangle is enough
+                width = piece.shape[1]
+                if skipped < len(used):
+                    half = (matrix @ left)[skipped * width :].reshape(-1, width, len(panel.anchors))
+                    right = (panel.gather @ piece).reshape(len(panel.used), -1)
+                    products[used[skipped:] - first] += (
+                        half.swapaxes(1, 2).reshape(len(half), -1) @ right.T
+                    )
+            schur[panel.used, first:] += products.T

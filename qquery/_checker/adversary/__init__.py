@@ -1,0 +1,1 @@
+"""The proofs of the adversary bound from matrices, vectors and decision trees."""

@@ -1,0 +1,113 @@
+"""The adversary bound from above, by a decision tree with costs on its edges.
+
+A positive and a negative input part at exactly one vertex, where they differ in the symbol that it
+reads. So give each vertex coordinates of its own. One symbol there is its guess. A positive input
+gets a vector of squared length α if it has that symbol, and P if not. A negative one gets β or N.
+The inner products between different symbols can all be 1 exactly when
+
+    α·N ≥ 1,   P·β ≥ 1   and   P·N ≥ 1,
+
+because these three pairs form a path, whose angles can be chosen one after another. A condition is
+not needed where no two inputs meet it. The objective is √(W1·W0), where W1 and W0 are the dearest
+paths to a leaf of each value. Sources: Beigi and Taghavi, arXiv:1905.13095; Cornelissen, Mande and
+Patro, arXiv:2203.02968.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qquery._base.errors import CheckError
+from qquery._base.types import Bools, Floats, Ints, Words
+from qquery._checker.graphs.flows import complexity_bound
+
+NEGATIVE, POSITIVE, UNREACHED = -1, -2, -3
+"""The children that are leaves."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """Vertex 0 is the root, and the vertices are numbered level by level."""
+
+    positions: Ints
+    children: Ints
+    """The vertex that follows each vertex when each symbol is read."""
+
+    @cached_property
+    def levels(self) -> list[slice]:
+        inner = self.children[self.children >= 0]
+        if not len(self.positions) or not np.array_equal(inner, np.arange(1, len(self.positions))):
+            raise CheckError("The tree's vertices are not numbered level by level.")
+        levels = [slice(0, 1)]
+        while count := int((self.children[levels[-1]] >= 0).sum()):
+            levels.append(slice(levels[-1].stop, levels[-1].stop + count))
+        if levels[-1].stop != len(self.positions):
+            raise CheckError("Some of the tree's vertices are not below its root.")
+        return levels
+
+    def dearest_below(self, costs: Floats, leaf: int) -> Floats:
+        """For each vertex and symbol, the dearest path from there to such a leaf, or −∞."""
+        dearest = np.where(self.children == leaf, costs, -np.inf)
+        for level, below in reversed(list(zip(self.levels, self.levels[1:], strict=False))):
+            inner = self.children[level] >= 0
+            dearest[level][inner] = costs[level][inner] + dearest[below].max(1)
+        return dearest
+
+    def leads_to(self, leaf: int) -> Bools:
+        return np.asarray(self.dearest_below(np.zeros(self.children.shape), leaf) == 0)
+
+
+def check_tree(tree: Tree, words: Words, values: Bools, others_positive: bool) -> None:
+    """That the tree computes the function: on these words, and perhaps with the value 1 on all others."""
+    q, rows = tree.children.shape[1], np.arange(len(words))
+    at, read = np.zeros(len(words), int), np.zeros(words.shape, bool)
+    ends = np.zeros(len(words), int)
+    for _ in tree.levels:
+        positions = tree.positions[at]
+        read[rows, positions], ends[rows] = True, at * q + words[rows, positions]
+        at = tree.children.ravel()[ends[rows]]
+        rows, at = rows[at >= 0], at[at >= 0]
+    if (tree.children.ravel()[ends] != np.where(values, POSITIVE, NEGATIVE)).any():
+        raise CheckError("The tree gives a wrong value on some input.")
+    if others_positive:
+        _, first, counts = np.unique(ends[~values], return_index=True, return_counts=True)
+        whole = float(q) ** (~read[~values][first]).sum(1) == counts
+        if not whole.all() or np.isin(tree.children, (NEGATIVE, UNREACHED)).sum() != len(counts):
+            raise CheckError("A positive input does not reach a leaf with the value 1.")
+
+
+@dataclass(frozen=True)
+class Meetings:
+    """At each vertex, which of the three conditions some pair of inputs needs."""
+
+    guessing_positive: Bools
+    guessing_negative: Bools
+    neither_guessing: Bools
+
+    @classmethod
+    def of(cls, positive: Bools, negative: Bools, guessed: Bools) -> "Meetings":
+        """From where each value is found below each vertex and symbol, and which symbol is the guess."""
+        ones, zeros = (positive & ~guessed).sum(1), (negative & ~guessed).sum(1)
+        pairs = ones * zeros - (positive & negative & ~guessed).sum(1)
+        return cls(positive[guessed] & (zeros > 0), negative[guessed] & (ones > 0), pairs > 0)
+
+
+def tree_bound(tree: Tree, guesses: Ints, costs: Floats) -> float:
+    """`costs` has the row (α, P, β, N) for each vertex."""
+    guessed = np.arange(tree.children.shape[1]) == guesses[:, None]
+    meet = Meetings.of(tree.leads_to(POSITIVE), tree.leads_to(NEGATIVE), guessed)
+    alpha, p, beta, n = costs.T
+    conditions = (
+        (meet.guessing_positive, alpha * n),
+        (meet.guessing_negative, p * beta),
+        (meet.neither_guessing, p * n),
+    )
+    if (costs < 0).any() or any((product[needed] <= 1).any() for needed, product in conditions):
+        raise CheckError("At some vertex of the tree, two costs multiply to less than 1.")
+    rounding = 1 + (len(tree.levels) + 1) * 2.0**-52
+    dearest = (
+        tree.dearest_below(np.where(guessed, own[:, None], other[:, None]), leaf)[0].max()
+        for own, other, leaf in ((alpha, p, POSITIVE), (beta, n, NEGATIVE))
+    )
+    return complexity_bound(*(max(0.0, float(total)) * rounding for total in dearest))

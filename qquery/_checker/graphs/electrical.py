@@ -1,0 +1,110 @@
+"""Electrical networks: potentials from conductances."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import cg, splu
+
+from qquery._base.errors import CheckError
+from qquery._base.types import Bools, Floats, Ints
+
+_DIRECT_NODES = 3000
+_WIRE_RATIO = 1e7
+"""Contracting edges that are this much heavier than the rest adds under 1e-7 to the energy."""
+
+
+def laplacian_solver(laplacian: Any, direct: bool) -> Callable[[Floats], Floats]:
+    """Solves with a positive definite matrix: by its sparse factors, or by conjugate gradients."""
+    scaled = sparse.csc_array(laplacian, copy=True)
+    factors = scaled.diagonal() ** -0.5
+    scaled.data *= factors[scaled.indices] * factors.repeat(np.diff(scaled.indptr))
+
+    def scale(vectors: Floats) -> Floats:
+        return np.asarray((vectors.T * factors).T)
+
+    if direct:
+        options = {"SymmetricMode": True}
+        solve = splu(scaled, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
+        return lambda current: scale(solve(scale(current)))
+
+    def iterate(current: Floats) -> Floats:
+        return np.asarray(cg(scaled.T, current, rtol=1e-14)[0])
+
+    return lambda current: scale(np.apply_along_axis(iterate, 0, scale(current)))
+
+
+def _laplacian(tails: Ints, heads: Ints, conductances: Floats, free: Ints, size: int) -> Any:
+    """Its rows and columns at the free nodes."""
+    place = np.full(size, -1, np.int32)
+    place[free] = own = np.arange(len(free), dtype=np.int32)
+    degrees = np.bincount(tails, conductances, size) + np.bincount(heads, conductances, size)
+    inner = (place[tails] >= 0) & (place[heads] >= 0)
+    first, second, between = place[tails[inner]], place[heads[inner]], -conductances[inner]
+    cells = np.concatenate([own, first, second]), np.concatenate([own, second, first])
+    return sparse.csc_array((np.concatenate([degrees[free], between, between]), cells))
+
+
+def _network_solver(
+    tails: Ints, heads: Ints, conductances: Floats, sources: Ints, grounded: Bools
+) -> Callable[[Floats], Floats]:
+    """Make the function that takes the currents which enter the nodes to their potentials."""
+    size, live = len(grounded), conductances > 0
+    tails, heads, conductances = tails[live], heads[live], conductances[live]
+    links = sparse.csr_array((conductances, (tails, heads)), shape=(size, size))
+    _, part = connected_components(links, directed=False)
+    if not np.isin(part[sources], part[grounded]).all():
+        raise CheckError("No path leads from the root to a label that holds a certificate.")
+    free = np.flatnonzero(~grounded & np.isin(part, part[sources]))
+    if not len(free):
+        return np.zeros_like
+    laplacian = _laplacian(tails, heads, conductances, free, size)
+    solve = laplacian_solver(laplacian, np.bincount(part[free]).max() <= _DIRECT_NODES)
+    return lambda current: np.bincount(free, solve(current[free]), size).astype(float)
+
+
+def potentials(
+    tails: Ints, heads: Ints, conductances: Floats, sources: Ints, grounded: Bools
+) -> Floats:
+    """The potentials when a unit current enters at each source and leaves at grounded nodes."""
+    current = np.isin(np.arange(len(grounded)), sources).astype(float)
+    return _network_solver(tails, heads, conductances, sources, grounded)(current)
+
+
+def unit_flows(
+    tails: Ints, heads: Ints, conductances: Floats, sources: Ints, grounded: Bools
+) -> Floats:
+    """The currents on the edges when a unit enters at each source.
+
+    Edges that are far heavier than all the others would swamp those in the Laplacian. So they are
+    contracted first, and then carry whatever the lighter edges leave at their ends.
+    """
+    size, values = len(grounded), np.unique(conductances[conductances > 0])
+    entering = np.isin(np.arange(size), sources).astype(float)
+    gaps = np.flatnonzero(values[1:] > _WIRE_RATIO * values[:-1])
+    if not len(gaps):
+        return _currents(tails, heads, conductances, entering, grounded)
+    wire = conductances > values[gaps[-1]]
+    links = sparse.coo_array((np.ones(wire.sum()), (tails[wire], heads[wire])), (size, size))
+    node = connected_components(links, directed=False)[1]
+    earthed = np.bincount(node, grounded) > 0
+    light = conductances * (node[tails] != node[heads])
+    flow = _currents(node[tails], node[heads], light, np.bincount(node, entering), earthed)
+    entering += np.bincount(heads, flow, size) - np.bincount(tails, flow, size)
+    pinned = grounded.copy()
+    pinned[np.unique(node, return_index=True)[1][~earthed]] = True
+    return flow + _currents(tails, heads, conductances * wire, entering, pinned)
+
+
+def _currents(
+    tails: Ints, heads: Ints, conductances: Floats, entering: Any, grounded: Bools
+) -> Floats:
+    """They are corrected twice for what rounding leaves at the nodes."""
+    solve = _network_solver(tails, heads, conductances, np.flatnonzero(entering), grounded)
+    size, flow = len(grounded), np.zeros(len(tails))
+    for _ in range(3):
+        voltage = solve(entering + np.bincount(heads, flow, size) - np.bincount(tails, flow, size))
+        flow += conductances * (voltage[tails] - voltage[heads])
+    return flow

@@ -1,0 +1,121 @@
+"""The cost of a certificate tree in closed form.
+
+At level l a negative input pays for at most B_l reads, and a positive one sends a flow with
+Σ p² ≤ E_l. Adaptive weights √(E_l/B_l) then give the complexity Σ √(E_l·B_l).
+
+Over bits a negative input pays at most once on each path, where it leaves it. Let P_l = B_l·w_l
+rise with l, and let at most the share s_l of the paths be followed past the level l. Then it pays
+at most Σ (s_(l−1) − s_l)·P_l. The best P_l is √(E_l·B_l / (s_(l−1) − s_l)), once neighbouring levels
+are pooled until that rises. With no knowledge of the shares, the complexity is √(Σ E_l·B_l).
+"""
+
+import math
+import operator
+from dataclasses import dataclass
+from itertools import accumulate, pairwise, permutations
+from typing import NamedTuple
+
+from qquery._checker.graphs.extremal import entered_shares
+from qquery._checker.graphs.flows import Cost
+from qquery._problems.structures.identity import Identity
+from qquery._problems.structures.pattern import Pattern
+
+_ROUNDING = 1 + 1e-13
+"""More than the few dozen roundings of positive numbers in one cost."""
+_LEAST_SHARE = 1e-12
+"""Keeps the weight of a level finite where no negative input can leave a path."""
+
+
+class _Pool(NamedTuple):
+    """Neighbouring levels that share one P."""
+
+    levels: int
+    load: float
+    leaving: float
+
+    @property
+    def paid(self) -> float:
+        return math.sqrt(self.load / self.leaving)
+
+
+@dataclass(frozen=True)
+class Levels:
+    reads: list[float]
+    energies: list[float]
+    extended: bool
+    shares: tuple[float, ...] = ()
+    """The s_l, as far as they are known."""
+
+    @property
+    def _leaving(self) -> list[float]:
+        """s_(l−1) − s_l. No negative input follows a path to its end."""
+        inner = len(self.reads) - 1
+        shares = [1.0, *[*self.shares, *[1.0] * inner][:inner], 0.0]
+        return [before - after for before, after in pairwise(accumulate(shares, min))]
+
+    @property
+    def weights(self) -> list[float]:
+        pairs = list(zip(self.energies, self.reads, strict=True))
+        if not self.extended:
+            return [math.sqrt(energy / reads) for energy, reads in pairs]
+        pools: list[_Pool] = []
+        for (energy, reads), leaving in zip(pairs, self._leaving, strict=True):
+            pool = _Pool(1, energy * reads, max(leaving, _LEAST_SHARE / self.reads[-1]))
+            while pools and pools[-1].paid >= pool.paid:
+                pool = _Pool(*map(operator.add, pool, pools.pop()))
+            pools.append(pool)
+        paid = [pool.paid for pool in pools for _ in range(pool.levels)]
+        return [total / reads for total, reads in zip(paid, self.reads, strict=True)]
+
+    def cost_with(self, c0: float) -> Cost:
+        c1 = sum(e / w for e, w in zip(self.energies, self.weights, strict=True))
+        return Cost(c0 * _ROUNDING, c1 * _ROUNDING)
+
+    @property
+    def cost(self) -> Cost:
+        """The two costs, where all vertices of a level have as many children."""
+        paid = [weight * reads for weight, reads in zip(self.weights, self.reads, strict=True)]
+        if not self.extended:
+            return self.cost_with(sum(paid))
+        return self.cost_with(sum(map(operator.mul, self._leaving, accumulate(paid, max))))
+
+
+def placed_vertices(pattern: Pattern) -> list[list[str]]:
+    """The vertices that each cell of the reading order and those before it touch."""
+    cells = pattern.reading_order()
+    return [
+        list(dict.fromkeys(v for cell in cells[:k] for v in cell[:2]))
+        for k in range(1, len(cells) + 1)
+    ]
+
+
+def pattern_levels(pattern: Pattern, n: int) -> Levels:
+    """The tree has a path for each way to place the pattern, and a flow uses all for one copy."""
+    names, placed = pattern.vertices, placed_vertices(pattern)
+
+    def copy(places: tuple[int, ...]) -> set[tuple[int, int]]:
+        return set(pattern.slots(len(names), dict(zip(names, places, strict=True))))
+
+    own = copy(tuple(range(len(names))))
+    ways = [places for places in permutations(range(len(names))) if copy(places) == own]
+    starts = [{tuple(way[names.index(v)] for v in first) for way in ways} for first in placed]
+    bits = all(edge.colour <= 1 for edge in pattern.edges)
+    return Levels(
+        [float(math.perm(n, len(first))) for first in placed],
+        [1 / len(found) for found in starts],
+        bits,
+        tuple(entered_shares(pattern, n)),
+    )
+
+
+def identity_levels(law: Identity, n: int) -> Levels:
+    """One cell for each product. A table agrees with one path for each value of the variables."""
+    reads = [float(n) ** count for count in law.variables_used()]
+    return Levels(reads, [1.0] * len(reads), extended=False)
+
+
+def tree_cost(origin: Pattern | Identity, n: int) -> Cost:
+    """A bound on the cost of the certificate tree at any size, without building it."""
+    if isinstance(origin, Identity):
+        return identity_levels(origin, n).cost
+    return pattern_levels(origin, n).cost if n >= origin.order else Cost(0.0, 0.0)

@@ -1,0 +1,216 @@
+"""Reading truth tables."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from qquery._base.errors import InputError
+from qquery._base.limits import require
+from qquery._base.paths import PathName, naming
+from qquery._files.readers.archives import extension_of
+from qquery._files.readers.comments import content_lines
+from qquery._files.readers.functions.logic import read_blif, read_cnf
+from qquery._files.readers.functions.pla import read_pla
+from qquery._files.readers.functions.polynomials import looks_algebraic, read_algebra
+from qquery._files.readers.functions.rows import Choices, outputs_after_bar, read_rows
+from qquery._files.readers.functions.sboxes import looks_sbox, read_sbox
+from qquery._files.readers.functions.values import (
+    Table,
+    bit_string,
+    has_a_line_for_each_output,
+    is_bit_string,
+    value_list,
+)
+from qquery._files.readers.grid import (
+    Row,
+    read_grid,
+    skipped,
+    title_count,
+    truth,
+    usual_width,
+    without_margin,
+)
+from qquery._files.readers.literals import MAPPING, read_literals
+from qquery._files.readers.nested import nested_grids
+from qquery._files.readers.text import (
+    Reading,
+    as_typed,
+    choose_format,
+    counted,
+    read_text,
+    refuse_unused,
+)
+from qquery._files.readers.typeset import untypeset
+from qquery._problems.problem import Problem
+
+_MARKS = {
+    "cnf": r"^[^\w\n]{0,40}p\W+cnf\b",
+    "blif": r"^[^\w\n]{0,40}\.(names|inputs)\b",
+    "pla": r"^[^\w\n]{0,40}\.[io]\b",
+    "json": MAPPING,
+    "list": r"\A[^][{}]*+[\[{][^][{}]*+[]}](?:[^][{}\d]|(?<=int)\d+)*+\Z|\A\s*\([\w\s,]*\)\s*\Z",
+}
+_EXTENSIONS = {".cnf": "cnf", ".blif": "blif", ".pla": "pla", ".anf": "anf"}
+FORMATS = ("rows", "index", "bits", "sbox", "anf", "formula", *_MARKS)
+
+
+def read_truth_table(
+    path: PathName,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    inputs: Sequence[str] | None = None,
+    output: str | None = None,
+) -> Reading[Problem]:
+    """The function in a file, or on standard input for "-", as the reading's one item.
+
+    Args:
+        path: The file, which may be packed by gzip, bzip2 or xz.
+        format: The format's name, in place of recognising it.
+        encoding: The text encoding, where it is not UTF-8 and the file does not say.
+        inputs: The columns that hold the input, by name or by number from 1.
+        output: The column, line or bit that holds the value, by name or by number from 1.
+
+    Returns:
+        The function as the one entry of `items`, with notes on all that was assumed or left out.
+
+    Raises:
+        InputError: The file is damaged or ambiguous, or an option does not apply to it.
+
+    >>> _ = open("xor.txt", "w").write("00 0\\n01 1\\n10 1\\n11 0")
+    >>> print(qquery.read_truth_table("xor.txt"))
+    truth table: a total function on 4 inputs of 2 bits
+    """
+    form = choose_format(format, FORMATS)
+    with naming(path):
+        text, notes = read_text(path, encoding)
+        form = form or _recognised(as_typed(text), extension_of(path))
+        text = text if form == "json" else as_typed(text)
+        if form not in _MARKS:
+            text = untypeset(text, notes)
+        reading = _read(text, Choices(form, inputs, output))
+        problem = Problem.from_table(
+            reading.items[0], name="standard input" if str(path) == "-" else str(path)
+        )
+    whole = problem.domain_size == problem.alphabet**problem.positions
+    summary = (
+        f"a {'total' if whole else 'partial'} function on {counted(problem.domain_size, 'input')} of "
+        f"{counted(problem.positions, 'bit' if problem.alphabet == 2 else 'symbol')}"
+    )
+    if problem.values != (0, 1):
+        summary += f", with {counted(len(problem.values), 'value')}"
+    return Reading(reading.format, [problem], notes + reading.notes, summary)
+
+
+def _recognised(text: str, extension: str) -> str | None:
+    """By a keyword outside the comments, or else by an extension that only one format has."""
+    content = "\n".join(line for _, line in content_lines(text))
+    marked = (name for name, mark in _MARKS.items() if re.search(mark, content, re.I | re.M))
+    form = next(marked, None)
+    if form in (None, "list") and extension in _EXTENSIONS:
+        return _EXTENSIONS[extension]
+    is_typeset = form == "list" and ("\\begin" in content or "|" in content)
+    return None if is_typeset else form
+
+
+def _read(text: str, choices: Choices) -> Reading[Table]:
+    form = choices.form
+    if form == "json":
+        return _mapping(read_literals(text), choices)
+    if form == "sbox" or (form in (None, "list") and looks_sbox(text, choices)):
+        refuse_unused("an S-box", inputs=choices.inputs)
+        return read_sbox(text, choices.output)
+    is_algebra = form in ("anf", "formula") or (not form and looks_algebraic(text))
+    if form not in _MARKS and not is_algebra:
+        return _grid(text, choices)
+    refuse_unused(form or "a formula", inputs=choices.inputs)
+    if is_algebra:
+        return read_algebra(text, form, choices.output)
+    if form == "pla":
+        return Reading("PLA", [dict(read_pla(text, choices.output))])
+    if form == "blif":
+        return read_blif(text, choices.output)
+    refuse_unused("a file with one output", output=choices.output)
+    if form == "cnf":
+        return read_cnf(text)
+    text = text if re.search(r"[\[{]", text) else f"[{text.strip().strip('()')}]"
+    return value_list([row for rows in nested_grids(text, []) for row in rows])
+
+
+def _mapping(values: list[Any], choices: Choices) -> Reading[Table]:
+    """{"01": 1, ...}, or the one such mapping or list of values inside a wrapper."""
+    if len(values) == 1 and isinstance(value := values[0], dict):
+        inner = [
+            item
+            for key, item in value.items()
+            if isinstance(item, dict | list) and not re.search("(?i)input|var|name", key)
+        ]
+        if inner and choices.output in value:
+            return _mapping([value[choices.output]], replace(choices, output=None))
+        if inner:
+            return _mapping(inner, choices)
+        refuse_unused("a map from inputs to values", inputs=choices.inputs, output=choices.output)
+        rows = [Row(at, [key, str(item)]) for at, (key, item) in enumerate(value.items(), 1)]
+        if rows and all(re.fullmatch(r"[\d\s,\[\]]+", row.cells[0]) for row in rows):
+            return read_rows([], rows, 0, Choices(None, None, None))
+    elif len(values) == 1 and not any(isinstance(item, dict | list) for item in values[0]):
+        return _read(f"[{', '.join(map(str, values[0]))}]", replace(choices, form="list"))
+    raise InputError(
+        "JSON needs one map from inputs to values, or one list of values. If it has several, "
+        "choose one with --output."
+    )
+
+
+def _heads_a_whole_table(rows: list[Row]) -> bool:
+    """Whether the first row is no row of bits, and those below list every input of bits once."""
+    top, *rest = rows
+    width = len([cell for cell in top.cells if cell])
+    inputs = {tuple(row.cells[-width:-1]) for row in rest}
+    is_whole = len(rest) == len(inputs) == 2 ** (width - 1) > 2
+    bits = all(truth(cell) is not None for row in rest for cell in row.cells[-width:])
+    return is_whole and bits and any(truth(cell) is None for cell in top.cells)
+
+
+def _grid(text: str, choices: Choices) -> Reading[Table]:
+    require("domain", text.count("\n") // 2, "The table")  # every other line may be blank
+    if re.search(r"\[\s*\[", text):
+        notes: list[str] = []
+        rows, *others = nested_grids(text, notes)
+        if others or notes:
+            raise InputError(
+                "It holds several lists. A function is one list of values, or of rows."
+            )
+    else:
+        rows = read_grid(re.sub(r"(?m)(?<=[\w)\]]) ?(->|=>|→|:|=) ?(?=\w+[ \t]*$)", " ", text))
+    titles = title_count(rows)
+    last = rows[titles - 1].cells
+    if titles and len(last) == usual_width(rows) and truth(last[-1]) is not None:
+        titles -= last[-1].lower() not in ("f", "y")  # a row of rare symbols, and no header
+    while (
+        titles
+        and re.fullmatch(r"[01]+|0x\w+", rows[titles - 1].cells[0])
+        and (rows[titles - 1].cells[0] != "0" or len(rows[titles - 1].cells) == usual_width(rows))
+    ):
+        titles -= 1  # a row whose value is a name
+    titles = titles or int(_heads_a_whole_table(rows))
+    data = without_margin(rows[titles:])
+    bits = is_bit_string(data) or has_a_line_for_each_output(data)
+    if choices.form == "bits" or (not choices.form and bits):
+        flat = [cell for row in data for cell in row.cells]
+        worded = len(flat) > 1 and any(cell not in "01-*xX?" for cell in flat if len(cell) == 1)
+        refuse_unused(
+            "a list of values", inputs=choices.inputs, output=choices.output if worded else None
+        )
+        reading = value_list(data) if worded else bit_string(data, choices.output)
+    elif not choices.form and (len(data) == 1 < len(data[0].cells) - 2 or usual_width(data) == 1):
+        if any(truth(row.cells[0]) is None for row in data):
+            raise InputError("It is neither rows of an input and its value, nor a list of values.")
+        refuse_unused("a list of values", inputs=choices.inputs, output=choices.output)
+        reading = value_list(data)
+    else:
+        lines = text.split("\n")
+        barred = outputs_after_bar([lines[row.line - 1] for row in data])
+        reading = read_rows(rows[titles - 1].cells if titles else [], data, barred, choices)
+    reading.notes[:0] = skipped(rows[:titles])
+    return reading

@@ -1,0 +1,285 @@
+"""Graph files without a keyword: which readers have evidence for one."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from qquery._base.errors import InputError, LimitError
+from qquery._base.limits import limit
+from qquery._base.paths import shown
+from qquery._files.readers.comments import content_lines
+from qquery._files.readers.graphs.by_name import (
+    colon_lists,
+    could_be_lgl,
+    looks_lgl,
+    read_lgl,
+    read_tgf,
+)
+from qquery._files.readers.graphs.by_position import (
+    nearly_lad,
+    nearly_metis,
+    nested_neighbours,
+    read_lad,
+    read_metis,
+    says_neighbours,
+)
+from qquery._files.readers.graphs.counted import read_matrix_market
+from qquery._files.readers.graphs.edge_lists import Readings, list_readings
+from qquery._files.readers.graphs.matrices import find_matrix
+from qquery._files.readers.graphs.regular import as_spelled, check_comments, check_one_separator
+from qquery._files.readers.graphs.sketch import Sketch, Way, check_order
+from qquery._files.readers.graphs.tool_lists import DATA, read_multiline, weight_in
+from qquery._files.readers.grid import (
+    Row,
+    check_widths,
+    read_grid,
+    separator_of,
+    skipped,
+    square_size,
+    word_rows,
+)
+from qquery._files.readers.nested import looks_nested, nested_grids
+from qquery._files.readers.text import Reading, refuse_unused
+
+_WHOLE_FILE: dict[str, Callable[[str], list[Sketch]]] = {
+    "metis": read_metis,
+    "lad": read_lad,
+    "lgl": read_lgl,
+    "tgf": read_tgf,
+}
+FORMATS = ("edgelist", "numbered", "adjlist", "neighbours", "matrix", *_WHOLE_FILE)
+_BOTH = r"<->|↔|(?<=\w) ?-- ?(?=\w)|(?<=\w) [-–] (?=\w)|\\\[UndirectedEdge\]"
+_ONE = r"->|→|\\\[DirectedEdge\]"
+_QUOTED = r""""[^"\n]*"|(?<!\w)'[^'\n]*'(?!\w)"""
+_NAME = r"""(?:[\w.]+|"[^"\n]*"|'[^'\n]*')"""
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user has said about the file."""
+
+    form: str | None
+    header: bool | None
+    base: int | None
+    directed: bool
+
+
+def grid_readings(text: str, choices: Choices) -> Readings:
+    """Each reading that has evidence, the likeliest first, under the option that picks it."""
+    readings = _with_evidence(text, choices)
+    formats = {reading.format for reading in readings.values()}
+    if "lists of neighbours" not in formats:
+        refuse_unused(min(formats), base=choices.base)
+    return readings
+
+
+def _with_evidence(text: str, choices: Choices) -> Readings:
+    form = choices.form
+    if form in _WHOLE_FILE:
+        refuse_unused(str(form), header=choices.header)
+        return {"": Reading(form, _WHOLE_FILE[form](text))}
+    check_order(square_size(text))
+    if text.count("\n") > 10 * limit("positions") and ":" not in text[:2000]:  # count quickly
+        check_order(len(set(re.findall(r'(?m)^[ \t"]*(\w+)', text[: 2**22]))) - 8)
+    if form in (None, "adjlist") and (lists := colon_lists(text, bool(form))):
+        refuse_unused("lists with colons", header=choices.header)
+        return {"": lists}
+    if not form and choices.header is None and (edges := _edges_with_data(text)):
+        return {"": edges}
+    if not form and could_be_lgl(text):
+        raise InputError(
+            "Its `#` lines may be comments or vertices. Choose with --format lgl or edgelist."
+        )
+    claims = {} if form or choices.header is not None else _counted_claims(text)
+    if not claims:
+        return _row_readings(text, choices)
+    if {len(row.cells) for row in word_rows(text)[1:]} == {2} and "--format lgl" not in claims:
+        with suppress(InputError):  # it is a list of pairs as well
+            others = _row_readings(text, choices)
+            claims |= {option or "--format edgelist": reading for option, reading in others.items()}
+    return claims
+
+
+def _edges_with_data(text: str) -> Reading[Sketch] | None:
+    """What networkx writes: a dictionary ends each line, so all before it names the two ends."""
+    lines = content_lines(text)
+    if any(re.match(r"[^\s,;]+[ \t]+\{.*\}$", line) for _, line in lines[:100]):  # one name alone
+        return Reading("multiline adjacency list", read_multiline(text))
+    if not lines or not all(DATA.search(line) for _, line in lines):
+        return None
+    rows, marks = [], set()
+    for at, line in lines:
+        data = DATA.search(line)
+        assert data
+        ends, mark = line[: data.start()].strip(), line[data.start()]
+        cells = [cell.strip() for cell in ends.split(None if mark == " " else mark)]
+        if len(cells) != 2 and (grid := read_grid(ends)) and re.search(r'^["(]|[")]$', ends):
+            cells = re.findall(r"\([\d, ]+\)", ends) or grid[0].cells
+        marks.add(mark)
+        if len(cells) != 2 or len(marks) > 1:
+            raise InputError(
+                f"Line {at} has {shown(ends)} where two vertices are needed. A name may hold the "
+                "separator: write the file with another delimiter, or as GraphML."
+            )
+        rows.append(Row(at, [*map(_unquoted, cells), weight_in(data[1]) or ""]))
+    sketch = Sketch(typed=True)
+    for at, (tail, head, weight) in as_spelled(rows, slice(2)):
+        sketch.join(tail, head, "unsaid", weight or None, at)
+    check_comments(text, sketch)
+    return Reading("edge list", [sketch])
+
+
+def _unquoted(name: str) -> str:
+    return name[1:-1] if re.fullmatch(r'"[^"]+"', name) else name
+
+
+def _counted_claims(text: str) -> Readings:
+    """The readers whose counts or structure the file bears out."""
+    claims: Readings = {}
+    faults = {}
+    readers = _WHOLE_FILE | {"matrixmarket": read_matrix_market}
+    for name, read in readers.items():
+        try:
+            if (name != "lgl" or looks_lgl(text)) and (sketches := read(text)):
+                claims[f"--format {name}"] = Reading(name, sketches)
+        except LimitError:
+            raise
+        except InputError as error:
+            faults[name] = error
+    if "--format metis" in claims and "--format matrixmarket" in claims:
+        del claims["--format matrixmarket"]
+    for name, nearly in (("metis", nearly_metis), ("lad", nearly_lad)):
+        if not claims and nearly(text) and not _is_matrix(text):
+            raise InputError(
+                f"It looks like a damaged {name.upper()} file. {faults[name]} "
+                "If it is something else, give --format."
+            )
+    return claims
+
+
+def _is_matrix(text: str) -> bool:
+    with suppress(InputError):
+        matrix = find_matrix(read_grid(text), None)
+        return matrix is not None and matrix.certain and matrix.is_binary
+    return False
+
+
+def _row_readings(text: str, choices: Choices) -> Readings:
+    text = _one_edge_a_line(_weights_as_cells(text))
+    ways: dict[int, Way] = {
+        at: "both" if re.search(_BOTH, line) else "one"
+        for at, line in enumerate(text.split("\n"), 1)
+        if re.search(f"{_BOTH}|{_ONE}", re.sub(_QUOTED, "x", line))
+    }
+    edges = [at for at, line in content_lines(text)[1:] if re.search(r"\w[\s,;]+\S", line)]
+    lines, joining = text.split("\n"), rf"[^\w\"']*({_QUOTED}|[^\s\"']+?)\s*({_BOTH}|{_ONE})"
+    if all(at in ways for at in edges) and all(re.match(joining, lines[at - 1]) for at in ways):
+        text = re.sub(f"({_QUOTED})|{_BOTH}|{_ONE}", lambda found: found[1] or " ", text)
+    else:  # the arrows are parts of names
+        ways = {}
+    notes: list[str] = []
+    if looks_nested(text):
+        each = [_nested(rows, text, choices) for rows in nested_grids(text, notes, keep_empty=True)]
+    else:
+        mark = separator_of(text)
+        if mark in (",", ";") and not choices.form:
+            check_one_separator(text, str(mark))
+        each = [_readings(read_grid(text), choices, spaced=mark is None)]
+    for reading in each[0].values():
+        for sketch in reading.items:
+            sketch.left_out += notes
+            if sketch.typed and not choices.form:
+                check_comments(text, sketch)
+            if ways:
+                sketch.edges = [e._replace(way=ways.get(e.line, e.way)) for e in sketch.edges]
+    if len(each) == 1:
+        return each[0]
+    options = [option for option in each[0] if all(option in readings for readings in each)]
+    if not options:
+        raise InputError("Its lists are of different kinds. Choose with --format.")
+    return {
+        option: Reading(each[0][option].format, [readings[option].items[0] for readings in each])
+        for option in options
+    }
+
+
+def _weights_as_cells(text: str) -> str:
+    """With networkx's data, {'weight': 2}, as the weight alone."""
+
+    def weight(data: re.Match[str]) -> str:
+        return weight_in(data[0]) or ""
+
+    text = re.sub(r"""(?m)(?<=[\w"')][ \t,;])"?\{(?:['"].{0,1000})?\}"?[ \t]*$""", weight, text)
+    return re.sub(r"""(?<=, )\{(?:['"][^{}\n]*)?\}(?=\))""", weight, text)
+
+
+def _one_edge_a_line(text: str) -> str:
+    """From `(a, b), (b, c)`, `{1 <-> 2, 2 <-> 3}`, `a -- b -- c` and `1-2,2-3`."""
+    text = re.sub(r"UndirectedEdge\[(\w+), *(\w+)\]", r"\1 <-> \2", text)
+    text = re.sub(r"DirectedEdge\[(\w+), *(\w+)\]", r"\1 -> \2", text)
+    if len(re.findall(r"(?m)^\([\d, ]+\) \([\d, ]+\)[ \d.]*$", text)) > 1:  # tuples as vertices
+        return re.sub(r"\(([\d, ]+)\)", lambda name: re.sub("[, ]+", "_", name[1]), text)
+    pair = rf"\(\s*({_NAME}\s*[,\s]\s*{_NAME}(?:\s*,\s*[-+\w.]*)?)\s*\)"
+    if re.search(rf"(?m)(^|\[|\{{)[ \t]*{pair}", text):
+        text = re.sub(pair, r"[\1]", text)
+        return text if re.search(r"[\[{]\s*\[", text) else "[" + text + "]"
+    arrow = rf"[ \t]*(?:<->|↔|--|{_ONE}|\\\[UndirectedEdge\])[ \t]*"
+    chain = rf"{_NAME}(?:{arrow}{_NAME})+"
+    rest = re.sub(rf"(?<![\w.]){chain}", "", text)
+    if rest != text and re.fullmatch(r"[\s,;]*(?:\w*\[?[\[{][\s,;]*[]}]\]?)?[\s,;]*", rest):
+        edges = []
+        for found in re.findall(chain, text):
+            parts = re.split(f"({arrow})", found)
+            edges += [
+                f"{parts[i]} {parts[i + 1].strip()} {parts[i + 2]}"
+                for i in range(0, len(parts) - 1, 2)
+            ]
+        return "\n".join(edges)
+    words = re.findall(r"[^\s,;]+", text[:2000])[:100]
+    one_a_line = len(words) == len(text[:2000].split()[:100]) == text[:2000].strip().count("\n") + 1
+    hyphened = all(
+        re.fullmatch(r"\d+-\d+|\w-\w", w) or (one_a_line and w.count("-") == 1) for w in words
+    )
+    return re.sub(r"[,; \t]+", "\n", text).replace("-", " ") if words and hyphened else text
+
+
+def _nested(rows: list[Row], text: str, choices: Choices) -> Readings:
+    form, widths = choices.form, {len(row.cells) for row in rows}
+    lists: Readings = {}
+    if form in (None, "neighbours", "adjlist") and (form or widths != {len(rows)}):
+        found = nested_neighbours(rows, text, choices.base, form == "neighbours")
+        lists = {
+            "--format neighbours" + f" --base {first}" * (len(found) > 1): Reading(
+                "lists of neighbours", [sketch], [f"vertices counted from {first}"]
+            )
+            for first, sketch in found.items()
+        }
+    if lists and (form or widths != {2} or says_neighbours(text)):
+        return lists
+    if form == "neighbours" or 0 in widths:
+        raise InputError(
+            f"Its {len(rows)} lists do not name neighbours among {len(rows)} vertices."
+        )
+    others = _readings(rows, replace(choices, header=choices.header or None), nested=True)
+    return {option or "--format edgelist": reading for option, reading in others.items()} | lists
+
+
+def _readings(
+    rows: list[Row], choices: Choices, nested: bool = False, spaced: bool = False
+) -> Readings:
+    form, header, directed = choices.form, choices.header, choices.directed
+    if form == "neighbours":
+        raise InputError("The format neighbours is a list of lists, such as [[2], [1, 3], [2]].")
+    matrix = find_matrix(rows, header) if form in (None, "matrix") else None
+    if form == "matrix" and matrix is None:
+        check_widths(rows, len(rows))
+        raise InputError("An adjacency matrix must be a square of numbers, perhaps with headers.")
+    list_header = False if nested and not header else header
+    if not matrix or not (form or matrix.certain or matrix.plausible(directed)):
+        return list_readings(rows, form, list_header, spaced)
+    reading = Reading("adjacency matrix", [matrix.sketch(directed)], skipped(matrix.titles))
+    if form or matrix.certain:
+        return {"--format matrix": reading}
+    lists = list_readings(rows, form, list_header, spaced)
+    return {"--format matrix": reading} | {o or "--format edgelist": r for o, r in lists.items()}

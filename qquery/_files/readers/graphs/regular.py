@@ -1,0 +1,172 @@
+"""The one rule for a list of edges without a keyword: it must be regular.
+
+A regular file has one separator, and columns that each keep one kind. A file that is not regular
+may be some other format, or hold names with the separator in them, and is refused with its line.
+"""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+from qquery._base.errors import InputError
+from qquery._base.paths import shown
+from qquery._files.readers.comments import content_lines, marked_words
+from qquery._files.readers.graphs.sketch import Sketch, is_name
+from qquery._files.readers.grid import Row, is_integer, number, spelling
+
+_MOST_NUMBERS = 4
+"""Two ends, a weight and a time. Wider rows of bare numbers are some other kind of table."""
+_MISSING = ("", "None", "NA", "NaN", "nan")
+
+
+def irregularity(rows: list[Row], spaced: bool) -> str | None:
+    """Why the rows are no edge list, if they are none. With `spaced`, spaces separate the cells."""
+    edges = [row for row in rows if len(row.cells) > 1]
+    if not edges:
+        return None
+    alone = [row for row in rows if len(row.cells) == 1]
+    if len(alone) > 2 * len({row.cells[0] for row in alone}):
+        return f"line {alone[0].line} and others hold one cell, and repeat each other"
+    return _odd_ends(rows, edges) or _other_table(edges) or _odd_columns(edges, spaced)
+
+
+def _odd_ends(rows: list[Row], edges: list[Row]) -> str | None:
+    for line, cells in rows:
+        if odd := [cell for cell in cells[:2] if cell and not is_name(cell)]:
+            return f"on line {line}, {shown(odd[0])} does not look like a vertex"
+    if all(any(re.search(r"[,;]\S", cell) for cell in row.cells[:2]) for row in edges):
+        return f"line {edges[0].line} has more than one separator"
+    if all(any(": " in cell for cell in row.cells[:2]) for row in rows):
+        return "every line has a colon, but no list of neighbours follows it"
+    ends = [(row.line, cell) for row in edges for cell in row.cells[:2]]
+    fractions = [(at, c) for at, c in ends if number(c) is not None and re.search(r"\d[.,]\d", c)]
+    if 2 * len(fractions) >= len(edges) and len(fractions) < len(ends):
+        line, cell = fractions[0]
+        return f"on line {line}, {shown(cell)} looks like a weight and not a vertex"
+    return None
+
+
+def _odd_columns(edges: list[Row], spaced: bool) -> str | None:
+    width = max(len(row.cells) for row in edges)
+    if spaced and width > 3 and (short := [row for row in edges if len(row.cells) < width]):
+        return f"line {short[0].line} has {len(short[0].cells)} cells, and others have {width}"
+    for column in range(2, width):
+        given = [row for row in edges if "".join(row.cells[column : column + 1]) not in _MISSING]
+        worded = [
+            row for row in given if not re.fullmatch(r"[-+\d.,:/eETZ]*\d[Z.]?", row.cells[column])
+        ]
+        if worded and len(worded) < len(given):
+            odd = shown(worded[0].cells[column])
+            return f"column {column + 1} holds numbers, but {odd} on line {worded[0].line}"
+        if worded and not spaced and len(given) < len(edges):
+            return (
+                f"line {worded[0].line} has more words than others; a name may hold the separator"
+            )
+        numbered = all(is_integer(cell) for row in edges for cell in row.cells[:2])
+        could_be_names = column == 2 and not (numbered and len(given) == len(edges))
+        if worded and spaced and could_be_names:
+            return f"line {worded[0].line} holds more than an edge and numbers; a name may hold a space"
+    wide = width > _MOST_NUMBERS or (width > 3 and len(edges) == 1)
+    if wide and all(number(cell) is not None for row in edges for cell in row.cells if cell):
+        return f"its rows of {width} numbers have no header that says which are the ends"
+    return None
+
+
+def _other_table(edges: list[Row]) -> str | None:
+    firsts, seconds, thirds = ({c for row in edges for c in row.cells[i : i + 1]} for i in range(3))
+    relation = seconds.isdisjoint(firsts | thirds) and all(number(cell) is None for cell in seconds)
+    worded = any(number(cell) is None for cell in thirds)
+    if relation and (not firsts.isdisjoint(thirds) or (worded and len(thirds) > len(seconds))):
+        return "its second column seems to name a relation, which --format sif reads"
+    apart = len(firsts | seconds) == 2 * len(edges)
+    if worded and apart and not all(re.search(r"\d", cell) for cell in thirds):
+        return f"line {edges[0].line} holds more than an edge and numbers"
+    if len(edges) > 3 and all(re.fullmatch("[01]{2,} [01]", " ".join(row.cells)) for row in edges):
+        return "it looks like a truth table"
+    return None
+
+
+def as_spelled(rows: list[Row], columns: slice) -> list[Row]:
+    """Among names, 1.0 and 1 are two vertices. Among numbers they are one, if each column keeps to one."""
+    if all(is_integer(cell) for row in rows for cell in row.cells[columns] if cell):
+        seen: dict[tuple[int, str], str] = {}
+        for line, cells in rows:
+            for place, cell in enumerate(cells[columns]):
+                first = seen.setdefault((min(place, 1), cell), spelling(cell))
+                if first != spelling(cell):
+                    raise InputError(
+                        f"Line {line} has {shown(spelling(cell))}, and an earlier one {shown(first)}: "
+                        "they may be one vertex or two. Spell them alike, or rename one."
+                    )
+        for column in zip(*(row.cells[columns][:2] for row in rows if row.cells[1:]), strict=True):
+            if len({"." in spelling(cell) for cell in column}) > 1 and any(
+                c[:1] == "0" != c for c in column
+            ):
+                raise InputError("Its vertices are numbers in several spellings. Spell them alike.")
+        return rows
+    stop = columns.stop or 2**62
+    return [Row(line, [*map(spelling, cells[:stop]), *cells[stop:]]) for line, cells in rows]
+
+
+def check_comments(text: str, sketch: Sketch) -> None:
+    """A line such as `#tag bob` is a comment or an edge, and among names nothing says which."""
+    if all(map(is_integer, sketch.names)):
+        return
+    start = min((edge.line for edge in sketch.edges if edge.line), default=len(text))
+    for line, (first, *others) in marked_words(text):
+        is_among_edges = len(others) == 1 and (line > start or not others[0][0].isalnum())
+        if (
+            first[1:] not in sketch.names
+            and others
+            and (others[0] in sketch.names or is_among_edges)
+        ):
+            raise InputError(
+                f"Line {line} may be a comment, or an edge from {shown(first)}. Put a space after "
+                "the mark of a comment, and quotes around such a name."
+            )
+
+
+def check_one_separator(text: str, mark: str) -> None:
+    """Where spaces also divide every line, the mark separates only if all lines have it alike."""
+    lines = [(at, re.sub(r'"[^"]*"', "x", line).strip()) for at, line in content_lines(text)]
+    if not all(" " in line for _, line in lines):
+        return
+    lines = lines[len(lines) > 2 and mark not in lines[0][1] :]  # a title
+    squeezed = [(at, re.sub(f" *{mark} *", mark, line)) for at, line in lines]
+    if not any(" " in line for _, line in squeezed):
+        return
+    is_uneven = len({f"{mark} " in line for _, line in lines}) > 1
+    is_uneven = is_uneven and len({len(line.split()) for _, line in lines}) == 1
+    for at, line in squeezed:
+        if (
+            is_uneven
+            or line.count(mark) != squeezed[0][1].count(mark)
+            or mark not in line.strip(mark)
+        ):
+            raise InputError(
+                f"Line {at} is separated unlike the others: the separator may be a space or "
+                f"{mark!r}. Put quotes around names that hold one, or give --format edgelist."
+            )
+
+
+def check_names(titles: list[Row], rows: list[Row]) -> None:
+    """Among names, a row must not pass as a title, nor the halves of one name as two vertices."""
+    if all(is_integer(cell) for row in rows for cell in row.cells[:2] if cell):
+        return
+    used = Counter(cell for row in rows for cell in row.cells)
+    for line, cells in titles:
+        parts = {part for cell in cells for part in re.split(r"\W", cell) if part}
+        shares_a_name = len(cells) > 1 and not parts.isdisjoint(used)
+        is_marked = "" in cells[1:] or any(re.search(r"[^\W\d][|;:]\w|,$", cell) for cell in cells)
+        if shares_a_name or (is_marked and len(" ".join(cells).split()) < 4):
+            raise InputError(
+                f"Line {line} may be a title or data. Choose with --header yes or --format."
+            )
+    if len({len(row.cells) for row in rows}) > 1 or len(rows[0].cells) > 2:
+        pairs = Counter(pair for row in rows for pair in pairwise(row.cells))
+        for (first, second), count in pairs.items():
+            if 1 < count == used[first] == used[second] and number(first) is None and first:
+                raise InputError(
+                    f"{shown(first)} and {shown(second)} only ever stand together, so they may be one "
+                    "name. Put quotes around it, or give --format."
+                )

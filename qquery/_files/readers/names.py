@@ -1,0 +1,276 @@
+"""Problems and patterns from the text that names them."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from qquery._base.errors import InputError, suggestion
+from qquery._base.limits import limit, limits, require
+from qquery._base.paths import exists, is_file, shown
+from qquery._base.runtime import notice
+from qquery._files.readers import own_code
+from qquery._files.readers.functions.formula import formula
+from qquery._files.readers.functions.polynomials import anf
+from qquery._files.readers.functions.read import read_truth_table
+from qquery._files.readers.functions.values import bit_string_table
+from qquery._files.readers.graphs.read import read_graphs
+from qquery._files.readers.text import refuse_unused
+from qquery._problems.catalogue import basic as catalogue
+from qquery._problems.catalogue import graphs as graph_problems
+from qquery._problems.catalogue import words as word_problems
+from qquery._problems.problem import Problem
+from qquery._problems.structures.identity import ASSOCIATIVITY, Identity
+from qquery._problems.structures.pattern import Pattern
+
+_RANGE = re.compile(r"(?<=:)(\d{1,18})\.\.(\d{1,18})(?=$|[:@])")
+
+
+@dataclass(frozen=True)
+class Family:
+    arguments: str
+    make: Callable[..., Problem]
+    meaning: str
+
+
+def _subgraph(n: int, text: str) -> Problem:
+    return catalogue.named_subgraph(f"subgraph:{n}:{text}", n, load_pattern(text))
+
+
+def _graph_collision(text: str) -> Problem:
+    with limits(pattern_vertices=limit("positions")):
+        problem = graph_problems.graph_collision(load_pattern(text))
+    problem.name = f"graph-collision:{text}"
+    return problem
+
+
+def _bits(bits: str) -> Problem:
+    return Problem.from_table(bit_string_table(bits), 2, name=f"bits:{bits}")
+
+
+CATALOGUE = {
+    "triangle": Family("n", catalogue.triangle, "a graph on n vertices has a triangle"),
+    "subgraph": Family("n:PATTERN", _subgraph, "it contains the pattern"),
+    "connectivity": Family("n", graph_problems.connectivity, "it is connected"),
+    "st-connectivity": Family(
+        "n", graph_problems.st_connected, "a path joins its first two vertices"
+    ),
+    "bipartite": Family("n", graph_problems.bipartite, "it is bipartite"),
+    "graph-collision": Family(
+        "PATTERN", _graph_collision, "both ends of an edge of the pattern are marked"
+    ),
+    "associativity": Family(
+        "n", catalogue.associativity, "an operation on n elements is not associative"
+    ),
+    "identity": Family("n:IDENTITY", catalogue.identity, "it breaks the identity, such as x*y=y*x"),
+    "or": Family("n", catalogue.or_, "one of n bits is 1"),
+    "and": Family("n", catalogue.and_, "all are 1"),
+    "parity": Family("n", catalogue.parity, "an odd number are 1"),
+    "majority": Family("n", catalogue.majority, "more than half are 1"),
+    "threshold": Family("n:k", catalogue.threshold, "at least k are 1"),
+    "exact": Family("n:k", catalogue.exact, "exactly k are 1"),
+    "symmetric": Family(
+        "BITS", catalogue.symmetric, "the character that the number of ones picks, from 0, is 1"
+    ),
+    "ambainis": Family("", catalogue.ambainis, "4 bits are sorted, either way"),
+    "distinctness": Family("n:q", catalogue.distinctness, "two of n symbols from 0..q-1 are equal"),
+    "k-distinctness": Family("n:q:k", word_problems.k_distinctness, "k of them are equal"),
+    "k-sum": Family("n:q:k", word_problems.k_sum, "k of them sum to 0 modulo q"),
+    "collision": Family(
+        "n", word_problems.collision, "n symbols come in pairs, and are not all different"
+    ),
+    "search": Family("n", word_problems.search, "value: which one of n bits is 1"),
+    "ordered-search": Family(
+        "n", word_problems.ordered_search, "value: the a < n zeros before the ones"
+    ),
+    "weight": Family("n:m", word_problems.weight, "value: the number of ones, modulo m"),
+    "interrogation": Family("n", word_problems.interrogation, "value: the input itself"),
+    "bits": Family("BITS", _bits, "the character that the input numbers, in binary, is 1"),
+    "formula": Family("FORMULA", formula, "the formula is true"),
+    "anf": Family("POLYNOMIAL", anf, "the polynomial over GF(2), such as x1*x2+x3+1, is 1"),
+}
+
+
+def meanings() -> dict[str, str]:
+    """When each problem of the catalogue is 1, under its name and arguments."""
+    return {
+        ":".join(filter(None, [name, own.arguments])): own.meaning
+        for name, own in CATALOGUE.items()
+    }
+
+
+def family(name: str) -> str | None:
+    """The catalogue entry that a name starts with."""
+    head = re.split("[:@]", name)[0].strip().lower()
+    return head if head in CATALOGUE else None
+
+
+def members(name: str) -> dict[str, int | None]:
+    """The names that a range such as `triangle:3..6` stands for, each with its first number."""
+    found = _RANGE.search(name)
+    if not found:
+        return {name: None}
+    first, last = int(found[1]), int(found[2])
+    if last < first:
+        raise InputError(f"The range in {shown(name)} is empty.")
+    sizes = (int(b) - int(a) + 1 for a, b in _RANGE.findall(name))
+    require("tasks", math.prod(sizes), f"The range {shown(name)}")
+    return {
+        member: n
+        for n in range(first, last + 1)
+        for member in members(f"{name[: found.start()]}{n}{name[found.end() :]}")
+    }
+
+
+def takes_squares(name: str) -> bool:
+    """Whether the problem's inputs are graphs or tables."""
+    return family(name) in (
+        "triangle",
+        "subgraph",
+        "connectivity",
+        "st-connectivity",
+        "bipartite",
+        "associativity",
+        "identity",
+    )
+
+
+def lacks_size(name: str) -> bool:
+    """Whether the name is like `triangle` or `subgraph:K4`, to be sized by an input."""
+    head, parts = family(name), name.split(":")[1:]
+    if head is None or not CATALOGUE[head].arguments.startswith("n"):
+        return False
+    wanted = CATALOGUE[head].arguments.split(":")
+    return len(parts) < len(wanted) or (wanted[-1].isupper() and not parts[0].isdecimal())
+
+
+def with_size(name: str, size: int) -> str:
+    head, *rest = name.split(":")
+    return ":".join([head, str(size), *rest])
+
+
+def catalogue_arguments(name: str) -> list[Any]:
+    head = str(family(name))
+    wanted = CATALOGUE[head].arguments.split(":") if CATALOGUE[head].arguments else []
+    given = [part.strip() for part in name.split(":", len(wanted) or -1)[1:]]
+    pairs = list(zip(wanted, given, strict=False))
+    if len(given) != len(wanted) or any(
+        w.islower() and not re.fullmatch("[0-9]{1,18}", g) for w, g in pairs
+    ):
+        raise InputError(
+            f"Write {':'.join([head, *wanted])} with whole numbers, not {shown(name)}."
+        )
+    return [int(g) if w.islower() else g for w, g in pairs]
+
+
+def origin_of(name: str) -> Pattern | Identity | None:
+    """What the certificates of a named problem are copies of, found without making the problem."""
+    head = family(name)
+    if head == "triangle":
+        return Pattern.parse("K3")
+    if head == "associativity":
+        return Identity.parse(ASSOCIATIVITY)
+    if head == "subgraph":
+        return load_pattern(catalogue_arguments(name)[1])
+    return Identity.parse(catalogue_arguments(name)[1]) if head == "identity" else None
+
+
+def load_problem(
+    name: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    inputs: Sequence[str] | None = None,
+    output: str | None = None,
+) -> Problem:
+    """A catalogue name such as "triangle:4", a formula, or the path of a truth table.
+
+    Args:
+        name: The problem. "F@G" composes two problems, "families.py:f:5" runs that file and calls its
+            f(5), and `qquery problems` lists the catalogue.
+        format: For a file, as for `read_truth_table`.
+        encoding: For a file, as for `read_truth_table`.
+        inputs: For a file, as for `read_truth_table`.
+        output: For a file, as for `read_truth_table`.
+
+    Returns:
+        The problem. For a file or a formula, its `source` says how it was read.
+
+    Raises:
+        InputError: Nothing has that name, the file is refused, or an option does not apply.
+
+    >>> qquery.load_problem("or:2@and:3").positions
+    6
+    """
+    if isinstance(name, str) and not exists(name):
+        if _RANGE.search(name):
+            raise InputError(
+                f"{shown(name)} is a range. Only `compare` and configs take several problems."
+            )
+        if own_code.NAME.fullmatch(name) and not ("@" in name and family(name)):
+            refuse_unused("a Python family", format=format, inputs=inputs, output=output)
+            return own_code.own_problem(name)
+    named = not (exists(name) or name == "-") or (family(str(name)) and not lacks_size(str(name)))
+    if named and not re.search(r"[./\\]", str(name).partition(":")[0]):
+        refuse_unused(
+            f"{shown(name)}, which is no file", format=format, inputs=inputs, output=output
+        )
+    if isinstance(name, str) and "@" in name and family(name) and not exists(name):
+        outer, inner = name.split("@", 1)
+        if family(outer) and (family(inner) or exists(inner) or own_code.NAME.fullmatch(inner)):
+            return word_problems.compose(load_problem(outer), load_problem(inner))
+    if (
+        isinstance(name, str)
+        and (head := family(name))
+        and not (lacks_size(name) and is_file(name))
+    ):
+        return CATALOGUE[head].make(*catalogue_arguments(name))
+    name = os.fspath(name)
+    if name == "-" or exists(name):
+        reading = read_truth_table(
+            name, format=format, encoding=encoding, inputs=inputs, output=output
+        )
+        notice(f"read {reading}")
+        reading.items[0].source = str(reading)
+        return reading.items[0]
+    if not re.search(r"[./\\]", name) and re.search(
+        r"[&|^~!+*∧∨¬⊕(>]|\b(and|or|xor|not)\s", name, re.I
+    ):
+        return formula(name)
+    hint = suggestion(name.split(":")[0].lower(), CATALOGUE)
+    raise InputError(f"{name!r} is not a file or a problem of the catalogue. {hint}")
+
+
+def load_pattern(name: str | os.PathLike[str]) -> Pattern:
+    """Edges such as "1-2,2>3", a name such as "K4", or the path of a graph file.
+
+    Args:
+        name: The pattern. A file's whole-number weights are colours, and its loops and isolated
+            vertices are kept.
+
+    Returns:
+        The pattern, for `subgraph` and the other functions that take one.
+
+    Raises:
+        InputError: The text names no pattern, or the file does not hold exactly one graph.
+
+    >>> print(qquery.load_pattern("P3"))
+    1-2,2-3
+    """
+    name = os.fspath(name)
+    if name != "-" and not exists(name):
+        if re.search(r"\.[a-z]\w*$|/", name, re.I):
+            raise InputError(f"There is no pattern file {name!r}.")
+        return Pattern.parse(name)
+    read = partial(read_graphs, name, directed=None, judge=lambda graph: set(graph.edges))
+    try:
+        reading = read(weights="colour")
+    except InputError:  # weights that are no colours are ignored, and the notice says so
+        reading = read()
+    notice(f"read {reading}")
+    if len(reading.items) != 1:
+        raise InputError(f"{name}: a pattern file must hold one graph, not {len(reading.items)}.")
+    return Pattern.from_networkx(reading.items[0])

@@ -1,0 +1,75 @@
+"""Problems that a user's Python file makes, named as `families.py:function:n`.
+
+A file's code runs only here, and only for a name of that form which the user gave.
+"""
+
+import re
+import sys
+import traceback
+import types
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+
+from qquery._base.errors import InputError, QQueryError, suggestion
+from qquery._base.paths import naming, read_bytes
+from qquery._problems.problem import Problem
+
+NAME = re.compile(r"(?P<path>.+?\.py):(?P<function>[^\W\d]\w*)(?P<numbers>(?::\d{1,18})*)", re.I)
+_MODULE = "qquery_users_family"
+
+
+def own_problem(name: str) -> Problem:
+    """Run the file, and call its function with the numbers."""
+    parts = NAME.fullmatch(name)
+    assert parts
+    path, wanted = parts["path"], parts["function"]
+    with naming(path):
+        source = read_bytes(path)
+    module = sys.modules[_MODULE] = types.ModuleType(_MODULE)
+    module.__file__ = path
+    try:
+        code = compile(source, path, "exec")
+    except (SyntaxError, ValueError) as error:
+        line, cause = getattr(error, "lineno", 1), getattr(error, "msg", error)
+        raise InputError(f"{path}, line {line}: {type(error).__name__}: {cause}") from None
+    with users_errors(), redirect_stdout(sys.stderr):
+        exec(code, vars(module))
+        if not callable(function := getattr(module, wanted, None)):
+            known = [
+                key for key, item in vars(module).items() if isinstance(item, types.FunctionType)
+            ]
+            raise InputError(f"{path} has no function {wanted!r}. {suggestion(wanted, known)}")
+        try:
+            problem = function(*map(int, parts["numbers"].split(":")[1:]))
+        except TypeError as error:
+            if _users_line(error):
+                raise
+            raise InputError(f"{name}: {error}. Write {path}:{wanted}:n.") from None
+    if not isinstance(problem, Problem):
+        raise InputError(f"{name} returns {type(problem).__name__}, and not a qquery.Problem.")
+    if problem.name in ("function", "table"):
+        problem.name = name
+    return problem
+
+
+def _users_line(error: BaseException) -> str | None:
+    """The innermost place in a user's file that the error passed through."""
+    places = [
+        f"{frame.f_code.co_filename}, line {line}"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__") == _MODULE
+    ]
+    return places[-1] if places else None
+
+
+@contextmanager
+def users_errors() -> Iterator[None]:
+    """An exception from a user's code becomes an InputError with the line. That code may run late."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if (place := _users_line(error)) is None:
+            raise
+        if isinstance(error, QQueryError):
+            raise type(error)(f"{place}: {error}") from None
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from None

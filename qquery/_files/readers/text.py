@@ -1,0 +1,131 @@
+"""Every text file comes in through here: decoding, and errors that name the file."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from qquery._base.errors import InputError
+from qquery._base.limits import require
+from qquery._base.paths import PathName, read_bytes, shown
+from qquery._files.readers.archives import unpacked
+
+Item = TypeVar("Item")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+
+
+@dataclass
+class Reading(Generic[Item]):
+    """What a file holds, and what was assumed to read it."""
+
+    format: str
+    items: list[Item]
+    notes: list[str] = field(default_factory=list)
+    summary: str = ""
+
+    def __str__(self) -> str:
+        return "; ".join([f"{self.format}: {self.summary}", *self.notes])
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and (declared := re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", data)):
+        encoding = None if declared[1].lower().startswith(b"utf") else declared[1].decode()
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"There is no text encoding {shown(encoding)}.") from None
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(f"It is not text in {encoding}: {error}.") from None
+    # Any code page keeps different names different, so only their display is at stake.
+    notes.append("not UTF-8, so read as Windows-1252 (--encoding changes that)")
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS)
+
+
+def read_text(path: PathName, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The text as it is, but for its line ends, and notes on how it was unpacked and decoded."""
+    notes: list[str] = []
+    text = _decode(unpacked(read_bytes(path), notes), encoding, notes).lstrip("\ufeff")
+    text = re.sub("\r\r\n|\r\n?", "\n", text).rstrip("\x1a")
+    if control := re.search("[\x00-\x08\x0e-\x1f]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"It is not a text file (line {line}). Unpack it, or export it as CSV.")
+    if not text.strip():
+        raise InputError("The file is empty.")
+    return text, notes
+
+
+def as_typed(text: str) -> str:
+    """Remove what typing and pasting leave in a format that is made of lines and numbers.
+
+    Full-width digits and separators are folded only where the file has no ordinary ones, so two
+    names never become one. An accent is the same whether it is part of its letter or follows it.
+    """
+    text = unicodedata.normalize("NFC", text)
+    text = re.sub("[\x85\u2028\u2029\f]", "\n", re.sub("[\ufeff\u200b]", "", text))
+    text = re.sub(r"(?m)^```[\w-]* *$", "", re.sub("[\xa0\u2007\u202f\u3000]", " ", text))
+    if not text.isascii() and not re.search("[0-9]", text):
+        text = text.translate({0xFEE0 + c: c for c in b"0123456789"})
+    if not text.isascii() and not re.search(r"[,;\t]|\w +\w", text.partition("\n")[2]):
+        text = text.translate({0xFEE0 + c: c for c in b",;"})
+    return text
+
+
+def refuse_unused(form: str, **options: object) -> None:
+    """An option that was given must have an effect."""
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"--{name} does not apply to {form}.")
+
+
+def from_match(text: str, start: str) -> str:
+    """From the first match on, so that a title is passed over. Line numbers stay as they are."""
+    at = match.start() if (match := re.search(start, text, re.I | re.M)) else 0
+    return "\n" * text.count("\n", 0, at) + text[at:]
+
+
+def check_nesting(text: str) -> None:
+    depth = deepest = 0
+    for bracket in re.findall(r"[][{}()]", text):
+        depth = depth + 1 if bracket in "[{(" else max(0, depth - 1)
+        deepest = max(deepest, depth)
+    require("nesting", deepest, "It")
+
+
+def choose_format(given: str | None, known: Sequence[str]) -> str | None:
+    if given is not None and given.lower() not in known:
+        raise InputError(f"The format must be one of {', '.join(known)}, not {shown(given)}.")
+    return given and given.lower()
+
+
+def settle(readings: dict[str, Reading[Item]], judge: Callable[[Item], Any]) -> Reading[Item]:
+    """The first reading, if all give the same answers. Each key is the option that picks one."""
+    first, *others = readings.values()
+    if others:
+        answers = [[judge(item) for item in reading.items] for reading in readings.values()]
+        if any(answer != answers[0] for answer in answers):
+            raise InputError(
+                "It can be read in ways that give different answers. Choose with "
+                + " or ".join(f"{o} [{reading.format}]" for o, reading in readings.items())
+                + "."
+            )
+        first.notes.append(
+            f"read as with {next(iter(readings))}; the other readings give the same answer"
+        )
+    return first

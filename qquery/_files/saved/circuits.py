@@ -1,0 +1,97 @@
+"""Saved circuits: QPY and OpenQASM."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from qquery._algorithms.algorithm import Algorithm
+from qquery._algorithms.gates.layout import BASIS
+from qquery._algorithms.gates.oracle import bind_oracle
+from qquery._base.errors import InputError
+from qquery._base.limits import require
+from qquery._base.output import atomic, check_output, write_text
+from qquery._base.paths import PathName
+from qquery._files.saved.documents import FORMAT_VERSION
+from qquery._problems.encoding import encode
+
+SUFFIXES = (".qpy", ".qasm")
+QASM_VERSIONS = (2, 3)
+QPY_VERSION = 13
+"""The oldest that qiskit 2 writes, so that every qiskit 2 loads it."""
+_GATE_BYTES = 60
+_PLACEHOLDER = (
+    "// The gate oracle is a placeholder, and holds no input. Replace it before you transpile:\n"
+    "// qquery.bind_oracle does that, and qquery circuit --input FILE writes a bound circuit.\n"
+)
+
+
+def save_circuit(
+    algorithm: Algorithm, path: PathName, item: Any = None, *, qasm_version: int = 3
+) -> None:
+    """Write a .qpy or .qasm file of standard gates, with the oracle of `item` bound if one is given.
+
+    Args:
+        algorithm: Whose circuit to write.
+        path: The file, whose ending chooses the format.
+        item: A networkx graph, a square array or a word. Without one the gate `oracle` is opaque.
+            OpenQASM 3 has no opaque gates, so there it is that of the all-zero word.
+        qasm_version: 2 or 3, for a .qasm file.
+
+    Raises:
+        InputError: The file cannot be written, or the item is no input of the problem.
+        LimitError: The circuit is past the limit `gates` or `circuit_bytes`.
+
+    >>> qquery.save_circuit(qquery.design(qquery.triangle(4)).algorithm, "triangle.qpy")
+    """
+    from qiskit import qpy
+
+    check_output(path, SUFFIXES)
+    if qasm_version not in QASM_VERSIONS:
+        raise InputError(f"The OpenQASM version must be 2 or 3, not {qasm_version}.")
+    qasm = Path(path).suffix.lower() == ".qasm"
+    word = None if item is None else encode(algorithm.problem, item)
+    circuit = algorithm.engine.circuit(elementary=True)
+    require("circuit_bytes", _GATE_BYTES * len(circuit.data), "This circuit")
+    oracle = None
+    if word is not None or (qasm and qasm_version == 3):
+        oracle = algorithm.oracle_of([0] * algorithm.problem.positions if word is None else word)
+    if not qasm:
+        with atomic(path) as file:
+            qpy.dump(
+                circuit if oracle is None else bind_oracle(circuit, oracle),
+                file,
+                version=QPY_VERSION,
+            )
+        return
+    if oracle is not None:
+        oracle.id(0)  # so that its body is never empty
+    text = (_qasm2 if qasm_version == 2 else _qasm3)(circuit, oracle)
+    remarks = f"// qquery format_version {FORMAT_VERSION}\n" + _PLACEHOLDER * (word is None)
+    write_text(path, text.replace("\n", f"\n{remarks}", 1))
+
+
+def _qasm3(circuit: Any, oracle: Any) -> str:
+    from qiskit import qasm3
+
+    text = qasm3.dumps(
+        bind_oracle(circuit, oracle), disable_constants=True, basis_gates=("U", "mcx")
+    )
+    # The language's own controls load far faster than a decomposition of each gate.
+    return re.sub(r"\bmcx (.*);", lambda m: f"ctrl({m[1].count(',')}) @ x {m[1]};", text)
+
+
+def _qasm2(circuit: Any, oracle: Any) -> str:
+    """In u3 and cx, which the original qelib1.inc has."""
+    from qiskit import qasm2, transpile
+    from qiskit.transpiler import Target
+
+    def basic(part: Any) -> Any:
+        opaque = {i.name: i.operation for i in part.data if i.name == "oracle"}
+        target = Target.from_configuration(
+            [*BASIS["basis_gates"], "measure", *opaque], custom_name_mapping=opaque
+        )
+        return transpile(part, target=target, optimization_level=0, qubits_initially_zero=False)
+
+    flat = basic(circuit)
+    text = qasm2.dumps(flat if oracle is None else bind_oracle(flat, basic(oracle)))
+    return re.sub(r"(?<!\w)u\(", "u3(", text) + "\n"

@@ -1,1 +1,0 @@
-"""Matrices that commute with a group: their rows at one point of each orbit, and their blocks."""

@@ -1,0 +1,1 @@
+"""The learning graph of least complexity, of each kind."""

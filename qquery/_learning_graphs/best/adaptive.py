@@ -1,0 +1,193 @@
+"""The best adaptive or extended learning graph of a problem whose inputs can be listed.
+
+Its vertices are the partial inputs that some negative input extends. There is one weight for each
+orbit of edges, one network for each orbit of positive inputs, and one sum to pay for each orbit of
+negative ones. An extended edge that no negative pays for is contracted, and gets a huge weight.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from qquery._base.errors import LimitError
+from qquery._base.limits import require
+from qquery._base.runtime import progress
+from qquery._base.types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, row_keys
+from qquery._learning_graphs.adaptive import SINK, AdaptiveLearningGraph, empty_graph, vouched
+from qquery._learning_graphs.best.networks import Networks
+from qquery._learning_graphs.best.weights import best_weights
+from qquery._learning_graphs.skeleton import verdict
+from qquery._learning_graphs.unfolding import pruned
+from qquery._problems.problem import Problem
+from qquery._problems.symmetry.permutations import first_members, fixing_word, orbit_numbers
+
+_CONE_EDGES = 30_000
+_FREE_WEIGHT = 1e8
+"""The weight of a contracted edge, as a multiple of C0."""
+
+
+def adaptive_work(problem: Problem) -> float:
+    """An estimate of the edges in all the networks."""
+    if not problem.domain.listable or problem.positions > 20:
+        return np.inf
+    orbits = len(np.unique(problem.group.input_orbits[problem.outputs]))
+    whole = min(len(problem.domain.negatives), (problem.alphabet / 2 + 0.5) ** problem.positions)
+    return float(
+        max(orbits, whole * problem.alphabet / 4) * problem.positions * 2**problem.positions / 2
+    )
+
+
+@dataclass(frozen=True)
+class _Subsets:
+    """The subsets of the positions by their bit masks, and the edges that add one position."""
+
+    members: Bools
+    tails: Ints
+    loads: Ints
+
+    @classmethod
+    def of(cls, positions: int) -> "_Subsets":
+        members = np.arange(2**positions)[:, None] >> np.arange(positions) & 1 == 1
+        return cls(members, *np.nonzero(~members))
+
+    def restrictions(self, word: Words) -> Words:
+        return np.where(self.members, word, SYMBOL(UNREAD))
+
+
+class _Space:
+    """Every vertex, and the weight's orbit for each read of a symbol at a position from there."""
+
+    def __init__(self, problem: Problem, kind: str, generators: list[Ints]) -> None:
+        self.n, self.q, self.extended = problem.positions, problem.alphabet, kind == "extended"
+        levels = [problem.domain.negatives]
+        for _ in range(self.n):
+            rows, columns = np.nonzero(levels[-1] != UNREAD)
+            shorter = levels[-1][rows]
+            shorter[np.arange(len(rows)), columns] = UNREAD
+            levels.append(shorter[np.unique(row_keys(shorter), return_index=True)[1]])
+        self.vertices = np.vstack(levels[::-1])
+        self.index = RowIndex(self.vertices)
+        self.width = self.q if self.extended else 1
+        size = self.n * self.width
+        moves = (
+            (
+                self._permuted(g)[:, None] * size + (g if self.extended else g[:: self.q] // self.q)
+            ).ravel()
+            for g in generators
+        )
+        self.orbits = orbit_numbers(len(self.vertices) * size, moves).reshape(
+            -1, self.n, self.width
+        )
+
+    def _permuted(self, literals: Ints) -> Ints:
+        images = literals[np.arange(self.n) * self.q + self.vertices.clip(0)] % self.q
+        moved = np.empty_like(self.vertices)
+        moved[:, literals[:: self.q] // self.q] = np.where(self.vertices == UNREAD, UNREAD, images)
+        return self.index.find(moved)
+
+    def orbit_of(self, vertices: Ints, loads: Ints, symbols: Ints) -> Ints:
+        return self.orbits[vertices, loads, symbols % self.width]
+
+
+def best_adaptive_graph(
+    problem: Problem, kind: str, symmetry: bool = True, quick: bool = False
+) -> AdaptiveLearningGraph:
+    """With `quick`, mid-sized networks are reweighted: sooner, and with a weaker `lower`."""
+    if not problem.domain.pairs:
+        return empty_graph(problem, kind)
+    work = adaptive_work(problem)
+    if work == np.inf:
+        raise LimitError(f"The best {kind} graph needs at most 20 positions.")
+    require("graph_edges", 4 * work, f"The best {kind} graph of {problem.name}")
+    generators = problem.group.generators if symmetry else []
+    typical = first_members(problem.group.input_orbits) if symmetry else slice(None)
+    words, positive = problem.inputs[typical], problem.outputs[typical]
+    space, subsets = _Space(problem, kind, generators), _Subsets.of(problem.positions)
+    payments = _payments(space, subsets, words[~positive])
+    free = payments.sum(0) == 0
+    networks, used = _networks(space, subsets, words[positive], generators, payments, free)
+    progress(f"{kind} graph: {len(used):,} weights, {len(networks.tails):,} edges in its networks")
+    exactly = not symmetry or (not quick and len(networks.tails) <= _CONE_EDGES)
+    best = best_weights(networks, cone_only=exactly)
+    found, lower = best.weights, best.lower
+    c0 = (networks.payments @ found).max()
+    balance = np.sqrt(networks.potentials(found)[networks.roots].max() / c0)
+    by_orbit = np.where(free, _FREE_WEIGHT * c0 * balance, 0.0)
+    by_orbit[used] = found * balance
+    graph = pruned(_graph(problem, kind, space, by_orbit))
+    cost = graph.measured_cost(words[positive], words[~positive])
+    description = verdict(f"learning graph of the {kind} kind", cost.value, lower)
+    return vouched(graph, cost, lower=lower, symmetric=symmetry, description=description)
+
+
+def _payments(space: _Space, subsets: _Subsets, negatives: Words) -> sparse.csr_array:
+    """How many edges of each orbit each negative input pays for."""
+    paid = []
+    for word in negatives:
+        tails = space.index.find(subsets.restrictions(word))[subsets.tails]
+        orbits = space.orbit_of(tails, subsets.loads, 1 - word[subsets.loads])
+        paid.append(np.unique(orbits, return_counts=True))
+    orbits, counts = (np.concatenate(parts) for parts in zip(*paid, strict=True))
+    starts = np.cumsum([0, *(len(own) for own, _ in paid)])
+    return sparse.csr_array((1.0 * counts, orbits, starts), (len(paid), space.orbits.max() + 1))
+
+
+def _networks(
+    space: _Space,
+    subsets: _Subsets,
+    positives: Words,
+    generators: list[Ints],
+    payments: sparse.csr_array,
+    free: Bools,
+) -> tuple[Networks, Ints]:
+    """The networks with symmetric and contracted vertices merged, and the orbits that they use."""
+    edges, grounded, start = [], [], 0
+    for word in positives:
+        vertex = space.index.find(subsets.restrictions(word))
+        leaving = vertex[subsets.tails] >= 0
+        tails, loads = subsets.tails[leaving], subsets.loads[leaving]
+        orbits = space.orbit_of(vertex[tails], loads, word[loads])
+        moves = (
+            subsets.members @ (1 << g[:: space.q] // space.q)
+            for g in fixing_word(word, space.q, generators)
+        )
+        node = np.where(vertex < 0, -1, orbit_numbers(len(vertex), moves))
+        node = np.unique(node, return_inverse=True)[1]  # the sink comes first
+        tails, heads, wire = node[tails], node[tails | 1 << loads], free[orbits]
+        wires = sparse.coo_array(
+            (np.ones(wire.sum()), (tails[wire], heads[wire])), (node.max() + 1,) * 2
+        )
+        count, merged = connected_components(wires, directed=False)
+        tails, heads = merged[tails], merged[heads]
+        edges.append(np.array([tails + start, heads + start, orbits])[:, tails != heads])
+        grounded.append((np.arange(count) == merged[0], start + merged[node[0]]))
+        start += count
+    (tails, heads, orbits), copies = np.unique(np.hstack(edges), axis=1, return_counts=True)
+    used, orbits = np.unique(orbits, return_inverse=True)
+    sinks, roots = zip(*grounded, strict=True)
+    goal = np.repeat(np.arange(len(sinks)), list(map(len, sinks)))
+    networks = Networks(
+        tails,
+        heads,
+        copies.astype(float),
+        orbits,
+        goal,
+        np.array(roots),
+        np.concatenate(sinks),
+        payments[:, used],
+    )
+    return networks, used
+
+
+def _graph(problem: Problem, kind: str, space: _Space, by_orbit: Floats) -> AdaptiveLearningGraph:
+    weights = np.broadcast_to(by_orbit[space.orbits], (*space.vertices.shape, space.q))
+    tails, loads, symbols = np.nonzero((space.vertices == UNREAD)[:, :, None] & (weights > 0))
+    reached = space.vertices[tails]
+    reached[np.arange(len(tails)), loads] = symbols
+    heads = space.index.find(reached)
+    heads = np.where(heads < 0, SINK, heads)
+    return AdaptiveLearningGraph(
+        problem, kind, tails, heads, loads, symbols, weights[tails, loads, symbols]
+    )

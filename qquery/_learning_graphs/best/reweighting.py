@@ -1,0 +1,69 @@
+"""Nearly the best weights of networks that are too large for the cone program."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, cg
+
+from qquery._base.runtime import Throttle
+from qquery._base.types import Floats
+from qquery._learning_graphs.best.networks import Networks, Weighting
+
+_WORK = 20_000_000
+"""The edges times the rounds. More of it narrows the gap to the lower bound."""
+
+
+def reweighted(networks: Networks) -> Weighting:
+    """Alternate a few steps towards the electrical flows with a step towards their best weights.
+
+    The weights move multiplicatively and with momentum. The number of rounds depends on the size
+    alone, so the result is the same on every run.
+    """
+    sizes, free, goals = networks.orbit_sizes, ~networks.grounded, len(networks.roots)
+    rounds = int(np.clip(_WORK // len(networks.tails), 120, 400))
+    payers = np.full(networks.payments.shape[0], 1 / networks.payments.shape[0])
+    throttle = Throttle()
+    alone = goals == len(payers) == 1
+    balancing = 0 if alone else 30 if len(networks.tails) < 300_000 or len(payers) == 1 else 8
+    incidence = networks.incidence()
+    transposed, touches = incidence.T.tocsr(), abs(incidence)
+    weights, shares = np.full(len(sizes), 1 / sizes.sum()), np.full(goals, 1 / goals)
+    voltage, momentum, lower = networks.potentials(weights), 0 * weights, 0.0
+    for step in range(rounds):
+        conductances = networks.copies * weights[networks.orbits]
+        laplacian = LinearOperator(
+            (free.sum(),) * 2,
+            lambda v, c=conductances: incidence @ (c * (transposed @ v)),
+            dtype=float,
+        )
+        energies = networks.strain(voltage) @ weights
+        voltage *= (voltage[networks.roots] / energies)[
+            networks.goal
+        ]  # the best multiple to start from
+        jacobi = sparse.diags_array(1 / (touches @ conductances))
+        voltage[free] = cg(
+            laplacian, networks.source(), voltage[free], rtol=1e-12, maxiter=10, M=jacobi
+        )[0]
+        strain = networks.strain(voltage)
+        for _ in range(balancing):
+            best = weights / np.sqrt(shares @ strain / sizes).clip(1e-9)
+            shares = _shifted(shares, strain @ best)
+            if len(payers) > 1:
+                ideal = weights * np.sqrt(shares @ strain / sizes)
+                payers = _shifted(payers, networks.payments @ ideal)
+                sizes = payers @ networks.payments
+        lower = max(lower, networks.lower_bound(voltage, shares, payers))
+        throttle.report(f"learning graph: at least {lower:.5f}", step / rounds)
+        pull = shares @ strain / sizes
+        pull = np.log((pull / (pull @ (sizes * weights))).clip(1e-3)) / 2
+        # With several goals, momentum lets a slack one overshoot, so the last rounds do without it.
+        inertia = 0.8 if alone else 0.7 * (step < 0.75 * rounds)
+        moved = weights * np.exp(np.minimum(inertia * momentum + pull, pull + 0.5).clip(-0.4))
+        moved = (moved / (sizes @ moved)).clip(1e-9 / networks.orbit_sizes)
+        weights, momentum = moved, np.log(moved / weights)
+    return Weighting(weights, lower)
+
+
+def _shifted(shares: Floats, loads: Floats) -> Floats:
+    """The shares, moved towards those with the larger loads."""
+    moved = (shares * loads / (shares @ loads)).clip(1e-6)
+    return np.asarray(moved / moved.sum())

@@ -1,0 +1,29 @@
+"""The best weights: the least payment for which every goal's effective resistance is at most 1."""
+
+from dataclasses import replace
+
+from qquery._learning_graphs.best.cone_program import cone_weighting
+from qquery._learning_graphs.best.networks import Networks, Weighting
+from qquery._learning_graphs.best.reweighting import reweighted
+
+_CONE_EDGES = 2000
+"""Past this many edges the cone program's factorisations cost more than reweighting."""
+_NEGLIGIBLE, _NEGLIGIBLE_REWEIGHTED = 1e-7, 1e-5
+"""The share of the weight that is dropped, and that the value may rise by, to leave fewer edges."""
+
+
+def best_weights(networks: Networks, cone_only: bool = False) -> Weighting:
+    """A negligible weight is 0.
+
+    A large network is first reweighted. Most of its weights then vanish, and the cone program
+    finishes on what is left if that is small.
+    """
+    if cone_only or len(networks.tails) <= _CONE_EDGES:
+        found = cone_weighting(networks) or reweighted(networks)
+        return replace(found, weights=networks.pruned(found.weights, _NEGLIGIBLE))
+    found = reweighted(networks)
+    weights = networks.pruned(found.weights, _NEGLIGIBLE_REWEIGHTED)
+    few = (weights > 0)[networks.orbits].sum() <= 2 * _CONE_EDGES
+    if few and (polished := cone_weighting(networks.restricted(weights > 0))):
+        weights = min(weights, networks.pruned(polished.weights, _NEGLIGIBLE), key=networks.value)
+    return replace(found, weights=weights)

@@ -1,0 +1,215 @@
+"""The six-stage learning graph for triangles (section 3 of the paper)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qquery._base.errors import InputError
+from qquery._base.types import Floats
+from qquery._checker.balls import float_above, root_above
+from qquery._learning_graphs.plain import LearningGraph
+from qquery._learning_graphs.staged import Placement, StagedGraph, log10_comb
+from qquery._problems.catalogue.basic import triangle
+from qquery._problems.structures.pattern import Pattern, slot
+
+_NAMES = ("set-up", "load a1", "load a2", "load a3", "load {a2, a3}", "load {a1, a3}")
+_LARGEST = 10**15
+
+
+@dataclass(frozen=True)
+class TriangleStage:
+    """A stage with unit weights and a uniform flow."""
+
+    name: str
+    length: int
+    vertex_ratio: Fraction
+    degree_ratio: Fraction
+
+    @property
+    def cost(self) -> float:
+        return self.length * math.sqrt(self.vertex_ratio * self.degree_ratio)
+
+
+@dataclass(frozen=True)
+class TriangleCosts:
+    """The paper's triangle graph at one size, in closed form."""
+
+    n: int
+    r1: int
+    r2: int
+    lam: int
+    stages: tuple[TriangleStage, ...]
+
+    @property
+    def value(self) -> float:
+        """The complexity once the stages are reweighted: the sum of their costs."""
+        squares = (s.length**2 * s.vertex_ratio * s.degree_ratio for s in self.stages)
+        return float_above(sum(map(root_above, squares), Fraction(0)))
+
+
+def _ratios(n: Any, r1: Any, r2: Any, lam: Any) -> list[tuple[Any, Any, Any]]:
+    """Length, vertex ratio and degree ratio of each stage, for fractions or for arrays."""
+    free = n - r1 - r2 + 2
+    avoiding = n * (n - 1) * (n - 2) / (free * (free - 1) * (free - 2))
+    first = avoiding * free / r1
+    second = first * (free - 1) / r2
+    picking = (free - 2) * r2 / (r2 - lam)
+    return [
+        ((r1 - 1) * (r2 - 1), 1, avoiding),
+        (r2 - 1, avoiding, free),
+        (r1, first, free - 1),
+        (lam, second, picking),
+        (1, second * picking, r2 - lam),
+        (1, second * picking * (r2 - lam) / (lam + 1), r1),
+    ]
+
+
+def triangle_costs(
+    n: int, r1: int | None = None, r2: int | None = None, lam: int | None = None
+) -> TriangleCosts:
+    """Cost each stage of the paper's triangle graph exactly, without building it.
+
+    Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    Args:
+        n: The number of vertices.
+        r1: The size of the set A1. The default is the best.
+        r2: The size of the set A2. The default is the best.
+        lam: The number λ of slots between a3 and A2 that are loaded. The default is the best.
+
+    Returns:
+        The parameters, the stages and their total.
+
+    Raises:
+        InputError: The parameters do not fit n.
+
+    >>> round(qquery.triangle_costs(4, 1, 2, 1).value, 6)
+    21.625142
+    """
+    least_lam = 1 if lam is None else lam
+    least = (1 if r1 is None else r1), (least_lam + 1 if r2 is None else r2), least_lam
+    if not (least[0] >= 1 and 1 <= least[2] < least[1] and least[0] + least[1] < n <= _LARGEST):
+        raise InputError(
+            "The paper's triangle graph needs r1 ≥ 1, 1 ≤ λ < r2 and r1 + r2 + 1 ≤ n ≤ 10^15, "
+            "so n is at least 4."
+        )
+    r1, r2, lam = _best_parameters(n, least, (r1 is None, r2 is None, lam is None))
+    ratios = _ratios(*map(Fraction, (n, r1, r2, lam)))
+    stages = tuple(
+        TriangleStage(name, int(length), Fraction(vertex), degree)
+        for name, (length, vertex, degree) in zip(_NAMES, ratios, strict=True)
+    )
+    return TriangleCosts(n, r1, r2, lam, stages)
+
+
+def _best_parameters(n: int, least: tuple[int, ...], free: tuple[bool, ...]) -> tuple[int, ...]:
+    """Every choice up to n = 100. Beyond, a grid search whose stride shrinks to 1."""
+
+    def best_of(axes: list[Floats]) -> Floats:
+        grid = np.meshgrid(*(a if f else [v] for a, f, v in zip(axes, free, least, strict=True)))
+        r1, r2, lam = points = np.array(grid, float).reshape(3, -1)
+        points = points[:, (r1 >= 1) & (lam >= 1) & (lam < r2) & (r1 + r2 < n)]
+        costs = sum(length * np.sqrt(v * d) for length, v, d in _ratios(float(n), *points))
+        return np.asarray(points[:, np.argmin(costs)])
+
+    if n <= 100:
+        return tuple(map(int, best_of([np.arange(1.0, n)] * 3)))
+    point = best_of([np.append(np.geomspace(1, n, 60).round(), value) for value in least])
+    for scale in 0.5 ** np.arange(2, n.bit_length() + 3):
+        for _ in range(20):
+            moved = best_of([p + max(1, round(p * scale)) * np.arange(-4.0, 5) for p in point])
+            if (moved == point).all():
+                break
+            point = moved
+    return tuple(map(int, point))
+
+
+class _Vertex(NamedTuple):
+    first: frozenset[int] = frozenset()
+    second: frozenset[int] = frozenset()
+    apex: int = -1
+    neighbours: frozenset[int] = frozenset()
+
+
+class TriangleGraph(StagedGraph[_Vertex]):
+    def __init__(self, costs: TriangleCosts) -> None:
+        self.costs, self.n, self.pattern = costs, costs.n, Pattern.parse("K3")
+        self.root, self.stages = _Vertex(), _NAMES
+
+    def __str__(self) -> str:
+        return f"the paper's graph with r1 = {self.costs.r1}, r2 = {self.costs.r2}, λ = {self.costs.lam}"
+
+    def successors(self, stage: int, vertex: _Vertex) -> Iterator[_Vertex]:
+        first, second, _, neighbours = vertex
+        outside = sorted(set(range(self.n)) - first - second)
+        if stage == 0:
+            for first in map(frozenset, combinations(outside, self.costs.r1 - 1)):
+                rest = combinations(sorted(set(outside) - first), self.costs.r2 - 1)
+                yield from (_Vertex(first, frozenset(chosen)) for chosen in rest)
+        elif stage == 1:
+            yield from (_Vertex(first | {v}, second) for v in outside)
+        elif stage == 2:
+            yield from (_Vertex(first, second | {v}) for v in outside)
+        elif stage == 3:
+            for v, chosen in product(outside, combinations(sorted(second), self.costs.lam)):
+                yield _Vertex(first, second, v, frozenset(chosen))
+        else:
+            ends = sorted((second if stage == 4 else first) - neighbours)
+            yield from (vertex._replace(neighbours=neighbours | {v}) for v in ends)
+
+    def takes(self, stage: int, vertex: _Vertex, successor: _Vertex, placement: Placement) -> bool:
+        a1, a2, a3 = (placement[name] for name in "123")
+        first, second, apex, neighbours = successor
+        return (
+            (first | second).isdisjoint((a1, a2, a3)),
+            a1 in first,
+            a2 in second,
+            apex == a3 and a2 not in neighbours,
+            a2 in neighbours,
+            a1 in neighbours,
+        )[stage]
+
+    def label(self, vertex: _Vertex) -> set[int]:
+        pairs = [*product(vertex.first, vertex.second), *product([vertex.apex], vertex.neighbours)]
+        return {slot(self.n, u, v, False) for u, v in pairs}
+
+    def named_sets(self, vertex: _Vertex) -> dict[str, frozenset[int]]:
+        return {"A1": vertex.first, "A2": vertex.second, "a3": frozenset({vertex.apex} - {-1})}
+
+    def log10_edges(self) -> float:
+        """The last three stages, which hold most of the edges."""
+        n, r1, r2, lam = self.n, self.costs.r1, self.costs.r2, self.costs.lam
+        stars = log10_comb(n, r1) + log10_comb(n - r1, r2) + log10_comb(r2, lam)
+        return stars + math.log10((n - r1 - r2) * (1 + (r2 - lam) * (1 + r1 / (lam + 1))))
+
+
+def triangle_learning_graph(
+    n: int, r1: int | None = None, r2: int | None = None, lam: int | None = None
+) -> LearningGraph:
+    """List the paper's triangle graph whole, with its stages reweighted.
+
+    Source: Lee, Magniez and Santha, arXiv:1210.1014.
+
+    Args:
+        n: The number of vertices.
+        r1: The size of the set A1. The default is the best.
+        r2: The size of the set A2. The default is the best.
+        lam: The number λ of slots between a3 and A2 that are loaded. The default is the best.
+
+    Returns:
+        The learning graph.
+
+    Raises:
+        InputError: The parameters do not fit n, or the graph is too large to list.
+
+    >>> qquery.triangle_learning_graph(4, 1, 2, 1).complexity < 21.7
+    True
+    """
+    lazy = TriangleGraph(triangle_costs(n, r1, r2, lam))
+    lazy.require_listable()
+    return lazy.listed(triangle(n)).reweighted()

@@ -1,0 +1,1 @@
+"""Learning graphs that are trees, which reach far beyond the best ones."""

@@ -1,0 +1,136 @@
+"""A decision tree for a Boolean function, chosen to be cheap for a quantum algorithm.
+
+With the best costs on its edges, a vertex whose two dearest children cost L and R costs
+(L + R + √((L − R)² + 4))/2 (Cornelissen, Mande and Patro, arXiv:2203.02968). Where the partial
+inputs are few enough, the best tree under that rule is found exactly. Otherwise each vertex reads
+the position that splits the rarer value's inputs most evenly, after those on which they agree.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qquery._base.errors import LimitError
+from qquery._base.limits import require
+from qquery._base.runtime import progress
+from qquery._base.types import Bools, Floats, Ints, Words
+from qquery._checker.adversary.decision_trees import NEGATIVE, POSITIVE, UNREACHED, Tree
+from qquery._learning_graphs.trees.elimination import MOST_TABLES, elimination_seconds
+from qquery._problems.problem import Problem
+from qquery._problems.structures.identity import Identity
+
+_EXACT_PARTIAL_INPUTS = 15_000_000
+"""Up to this many, which is 15 bits, the best tree takes some seconds."""
+_CELLS_A_SECOND = 2e7
+Choice = Callable[[Words, Ints], Ints]
+"""From the partial input at each vertex of a level, and the counts of the rarer value's inputs by
+vertex, position and symbol, to the position that each vertex reads. The symbol q stands for unread."""
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Every input; or only the negative ones, if all the other words are positive."""
+
+    words: Words
+    values: Bools
+    others_positive: bool
+
+
+def listed_inputs(problem: Problem) -> Listed:
+    """Raises LimitError unless the inputs, or an identity's models, can be listed."""
+    problem.domain.require_boolean("A decision tree as a learning graph")
+    origin = problem.certificates.origin
+    if problem.domain.listable or not (
+        isinstance(origin, Identity) and elimination_seconds(problem)
+    ):
+        return Listed(problem.inputs, problem.outputs, False)
+    if (models := origin.models(problem.shape.size, MOST_TABLES)) is None:
+        raise LimitError(f"The tables that satisfy {problem.name} are too many to list.")
+    return Listed(models, np.zeros(len(models), bool), True)
+
+
+def tree_seconds(problem: Problem, exact: bool = False) -> float | None:
+    """About how long a tree takes, or None if there is none."""
+    if not problem.domain.listable:
+        return elimination_seconds(problem)
+    cells = problem.positions * problem.domain.size * 10
+    return (cells + exact * problem.positions * partial_inputs(problem)) / _CELLS_A_SECOND
+
+
+def partial_inputs(problem: Problem) -> int:
+    """Their number if the best tree is in reach, and else 0."""
+    count = (problem.alphabet + 1) ** min(problem.positions, 30)
+    return int(count) if count <= _EXACT_PARTIAL_INPUTS and problem.domain.listable else 0
+
+
+def decision_tree(problem: Problem, listed: Listed, exact: bool = True) -> Tree:
+    """The function must not be constant. With `exact`, it is the best tree where that is in reach."""
+    q, positions, words, values = problem.alphabet, problem.positions, listed.words, listed.values
+    choose = _best_choice(problem) if exact and partial_inputs(problem) else _even_choice
+    rarer = not listed.others_positive and 2 * values.sum() < len(values)
+    labels, node = np.full((1, positions), q, np.int16), np.zeros(len(words), int)
+    reads, children, size = list[Ints](), list[Ints](), 1
+    while len(labels):
+        progress(f"growing a decision tree: {size:,} vertices")
+        require("memory", 24 * (labels.size * q + words.size), "This decision tree")
+        cells = (node[:, None] * positions + np.arange(positions))[values == rarer] * q
+        counts = np.bincount((cells + words[values == rarer]).ravel(), minlength=labels.size * q)
+        read = choose(labels, counts.reshape(*labels.shape, q))
+        edge = node * q + words[np.arange(len(words)), read[node]]
+        zeros, ones = (np.bincount(edge[values == v], minlength=len(labels) * q) for v in (0, 1))
+        if listed.others_positive:
+            ones = (zeros < float(q) ** (positions - len(reads) - 1)).astype(int)
+        mixed = (zeros > 0) & (ones > 0)
+        number = np.cumsum(mixed) - 1
+        leaves = np.select([zeros > 0, ones > 0], [NEGATIVE, POSITIVE], UNREACHED)
+        reads.append(read)
+        children.append(np.where(mixed, size + number, leaves).reshape(-1, q))
+        parents, symbols = np.divmod(np.flatnonzero(mixed), q)
+        labels = labels[parents]
+        labels[np.arange(len(labels)), read[parents]] = symbols
+        words, values, node = words[mixed[edge]], values[mixed[edge]], number[edge[mixed[edge]]]
+        size += len(labels)
+    return Tree(np.concatenate(reads), np.vstack(children))
+
+
+def _even_choice(labels: Words, counts: Ints) -> Ints:
+    unevenness = np.where((counts > 0).sum(2) == 1, 0, (counts**3.0).sum(2))
+    return np.asarray(np.where(labels == counts.shape[2], unevenness, np.inf).argmin(1))
+
+
+def _vertex_cost(children: Floats) -> Floats:
+    """The children lie along the first axis."""
+    left, right = (children[0], children[1]) if len(children) == 2 else np.sort(children, 0)[-2:]
+    return np.asarray((left + right + np.sqrt((left - right) ** 2 + 4)) / 2)
+
+
+def _best_choice(problem: Problem) -> Choice:
+    """Sweeps over all partial inputs lower their costs until nothing changes."""
+    q, positions = problem.alphabet, problem.positions
+    strides = (q + 1) ** np.arange(positions - 1, -1, -1)
+    seen = np.zeros((q + 1) ** positions, np.uint8)
+    seen[problem.inputs @ strides] = 1 + problem.outputs
+
+    def along(array: Any, stride: Any) -> Any:
+        return np.moveaxis(array.reshape(-1, q + 1, stride), 1, 0)
+
+    for stride in strides:
+        along(seen, stride)[q] = np.bitwise_or.reduce(along(seen, stride)[:q])
+    costs = np.where(seen == 3, 2 * positions, 0).astype(np.float32)
+    for sweep in range(positions):
+        progress(f"finding the best decision tree: sweep {sweep + 1}")
+        before = costs.sum(dtype=float)
+        for stride in strides:
+            parts = along(costs, stride)
+            np.minimum(parts[q], _vertex_cost(parts[:q]), out=parts[q])
+        if costs.sum(dtype=float) == before:
+            break
+
+    def choose(labels: Words, counts: Ints) -> Ints:
+        steps = (np.arange(q) - q)[:, None, None] * strides * (labels == q)
+        options = _vertex_cost(costs[(labels @ strides)[:, None] + steps])
+        return np.asarray(np.where(labels == q, options, np.inf).argmin(1))
+
+    return choose

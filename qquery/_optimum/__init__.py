@@ -1,1 +1,0 @@
-"""The best possible algorithms: the least quantum error, and the classical measures beside it."""

@@ -1,0 +1,207 @@
+"""Connectivity, bipartiteness and graph collision."""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations, permutations, product
+from math import comb, perm
+
+import numpy as np
+
+from qquery._base.errors import InputError
+from qquery._base.limits import limit, limits
+from qquery._base.types import Bools, Words
+from qquery._problems.catalogue.basic import at_least, relabellings, symmetric_group
+from qquery._problems.certificates import Structure
+from qquery._problems.problem import Problem, Shape
+from qquery._problems.structures.pattern import Pattern, slot, slot_table, vertex_order
+from qquery._problems.symmetry.symmetry import Symmetry
+
+
+def _reached(
+    edges: Bools, n: int, start: Bools, steps: Callable[[Bools], Bools] = np.asarray
+) -> Bools:
+    """Search each graph from its start, in one or more layers that `steps` maps after each edge."""
+    adjacent = (edges[:, slot_table(n, False)] & ~np.eye(n, dtype=bool)).astype(np.float32)
+    reached = np.broadcast_to(start, (len(edges), *start.shape[-2:]))
+    while (new := steps(reached.astype(np.float32) @ adjacent > 0) & ~reached).any():
+        reached = reached | new
+    return reached
+
+
+def _on_graphs(name: str, n: int, structure: Structure, symmetries: list[list[int]]) -> Problem:
+    return Problem(
+        name,
+        comb(n, 2),
+        2,
+        _evaluate=structure.holds,
+        _symmetries=list(map(Symmetry, symmetries)),
+        _structure=structure,
+        _shape=Shape("graph", n),
+        _key=name,
+    )
+
+
+def connectivity(n: int) -> Problem:
+    """The function that is 1 when a graph is connected.
+
+    Its certificates are the spanning trees. Source: Dürr, Heiligman, Høyer and Mhalla, quant-
+    ph/0401091.
+
+    Args:
+        n: The number of vertices.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> int(qquery.connectivity(4).outputs.sum())
+    38
+    """
+    at_least(name := f"connectivity:{n}", n, 2, comb(max(n, 0), 2))
+
+    def trees() -> Iterator[list[int]]:
+        import networkx
+
+        for code in product(range(n), repeat=n - 2):
+            yield [slot(n, u, v, False) for u, v in networkx.from_prufer_sequence(list(code)).edges]
+
+    def holds(partial: Words) -> Bools:
+        return np.asarray(_reached(partial == 1, n, np.eye(1, n, dtype=bool)).all((1, 2)))
+
+    return _on_graphs(
+        name, n, Structure(n ** (n - 2), trees, holds, symbol=1, size=n - 1), relabellings(n, False)
+    )
+
+
+def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
+    """The function that is 1 when a graph has a path from s to t.
+
+    Those paths are its certificates. Source: Belovs and Reichardt, arXiv:1203.2603.
+
+    Args:
+        n: The number of vertices.
+        s: The vertex where the path starts.
+        t: The vertex where it ends.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> qquery.st_connected(3)("011"), qquery.st_connected(3)("010")
+    (1, 0)
+    """
+    name = f"st-connectivity:{n}" if (s, t) == (0, 1) else f"st-connectivity:{n} from {s} to {t}"
+    at_least(name, n, 2, comb(max(n, 0), 2))
+    if s == t or not (0 <= s < n and 0 <= t < n):
+        raise InputError(f"s and t must be two different vertices in 0..{n - 1}.")
+    others = [v for v in range(n) if v not in (s, t)]
+
+    def paths() -> Iterator[list[int]]:
+        for middle in (p for k in range(n - 1) for p in permutations(others, k)):
+            yield [slot(n, u, v, False) for u, v in zip((s, *middle), (*middle, t), strict=True)]
+
+    def holds(partial: Words) -> Bools:
+        return _reached(partial == 1, n, np.eye(1, n, s, dtype=bool))[:, 0, t]
+
+    moves = [{s: t, t: s} | {v: v for v in others}]
+    moves += [
+        {s: s, t: t} | {v: others[k] for v, k in zip(others, g, strict=True)}
+        for g in symmetric_group(n - 2)
+        if others
+    ]
+    symmetries = [[slot(n, g[u], g[v], False) for u, v in combinations(range(n), 2)] for g in moves]
+    count = sum(perm(n - 2, k) for k in range(n - 1))
+    return _on_graphs(name, n, Structure(count, paths, holds, symbol=1, size=n - 1), symmetries)
+
+
+def bipartite(n: int) -> Problem:
+    """The function that is 1 when a graph is bipartite.
+
+    A certificate is two sides without an edge inside. Source: Āriņš, Span-program-based quantum
+    algorithms for graph bipartiteness and connectivity.
+
+    Args:
+        n: The number of vertices.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> qquery.bipartite(3)("110"), qquery.bipartite(3)("111")
+    (1, 0)
+    """
+    at_least(name := f"bipartite:{n}", n, 2, comb(max(n, 0), 2))
+
+    def insides() -> Iterator[list[int]]:
+        for side in range(1, 2 ** (n - 1)):
+            yield [
+                j
+                for j, (u, v) in enumerate(combinations(range(n), 2))
+                if side >> u & 1 == side >> v & 1
+            ]
+
+    def holds(partial: Words) -> Bools:
+        """No vertex reaches itself by an odd walk, on the edges that are not known to be absent."""
+        walks = _reached(
+            partial != 0, n, np.eye(2 * n, n, dtype=bool), lambda rows: np.roll(rows, n, 1)
+        )
+        return np.asarray(~np.einsum("gvv->gv", walks[:, n:]).any(1))
+
+    return _on_graphs(
+        name, n, Structure(2 ** (n - 1) - 1, insides, holds, symbol=0), relabellings(n, False)
+    )
+
+
+def graph_collision(pattern: Pattern | str) -> Problem:
+    """The function that is 1 when both ends of some edge of a fixed graph are marked.
+
+    Source: Magniez, Santha and Szegedy, quant-ph/0310134.
+
+    Args:
+        pattern: The fixed graph. Each vertex has a bit, in sorted order with numbers first.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: The pattern is no undirected graph.
+
+    >>> qquery.graph_collision("P3")("101"), qquery.graph_collision("P3")("011")
+    (0, 1)
+    """
+    import igraph
+
+    name = f"graph-collision:{pattern}"
+    with limits(pattern_vertices=limit("positions")):
+        graph = Pattern.parse(pattern) if isinstance(pattern, str) else pattern
+    number = {
+        v: k for k, v in enumerate(sorted([*graph.vertices, *graph.isolated], key=vertex_order))
+    }
+    loops = {number[e.tail] for e in graph.edges if e.tail == e.head}
+    links = [(number[u], number[v]) for u, v in graph.links if not loops & {number[u], number[v]}]
+    sets = [*((v,) for v in loops), *links]
+
+    def holds(partial: Words) -> Bools:
+        return np.asarray(np.any([(partial[:, list(ends)] == 1).all(1) for ends in sets], axis=0))
+
+    moves = igraph.Graph(len(number), links).automorphism_group(
+        color=[v in loops for v in range(len(number))]
+    )
+    structure, key = (
+        Structure(len(sets), lambda: sets, holds, symbol=1, size=2),
+        f"graph-collision:{graph}",
+    )
+    return Problem(
+        name,
+        len(number),
+        2,
+        _evaluate=holds,
+        _symmetries=list(map(Symmetry, moves)),
+        _structure=structure,
+        _key=key,
+    )

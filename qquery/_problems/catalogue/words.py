@@ -1,0 +1,285 @@
+"""Search, counting, collisions and sums, and the composition of two problems."""
+
+from collections.abc import Callable
+from itertools import combinations, permutations, product
+from math import comb, factorial
+
+import numpy as np
+
+from qquery._base.errors import InputError
+from qquery._base.limits import require
+from qquery._base.types import SYMBOL, UNREAD, Bools, Ints, Words
+from qquery._problems.catalogue.basic import at_least, symmetric_group
+from qquery._problems.certificates import Structure
+from qquery._problems.problem import Problem
+from qquery._problems.symmetry.symmetry import Symmetry
+from qquery._problems.words import all_words
+
+
+def _numbering(name: str, words: Words, values: Ints, symmetries: list[Symmetry]) -> Problem:
+    """For values from 0 up, without gaps."""
+    count = max(2, int(values.max()) + 1)
+    table = words.astype(SYMBOL), values.astype(bool if count == 2 else np.int32)
+    return Problem(
+        name, words.shape[1], 2, _table=table, _symmetries=symmetries, _names=range(count)
+    )
+
+
+def search(n: int) -> Problem:
+    """The function that says which bit is 1, where exactly one is.
+
+    Source: Grover, quant-ph/9605043.
+
+    Args:
+        n: The number of bits.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> qquery.search(4)("0010")
+    2
+    """
+    at_least(name := f"search:{n}", n, 1, n)
+    return _numbering(name, np.eye(n, dtype=SYMBOL), np.arange(n), [])
+
+
+def ordered_search(n: int) -> Problem:
+    """The function that counts the zeros in a sorted input, which ends in at least one 1.
+
+    Source: Childs, Landahl and Parrilo, quant-ph/0608161.
+
+    Args:
+        n: The number of bits.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> qquery.ordered_search(4)("0001")
+    3
+    """
+    at_least(name := f"ordered-search:{n}", n, 1, n)
+    return _numbering(name, np.triu(np.ones((n, n), SYMBOL)), np.arange(n), [])
+
+
+def weight(n: int, m: int) -> Problem:
+    """The function that counts the ones among n bits, modulo m.
+
+    Source: Cornelissen, Mande, Ozols and de Wolf, arXiv:2112.14682.
+
+    Args:
+        n: The number of bits.
+        m: The modulus.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> qquery.weight(5, 3)("11110")
+    1
+    """
+    at_least(name := f"weight:{n}:{m}", min(n, m), 1, n)
+    words = all_words(name, n, 2)
+    return _numbering(name, words, words.sum(1) % m, list(map(Symmetry, symmetric_group(n))))
+
+
+def interrogation(n: int) -> Problem:
+    """The function whose value is the input itself, as a binary number.
+
+    Source: van Dam, quant-ph/9805006.
+
+    Args:
+        n: The number of bits.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> qquery.interrogation(3)("110")
+    6
+    """
+    at_least(name := f"interrogation:{n}", n, 1, n)
+    words = all_words(name, n, 2)
+    return _numbering(name, words, np.arange(len(words)), [])
+
+
+def _on_subsets(
+    name: str,
+    n: int,
+    q: int,
+    size: int,
+    holds: Callable[[Words], Bools],
+    maps: list[list[int]],
+    exact: bool,
+) -> Problem:
+    symmetries = [*map(Symmetry, symmetric_group(n)), *(Symmetry(range(n), g) for g in maps)]
+    structure = Structure(
+        comb(n, size), lambda: combinations(range(n), size), holds, exact, size=size
+    )
+    return Problem(
+        name, n, q, _evaluate=holds, _symmetries=symmetries, _structure=structure, _key=name
+    )
+
+
+def _check_sizes(name: str, n: int, q: int, k: int) -> None:
+    at_least(name, min(n + 1, q), 2, max(n, q))
+    if not 1 <= k <= n:
+        raise InputError(f"In {name}, k must be from 1 to n.")
+
+
+def k_distinctness(n: int, q: int, k: int) -> Problem:
+    """The function that is 1 when k of n symbols are equal.
+
+    Source: Ambainis, quant-ph/0311001.
+
+    Args:
+        n: The number of positions.
+        q: The number of symbols, which are 0 to q − 1.
+        k: How many must be equal.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> qquery.k_distinctness(4, 3, 3)("2122"), qquery.k_distinctness(4, 3, 3)("2121")
+    (1, 0)
+    """
+    _check_sizes(name := f"k-distinctness:{n}:{q}:{k}", n, q, k)
+    forced = n > q * (k - 1)
+
+    def holds(partial: Words) -> Bools:
+        ordered = np.sort(partial, axis=1)
+        repeated = (ordered[:, k - 1 :] == ordered[:, : n - k + 1]) & (
+            ordered[:, : n - k + 1] != UNREAD
+        )
+        return np.asarray(repeated.any(1) | forced)
+
+    return _on_subsets(
+        name, n, q, 0 if forced else k, holds, symmetric_group(q), forced or n <= (q - 1) * (k - 1)
+    )
+
+
+def k_sum(n: int, q: int, k: int) -> Problem:
+    """The function that is 1 when k of n symbols sum to 0 modulo q.
+
+    Source: Belovs and Špalek, arXiv:1206.6528.
+
+    Args:
+        n: The number of positions.
+        q: The number of symbols, which are 0 to q − 1.
+        k: The number of terms.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> qquery.k_sum(3, 5, 2)("132"), qquery.k_sum(3, 5, 2)("133")
+    (1, 0)
+    """
+    _check_sizes(name := f"k-sum:{n}:{q}:{k}", n, q, k)
+
+    def holds(partial: Words) -> Bools:
+        """The sums that each number of the symbols so far can make."""
+        require("memory", len(partial) * (k + 1) * q * 4, name)
+        sums = np.zeros((len(partial), k + 1, q), bool)
+        sums[:, 0, 0] = True
+        for column in partial.T:
+            before = (np.arange(q) - column[:, None, None]) % q
+            sums[:, 1:] |= (
+                np.take_along_axis(sums[:, :-1], before, 2) & (column != UNREAD)[:, None, None]
+            )
+        return sums[:, k, 0]
+
+    return _on_subsets(name, n, q, k, holds, [[-s % q for s in range(q)]], exact=False)
+
+
+def collision(n: int) -> Problem:
+    """Tell n symbols that are all different (0) from n in which each occurs twice or not at all (1).
+
+    Source: Brassard, Høyer and Tapp, quant-ph/9705002.
+
+    Args:
+        n: The number of positions, and of symbols.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> qquery.collision(4)("3131"), qquery.collision(4)("3102")
+    (1, 0)
+    """
+    at_least(name := f"collision:{n}", n, 2, n)
+    if n % 2:
+        raise InputError(f"The size in {name} must be even.")
+    require(
+        "domain",
+        factorial(n) + comb(n, n // 2) * factorial(n) // 2 ** (n // 2),
+        name,
+        "Choose a smaller size.",
+    )
+    orders = np.array(list(permutations(range(n))))
+    pairings = np.unique(orders // 2, axis=0)
+    paired = np.vstack([np.array(chosen)[pairings] for chosen in combinations(range(n), n // 2)])
+    table = (
+        np.vstack([orders, paired]).astype(SYMBOL),
+        np.arange(len(orders) + len(paired)) >= len(orders),
+    )
+    symmetries = [
+        *map(Symmetry, symmetric_group(n)),
+        *(Symmetry(range(n), g) for g in symmetric_group(n)),
+    ]
+    return Problem(name, n, n, _table=table, _symmetries=symmetries)
+
+
+def compose(outer: Problem, inner: Problem) -> Problem:
+    """f∘g: `outer` on the values of `inner` on successive blocks of the input.
+
+    For Boolean functions, ADV±(f∘g) = ADV±(f)·ADV±(g) (Reichardt, arXiv:0904.2759).
+
+    Args:
+        outer: f, whose positions are the blocks.
+        inner: g, which is applied to each block.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: The values of g are not symbols of f, or the result is past a limit.
+
+    >>> qquery.compose(qquery.or_(2), qquery.and_(2))("0111")
+    1
+    """
+    name = f"{outer.name}@{inner.name}"
+    if len(inner.values) > outer.alphabet:
+        raise InputError(
+            f"{inner.name} has {len(inner.values)} values, and {outer.name} reads {outer.alphabet}."
+        )
+    require("positions", outer.positions * inner.positions, name)
+    classes = [inner.inputs[inner.outputs == value] for value in range(outer.alphabet)]
+    counts = np.array(list(map(len, classes)), float)[outer.inputs].prod(1)
+    require("domain", counts.sum(), name, "Choose smaller problems.")
+    words = [
+        np.concatenate(blocks)
+        for row in outer.inputs
+        for blocks in product(*(classes[s] for s in row))
+    ]
+    if not words:
+        raise InputError(f"{name} has no inputs.")
+    order = np.lexsort(np.array(words).T[::-1])
+    table = np.array(words)[order], outer.outputs.repeat(counts.astype(int))[order]
+    return Problem(name, len(words[0]), inner.alphabet, _table=table, _names=outer.values)

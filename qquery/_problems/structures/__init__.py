@@ -1,0 +1,1 @@
+"""What the certificates of a problem are copies of, so that its inputs need no list."""

@@ -1,0 +1,39 @@
+"""The parts of the matrices Γ∘Δ_j, one for each orbit under a group, with the symmetries of each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qquery._problems.symmetry.actions import TabledGroup, few_enough
+from qquery._problems.symmetry.fourier import Representation, representations
+from qquery._problems.symmetry.orbits import WordOrbits
+
+
+@dataclass(frozen=True, eq=False)
+class Corner:
+    """Over bits Γ∘Δ_j is the direct sum of two corners. Over larger alphabets it is one."""
+
+    position: int
+    bit: int | None
+    """What the rows hold at the position, and the columns do not."""
+    copies: int
+    """The number of corners in its orbit."""
+    group: TabledGroup
+    """Symmetries that fix it."""
+    representations: list[Representation]
+
+
+def corners(orbits: WordOrbits) -> list[Corner]:
+    """Corners that the same symmetries fix share their representations."""
+    elements, q = orbits.elements, orbits.alphabet
+    images = elements if q == 2 else elements[:, ::q] // q
+    distinct: dict[bytes, tuple[TabledGroup, list[Representation]]] = {}
+    found = []
+    for name in np.unique(images.min(0)).tolist():
+        fixing = few_enough(elements[images[:, name] == name])
+        if (key := fixing.tobytes()) not in distinct:
+            group = TabledGroup(orbits.restricted(fixing))
+            distinct[key] = group, representations(group)
+        position, bit = divmod(name, 2) if q == 2 else (name, None)
+        found.append(Corner(position, bit, len(np.unique(images[:, name])), *distinct[key]))
+    return found

@@ -1,0 +1,164 @@
+"""The orbits of a group on all words, found without listing the words.
+
+A word's code is its value in base q, and an orbit is named by its least code.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from qquery._base.types import SYMBOL, Bools, Ints, RowIndex, Words
+from qquery._problems.symmetry.permutations import orbit_numbers, stabiliser, transversal
+from qquery._problems.symmetry.symmetry import permute_words
+
+MOST_ELEMENTS = 50_000
+_MOST_FOR_A_TABLE = 2000
+"""A larger group saves more work, but the pairs of two of its orbits may be too many to write out."""
+
+
+def group_elements(
+    generators: Sequence[Ints], degree: int, most: int = MOST_ELEMENTS
+) -> Ints | None:
+    """Every element as a row, the identity first, or None if they are too many."""
+    frontier = np.arange(degree, dtype=np.int32)[None]
+    seen, levels = {frontier[0].tobytes()}, [frontier]
+    while len(frontier) and len(generators):
+        products = np.vstack([g[frontier] for g in generators]).astype(np.int32)
+        new = {key: row for row in products if (key := row.tobytes()) not in seen}
+        seen.update(new)
+        if len(seen) > most:
+            return None
+        frontier = np.array(list(new.values()), np.int32).reshape(-1, degree)
+        levels.append(frontier)
+    return np.vstack(levels)
+
+
+def _small_subgroup(generators: Sequence[Ints], degree: int) -> Ints:
+    """The elements of the group, or where those are too many, of the stabiliser of some points."""
+
+    def act(element: Ints, point: int) -> int:
+        return int(element[point])
+
+    while (elements := group_elements(generators, degree, _MOST_FOR_A_TABLE)) is None:
+        sizes = np.bincount(orbits := orbit_numbers(degree, generators))[orbits]
+        point = int(np.where(sizes > 1, sizes, degree + 1).argmin())
+        carriers = transversal(point, degree, generators, act)
+        generators = stabiliser(carriers, generators, act, sample=True)
+    return elements
+
+
+def generating_set(elements: Ints) -> list[Ints]:
+    """A few of a listed group's elements that generate it."""
+    generators: list[Ints] = []
+    shuffled = np.random.default_rng(0).permutation(elements)
+    reached: Ints = np.arange(elements.shape[1])[None]
+    while len(reached) < len(elements):
+        generators.append(shuffled[RowIndex(reached).find(shuffled).argmin()])
+        closure = group_elements(generators, elements.shape[1])
+        assert closure is not None
+        reached = closure
+    return generators
+
+
+class WordOrbits:
+    """The action of a listed group, given as permutations of literals, on whole words."""
+
+    def __init__(self, elements: Ints, positions: int, alphabet: int) -> None:
+        self.elements, self.positions, self.alphabet = elements, positions, alphabet
+        kind = np.int32 if alphabet**positions < 2**31 else np.int64
+        self._places = alphabet ** np.arange(positions - 1, -1, -1)
+        worth = (self._places[:, None] * np.arange(alphabet)).ravel().astype(kind)
+        self._worth = np.ascontiguousarray(worth[elements].T).reshape(positions, alphabet, -1)
+
+    @classmethod
+    def of_positions(cls, elements: Ints) -> "WordOrbits":
+        """Make the action on words of bits of a group that permutes their positions."""
+        literals = (2 * elements[:, :, None] + np.arange(2)).reshape(len(elements), -1)
+        return cls(literals, elements.shape[1], 2)
+
+    def restricted(self, elements: Ints) -> "WordOrbits":
+        """The action of a subgroup, with the same codes."""
+        return WordOrbits(elements, self.positions, self.alphabet)
+
+    def pulled(self, element: Ints, words: Words) -> Ints:
+        """The codes of the words that the element takes to these."""
+        back = np.argsort(element).reshape(self.positions, self.alphabet)
+        worth = self._places[back // self.alphabet] * (back % self.alphabet)
+        if self.alphabet == 2:
+            return np.asarray(words @ (worth[:, 1] - worth[:, 0]) + worth[:, 0].sum())
+        return np.asarray(sum(own.take(column) for own, column in zip(worth, words.T, strict=True)))
+
+    def codes(self, words: Words) -> Ints:
+        return np.asarray(words @ self._places)
+
+    def words(self, codes: Ints) -> Words:
+        return (codes[:, None] // self._places % self.alphabet).astype(SYMBOL)
+
+    def images(self, word: Words) -> Ints:
+        """The code of the word's image under each element."""
+        parts = self._worth[np.arange(self.positions), word]
+        return np.asarray(parts.sum(0, dtype=parts.dtype))
+
+    def size(self, word: Words) -> int:
+        images = self.images(word)
+        return len(images) // int((images == images[0]).sum())
+
+    def neighbours(self, word: Words) -> Ints:
+        """For each position and each other symbol there, the name of that word's orbit."""
+        own = self._worth[np.arange(self.positions), word]
+        rest = self.images(word) - own
+        shifts = range(1, self.alphabet)
+        others = (
+            self._worth[np.arange(self.positions), (word + s) % self.alphabet] for s in shifts
+        )
+        return np.column_stack([(rest + other).min(1) for other in others])
+
+    def representatives(
+        self, most: int, keep: Callable[[Words], Bools] | None = None
+    ) -> Words | None:
+        """One word of every orbit, or None if there are more than `most`.
+
+        With `keep`, only the orbits that single changes reach from 0…0 through words that it keeps.
+        """
+        found, queue = {0}, [0]
+        for code in queue:
+            near = np.unique(self.neighbours(self.words(np.array([code]))[0]))
+            new = set((near[keep(self.words(near))] if keep else near).tolist()) - found
+            found |= new
+            queue += sorted(new)
+            if len(found) > most:
+                return None
+        return self.words(np.array(sorted(found)))
+
+
+class TableOrbits(WordOrbits):
+    """For words whose values do not fit in 62 bits. A code is then the number of a row of a table."""
+
+    def __init__(self, elements: Ints, table: Words, alphabet: int) -> None:
+        self.elements, self.positions, self.alphabet = elements, table.shape[1], alphabet
+        self._table, self._index = table, RowIndex(table)
+
+    def restricted(self, elements: Ints) -> "TableOrbits":
+        return TableOrbits(elements, self._table, self.alphabet)
+
+    def pulled(self, element: Ints, words: Words) -> Ints:
+        return self.codes(permute_words(np.argsort(element), self.alphabet, words))
+
+    def codes(self, words: Words) -> Ints:
+        return self._index.find(words)
+
+    def words(self, codes: Ints) -> Words:
+        return self._table[codes]
+
+    def images(self, word: Words) -> Ints:
+        literals = self.elements[:, np.arange(self.positions) * self.alphabet + word]
+        return self.codes((np.sort(literals) % self.alphabet).astype(self._table.dtype))
+
+
+def table_orbits(table: Words, alphabet: int, generators: Sequence[Ints]) -> WordOrbits:
+    """The action on a table's words of their group, or of a subgroup if that is large."""
+    positions = table.shape[1]
+    elements = _small_subgroup(generators, positions * alphabet)
+    if alphabet**positions < 2**62:
+        return WordOrbits(elements, positions, alphabet)
+    return TableOrbits(elements, table, alphabet)

@@ -1,0 +1,75 @@
+"""Symmetries of a problem: permutations of positions and symbols that keep its value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qquery._base.errors import InputError
+from qquery._base.types import SYMBOL, Bools, Ints, Words
+
+
+@dataclass(frozen=True)
+class Symmetry:
+    """Moves the symbol s at position j to position `positions[j]`, as `symbols[s]`.
+
+    `symbols` may also hold one such map for each position, or be None to keep the symbols.
+
+    >>> swap = qquery.Symmetry([1, 0])
+    >>> len(qquery.Problem.from_function(any, 2, symmetries=[swap]).symmetries)
+    1
+    """
+
+    positions: Sequence[int]
+    symbols: Sequence[int] | Sequence[Sequence[int]] | None = None
+
+
+def literal_permutation(symmetry: Symmetry, positions: int, alphabet: int) -> Ints:
+    """The symmetry as a permutation of the literals j * alphabet + s."""
+    try:
+        symbols = np.arange(alphabet) if symmetry.symbols is None else np.asarray(symmetry.symbols)
+        images = np.asarray(symmetry.positions)[:, None] * alphabet + symbols
+        fits = (
+            images.shape == (positions, alphabet) and 0 <= symbols.min() <= symbols.max() < alphabet
+        )
+    except (ValueError, IndexError):
+        fits = False
+    if not fits or not np.array_equal(np.sort(images.ravel()), np.arange(positions * alphabet)):
+        raise InputError(
+            f"{symmetry} does not permute {positions} positions and {alphabet} symbols."
+        )
+    return np.asarray(images.ravel(), np.int32)
+
+
+def position_permutation(literals: Ints, alphabet: int) -> Ints:
+    """What a permutation of literals does to the positions."""
+    return literals[::alphabet] // alphabet
+
+
+def permute_words(literals: Ints, alphabet: int, words: Words) -> Words:
+    """The images of whole words."""
+    moved = np.empty(words.shape, SYMBOL)
+    images = literals[np.arange(words.shape[1]) * alphabet + words]
+    moved[:, position_permutation(literals, alphabet)] = images % alphabet
+    return moved
+
+
+def find_symmetries(inputs: Words, outputs: Bools, alphabet: int) -> list[Ints]:
+    """Generators of the whole group, as automorphisms of a coloured incidence graph (BLISS)."""
+    import igraph
+
+    positions = inputs.shape[1]
+    literals = positions * alphabet
+    if (
+        len(inputs) == alphabet**positions and outputs.dtype == bool
+    ):  # one side determines a total function
+        keep = outputs if 2 * outputs.sum() <= len(outputs) else ~outputs
+        inputs, outputs = inputs[keep], outputs[keep]
+    of_position = np.arange(literals), literals + np.arange(literals) // alphabet
+    of_input = (
+        (np.arange(positions) * alphabet + inputs).ravel(),
+        literals + positions + np.repeat(np.arange(len(inputs)), positions),
+    )
+    colours = [0] * literals + [1] * positions + (2 + outputs).tolist()
+    graph = igraph.Graph(len(colours), np.hstack([of_position, of_input]).T.tolist())
+    return [np.array(g[:literals], np.int32) for g in graph.automorphism_group(color=colours)]
