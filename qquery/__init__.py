@@ -38,6 +38,7 @@ from qquery._bounds.classical.randomised import RandomisedBound
 from qquery._bounds.classical.sensitivity import Blocks
 from qquery._bounds.least_error.bound import ErrorBound, QueryBound
 from qquery._bounds.least_error.least import least_error, least_queries
+from qquery._checker.verdict import Verification
 from qquery._files.readers.functions.formula import formula
 from qquery._files.readers.functions.read import read_truth_table
 from qquery._files.readers.graphs.read import read_graphs
@@ -45,7 +46,7 @@ from qquery._files.readers.names import load_pattern, load_problem
 from qquery._files.readers.tables.read import read_tables
 from qquery._files.saved.circuits import save_circuit
 from qquery._files.saved.documents import read_program, save_program
-from qquery._files.saved.verification import Verification, verify
+from qquery._files.saved.verification import verify
 from qquery._files.saved.witnesses import load_solution, save_witnesses
 from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
 from qquery._learning_graphs.best.kinds import best_learning_graph
@@ -66,25 +67,23 @@ from qquery._pictures.learning_graphs import draw_learning_graph
 from qquery._pictures.orbits import draw_orbits
 from qquery._pictures.runs import draw_run
 from qquery._pictures.stages import draw_paper_graph, draw_program
-from qquery._problems.catalogue.basic import (
-    ambainis,
+from qquery._problems.catalogue.composition import compose
+from qquery._problems.catalogue.graphs import bipartite, connectivity, graph_collision, st_connected
+from qquery._problems.catalogue.identities import associativity, identity
+from qquery._problems.catalogue.subgraphs import subgraph, triangle
+from qquery._problems.catalogue.weights import (
     and_,
-    associativity,
-    distinctness,
     exact,
-    identity,
     majority,
     or_,
     parity,
-    subgraph,
     symmetric,
     threshold,
-    triangle,
 )
-from qquery._problems.catalogue.graphs import bipartite, connectivity, graph_collision, st_connected
 from qquery._problems.catalogue.words import (
+    ambainis,
     collision,
-    compose,
+    distinctness,
     interrogation,
     k_distinctness,
     k_sum,

@@ -1,4 +1,4 @@
-"""What a release offered is still offered: names, members, signatures, options and JSON keys."""
+"""What a release offered is still offered: its interface, and the files that it wrote."""
 
 import inspect
 import json
@@ -9,6 +9,7 @@ import pytest
 import qquery
 
 PINNED = json.loads(interface.PINNED.read_text("utf-8"))
+RELEASED = interface.PINNED.parent
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
 
 
@@ -66,3 +67,10 @@ def test_options():
 @pytest.mark.parametrize("command_line", PINNED["json"])
 def test_json_keys(command_line):
     assert not set(PINNED["json"][command_line]) - set(interface.json_keys(command_line))
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("*.npz")), ids=lambda path: path.name)
+def test_a_released_witness_proves_what_its_release_proved(path):
+    interval = json.loads((RELEASED / "intervals.json").read_text("utf-8"))[path.name]
+    found = qquery.verify(path)
+    assert found.valid and [found.lower, found.upper] == pytest.approx(interval, rel=1e-7)

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from qquery._base.archive import Archive
+from qquery._base.archive import Archive, as_data
 from qquery._base.errors import InputError
 from qquery._base.output import atomic
 from qquery._base.version import __version__
@@ -43,8 +43,8 @@ def _digest(key: Any) -> bytes:
 def fetch(key: Any) -> Archive | None:
     path = folder() / f"{_digest(key).hex()[:32]}.npz"
     try:
-        archive = Archive(path)
-        if archive.integers("key", 256, None).tolist() != list(_digest(key)):
+        archive = Archive.open(path)
+        if archive.data("key") != _digest(key):
             return None
     except InputError:
         return None
@@ -60,7 +60,7 @@ def store(key: Any, arrays: Mapping[str, Any]) -> None:
     with suppress(OSError, InputError):
         folder().mkdir(parents=True, exist_ok=True)
         with atomic(folder() / f"{_digest(key).hex()[:32]}.npz") as file:
-            np.savez(file, key=np.frombuffer(_digest(key), np.uint8), **arrays)
+            np.savez(file, key=as_data(_digest(key)), **arrays)
         entries = sorted(((p.stat(), p) for p in folder().iterdir()), key=lambda e: -e[0].st_mtime)
         total = 0
         for status, path in entries:

@@ -218,7 +218,7 @@ class _Comparer:
 
     def _plain(self) -> dict[str, Any]:
         """Far beyond listing, only a graph without spare positions is in reach, and it says little."""
-        if self.problem.positions > _PLAIN_POSITIONS and self.problem.certificates.origin:
+        if self.problem.positions > _PLAIN_POSITIONS and self.problem.certificates.has_own_graphs:
             raise LimitError
         with limits(graph_edges=min(limit("graph_edges"), _GRAPH_EDGES)):
             self.graph = best_plain_graph(self.problem)

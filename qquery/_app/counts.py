@@ -17,8 +17,6 @@ from qquery._checker.least_error import learning_bound
 from qquery._files.readers import names
 from qquery._problems.problem import Problem
 from qquery._problems.sensitive_inputs import sensitive_input
-from qquery._problems.structures.identity import Identity
-from qquery._problems.structures.pattern import Pattern
 
 ERROR = Fraction(1, 3)
 _LEARNED_POSITIONS = 1000
@@ -51,21 +49,9 @@ def _sampled(problem: Problem) -> int:
 
     That is enough once they hold a given certificate with probability (1 − 2ε)/(1 − ε).
     """
-    positions, size = problem.positions, _certificate_size(problem)
+    positions, size = problem.positions, problem.certificates.largest_size
     needed = (1 - 2 * ERROR) / (1 - ERROR) * math.comb(positions, size)
     return bisect_left(range(positions), True, key=lambda t: math.comb(t, size) >= needed)
-
-
-def _certificate_size(problem: Problem) -> int:
-    """Every positive input has a certificate of at most this many positions."""
-    origin, structure = problem.certificates.origin, problem.certificates.structure
-    if isinstance(origin, Pattern):
-        size = len(origin.reading_order())
-    elif isinstance(origin, Identity):
-        size = len(origin.products)
-    else:
-        size = problem.positions if not structure or structure.size is None else structure.size
-    return min(size, problem.positions)
 
 
 def _learned(problem: Problem) -> int:

@@ -97,7 +97,7 @@ def _arrays(engine: Engine) -> dict[str, Any]:
 
 
 def _restored(archive: Archive, offers: Offers) -> Made:
-    origin = json.loads(bytes(archive.integers("facts", 256, None).tolist()))
+    origin = json.loads(archive.data("facts"))
     problem, error, name = offers.problem, origin.pop("error"), origin.pop("offer")
     offer = next(each for each in offers if each.name == name)
     if "work_qubits" in archive:
@@ -105,7 +105,7 @@ def _restored(archive: Archive, offers: Offers) -> Made:
         engine = Unitaries.of(problem, archive.number("work_qubits"), steps)
         if "line" in archive:
             device = offers.request.device
-            line = archive.integers("line", device.num_qubits, None).tolist()
+            line = archive.integers("line", None, below=device.num_qubits).tolist()
             engine.placement = Placement(device.name, tuple(line))
         return Made(Algorithm(problem, error, engine), origin)
     if "angles" not in archive:

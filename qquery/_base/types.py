@@ -4,7 +4,7 @@ import math
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.integer[Any]]
@@ -13,6 +13,9 @@ Words: TypeAlias = NDArray[np.integer[Any]]
 """One word a row. In a partial word, UNREAD stands where nothing was read."""
 Outputs: TypeAlias = NDArray[Any]
 """Truth values, or for more than two values their numbers."""
+
+Arrays: TypeAlias = dict[str, ArrayLike]
+"""The content of an .npz file, by name."""
 
 UNREAD = -1
 SYMBOL = np.int16

@@ -20,9 +20,10 @@ import numpy as np
 
 from qquery._base.errors import CheckError
 from qquery._base.limits import require
-from qquery._base.types import Bools, Floats, Ints, RowIndex, Words
+from qquery._base.types import Floats, Ints, RowIndex, Words
 from qquery._checker.balls import Ball, FloatBall, float_above, float_below
 from qquery._checker.spectra import largest_eigenvalue, norm_squared_above
+from qquery._problems.problem import Problem
 
 
 def term_count(positions: int, alphabet: int, degree: int) -> int:
@@ -69,26 +70,27 @@ def _times(low: Words, high: Words, j: int, symbol: int, q: int) -> Floats:
 
 
 def dual_bound(
-    inputs: Words,
-    outputs: Bools | Ints,
-    alphabet: int,
+    problem: Problem,
     weights: Floats,
     duals: Sequence[Floats],
     by_terms: int,
-    kind: type[Ball] = FloatBall,
+    ball: type[Ball] = FloatBall,
 ) -> float:
     """Bound the error of len(duals) − 1 queries from below.
 
     The first `by_terms` matrices are indexed by terms, and the rest by inputs.
     """
-    q, positions = alphabet, inputs.shape[1]
+    inputs = problem.inputs
+    outputs = problem.outputs
+    q = problem.alphabet
+    positions = problem.positions
     bases = [terms(positions, q, s) for s in range(min(by_terms, len(duals)))]
     orders = [*map(len, bases), *[len(inputs)] * (len(duals) - len(bases))]
     if not bases or (weights < 0).any() or not weights.any() or orders != list(map(len, duals)):
         raise CheckError(
             "The dual solution needs weights of at least 0, and matrices of the right orders."
         )
-    matrices = [kind.of(np.triu(y) + np.triu(y, 1).T) for y in duals]
+    matrices = [ball.of(np.triu(y) + np.triu(y, 1).T) for y in duals]
     traces = [1 if s < len(bases) else len(inputs) for s in range(len(duals))]
 
     def on_inputs(s: int, chosen: Ints) -> Floats:
@@ -113,9 +115,9 @@ def dual_bound(
             .moved(lambda y: np.tile(y, (q, q)))
             .where(np.kron(np.eye(q), np.ones((size, size))) > 0)
         )
-        change = -tiled * kind.of(q * q)
+        change = -tiled * ball.of(q * q)
         for value in range(q):
-            moving = kind.of(np.hstack([parts[(value - b) % q] for b in range(q)]))
+            moving = ball.of(np.hstack([parts[(value - b) % q] for b in range(q)]))
             change += moving.T @ (matrices[s + 1] @ moving)
         return largest_eigenvalue(change) / q**2
 
@@ -127,10 +129,10 @@ def dual_bound(
         chosen = np.flatnonzero((outputs == value) & (weights > 0))
         gain = -matrices[-1]
         for part in np.array_split(chosen, 1 + len(chosen) // 1000) if len(chosen) else []:
-            values = kind.of(on_inputs(len(duals) - 1, part))
-            gain += values.T @ (values * kind.of(weights[part, None]))
+            values = ball.of(on_inputs(len(duals) - 1, part))
+            gain += values.T @ (values * ball.of(weights[part, None]))
         excess = max(excess, largest_eigenvalue(gain))
-    total = kind.of(weights).sum().smallest()
+    total = ball.of(weights).sum().smallest()
     return max(0.0, float_below(1 - (success + traces[-1] * excess) / total)) if total > 0 else 0.0
 
 
@@ -140,25 +142,26 @@ def learning_bound(positions: int, alphabet: int, queries: int) -> float:
 
 
 def algorithm_bound(
-    inputs: Words,
-    outputs: Bools | Ints,
-    alphabet: int,
+    problem: Problem,
     steps: Sequence[Floats],
     answers: Ints,
-    kind: type[Ball] = FloatBall,
+    ball: type[Ball] = FloatBall,
 ) -> float:
     """The worst error of the algorithm that applies the steps with a query between any two.
 
     A state is a row, with the axes position (and one more that is idle), value and work. Over bits
     there is no value axis, and a query is a sign. `answers` gives the answer of each final entry.
     """
+    inputs = problem.inputs
+    outputs = problem.outputs
+    alphabet = problem.alphabet
     slots = (inputs.shape[1] + 1) * (1 if alphabet == 2 else alphabet)
     shapes = [(1, 1), *(step.shape for step in steps), (len(answers), 1)]
     if any(a[1] != b[0] for a, b in pairwise(shapes)) or any(
         not step.shape[1] or step.shape[1] % slots for step in steps[:-1]
     ):
         raise CheckError("The steps of the algorithm do not fit together.")
-    matrices, scale, least = [kind.of(step) for step in steps], Fraction(1), Fraction(1)
+    matrices, scale, least = [ball.of(step) for step in steps], Fraction(1), Fraction(1)
     for matrix in matrices:
         scale *= norm_squared_above(matrix)
     for at in range(0, len(inputs), 2000):

@@ -14,7 +14,7 @@ def largest_eigenvalue(matrix: Ball) -> Fraction:
 
     For any s and L, M = s·I − L·Lᵀ + E, and E's norm is at most its largest absolute row sum.
     """
-    near, kind, identity = matrix.hint(), type(matrix), np.eye(matrix.shape[0])
+    near, ball, identity = matrix.hint(), type(matrix), np.eye(matrix.shape[0])
     if not near.size:
         return Fraction(0)
     if not np.isfinite(near).all():
@@ -23,10 +23,10 @@ def largest_eigenvalue(matrix: Ball) -> Fraction:
     for margin in (1e-15 * len(near) ** 0.5, 1e-12, 1e-9, 1.0):
         shift = float(values[-1] + margin * np.abs(values).max() + 1e-280)
         try:
-            factor = kind.of(np.linalg.cholesky(shift * identity - near))
+            factor = ball.of(np.linalg.cholesky(shift * identity - near))
         except np.linalg.LinAlgError:
             continue
-        residual = matrix + factor @ factor.T - kind.of(shift * identity)
+        residual = matrix + factor @ factor.T - ball.of(shift * identity)
         return Fraction(shift) + abs(residual).sum(1).largest()
     raise CheckError("A matrix of the witness cannot be factored.")
 

@@ -16,14 +16,18 @@ from qquery._base.limits import require
 from qquery._base.types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, frozen, word_text
 from qquery._checker.graphs.electrical import potentials
 from qquery._checker.graphs.flows import Cost, energy_bound, payment_bound
-from qquery._learning_graphs.skeleton import Flows, Legend, graph_card, root_first
-from qquery._learning_graphs.validation import TOLERANCE, check_shape, validate
+from qquery._checker.graphs.plain import FLOW_TOLERANCE, PlainEdges, PlainGraph, PlainGraphOnSets
+from qquery._learning_graphs.descriptions import Legend, graph_card
+from qquery._learning_graphs.flows import Flows
+from qquery._learning_graphs.networkx_graphs import root_first
 from qquery._problems.domain import Domain
 from qquery._problems.goals import as_rows, find_goals
 from qquery._problems.problem import Problem
 from qquery._problems.words import parse_word
 
 _ARRAYS = ("labels", "tails", "heads", "weights")
+_MOST_WORK = 10**8
+"""Past this many certificates times edges, a symmetric graph is checked on one of each orbit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,10 +47,14 @@ class LearningGraph:
     labels: Bools
     """Row v says which positions vertex v has read."""
     tails: Ints
+    """The vertex that each edge leaves."""
     heads: Ints
+    """The vertex that each edge enters."""
     weights: Floats
+    """The weight of each edge."""
     _flows: Flows
     description: str = "a given learning graph"
+    """What the graph is, in words."""
     lower: float | None = None
     """A proven lower bound on LG(f), where the graph was optimised over all learning graphs."""
     _given_stages: Ints | None = None
@@ -141,9 +149,10 @@ class LearningGraph:
 
         graph = networkx.DiGraph()
         for v, label in enumerate(self.labels):
-            graph.add_node(self._name(v), label=frozenset(np.flatnonzero(label).tolist()))
+            graph.add_node(self.edges.name(v), label=frozenset(np.flatnonzero(label).tolist()))
         edges = [
-            (self._name(u), self._name(v)) for u, v in zip(self.tails, self.heads, strict=True)
+            (self.edges.name(u), self.edges.name(v))
+            for u, v in zip(self.tails, self.heads, strict=True)
         ]
         for e, edge in enumerate(edges):
             weight, length, stage = self.weights[e], self.lengths[e], self.stages[e]
@@ -163,6 +172,11 @@ class LearningGraph:
         return graph
 
     kind: ClassVar[str] = "plain"
+    """It is "plain"."""
+
+    @cached_property
+    def edges(self) -> PlainEdges:
+        return PlainEdges(self.labels, self.tails, self.heads, self.weights, self._names)
 
     @property
     def flows(self) -> Flows:
@@ -170,6 +184,7 @@ class LearningGraph:
 
     @property
     def positions(self) -> int:
+        """The length of an input."""
         return int(self.labels.shape[1])
 
     @property
@@ -177,18 +192,17 @@ class LearningGraph:
         """The number of edges."""
         return len(self.tails)
 
-    @cached_property
+    @property
     def lengths(self) -> Ints:
         """The number of positions that each edge reads."""
-        sizes = self.labels.sum(1, dtype=np.int16)
-        return frozen(np.asarray(sizes[self.heads] - sizes[self.tails]))
+        return self.edges.lengths
 
     @cached_property
     def stages(self) -> Ints:
         """The stage of each edge: as given, or else the distance of its tail from the root."""
         if self._given_stages is not None:
             return self._given_stages
-        level = shortest_path(self._adjacency(), unweighted=True, indices=0)
+        level = shortest_path(self.edges.adjacency(), unweighted=True, indices=0)
         return frozen(np.asarray(level[self.tails], int))
 
     def flow(self, word: Iterable[int] | str) -> Floats:
@@ -216,7 +230,7 @@ class LearningGraph:
             return Cost(math.inf, math.inf)
         c1 = 0.0
         for flow in map(self._flows.row, self._distinct_flows()):
-            sinks = self._excess(flow) > TOLERANCE
+            sinks = self._excess(flow) > FLOW_TOLERANCE
             c1 = max(
                 c1,
                 energy_bound(self.tails, self.heads, self.lengths, self.weights, flow, sinks).value,
@@ -233,10 +247,13 @@ class LearningGraph:
         )
         return self._flows.every
 
+    def _rows_for(self, problem: Problem) -> Sequence[int]:
+        """List one flow of each orbit if the graph has the problem's group, and else every flow."""
+        return self._distinct_flows() if self._symmetric_for(problem.domain) else self._flows.every
+
     def sinks_of_flows(self, problem: Problem) -> Iterator[Bools]:
-        """Where the flows end: for one flow of each orbit, if the graph has the problem's group."""
-        rows = self._distinct_flows() if self._symmetric_for(problem.domain) else self._flows.every
-        return (self._excess(self._flows.row(k)) > TOLERANCE for k in rows)
+        """Mark where the flows end, up to the problem's symmetries."""
+        return (self._excess(self._flows.row(k)) > FLOW_TOLERANCE for k in self._rows_for(problem))
 
     def _symmetric_for(self, domain: Domain) -> bool:
         built = self._flows.symmetry.domain if self._flows.symmetry else None
@@ -244,6 +261,7 @@ class LearningGraph:
 
     @property
     def complexity(self) -> float:
+        """√(C0·C1), rounded up."""
         return self.cost.value
 
     @property
@@ -276,7 +294,7 @@ class LearningGraph:
         Raises:
             CheckError: Some positive input reaches no certificate.
         """
-        check_shape(self, problem)
+        self.edges.check_shape(problem)
         if not problem.domain.listable:
             return self._with_flows_to_certificates(problem)
         solved: dict[bytes, int] = {}
@@ -316,12 +334,45 @@ class LearningGraph:
         Raises:
             CheckError: A condition is broken. The message names it.
         """
-        validate(self, problem)
+        self.edges.check_shape(problem)
+        structure = problem.certificates.structure
+        count = structure.count if structure and problem.certificates.by_structure else 0
+        is_symmetric = self._symmetric_for(problem.domain)
+        if problem.domain.listable and not (is_symmetric and count * self.edge_count > _MOST_WORK):
+            self._check_every_input(problem)
+            return
+        rows = self._rows_for(problem)
+        require("steps", 50 * len(rows) * self.edge_count, "Checking every flow of this graph")
+        symmetries = problem.group.position_generators if is_symmetric else []
+        self.edges.check_serves_sets(map(self._flows.row, rows), problem, symmetries)
+
+    def _check_every_input(self, problem: Problem) -> None:
+        positives = problem.domain.positives
+        rows = self.flow_numbers(positives)
+        if (unknown := ~np.isin(rows, self._flows.every)).any():
+            word = word_text(positives[unknown][0])
+            raise CheckError(
+                f"Flows: the input {word} needs a flow that the graph's cost leaves out."
+            )
+        for row in np.unique(rows):
+            self.edges.check_serves_inputs(self._flows.row(row), problem, positives[rows == row])
+
+    def witness(self, problem: Problem) -> PlainGraph | PlainGraphOnSets:
+        """Write out the flows: for every input where those can be listed, and else for index sets."""
+
+        def written_out(rows: Sequence[int]) -> Floats:
+            require("memory", 16 * len(rows) * self.edge_count, "Saving the flows")
+            return np.array([self._flows.row(k) for k in rows]).reshape(len(rows), self.edge_count)
+
+        if not problem.domain.listable:
+            return PlainGraphOnSets(problem, self.edges, written_out(self._rows_for(problem)))
+        rows, flow_of = np.unique(self.flow_numbers(problem.domain.positives), return_inverse=True)
+        return PlainGraph(problem, self.edges, written_out(rows.tolist()), flow_of)
 
     def _electrical(self, marked: Bools) -> Floats:
         """Edges of length 0 are wires: solve with them contracted, then route through them."""
         wire, size = self.lengths == 0, len(marked)
-        count, node = connected_components(self._adjacency(wire), directed=False)
+        count, node = connected_components(self.edges.adjacency(wire), directed=False)
         tails, heads = node[self.tails], node[self.heads]
         conductances = np.where(wire, 0, self.weights / self.lengths.clip(1))
         grounded = np.bincount(node, marked, count) > 0
@@ -353,18 +404,11 @@ class LearningGraph:
             self.lengths * self._flows.row(k) ** 2 / self.weights for k in self._distinct_flows()
         )
 
-    def _adjacency(self, chosen: Bools | slice = slice(None)) -> Any:
-        tails, size = self.tails[chosen], len(self.labels)
-        return sparse.csr_array((np.ones(len(tails)), (tails, self.heads[chosen])), (size, size))
-
     def flow_numbers(self, words: Words) -> Ints:
         rows = self._flows.select(words)
         if (rows < 0).any():
             raise CheckError(f"Flows: the input {word_text(words[rows < 0][0])} has no flow.")
         return rows
-
-    def _name(self, vertex: int | np.integer[Any]) -> Hashable:
-        return int(vertex) if self._names is None else self._names[int(vertex)]
 
 
 def _label(label: Any, vertex: Hashable, problem: Problem) -> tuple[int, ...]:

@@ -14,8 +14,9 @@ from qquery._base.errors import InputError, LimitError
 from qquery._base.limits import limit, require
 from qquery._base.runtime import progress
 from qquery._base.types import Bools, Floats, Ints, Words, frozen
+from qquery._learning_graphs.descriptions import Legend
+from qquery._learning_graphs.flows import Flows, Symmetric
 from qquery._learning_graphs.plain import LearningGraph
-from qquery._learning_graphs.skeleton import Flows, Legend, Symmetric
 from qquery._problems.goals import as_rows, find_goals, first_certified
 from qquery._problems.problem import Problem
 from qquery._problems.structures.pattern import Pattern

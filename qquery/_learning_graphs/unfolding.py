@@ -6,7 +6,8 @@ import numpy as np
 
 from qquery._base.limits import require
 from qquery._base.types import SYMBOL, UNREAD, Ints, row_keys
-from qquery._learning_graphs.adaptive import SINK, AdaptiveLearningGraph, empty_graph, vouched
+from qquery._checker.graphs.adaptive import SINK
+from qquery._learning_graphs.adaptive import AdaptiveLearningGraph, empty_graph, vouched
 from qquery._learning_graphs.plain import LearningGraph
 from qquery._learning_graphs.units import unit_graph
 from qquery._problems.problem import Problem

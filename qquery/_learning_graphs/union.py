@@ -6,8 +6,8 @@ import numpy as np
 
 from qquery._base.errors import InputError
 from qquery._base.types import Floats, Ints, Words
+from qquery._learning_graphs.flows import Flows, Symmetric
 from qquery._learning_graphs.plain import LearningGraph
-from qquery._learning_graphs.skeleton import Flows, Symmetric
 
 
 def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:

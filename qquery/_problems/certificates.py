@@ -1,7 +1,5 @@
 """The 1-certificates of a problem: from its listed inputs, or from a description."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
@@ -9,50 +7,29 @@ import numpy as np
 from qquery._base.limits import require
 from qquery._base.types import UNREAD, Bools, Ints, Words
 from qquery._problems.domain import Domain
-from qquery._problems.structures.identity import Identity
-from qquery._problems.structures.pattern import Pattern
-
-
-@dataclass(frozen=True)
-class Structure:
-    """The 1-certificates of a problem, known without listing its inputs."""
-
-    count: int
-    """An upper bound on the number of index sets."""
-    sets: Callable[[], Iterable[Iterable[int]]]
-    """Index sets such that every positive input is certified on one of them."""
-    holds: Callable[[Words], Bools]
-    """Which partial words hold one of these certificates."""
-    exact: bool = True
-    """Whether there are no other certificates, and each set is some input's only one."""
-    origin: Pattern | Identity | None = None
-    """What the certificates are copies of."""
-    symbol: int | None = None
-    """The symbol, if f is 1 exactly where all the positions of some set hold it."""
-    declared: bool = False
-    """Whether a user gave them."""
-    size: int | None = None
-    """At least the size of every index set, where that is known without listing them."""
+from qquery._problems.structures.structure import Structure, shrunk
 
 
 class Certificates:
-    def __init__(self, domain: Domain, structure: Structure | None, size: int) -> None:
-        self._domain, self.structure = domain, structure
-        self.size = size
-        """The number of vertices or elements of an input."""
+    def __init__(self, domain: Domain, structure: Structure | None) -> None:
+        self._domain = domain
+        self.structure = structure
 
     @property
-    def origin(self) -> Pattern | Identity | None:
-        """What the certificates are copies of, if the catalogue says so."""
-        return self.structure.origin if self.structure else None
+    def has_own_graphs(self) -> bool:
+        """Whether the structure has learning graphs in closed form."""
+        return self.structure is not None and self.structure.has_own_graphs
 
     @property
-    def is_triangle(self) -> bool:
-        """Whether the problem is to find a triangle in an undirected graph."""
-        origin = self.origin
-        if not isinstance(origin, Pattern) or origin.directed or origin.order != 3:
-            return False
-        return len(origin.links) == 3 and all(edge.colour == 1 for edge in origin.edges)
+    def negatives_seconds(self) -> float | None:
+        """About how long the structure takes to list the negative inputs, or None if it cannot."""
+        return self.structure.negatives_seconds if self.structure else None
+
+    @property
+    def largest_size(self) -> int:
+        """Every positive input has a certificate of at most this many positions."""
+        size = self.structure.certificate_size if self.structure else None
+        return self._domain.positions if size is None else min(size, self._domain.positions)
 
     @property
     def by_structure(self) -> bool:
@@ -79,24 +56,12 @@ class Certificates:
         return held
 
     def shrink(self, words: Words, by_structure: bool = False) -> Bools:
-        """One minimal certificate for each positive word, found by dropping positions in turn."""
-        origin = self.origin
-        if isinstance(origin, Identity) and not self._domain.listable:
-            shown = np.zeros(words.shape, bool)
-            for row, word in zip(shown, words, strict=True):
-                row[origin.failure_in(self.size, word)] = True
-            words = np.where(shown, words, UNREAD)
-        if isinstance(origin, Pattern) and not self._domain.listable:
-            read = np.zeros(words.shape, bool)
-            for row, word in zip(read, words, strict=True):
-                row[origin.copy_in(self.size, word)] = True
-            return read
-        holds = self.structure.holds if self.structure and by_structure else self.holds
-        partial = words.copy()
-        for j in np.flatnonzero((words != UNREAD).any(0))[::-1]:
-            partial[:, j] = UNREAD
-            partial[:, j] = np.where(holds(partial), UNREAD, words[:, j])
-        return np.asarray(partial != UNREAD)
+        """Mark the positions of one minimal certificate in each positive word."""
+        if self.structure and not self._domain.listable:
+            return self.structure.certificates_in(words)
+        return shrunk(
+            words, self.structure.holds if self.structure and by_structure else self.holds
+        )
 
     @cached_property
     def _agreeing_negatives(self) -> Ints:

@@ -7,8 +7,8 @@ import numpy as np
 
 from qquery._base.errors import InputError
 from qquery._base.types import SYMBOL, UNREAD, Bools, Words, row_keys, word_text
-from qquery._problems.certificates import Structure
 from qquery._problems.domain import Domain
+from qquery._problems.structures.structure import Structure
 
 _SETS = 300
 _ASSIGNMENTS = 64

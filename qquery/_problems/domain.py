@@ -140,3 +140,9 @@ class Domain:
         profile = dict(zip(weights.tolist(), self.outputs.tolist(), strict=True))
         whole = sum(comb(self.positions, w) for w in profile) == len(weights)
         return profile if whole and [profile[w] for w in weights] == self.outputs.tolist() else None
+
+    @property
+    def weight_steps(self) -> list[int]:
+        """The Hamming weights whose value differs from that of the next weight."""
+        profile = self.by_weight or {}
+        return [w for w in sorted(profile) if w + 1 in profile and profile[w] != profile[w + 1]]

@@ -9,11 +9,12 @@ import numpy as np
 
 from qquery._base.display import html_facts
 from qquery._base.errors import InputError
-from qquery._base.limits import amount, cell_limit, require
+from qquery._base.limits import amount, require
 from qquery._base.types import SYMBOL, UNREAD, Bools, Outputs, Words, word_text
-from qquery._problems.certificates import Certificates, Structure
+from qquery._problems.certificates import Certificates
 from qquery._problems.declarations import check_declaration
 from qquery._problems.domain import Domain
+from qquery._problems.structures.structure import IndexSets, Structure
 from qquery._problems.symmetry.group import Group
 from qquery._problems.symmetry.symmetry import Symmetry
 from qquery._problems.words import all_words, check_size, parse_word
@@ -25,6 +26,9 @@ class Shape:
 
     kind: Literal["word", "graph", "digraph", "table"] = "word"
     size: int = 0
+    """The number of vertices or elements."""
+    arcs: bool = True
+    """Whether the directions of a graph's edges can matter."""
 
 
 class Problem:
@@ -57,11 +61,10 @@ class Problem:
         _key: str | None = None,
         _names: Sequence[int | str] = (0, 1),
     ) -> None:
-        has_origin = _structure is not None and _structure.origin is not None
-        check_size(name, positions, alphabet, cell_limit() if has_origin else "positions")
+        check_size(name, positions, alphabet, _structure.size_limit if _structure else "positions")
         self.name = name
         self.domain = Domain(name, positions, alphabet, _evaluate, _table, _by_weight, _key, _names)
-        self.certificates = Certificates(self.domain, _structure, _shape.size)
+        self.certificates = Certificates(self.domain, _structure)
         self.group = Group(self.domain, _symmetries)
         self.shape = _shape
         self.source = None
@@ -127,7 +130,9 @@ class Problem:
             rows = (tuple(None if s == UNREAD else s for s in row) for row in partial.tolist())
             return np.array([holds_certificate(row) for row in rows], bool)
 
-        structure = Structure(len(sets), lambda: sets, holds, exact=False, declared=True)
+        structure = IndexSets(
+            count=len(sets), sets=lambda: sets, holds=holds, exact=False, declared=True
+        )
         problem = cls(
             name,
             positions,

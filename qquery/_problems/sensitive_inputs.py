@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice, product
 
 import numpy as np
 
 from qquery._base.errors import LimitError
 from qquery._base.types import SYMBOL, Ints, Words
+from qquery._problems.changes import Changes
 from qquery._problems.problem import Problem
-from qquery._problems.sensitivity import Changes, value_changes
-from qquery._problems.structures.identity import Identity
-from qquery._problems.structures.pattern import Pattern
+from qquery._problems.sensitivity import value_changes
+from qquery._problems.structures.guesses import near_certificates, saturated_graphs
 
 _LISTED_LOOKUPS = 2_000_000
 """So many neighbours are looked up in a listed function, and so many cells compared for blocks."""
@@ -35,10 +34,9 @@ def sensitive_input(problem: Problem) -> Changes:
 
 def _confirmed(problem: Problem, word: Words) -> Changes:
     """One new symbol for each position at which some symbol that is tried changes the value."""
-    q, origin = problem.alphabet, problem.certificates.origin
-    cheap = isinstance(origin, Identity) or (
-        isinstance(origin, Pattern) and not origin.directed and q == 2
-    )
+    q = problem.alphabet
+    structure = problem.certificates.structure
+    cheap = structure is not None and structure.has_quick_changes
     left = np.arange(len(word) if cheap else min(len(word), _MOST_CHANGES))
     options = [(word + shift) % q for shift in range(1, min(q, _ALL_SYMBOLS))]
     if q > _ALL_SYMBOLS and not cheap:
@@ -53,46 +51,22 @@ def _confirmed(problem: Problem, word: Words) -> Changes:
 
 
 def _guessed(problem: Problem) -> Iterator[Changes]:
-    guesses = {"word": _words, "table": _tables}.get(problem.shape.kind, _graphs)
-    return (_confirmed(problem, word.astype(SYMBOL)) for word in guesses(problem))
+    return (_confirmed(problem, word.astype(SYMBOL)) for word in _guesses(problem))
 
 
-def _graphs(problem: Problem) -> Iterator[Ints]:
-    """Some hubs joined to equal cliques, which is how sparse saturated graphs look; and two halves."""
-    n, origin = problem.shape.size, problem.certificates.origin
-    order, vertex = len(origin.vertices) if isinstance(origin, Pattern) else 3, np.arange(n)
-    pairs = np.triu_indices(n, 1) if problem.shape.kind == "graph" else np.divmod(range(n * n), n)
-    colours = [edge.colour for edge in origin.edges] if isinstance(origin, Pattern) else [1]
-    for size, hubs in product(range(1, order), range(order - 2, -1, -1)):
-        if hubs + size < order:
-            first, second = (np.where(vertex < hubs, -1, (vertex - hubs) // size)[p] for p in pairs)
-            joined = (first == second) | (np.minimum(first, second) < 0)
-            yield max(colours) * (joined & (pairs[0] != pairs[1]))
-    yield pairs[0] % 2 == pairs[1] % 2
-    yield from _certificates(problem) if n <= 20 else ()
-
-
-def _tables(problem: Problem) -> Iterator[Ints]:
-    n = problem.shape.size
-    a, b = np.divmod(np.arange(n * n), n)
-    for table in (
-        (a + b) % n,
-        a,
-        b,
-        (a - b) % n,
-        (-a - b) % n,
-        (b - a) % n,
-        (2 * a - b) % n,
-        0 * a,
-    ):
-        if not problem.domain.values(table.astype(SYMBOL)[None])[0]:
-            yield table
+def _guesses(problem: Problem) -> Iterator[Ints]:
+    structure = problem.certificates.structure
+    if structure and (guesses := structure.sensitive_guesses()) is not None:
+        return guesses
+    if structure and problem.shape.kind == "graph":
+        return saturated_graphs(structure, problem.shape.size)
+    return _words(problem)
 
 
 def _words(problem: Problem) -> Iterator[Ints]:
     n, q, place = problem.positions, problem.alphabet, np.arange(problem.positions)
-    if profile := problem.domain.by_weight:
-        steps = [w for w in range(n) if profile.get(w, 2) + profile.get(w + 1, 2) == 1]
+    if problem.domain.by_weight:
+        steps = problem.domain.weight_steps
         yield from (
             1 * (place < weight)
             for step in {*steps[:1], *steps[-1:]}
@@ -101,16 +75,8 @@ def _words(problem: Problem) -> Iterator[Ints]:
         return
     yield from (0 * place, 0 * place + 1)
     yield from ((place - repeats).clip(0) % q for repeats in range(4 if q > 2 else 0))
-    yield from _certificates(problem)
-
-
-def _certificates(problem: Problem) -> Iterator[Ints]:
-    """A few certificates alone, each whole and with one position missing."""
     if structure := problem.certificates.structure:
-        symbol = 1 if structure.symbol is None else structure.symbol
-        for chosen in map(list, islice(structure.sets(), 3)):
-            for part in (chosen[1:], chosen[:-1], chosen):
-                yield np.where(np.isin(range(problem.positions), part), symbol, 1 - min(symbol, 1))
+        yield from near_certificates(structure, n)
 
 
 def _listed(problem: Problem) -> Iterator[Changes]:

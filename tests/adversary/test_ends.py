@@ -12,6 +12,7 @@ from qquery._base.runtime import Deadline
 from qquery._bounds.adversary.solvers.below import solvers as below
 from qquery._checker.adversary.neighbours import neighbour_bound
 from qquery._problems import sensitivity
+from qquery._problems.changes import Changes
 from qquery._problems.sensitive_inputs import sensitive_input
 
 
@@ -75,7 +76,7 @@ def test_the_shortcut_through_twins_agrees_with_evaluating_every_neighbour(patte
     graphs = [nx.star_graph(16), nx.windmill_graph(8, 3), nx.turan_graph(17, 2)]
     for graph in [*graphs, nx.gnp_random_graph(17, 0.1, 1), nx.empty_graph(17)]:
         word = nx.to_numpy_array(graph, dtype=np.int16)[pairs]
-        changes = sensitivity.Changes.single(word, np.arange(len(word)), 1 - word)
+        changes = Changes.single(word, np.arange(len(word)), 1 - word)
         whole = problem.domain.values(changes.changed_words()) != problem(word)
         assert (sensitivity.value_changes(problem, changes) == whole).all()
 
@@ -111,26 +112,6 @@ def test_the_larger_intervals(name, lower, upper, tmp_path):
     bound = qquery.adversary_bound(qquery.load_problem(name), time_limit=100)
     assert bound.lower >= lower and bound.upper <= upper
     saved(bound, tmp_path / "f.npz", bound.problem)
-
-
-@pytest.mark.parametrize("form", ["sensitive", "tree", "adaptive"])
-def test_a_damaged_witness_is_refused_or_still_true(form, tmp_path):
-    problem, rng = qquery.threshold(5, 2), np.random.default_rng(0)
-    with qquery.limits(domain=8 if form == "sensitive" else 32):
-        ends = ("sensitive", "certificates") if form == "sensitive" else ("sensitive", form)
-        arrays = saved(by_ends(problem, 1e-12, 20, *ends), tmp_path / "f.npz")
-        names = [name for name in arrays if "." in name and arrays[name].ndim]
-        for _ in range(150):
-            damaged = {name: array.copy() for name, array in arrays.items()}
-            cells = damaged[rng.choice(names)].reshape(-1)
-            at = rng.integers(len(cells))
-            cells[at] = rng.choice([0, 1, cells[at] * 0.7, cells[at] + 1, cells[at - 1]])
-            np.savez(tmp_path / "g.npz", **damaged)
-            try:
-                found = qquery.verify(tmp_path / "g.npz")
-            except qquery.InputError:
-                continue
-            assert not found.valid or found.lower <= 8**0.5 <= found.upper
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -22,12 +22,14 @@ def span_program(problem):
 
 
 def saved(problem, path, change=None):
-    function, above = span_program(problem)
-    arrays = {"certificates": function.certificates, "generators": function.generators}
-    arrays |= {name: np.array(span) for name, span in above.arrays.items()}
+    above = span_program(problem)[1]
+    qquery.save_witnesses(
+        qquery.AdversaryBound(problem, 0.0, above.value, "", above=above.witness), path
+    )
     if change:
+        arrays = {name.removeprefix("above."): array for name, array in np.load(path).items()}
         change(arrays)
-    qquery.save_witnesses(qquery.AdversaryBound(problem, 0.0, above.value, "", above=arrays), path)
+        np.savez(path, **{name: arrays[name.removeprefix("above.")] for name in np.load(path)})
     return above.value
 
 
@@ -51,8 +53,8 @@ def test_the_vectors_of_the_extremes_serve_every_input(kind, seed):
     ]  # fmt: skip
     sums, norms = 0, 0
     for j, rows in enumerate(extremes.with_vectors):
-        u = np.zeros((len(rows), above.arrays[f"span_{j}"].shape[1]))
-        u[rows] = above.arrays[f"span_{j}"]
+        u = np.zeros((len(rows), above.witness.spans[j].shape[1]))
+        u[rows] = above.witness.spans[j]
         u = u[covers]
         sums += (inputs[values, j, None] != inputs[~values, j]) * (u[values] @ u[~values].T)
         norms += (u**2).sum(1)

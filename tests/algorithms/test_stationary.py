@@ -21,7 +21,7 @@ from qquery._algorithms.stationary.graphs import gap
 from qquery._algorithms.stationary.graphs.paper import paper_walk
 from qquery._checker.graphs.gaps import gap_holds
 from qquery._checker.graphs.paper_classes import Parameters, paper_classes
-from qquery._learning_graphs.paper.flows import best_paper_value
+from qquery._learning_graphs.paper.weights import best_paper_graph
 
 LAWS = [
     "x*y=y*x",
@@ -259,7 +259,7 @@ def test_the_best_flows_against_the_whole_graph(sizes):
 
         return math.sqrt(paid * spsolve(laplacian, np.eye(1, len(nodes))[0])[0])
 
-    ours = best_paper_value(Parameters(*sizes))
+    ours = best_paper_graph(Parameters(*sizes)).proven_value()
     assert ours < qquery.triangle_costs(*sizes).value
     assert ours == pytest.approx(
         minimize(value, np.zeros(6), method="L-BFGS-B", tol=1e-5).fun, 1e-3

@@ -11,8 +11,9 @@ from qquery._base.display import interval
 from qquery._base.types import RowIndex
 from qquery._bounds.adversary.solvers.monotone import compact_function
 from qquery._checker.adversary import monotone, orbit_gamma
-from qquery._checker.adversary.orbit_gamma import orbit_gamma_bound
+from qquery._checker.adversary.orbit_gamma import OrbitGamma
 from qquery._checker.balls import IntegerBall
+from qquery._checker.witness import Claim
 from qquery._problems.symmetry import actions
 from qquery._problems.symmetry.fourier import Transform
 
@@ -107,20 +108,20 @@ def test_any_anchor_rows_are_made_those_of_an_invariant_matrix(name):
 def test_the_bound_is_that_of_the_whole_matrix(name, most_elements, monkeypatch):
     monkeypatch.setattr(actions, "_MOST_ELEMENTS", most_elements)
     function, gamma, true = random_gamma(name)
-    assert true - 1e-8 <= orbit_gamma_bound(function, PROBLEMS[name].inputs, gamma) <= true
+    assert true - 1e-8 <= OrbitGamma(function, PROBLEMS[name].inputs, gamma).proven_value() <= true
 
 
 @pytest.mark.parametrize("name", ["complex", "triangle"])
 def test_in_integers(name):
     function, gamma, true = random_gamma(name)
-    exact = orbit_gamma_bound(function, PROBLEMS[name].inputs, gamma, IntegerBall)
+    exact = OrbitGamma(function, PROBLEMS[name].inputs, gamma).prove(Claim(ball=IntegerBall)).value
     assert exact == pytest.approx(true, rel=1e-10)
 
 
 @every_problem
 def test_with_both_signs_it_is_no_larger(name):
     function, gamma, true = random_gamma(name, -1)
-    assert 0 < orbit_gamma_bound(function, PROBLEMS[name].inputs, gamma) <= true
+    assert 0 < OrbitGamma(function, PROBLEMS[name].inputs, gamma).proven_value() <= true
 
 
 @every_problem
@@ -136,7 +137,7 @@ def test_a_wrong_suggestion_proves_nothing_false(name, fault, monkeypatch):
 
     monkeypatch.setattr(orbit_gamma, "_suggested", wrong)
     function, gamma, true = random_gamma(name)
-    assert 0 < orbit_gamma_bound(function, PROBLEMS[name].inputs, gamma) <= true
+    assert 0 < OrbitGamma(function, PROBLEMS[name].inputs, gamma).proven_value() <= true
 
 
 def test_a_released_witness_keeps_its_value(monkeypatch):

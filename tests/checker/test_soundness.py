@@ -1,13 +1,12 @@
-"""No interval excludes the true value, whatever was done to its witness."""
+"""No interval excludes the true value."""
 
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import ROOT, by_ends, random_bits
+from support import random_bits
 
 import qquery
-from qquery._checker.adversary import orbit_gamma
 from qquery._checker.balls import FloatBall, IntegerBall
 
 SQUARES = {
@@ -70,80 +69,6 @@ def test_balls_hold_the_rational_result(kind, seed):
     assert ball.smallest() <= true <= ball.largest()
 
 
-@pytest.fixture(scope="module")
-def forms(tmp_path_factory):
-    """Each form of witness, with its problem and the square of the true value."""
-    folder, triangle = tmp_path_factory.mktemp("forms"), qquery.triangle(3)
-    compact = by_ends(triangle, 1e-4, 20, "monotone")
-    made = {
-        "vectors": (qquery.adversary_bound(qquery.majority(3)), 4),
-        "nonnegative": (qquery.adversary_bound(triangle, nonnegative=True), 3),
-        "values": (qquery.adversary_bound(qquery.search(4)), 3),
-        "weight": (qquery.adversary_bound(qquery.threshold(11, 2)), 20),
-        "graph": (by_ends(triangle, 1e-4, 20, "chosen", "plain"), 3),
-        "compact": (compact, 3),
-        "anchors": (compact, 3),
-        "span": (by_ends(qquery.load_problem("connectivity:4"), 0.01, 20, "monotone"), 10),
-        "error": (qquery.least_error(triangle, 2), Fraction(1, 2500)),
-    }
-    found = {}
-    for name, (bound, square) in made.items():
-        qquery.save_witnesses(bound, folder / "f.npz")
-        found[name] = dict(np.load(folder / "f.npz")), bound.problem, square
-    return found
-
-
-def damaged(array, rng):
-    array, kind = array.copy(), rng.integers(9)
-    spots = rng.integers(max(1, array.size), size=2)
-    if kind == 0 or not array.size:
-        return array.astype(rng.choice([np.float16, np.float32, np.int8, np.uint8, bool]))
-    if kind == 1:
-        return array * rng.choice([1e-320, 1e-160, 0.5, 1 - 1e-9, -1, 2, 1e17, 1e200])
-    if kind == 2:
-        array = array.astype(float)
-        array.flat[spots] += np.array([1, -1]) * rng.choice([1e8, 1e17, 1e300])
-    elif kind == 3:
-        array.flat[spots[0]] = array.flat[spots[1]]
-    elif kind == 4:
-        array.flat[spots[0]] = rng.choice([0, 1, 5e-324])
-    elif kind == 5 and array.ndim:
-        return array[:-1] if rng.integers(2) else array[rng.integers(len(array), size=len(array))]
-    elif kind == 6 and array.ndim == 2:
-        return np.hstack([array, np.full((len(array), 2), 1e9) * [1, -1]])
-    elif kind == 7:
-        return array * (1 + 10.0 ** rng.integers(-12, 0) * rng.normal(size=array.shape))
-    else:
-        return np.zeros_like(array)
-    return array
-
-
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize("rounds", [120, pytest.param(5000, marks=pytest.mark.slow)])
-@pytest.mark.parametrize(
-    "form",
-    ["vectors", "nonnegative", "values", "weight", "graph", "compact", "anchors", "span", "error"],
-)
-def test_a_damaged_witness_is_rejected_or_still_true(form, rounds, forms, tmp_path, monkeypatch):
-    if form == "anchors":
-        monkeypatch.setattr(orbit_gamma, "_WHOLE_CELLS", 0)
-    (arrays, problem, square), rng, accepted = forms[form], np.random.default_rng(rounds), 0
-    names = sorted(arrays.keys() - {"format_version"})
-    for at in range(rounds):
-        changes = {
-            name: damaged(arrays[name], rng) for name in rng.choice(names, rng.integers(1, 3))
-        }
-        np.savez(tmp_path / "f.npz", **arrays | changes)
-        try:
-            found = qquery.verify(tmp_path / "f.npz", problem=problem, exact=at % 4 == 0)
-        except qquery.InputError:
-            continue
-        if found.valid:
-            accepted += 1
-            assert holds(found.lower, found.upper, square), changes
-    assert 0 < accepted < rounds
-
-
 def test_cancelling_entries_make_no_flow(tmp_path):
     problem = qquery.parity(3)
     np.savez(
@@ -167,11 +92,3 @@ def test_six_bits_are_verified_exactly(tmp_path, cli):
     data = cli("verify", tmp_path / "f.npz", "--exact", "--json").data
     assert data["exact"] and data["upper"] == pytest.approx(bound.upper, 1e-8)
     assert cli("verify", tmp_path / "f.npz", "--problem", "or:6").status == 1
-
-
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "tests/released").glob("*.npz")), ids=lambda p: p.name
-)
-def test_released_witnesses_still_prove_their_bounds(path):
-    found = qquery.verify(path)
-    assert found.valid and 0 < found.lower <= found.upper

@@ -11,7 +11,7 @@ from support import ROOT
 import qquery
 from qquery._base.display import shared_digits
 from qquery._base.latex import latex_text
-from qquery._files.saved.witnesses import catalogue_problem
+from qquery._files.readers.names import catalogue_problem
 
 FAMILY = """import qquery
 print("loading")

@@ -8,6 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import singledispatch
 from itertools import accumulate, pairwise
 from operator import mul
 
@@ -21,9 +22,12 @@ from qquery._base.types import SYMBOL, UNREAD, Bools, Floats, Ints, Words
 from qquery._checker.graphs.tree_costs import pattern_levels
 from qquery._problems.goals import as_rows, find_goals, smallest_set
 from qquery._problems.problem import Problem
+from qquery._problems.structures.copies import PatternCopies
+from qquery._problems.structures.failures import IdentityFailures
 from qquery._problems.structures.identity import Identity
 from qquery._problems.structures.pattern import Pattern, slot_table
 from qquery._problems.structures.placements import Placements, numbered_cells, places_of
+from qquery._problems.structures.structure import Structure
 
 Read = Callable[[int], int]
 """One classical query."""
@@ -230,12 +234,24 @@ class SetSearch(SearchTree):
 
 def search_tree(problem: Problem) -> SearchTree:
     """Raises LimitError where the certificates have no structure and are too many to list."""
-    origin, n = problem.certificates.origin, problem.shape.size
-    if isinstance(origin, Identity):
-        return IdentitySearch(origin, n)
-    if isinstance(origin, Pattern) and problem.alphabet == 2 and n >= origin.order:
-        return PatternSearch(origin, n)
-    return SetSearch(problem)
+    return own_search_tree(problem.certificates.structure) or SetSearch(problem)
+
+
+@singledispatch
+def own_search_tree(structure: Structure | None) -> SearchTree | None:
+    """Make a tree that lists no certificates, if the structure has one."""
+    return None
+
+
+@own_search_tree.register
+def _(structure: PatternCopies) -> SearchTree | None:
+    applies = structure.fits and structure.alphabet == 2
+    return PatternSearch(structure.pattern, structure.n) if applies else None
+
+
+@own_search_tree.register
+def _(structure: IdentityFailures) -> SearchTree:
+    return IdentitySearch(structure.law, structure.n)
 
 
 def digits_of(number: int, bases: Sequence[int]) -> list[int]:

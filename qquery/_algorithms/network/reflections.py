@@ -33,7 +33,7 @@ class NetworkReflections:
 
     def _lumped(self, balance: float, plan: FilterPlan) -> LumpedSimulator | None:
         graph = self.network.graph
-        if not (isinstance(graph, PatternTree) and graph.levels and self.network.q == 2):
+        if not (isinstance(graph, PatternTree) and self.network.q == 2):
             return None
         n, loose = graph.problem.shape.size, self.network.loose(balance)
         return partial(lumped_run, graph.pattern, n, graph.levels.weights, loose, plan)

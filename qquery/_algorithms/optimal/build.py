@@ -14,7 +14,7 @@ from qquery._base.runtime import Deadline, progress
 from qquery._base.types import Ints, sibling_ranks
 from qquery._bounds.least_error.compact import MANY_INPUTS, Compact, compact_search
 from qquery._bounds.least_error.least import TIME_LIMIT, ZERO, intended, least_queries, solved_error
-from qquery._bounds.least_error.protocol import Protocol
+from qquery._checker.error_witnesses import QuerySteps
 from qquery._problems.problem import Problem
 
 _QUICK_SDP = 5.0
@@ -84,19 +84,19 @@ def _from_the_sdp(
     if queries is None:
         bound = least_queries(problem, error, time_limit=deadline.left, compact=False)
         found, queries = bound.enough, bound.upper
-    if bound is None or "step_0" not in found.above:
+    if bound is None or found.above is None:
         try:
             found = solved_error(problem, queries, deadline)
         except LimitError as refusal:
             raise LimitError(
                 f"{refusal} A compact circuit needs no SDP: try --work-qubits 2."
             ) from None
-    if "step_0" not in found.above:
+    if found.above is None:
         raise LimitError("The SDP was not solved within the time limit. Try --work-qubits 2.")
-    return _embedded(problem, Protocol.of(found.above))
+    return _embedded(problem, found.above)
 
 
-def _embedded(problem: Problem, protocol: Protocol) -> Unitaries:
+def _embedded(problem: Problem, protocol: QuerySteps) -> Unitaries:
     """Each step, a partial isometry, is completed to a unitary on whole registers."""
     n, q = problem.positions, problem.alphabet
     letters, value_qubits = (1, 0) if q == 2 else (q, (q - 1).bit_length())

@@ -16,7 +16,7 @@ from qquery._algorithms.optimal.for_device import algorithm_for_device
 from qquery._algorithms.planner.request import Design, Request, paper_size
 from qquery._algorithms.root_walk.build import build_walk
 from qquery._algorithms.span.build import build_algorithm
-from qquery._algorithms.stationary.build import build_paper_walk, build_stationary
+from qquery._algorithms.stationary.build import build_paper_walk, build_stationary, own_walk
 from qquery._base.limits import limit
 from qquery._base.runtime import Deadline, cut_short
 from qquery._bounds.adversary.compiler import compile_learning_graph, require_vectors
@@ -26,9 +26,10 @@ from qquery._learning_graphs.best.adaptive import adaptive_work, best_adaptive_g
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.best.plain import best_plain_graph
 from qquery._learning_graphs.trees.certificate_tree import certificate_tree
-from qquery._learning_graphs.trees.elimination import elimination_seconds, elimination_tree
+from qquery._learning_graphs.trees.elimination import elimination_tree
 from qquery._problems.problem import Problem
-from qquery._problems.structures.identity import Identity
+from qquery._problems.structures.copies import is_triangle
+from qquery._problems.structures.failures import IdentityFailures
 
 _SPAN_SIDE = 500
 """The largest smaller side for which a span program is offered unasked."""
@@ -134,14 +135,14 @@ class Offers:
             )
             return
         tree = cache(lambda: certificate_tree(problem))
-        origin, n = problem.certificates.origin, problem.shape.size
-        if isinstance(origin, Identity):
-            paths = n ** (len(origin.names) + len(origin.products))
-            size = factor * n ** (len(origin.names) / 2)
+        origin = problem.certificates.structure
+        if isinstance(origin, IdentityFailures):
+            paths = origin.paths
+            size = factor * origin.assignments**0.5
             yield from self._network("network", tree, paths / 1e5, lambda: 2 * size)
         else:
             yield from self._network("network", tree, 0.0, lambda: factor * tree().complexity)
-        if seconds := elimination_seconds(problem):
+        if seconds := problem.certificates.negatives_seconds:
             graph = cache(lambda: elimination_tree(problem) or tree())
             most_of_reading = 0.8 * factor * problem.positions
             yield from self._network("network, by models", graph, seconds, lambda: most_of_reading)
@@ -176,20 +177,18 @@ class Offers:
         def on_its_own() -> Design:
             return Design(build_stationary(problem, error=error, held=request.held), "stationary")
 
-        beyond_the_tree = certificates.is_triangle and problem.shape.size >= 50
+        beyond_the_tree = is_triangle(certificates.structure) and problem.shape.size >= 50
         if choice.name == "paper":
             paper_size(problem)
             yield Offer("stationary, paper", 0.2, lambda: 0, on_the_papers)
-        elif choice.open and (
-            isinstance(certificates.origin, Identity) or request.held is not None
-        ):
+        elif choice.open and (own_walk(certificates.structure) or request.held is not None):
             yield Offer("stationary", 0.1, lambda: 0, on_its_own)
         elif self.method or not choice.open:
             hope = lambda: _FILTER_SHARE * self._complexity()  # noqa: E731
             yield Offer("stationary", self._graph_seconds + 2.5, hope, partial(on, self._graph))
         elif beyond_the_tree and request.purpose == "count":  # it runs only on some graphs
             yield Offer("stationary, paper", 1.0, lambda: 0, on_the_papers)
-        elif certificates.origin is None and certificates.structure:
+        elif not certificates.has_own_graphs and certificates.structure:
             if certificates.structure.count > _FEW_CERTIFICATES:
                 return
             narrow = cache(lambda: best_plain_graph(problem, spare=0))

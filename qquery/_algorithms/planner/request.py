@@ -13,6 +13,7 @@ from qquery._learning_graphs.paper.triangle import triangle_costs, triangle_lear
 from qquery._learning_graphs.trees.certificate_tree import certificate_tree
 from qquery._learning_graphs.trees.tree_weights import decision_tree_graph
 from qquery._problems.problem import Problem
+from qquery._problems.structures.copies import is_triangle
 
 ALGORITHMS = ("lg", "sdp", "walk", "stationary", "network", "optimal")
 TIME_LIMIT = 120.0
@@ -83,7 +84,7 @@ class GraphChoice:
 
 
 def paper_size(problem: Problem) -> int:
-    if not problem.certificates.is_triangle:
+    if not is_triangle(problem.certificates.structure):
         raise InputError(NOT_A_TRIANGLE)
     return problem.shape.size
 

@@ -1,6 +1,8 @@
 """From a problem and a graph to the stationary walk."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import partial, singledispatch
+from typing import TypeAlias
 
 from qquery._algorithms.algorithm import Algorithm
 from qquery._algorithms.constant import always_positive, constant_algorithm
@@ -8,6 +10,7 @@ from qquery._algorithms.filters.chebyshev import ChebyshevPlan, stationary_queri
 from qquery._algorithms.filters.plan import check_error
 from qquery._algorithms.stationary.engine import Stationary
 from qquery._algorithms.stationary.graphs.from_graphs import walk_on
+from qquery._algorithms.stationary.graphs.gap import QueryCount
 from qquery._algorithms.stationary.graphs.identity import identity_walk
 from qquery._algorithms.stationary.graphs.paper import paper_walk
 from qquery._algorithms.stationary.graphs.walk import Walk
@@ -15,7 +18,23 @@ from qquery._base.errors import InputError
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.best.plain import best_plain_graph
 from qquery._problems.problem import Problem
-from qquery._problems.structures.identity import Identity
+from qquery._problems.structures.copies import is_triangle
+from qquery._problems.structures.failures import IdentityFailures
+from qquery._problems.structures.structure import Structure
+
+WalkMaker: TypeAlias = Callable[[int | None, QueryCount], Walk]
+"""Makes the walk with the fewest queries that holds this many cells, or as many as suit it."""
+
+
+@singledispatch
+def own_walk(structure: Structure | None) -> WalkMaker | None:
+    """Find the walk that a structure has without any learning graph, if it has one."""
+    return None
+
+
+@own_walk.register
+def _(structure: IdentityFailures) -> WalkMaker:
+    return partial(identity_walk, structure.law, structure.n)
 
 
 def plan_for(walk: Walk, error: float) -> ChebyshevPlan:
@@ -62,9 +81,9 @@ def build_stationary(
     """
     check_error(error)
     problem.domain.require_boolean("The stationary walk")
-    count, origin = partial(stationary_queries, error), problem.certificates.origin
-    if graph is None and isinstance(origin, Identity):
-        return _algorithm(problem, identity_walk(origin, problem.shape.size, held, count), error)
+    count = partial(stationary_queries, error)
+    if graph is None and (make := own_walk(problem.certificates.structure)):
+        return _algorithm(problem, make(held, count), error)
     if held is not None:
         raise InputError("Held cells are for an identity's own graph, of an order from 2 on.")
     graph = graph or best_plain_graph(problem)
@@ -105,7 +124,7 @@ def build_paper_walk(
     (True, 0)
     """
     check_error(error)
-    if not problem.certificates.is_triangle:
+    if not is_triangle(problem.certificates.structure):
         raise InputError(f"The paper's graph is for triangle:n, and not for {problem.name}.")
     walk = paper_walk(problem.shape.size, r1, r2, lam, partial(stationary_queries, error))
     return _algorithm(problem, walk, error)

@@ -21,17 +21,18 @@ from qquery._base.errors import InputError
 from qquery._base.runtime import Deadline, seconds_left
 from qquery._bounds.adversary.compiler import compile_learning_graph, require_vectors
 from qquery._checker.graphs.paper_classes import Parameters
-from qquery._checker.graphs.tree_costs import tree_cost
+from qquery._checker.graphs.tree_costs import pattern_levels, tree_cost
 from qquery._files.readers import names
 from qquery._files.saved.witnesses import save_witnesses
 from qquery._learning_graphs.best.kinds import AnyGraph, other_kinds, timely_plain_graph
 from qquery._learning_graphs.by_orbits import graph_orbits
-from qquery._learning_graphs.paper.flows import best_paper_value
 from qquery._learning_graphs.paper.triangle import TriangleCosts, triangle_costs
+from qquery._learning_graphs.paper.weights import best_paper_graph
 from qquery._pictures.learning_graphs import draw_learning_graph
 from qquery._pictures.stages import draw_paper_graph
 from qquery._problems.problem import Problem
-from qquery._problems.structures.identity import Identity
+from qquery._problems.structures.copies import PatternCopies
+from qquery._problems.structures.failures import IdentityFailures
 from qquery._problems.structures.pattern import Pattern
 
 _COUNT = partial(stationary_queries, 1 / 3)
@@ -57,7 +58,7 @@ def _report(o: Options) -> Report:
     needs_listing = needs_listing or (o.draw and not by_stages)
     if report and not needs_listing:
         return report
-    if o.graph == "tree" and not needs_listing and (origin := names.origin_of(o.problem)):
+    if o.graph == "tree" and not needs_listing and (origin := names.unbounded_structure(o.problem)):
         return _tree_costs(o, origin)
     problem = problem_of(o)
     if o.save:
@@ -131,23 +132,20 @@ def _seconds_in_time() -> float:
     return max(0.0, seconds_left() - _LATE)
 
 
-def _tree_costs(o: Options, origin: Pattern | Identity) -> Report:
-    n = int(names.catalogue_arguments(o.problem)[0])
+def _tree_costs(o: Options, origin: PatternCopies | IdentityFailures) -> Report:
+    n = origin.n
     if not 2 <= n <= 10**15:
         raise InputError("The size must be from 2 to 10^15.")
-    cost = tree_cost(origin, n)
-    if isinstance(origin, Identity):
-        positions, alphabet = n * n, n
-    else:
-        positions = n * n if origin.directed else math.comb(n, 2)
-        alphabet = max(2, *(edge.colour + 1 for edge in origin.edges))
+    cost = tree_cost(origin)
+    assert cost is not None
+    positions, alphabet = origin.positions, origin.alphabet
     queries = sharp_queries(cost.value * alphabet_factor(alphabet)) if cost.value else 0
     row = {"problem": o.problem, "n": n, "positions": positions, "value": cost.value}
     row |= as_dict(cost) | {"network_queries": queries, "description": "the certificate tree"}
     walk = None
-    if isinstance(origin, Identity) and n <= MOST_VERTICES and n ** len(origin.names) <= 10**18:
+    if isinstance(origin, IdentityFailures) and n <= MOST_VERTICES and origin.assignments <= 10**18:
         walk = row["stationary_queries"] = plan_for(
-            identity_walk(origin, n, None, _COUNT), 1 / 3
+            identity_walk(origin.law, n, None, _COUNT), 1 / 3
         ).queries
     text = facts(
         ("graph", f"the certificate tree of {o.problem}"),
@@ -165,7 +163,7 @@ def _paper_costs(o: Options) -> Report:
         | {"degree_ratio": float(s.degree_ratio), "cost": s.cost}
         for s in costs.stages
     ]
-    tree = tree_cost(Pattern.parse("K3"), n).value
+    tree = pattern_levels(Pattern.parse("K3"), n).cost.value
     row = {"problem": o.problem, "n": n, "r1": costs.r1, "r2": costs.r2, "lambda": costs.lam}
     row |= {
         "value": costs.value,
@@ -199,7 +197,7 @@ def _at_full_strength(o: Options, costs: TriangleCosts) -> dict[str, Any]:
     if costs.n > MOST_VERTICES:
         return dict.fromkeys(["best_value", "stationary_queries", "stationary_graph"])
     walk = paper_walk(costs.n, o.r1, o.r2, getattr(o, "lambda"), _COUNT)
-    best = best_paper_value(Parameters(costs.n, costs.r1, costs.r2, costs.lam))
+    best = best_paper_graph(Parameters(costs.n, costs.r1, costs.r2, costs.lam)).proven_value()
     return {
         "best_value": min(best, costs.value),
         "stationary_queries": plan_for(walk, 1 / 3).queries,

@@ -11,7 +11,7 @@ from qquery._files.saved.documents import read_program
 from qquery._files.saved.witnesses import save_witnesses
 from qquery._learning_graphs.language.compiler import CompiledProgram
 from qquery._learning_graphs.language.costs import program_costs
-from qquery._problems.catalogue.basic import subgraph
+from qquery._problems.catalogue.subgraphs import subgraph
 
 
 def program(o: Options) -> Report:

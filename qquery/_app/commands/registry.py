@@ -31,7 +31,7 @@ from qquery._bounds.least_error import least
 from qquery._files.readers.graphs import read as graphs
 from qquery._files.readers.own_code import users_errors
 from qquery._files.saved import circuits
-from qquery._learning_graphs.adaptive import KINDS
+from qquery._learning_graphs.best.kinds import KINDS
 from qquery._learning_graphs.language import optimiser
 from qquery._pictures import figures
 

@@ -1,9 +1,8 @@
 """A proven interval for the adversary bound, and the loop that narrows it."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,9 @@ from qquery._base.runtime import Deadline, OutOfTime, Throttle, notice
 from qquery._base.types import Floats, frozen
 from qquery._bounds.adversary.repair import repaired
 from qquery._bounds.adversary.solution import AdversarySolution, adversary_lower_bound
+from qquery._checker.adversary.matrices import gamma_witness
+from qquery._checker.files import Ends
+from qquery._checker.witness import Witness
 from qquery._learning_graphs.plain import LearningGraph
 from qquery._problems.problem import Problem
 
@@ -42,12 +44,13 @@ class AdversaryBound:
     """The witness of `upper`. The number of positions is an upper end that needs none."""
     graph: LearningGraph | None = None
     """The witness of `upper`, where vectors would be too large."""
-    below: Mapping[str, Any] | None = None
+    below: Witness | None = None
+    """The witness of `lower`, where that is in a form of its own. It comes before `gamma`."""
     nonnegative: bool = False
     converged: bool = False
     interrupted: bool = False
-    above: Mapping[str, Any] | None = None
-    """With `below`, witnesses in a compact form, as the arrays of a saved file."""
+    above: Witness | None = None
+    """The witness of `upper`, where that is neither `solution` nor `graph`."""
 
     def __post_init__(self) -> None:
         if self.lower > self.upper:
@@ -61,10 +64,21 @@ class AdversaryBound:
         elif gamma is not None:
             gamma = frozen(np.asarray(gamma))
         object.__setattr__(self, "gamma", gamma)
-        for name in ("below", "above"):
-            if arrays := getattr(self, name):
-                own = {key: frozen(np.asarray(value)) for key, value in arrays.items()}
-                object.__setattr__(self, name, MappingProxyType(own))
+
+    @property
+    def ends(self) -> Ends:
+        """The witness of each end, as it is saved."""
+        lower = self.below
+        if lower is None and self.gamma is not None:
+            lower = gamma_witness(self.problem, self.gamma)
+        upper = self.above
+        if self.solution:
+            upper = self.solution.ends.upper
+        elif self.graph:
+            upper = self.graph.witness(self.problem)
+        positions = self.problem.positions
+        reading = positions if upper is None or self.upper == positions else None
+        return Ends(lower=lower, upper=upper, nonnegative=self.nonnegative, reading=reading)
 
     @property
     def gap(self) -> float:

@@ -10,8 +10,9 @@ from qquery._base.display import Rows, html_table, text_table
 from qquery._base.errors import InputError
 from qquery._base.types import Floats, Ints, RowIndex, Words
 from qquery._bounds.adversary.bound import AdversaryBound
-from qquery._checker.adversary.by_weight import WeightForm
-from qquery._checker.adversary.monotone import Monotone
+from qquery._checker.adversary.by_weight import ReducedGamma
+from qquery._checker.adversary.matrices import GammaBetween
+from qquery._checker.adversary.orbit_gamma import OrbitGamma
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.permutations import first_members, orbit_numbers
 from qquery._problems.symmetry.symmetry import permute_words
@@ -96,12 +97,7 @@ def adversary_orbits(bound: AdversaryBound) -> AdversaryOrbits:
     problem.domain.require_boolean("Showing orbits")
     if not bound.lower:
         raise InputError("There is no adversary matrix to show: the lower bound is 0.")
-    if "reduced_gamma" in (bound.below or {}):
-        words, sizes, matrix = _of_weights(bound)
-    elif "orbit_gamma" in (bound.below or {}):
-        words, sizes, matrix = _of_orbits(bound)
-    else:
-        words, sizes, matrix = _of_inputs(bound)
+    words, sizes, matrix = _quotient(bound)
     left, values, right = np.linalg.svd(matrix, full_matrices=False)
     sides, kept = [], []
     for value, own, size, weights in zip(
@@ -127,40 +123,37 @@ def adversary_orbits(bound: AdversaryBound) -> AdversaryOrbits:
 _Quotient = tuple[list[Words], list[list[int]], Floats]
 
 
-def _of_weights(bound: AdversaryBound) -> _Quotient:
-    assert bound.below is not None
-    n, form = (
-        bound.problem.positions,
-        WeightForm(bound.problem.positions, bound.problem.domain.by_weight or {}),
-    )
-    levels = form.positives, form.negatives
-    words = [(np.arange(n)[::-1] < own[:, None]).astype(int) for own in levels]
-    return (
-        words,
-        [[comb(n, w) for w in own] for own in levels],
-        bound.below["reduced_gamma"][form.first],
-    )
-
-
-def _of_orbits(bound: AdversaryBound) -> _Quotient:
-    assert bound.below is not None
-    function = Monotone(bound.below["certificates"], bound.below["generators"])
-    pairs = function.pair_orbits(bound.below["orbit_words"])
-    return (
-        [side.typical for side in (pairs.rows, pairs.columns)],
-        [side.sizes.tolist() for side in (pairs.rows, pairs.columns)],
-        pairs.quotient(bound.below["orbit_gamma"]),
-    )
-
-
-def _of_inputs(bound: AdversaryBound) -> _Quotient:
-    problem, below = bound.problem, bound.below or {}
-    if "gamma_between" in below:
-        gamma, sides = below["gamma_between"], [below["row_inputs"], below["column_inputs"]]
-    elif bound.gamma is not None:
-        gamma, sides = bound.gamma, [problem.domain.positives, problem.domain.negatives]
-    else:
+def _quotient(bound: AdversaryBound) -> _Quotient:
+    """Find one input and the size of each side's orbits, and Γ between their uniform states."""
+    problem = bound.problem
+    match bound.below:
+        case ReducedGamma() as witness:
+            return _of_weights(witness)
+        case OrbitGamma() as witness:
+            return _of_orbits(witness)
+        case GammaBetween() as witness:
+            return _of_inputs(problem, [witness.rows, witness.columns], witness.gamma)
+    if bound.gamma is None:
         raise InputError("There is no adversary matrix to show: the lower end needs none.")
+    return _of_inputs(problem, [problem.domain.positives, problem.domain.negatives], bound.gamma)
+
+
+def _of_weights(witness: ReducedGamma) -> _Quotient:
+    form = witness.function
+    sides = form.positives, form.negatives
+    words = [(np.arange(form.n)[::-1] < weights[:, None]).astype(int) for weights in sides]
+    sizes = [[comb(form.n, w) for w in weights] for weights in sides]
+    return words, sizes, witness.gamma[form.first]
+
+
+def _of_orbits(witness: OrbitGamma) -> _Quotient:
+    pairs = witness.function.pair_orbits(witness.words)
+    sides = pairs.rows, pairs.columns
+    words = [side.typical for side in sides]
+    return words, [side.sizes.tolist() for side in sides], pairs.quotient(witness.gamma)
+
+
+def _of_inputs(problem: Problem, sides: list[Words], gamma: Floats | sparse.csr_array) -> _Quotient:
     numbers = [_orbits(problem, side) for side in sides]
     sizes = [np.bincount(own) for own in numbers]
     left, right = (

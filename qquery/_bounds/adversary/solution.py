@@ -12,14 +12,9 @@ from scipy import sparse
 from qquery._base.errors import InputError
 from qquery._base.matrices import SHOWN_CELLS, LabelledMatrix
 from qquery._base.types import Floats, Ints, frozen, word_text
-from qquery._checker.adversary.listed import (
-    TOLERANCE,
-    Upper,
-    check_vectors,
-    listed_gamma_bound,
-    sides,
-    vectors_bound,
-)
+from qquery._checker.adversary.listed import TOLERANCE, Upper, check_vectors, sides, vectors_bound
+from qquery._checker.adversary.matrices import Vectors, gamma_witness
+from qquery._checker.files import Ends
 from qquery._problems.encoding import position_name
 from qquery._problems.problem import Problem
 
@@ -118,10 +113,16 @@ class AdversarySolution:
         """
         check_vectors(self._proof, self.problem.inputs, tolerance)
 
+    @property
+    def ends(self) -> Ends:
+        return Ends(
+            lower=None, upper=Vectors(self.problem, self.vectors), nonnegative=self.nonnegative
+        )
+
     @cached_property
     def _proof(self) -> Upper:
         return vectors_bound(
-            self.problem.inputs, self.problem.outputs, self.vectors, self.nonnegative
+            self.problem.inputs, self.problem.outputs, self.vectors, nonnegative=self.nonnegative
         )
 
 
@@ -184,10 +185,6 @@ def adversary_lower_bound(problem: Problem, gamma: Any) -> float:
     )
     if gamma.shape != (len(rows), len(columns)):
         raise InputError(f"Γ must have the shape {len(rows), len(columns)}, not {gamma.shape}.")
-    if sparse.issparse(gamma):
-        used_rows, used_columns = map(np.unique, gamma.nonzero())
-        rows, columns = rows[used_rows], columns[used_columns]
-        gamma = gamma[used_rows][:, used_columns].toarray()
-    if not np.isfinite(gamma).all():
+    if not np.isfinite(gamma.data if sparse.issparse(gamma) else gamma).all():
         raise InputError("Γ has an entry that is not finite.")
-    return listed_gamma_bound(problem.inputs, problem.outputs, rows, columns, gamma)
+    return gamma_witness(problem, gamma).proven_value()

@@ -13,8 +13,8 @@ from qquery._bounds.adversary.repair import compressed
 from qquery._bounds.adversary.solution import from_factors
 from qquery._bounds.adversary.solvers.choice import solved, whole_solvers
 from qquery._bounds.adversary.solvers.solver import Task
-from qquery._bounds.adversary.solvers.whole.hamming import weight_arrays
 from qquery._bounds.adversary.solvers.whole.solvers import LISTED_WEIGHT_INPUTS
+from qquery._checker.adversary.by_weight import ReducedFactors, ReducedGamma, WeightForm
 from qquery._checker.adversary.listed import sides
 from qquery._learning_graphs.best.plain import reading_graph
 from qquery._problems.problem import Problem
@@ -90,8 +90,10 @@ def _of_constant(problem: Problem, nonnegative: bool, explicit: bool) -> Adversa
     domain, method = problem.domain, "the function is constant"
     profile = domain.by_weight if domain.size > LISTED_WEIGHT_INPUTS and not explicit else None
     if profile and len(set(profile.values())) == 1 and not (nonnegative and domain.listable):
+        function = WeightForm(problem.positions, profile)
+        below = ReducedGamma(function, np.zeros(0))
         return AdversaryBound(
-            problem, 0.0, 0.0, method, below=weight_arrays(problem.positions, profile)
+            problem, 0.0, 0.0, method, below=below, above=ReducedFactors(function, [])
         )
     if not domain.listable or problem.outputs.min() < problem.outputs.max():
         return None

@@ -1,21 +1,13 @@
 """Proven intervals for the least error and the least number of queries."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from types import MappingProxyType
-from typing import Any
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from qquery._base.closed_forms import closed_form
 from qquery._base.display import html_facts, interval
 from qquery._base.errors import CheckError
-from qquery._base.types import frozen
+from qquery._checker.error_witnesses import DualSolution, Interrogation, QuerySteps
+from qquery._checker.files import Ends
 from qquery._problems.problem import Problem
-
-
-def _read_only(arrays: Mapping[str, Any]) -> Mapping[str, Any]:
-    return MappingProxyType({name: frozen(np.asarray(value)) for name, value in arrays.items()})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,20 +24,18 @@ class ErrorBound:
     lower: float
     upper: float
     method: str
-    below: Mapping[str, Any] = field(default_factory=dict)
-    """The dual solution, as the arrays of a saved file."""
-    above: Mapping[str, Any] = field(default_factory=dict)
+    below: DualSolution | None = None
+    above: QuerySteps | None = None
     """The algorithm. Without one, `upper` is the error of learning the whole input."""
 
     def __post_init__(self) -> None:
         if self.lower > self.upper:
             raise CheckError(f"The lower bound {self.lower} is above the upper bound {self.upper}.")
-        object.__setattr__(self, "below", _read_only(self.below))
-        object.__setattr__(self, "above", _read_only(self.above or {"queries": self.queries}))
 
     @property
-    def witnesses(self) -> Mapping[str, Any]:
-        return {**self.below, **self.above}
+    def ends(self) -> Ends:
+        """The witness of each end, as it is saved."""
+        return Ends(lower=self.below, upper=self.above or Interrogation(self.problem, self.queries))
 
     def _repr_html_(self) -> str:
         facts = {"queries": self.queries, "interval": interval(self.lower, self.upper, 8)}
@@ -82,8 +72,9 @@ class QueryBound:
         return self.lower == self.upper
 
     @property
-    def witnesses(self) -> Mapping[str, Any]:
-        return {**(self.too_few.below if self.too_few else {}), **self.enough.above}
+    def ends(self) -> Ends:
+        """The witness of each end, as it is saved."""
+        return replace(self.enough.ends, lower=self.too_few.below if self.too_few else None)
 
     def _repr_html_(self) -> str:
         facts = {

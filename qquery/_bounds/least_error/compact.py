@@ -18,7 +18,7 @@ from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.runtime import Deadline, Throttle, blas_threads, check_time
 from qquery._base.types import Floats, Ints, sibling_ranks
-from qquery._bounds.least_error.protocol import Protocol
+from qquery._checker.error_witnesses import QuerySteps
 from qquery._problems.problem import Problem
 
 Complexes: TypeAlias = NDArray[np.complex128]
@@ -150,7 +150,7 @@ class Compact:
     error: float
     parameters: Floats
 
-    def protocol(self) -> Protocol:
+    def protocol(self) -> QuerySteps:
         """The same algorithm in real numbers, with the value register in its standard basis."""
         stage, q, n = self.stage, self.stage.problem.alphabet, self.stage.problem.positions
         active, letters = stage.active[stage.used], 1 if q == 2 else q
@@ -166,7 +166,9 @@ class Compact:
         real = [
             np.kron(step.real, np.eye(2)) + np.kron(step.imag, [[0, 1], [-1, 0]]) for step in steps
         ]
-        return Protocol([real[0][:1], *real[1:]], stage.answers[stage.used].repeat(2))
+        return QuerySteps(
+            stage.problem, [real[0][:1], *real[1:]], stage.answers[stage.used].repeat(2)
+        )
 
 
 def polar_chart(size: int) -> Chart:

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from qquery._base.display import interval
 from qquery._base.errors import InputError, LimitError
@@ -14,8 +13,8 @@ from qquery._bounds.adversary.solve import SOLVERS
 from qquery._bounds.least_error.bound import ErrorBound, QueryBound
 from qquery._bounds.least_error.compact import compact_search, least_work_qubits
 from qquery._bounds.least_error.model import ErrorModel, error_estimate
-from qquery._bounds.least_error.protocol import Protocol
-from qquery._checker.least_error import dual_bound, learning_bound
+from qquery._checker.error_witnesses import DualSolution, QuerySteps
+from qquery._checker.least_error import learning_bound
 from qquery._problems.problem import Problem
 
 TIME_LIMIT = 600.0
@@ -44,20 +43,13 @@ def _plain(problem: Problem, queries: int) -> ErrorBound:
 
 
 def _proven(
-    problem: Problem,
-    queries: int,
-    dual: dict[str, Any] | None,
-    protocol: Protocol | None,
-    method: str,
+    problem: Problem, queries: int, dual: DualSolution | None, steps: QuerySteps | None, method: str
 ) -> ErrorBound:
     bound = replace(_plain(problem, queries), method=method)
-    if protocol and (upper := protocol.error(problem)) < bound.upper + ZERO:
-        bound = replace(bound, upper=upper, above=protocol.arrays)
+    if steps and (upper := steps.proven_value()) < bound.upper + ZERO:
+        bound = replace(bound, upper=upper, above=steps)
     if dual:
-        duals = [dual[f"dual_{s}"] for s in range(queries + 1)]
-        function = problem.inputs, problem.outputs, problem.alphabet
-        lower = dual_bound(*function, dual["input_weights"], duals, dual["by_terms"])
-        bound = replace(bound, lower=lower, below=dual)
+        bound = replace(bound, lower=dual.proven_value(), below=dual)
     return bound
 
 

@@ -17,13 +17,14 @@ from scipy import sparse
 from qquery._base.runtime import check_time
 from qquery._base.types import Floats, Ints
 from qquery._bounds.adversary.solution import gram_factor
-from qquery._bounds.least_error.protocol import Protocol, joined
+from qquery._bounds.least_error.protocol import joined
 from qquery._bounds.least_error.spaces import Spaces, oracle_symmetries
 from qquery._bounds.sdp.congruence_cone import Congruence, CongruenceCone, Squares
 from qquery._bounds.sdp.dense_cone import DenseCone
 from qquery._bounds.sdp.estimate import Estimate
 from qquery._bounds.sdp.interior import Iterate, iterates
 from qquery._bounds.sdp.program import Cone, ConicProgram, Start
+from qquery._checker.error_witnesses import DualSolution, QuerySteps
 from qquery._checker.least_error import term_count
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.blocks import Block, Decomposition, decompose
@@ -273,24 +274,19 @@ class ErrorModel:
     def iterates(self) -> Iterator[Iterate]:
         return iterates(self.program)
 
-    def dual(self, point: Iterate) -> dict[str, Any]:
-        """The arrays of the dual witness, on the terms while those are not more than the inputs need."""
-        weights = (point.multipliers[self.first_input :].clip(0) / np.bincount(self.orbits))[
-            self.orbits
-        ]
+    def dual(self, point: Iterate) -> DualSolution:
+        """Make the dual witness, on the terms while those are not more than the inputs need."""
+        orbit_weights = point.multipliers[self.first_input :].clip(0) / np.bincount(self.orbits)
+        weights = orbit_weights[self.orbits]
         spaces = self.spaces.spaces
-        arrays = {
-            "input_weights": weights,
-            "by_terms": sum(s.from_terms is not None for s in spaces),
-        }
-        for s, (level, space) in enumerate(zip(self.levels, spaces, strict=True)):
+        matrices = []
+        for level, space in zip(self.levels, spaces, strict=True):
             change = space.basis.T if space.from_terms is None else space.from_terms
-            arrays[f"dual_{s}"] = (
-                change.T @ level.matrix(-point.multipliers) @ change / len(weights)
-            )
-        return arrays
+            matrices.append(change.T @ level.matrix(-point.multipliers) @ change / len(weights))
+        by_terms = sum(space.from_terms is not None for space in spaces)
+        return DualSolution(self.problem, weights, matrices, by_terms)
 
-    def protocol(self, point: Iterate) -> Protocol:
+    def protocol(self, point: Iterate) -> QuerySteps:
         """Factor each Gram matrix, carry it to the other positions of its orbit, and join the steps."""
         n, q = self.problem.positions, self.problem.alphabet
         apart = [[block] for cone in point.grams for block in cone]
@@ -328,7 +324,7 @@ class ErrorModel:
             afters.append(states[1].reshape(len(states[1]), -1))
         finals = [_factor(_whole(self.levels[-1].found, blocks, shared=True)) for blocks in grams]
         answers = self.answers.astype(int).repeat([factor.shape[1] for factor in finals])
-        return joined(afters, [*befores, np.hstack(finals)], answers)
+        return joined(self.problem, afters, [*befores, np.hstack(finals)], answers)
 
 
 def _factor(gram: Floats) -> Floats:

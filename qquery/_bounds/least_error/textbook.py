@@ -9,14 +9,15 @@ from qquery._base.limits import require
 from qquery._base.runtime import Deadline
 from qquery._base.types import Floats
 from qquery._bounds.adversary.solution import gram_factor
-from qquery._bounds.least_error.protocol import Protocol, joined
+from qquery._bounds.least_error.protocol import joined
 from qquery._bounds.sdp.reference import solve_on_scs
+from qquery._checker.error_witnesses import DualSolution, QuerySteps
 from qquery._problems.problem import Problem
 
 
 def textbook_witnesses(
     problem: Problem, queries: int, eps: float, deadline: Deadline
-) -> tuple[dict[str, Any], Protocol]:
+) -> tuple[DualSolution, QuerySteps]:
     """Gram matrices over all inputs, and over the values too if those are more than two."""
     import cvxpy as cp
 
@@ -54,8 +55,8 @@ def textbook_witnesses(
     if not solve_on_scs(cp.Problem(cp.Minimize(error), [*links, success]), eps, deadline):
         raise CheckError("SCS found no solution.")
     duals = [(link.dual_value + link.dual_value.T) / 2 for link in links]
-    arrays = {"input_weights": success.dual_value.clip(0), "by_terms": 1}
-    arrays |= {f"dual_{s}": y for s, y in enumerate([duals[0].sum(keepdims=True), *duals[1:]])}
+    matrices = [duals[0].sum(keepdims=True), *duals[1:]]
+    dual = DualSolution(problem, success.dual_value.clip(0), matrices, by_terms=1)
 
     def states(parts: list[Any], queried: bool) -> Floats:
         factors = [gram_factor(part.value) for part in parts]
@@ -71,6 +72,6 @@ def textbook_witnesses(
     ends = [gram_factor(part.value) for part in finals]
     answers = values.astype(int).repeat([factor.shape[1] for factor in ends])
     reached = [np.ones((count, 1)), *(states(parts, True) for parts in steps)]
-    return arrays, joined(
-        reached, [*(states(parts, False) for parts in steps), np.hstack(ends)], answers
+    return dual, joined(
+        problem, reached, [*(states(parts, False) for parts in steps), np.hstack(ends)], answers
     )

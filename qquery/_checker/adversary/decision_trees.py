@@ -15,12 +15,17 @@ Patro, arXiv:2203.02968.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
+from qquery._base.archive import Archive
 from qquery._base.errors import CheckError
-from qquery._base.types import Bools, Floats, Ints, Words
+from qquery._base.types import Arrays, Bools, Floats, Ints
 from qquery._checker.graphs.flows import complexity_bound
+from qquery._checker.witness import Claim, Proof, Subject, Witness
+from qquery._problems.listing import Listed, listed_inputs
+from qquery._problems.problem import Problem
 
 NEGATIVE, POSITIVE, UNREACHED = -1, -2, -3
 """The children that are leaves."""
@@ -58,8 +63,10 @@ class Tree:
         return np.asarray(self.dearest_below(np.zeros(self.children.shape), leaf) == 0)
 
 
-def check_tree(tree: Tree, words: Words, values: Bools, others_positive: bool) -> None:
-    """That the tree computes the function: on these words, and perhaps with the value 1 on all others."""
+def check_tree(tree: Tree, listed: Listed) -> None:
+    """Check that the tree computes the function."""
+    words = listed.words
+    values = listed.values
     q, rows = tree.children.shape[1], np.arange(len(words))
     at, read = np.zeros(len(words), int), np.zeros(words.shape, bool)
     ends = np.zeros(len(words), int)
@@ -70,7 +77,7 @@ def check_tree(tree: Tree, words: Words, values: Bools, others_positive: bool) -
         rows, at = rows[at >= 0], at[at >= 0]
     if (tree.children.ravel()[ends] != np.where(values, POSITIVE, NEGATIVE)).any():
         raise CheckError("The tree gives a wrong value on some input.")
-    if others_positive:
+    if listed.others_positive:
         _, first, counts = np.unique(ends[~values], return_index=True, return_counts=True)
         whole = float(q) ** (~read[~values][first]).sum(1) == counts
         if not whole.all() or np.isin(tree.children, (NEGATIVE, UNREACHED)).sum() != len(counts):
@@ -111,3 +118,42 @@ def tree_bound(tree: Tree, guesses: Ints, costs: Floats) -> float:
         for own, other, leaf in ((alpha, p, POSITIVE), (beta, n, NEGATIVE))
     )
     return complexity_bound(*(max(0.0, float(total)) * rounding for total in dearest))
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedTree(Witness):
+    """A decision tree, with a guess and the costs (α, P, β, N) at each vertex."""
+
+    end = "upper"
+    since = 3
+    marker = "tree_positions"
+
+    problem: Problem
+    tree: Tree
+    guesses: Ints
+    costs: Floats
+
+    @classmethod
+    def read(cls, archive: Archive, subject: Subject) -> Self:
+        problem = subject.problem
+        positions = archive.integers("tree_positions", None, below=problem.positions)
+        size = len(positions)
+        children = archive.integers(
+            "tree_children", size, problem.alphabet, least=UNREACHED, below=size
+        )
+        guesses = archive.integers("tree_guesses", size, below=problem.alphabet)
+        costs = archive.reals("tree_costs", size, 4)
+        return cls(problem, Tree(positions, children), guesses, costs)
+
+    def arrays(self) -> Arrays:
+        return {
+            "tree_positions": self.tree.positions,
+            "tree_children": self.tree.children,
+            "tree_guesses": self.guesses,
+            "tree_costs": self.costs,
+        }
+
+    def prove(self, claim: Claim) -> Proof:
+        claim.require_floats("A decision tree")
+        check_tree(self.tree, listed_inputs(self.problem))
+        return Proof(tree_bound(self.tree, self.guesses, self.costs))

@@ -16,6 +16,7 @@ from qquery._base.limits import require
 from qquery._base.types import Bools, Floats, Ints, Words, word_text
 from qquery._checker.balls import Ball, FloatBall, float_above, float_below, root_above, root_below
 from qquery._checker.spectra import norm_squared_above, norm_squared_below, unit_scaled
+from qquery._checker.witness import Proof
 
 TOLERANCE = 1e-9
 """A witness that misses a constraint by more is refused, although it would still bound something."""
@@ -30,6 +31,14 @@ class Upper:
     """At least the largest violation of a constraint, rounding included."""
     worst: tuple[int, ...] = ()
     """Where that violation is."""
+
+    def as_proof(self, constraint: str = "A constraint") -> Proof:
+        """Object to the witness if it misses a constraint by more than the tolerance."""
+        if self.residual <= TOLERANCE:
+            return Proof(self.value, self.residual)
+        return Proof(
+            self.value, self.residual, f"{constraint} is off by up to {self.residual:.3g}."
+        )
 
 
 def widened(
@@ -51,9 +60,10 @@ def vectors_bound(
     inputs: Words,
     outputs: Bools | Ints,
     vectors: Sequence[Floats],
-    nonnegative: bool,
-    kind: type[Ball] = FloatBall,
-    signs: Sequence[Floats] | None = None,
+    *,
+    nonnegative: bool = False,
+    signs: Sequence[Ints] | None = None,
+    ball: type[Ball] = FloatBall,
 ) -> Upper:
     """With `signs`, each coordinate counts in the sums with its sign, which bounds ADV± as well."""
     rows, columns = sides(outputs)
@@ -64,10 +74,10 @@ def vectors_bound(
     if (wild := np.any([~(np.abs(u) < 1e100).all(1) for u in vectors], axis=0)).any():
         x, y = np.unravel_index(((wild[rows, None] | wild[columns]) & apart).argmax(), apart.shape)
         return Upper(np.inf, np.inf, (int(rows[x]), int(columns[y])))
-    shortfall, norms = kind.of(np.ones(apart.shape)), kind.of(np.zeros(len(inputs)))
+    shortfall, norms = ball.of(np.ones(apart.shape)), ball.of(np.zeros(len(inputs)))
     for j, (column, array) in enumerate(zip(inputs.T, vectors, strict=True)):
-        u = kind.of(array)
-        v = u if signs is None else kind.of(array * np.sign(signs[j]))
+        u = ball.of(array)
+        v = u if signs is None else ball.of(array * np.sign(signs[j]))
         shortfall -= (u[rows] @ v[columns].T).where(column[rows, None] != column[columns])
         norms += (u * u).sum(1)
     shortfall = shortfall.where(apart)
@@ -80,35 +90,26 @@ def vectors_bound(
     return widened(objective, loss, residual, (int(rows[x]), int(columns[y])))
 
 
-def check_vectors(proof: Upper, inputs: Words, tolerance: float = TOLERANCE) -> None:
-    if not proof.residual <= tolerance:
-        x, y = (word_text(inputs[z]) for z in proof.worst)
+def _worst_constraint(upper: Upper, inputs: Words) -> str:
+    return "The constraint of the pair " + ", ".join(word_text(inputs[z]) for z in upper.worst)
+
+
+def vectors_proof(upper: Upper, inputs: Words) -> Proof:
+    return upper.as_proof(_worst_constraint(upper, inputs))
+
+
+def check_vectors(upper: Upper, inputs: Words, tolerance: float = TOLERANCE) -> None:
+    if not upper.residual <= tolerance:
         raise CheckError(
-            f"The constraint of the pair {x}, {y} is off by up to {proof.residual:.3g}."
+            f"{_worst_constraint(upper, inputs)} is off by up to {upper.residual:.3g}."
         )
-
-
-def listed_gamma_bound(
-    inputs: Words,
-    outputs: Bools | Ints,
-    rows: Ints,
-    columns: Ints,
-    gamma: Floats,
-    kind: type[Ball] = FloatBall,
-) -> float:
-    """For Γ on these inputs, none of them twice."""
-    if any(len(np.unique(side)) < len(side) for side in (rows, columns)):
-        raise CheckError("Γ names an input twice.")
-    if gamma[outputs[rows, None] == outputs[columns]].any():
-        raise CheckError("Γ joins two inputs of the same value.")
-    return gamma_bound(inputs[rows], inputs[columns], gamma, kind)
 
 
 def gamma_bound(
     rows: Words,
     columns: Words,
     gamma: Floats,
-    kind: type[Ball] = FloatBall,
+    ball: type[Ball] = FloatBall,
     positions: Iterable[int] | None = None,
 ) -> float:
     """‖Γ‖ / max_j ‖Γ∘Δ_j‖, where Γ is zero wherever the two words have the same value.
@@ -117,7 +118,7 @@ def gamma_bound(
     """
     if not gamma.any():
         return 0.0
-    matrix, largest = kind.of(unit_scaled(gamma)), Fraction(0)
+    matrix, largest = ball.of(unit_scaled(gamma)), Fraction(0)
     for j in range(rows.shape[1]) if positions is None else positions:
         for chosen, differ in _differing(rows[:, j], columns[:, j]):
             largest = max(largest, norm_squared_above(matrix[chosen].where(differ)))

@@ -14,16 +14,31 @@ certificate vanish on every negative input. If the rest differ from 1 by r_x, th
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from qquery._base.errors import CheckError
+from qquery._base.archive import Archive, as_series
+from qquery._base.errors import CheckError, InputError
 from qquery._base.limits import require
 from qquery._base.runtime import check_time
-from qquery._base.types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, row_keys
+from qquery._base.types import (
+    SYMBOL,
+    UNREAD,
+    Arrays,
+    Bools,
+    Floats,
+    Ints,
+    RowIndex,
+    Words,
+    row_keys,
+)
 from qquery._checker.adversary.listed import Upper, widened
 from qquery._checker.balls import Ball, FloatBall, root_above
 from qquery._checker.spectra import largest_eigenvalue
+from qquery._checker.witness import Claim, Form, Proof, Subject, Witness
+from qquery._problems.minimal import monotone_forms
+from qquery._problems.problem import Problem
 from qquery._problems.symmetry.corners import Corner, corners
 from qquery._problems.symmetry.orbits import (
     MOST_ELEMENTS,
@@ -56,6 +71,27 @@ class Monotone:
         self.elements, self._needed = elements, certificates.T.astype(np.float32)
         self.orbits = WordOrbits.of_positions(elements)
         self.typical_positions = np.unique(elements.min(0)).tolist()
+
+    @classmethod
+    def read(cls, archive: Archive, subject: Subject) -> Self:
+        """Take the function of a file, and check that it has the subject's adversary bound."""
+        certificates = archive.truths("certificates", None, None)
+        count, positions = certificates.shape
+        require("certificates", count, "The function")
+        if not certificates.size:
+            raise InputError("The array certificates is empty.")
+        generators = archive.integers("generators", None, positions, below=positions)
+        saved = set(row_keys(certificates).tolist())
+
+        def is_the_same(known: Problem) -> bool:
+            forms = monotone_forms(known) if known.positions == positions else []
+            return any(set(row_keys(form).tolist()) == saved for form in forms)
+
+        subject.check(is_the_same)
+        return cls(certificates, generators)
+
+    def arrays(self) -> Arrays:
+        return {"certificates": self.certificates, "generators": self.generators}
 
     def values(self, words: Words | Bools) -> Bools:
         found, at_once = np.zeros(len(words), bool), 1 + _CELLS_AT_ONCE // len(self.certificates)
@@ -111,7 +147,10 @@ class Polynomials:
     """The monomials of degree at most d + 1 that hold no certificate, by degree and then in order."""
 
     def __init__(self, function: Monotone, degree: int, bits: int) -> None:
-        self.function, n = function, function.positions
+        self.function = function
+        self.degree = degree
+        self.bits = bits
+        n = function.positions
         levels = [np.zeros((1, n), bool)]
         for _ in range(min(degree, n) + 1):
             require("memory", 40 * len(levels[-1]) * n * n, "These polynomials")
@@ -166,20 +205,20 @@ class Polynomials:
         return np.asarray((lacking == 0) & (words[:, [block.position]] == block.bit), float)
 
     def upper(
-        self, grams: Sequence[Floats], cases: Words, solved: Floats, kind: type[Ball] = FloatBall
+        self, grams: Sequence[Floats], cases: Words, solved: Floats, ball: type[Ball] = FloatBall
     ) -> Upper:
         """`cases` are positive inputs or certificates, with UNREAD where the vectors are 0."""
         self._check_cover(cases)
         negatives, width = self.function.negatives, self.count + 1
-        g = kind.of(np.pad(solved, [(0, 0), (0, 1)]))
-        w0, w1 = kind.of(np.zeros(len(negatives))), kind.of(np.zeros(len(cases)))
-        missing = kind.of(np.eye(1, width).repeat(len(cases), 0))
+        g = ball.of(np.pad(solved, [(0, 0), (0, 1)]))
+        w0, w1 = ball.of(np.zeros(len(negatives))), ball.of(np.zeros(len(cases)))
+        missing = ball.of(np.eye(1, width).repeat(len(cases), 0))
         for block, array in zip(self.blocks, grams, strict=True):
-            gram = kind.of(array.ravel()[self.first_cells(block)])
+            gram = ball.of(array.ravel()[self.first_cells(block)])
             if largest_eigenvalue(-gram) > 0:
                 raise CheckError("A matrix of the polynomial solution is not positive definite.")
             for copy in self.copies(block):
-                phi = kind.of(self.features(negatives, copy))
+                phi = ball.of(self.features(negatives, copy))
                 w0 += (phi @ gram * phi).sum(1)
                 pulled = g[:, copy.raised] if copy.bit else g[:, copy.plain] - g[:, copy.raised]
                 pulled = pulled.where(cases[:, [copy.position]] == 1 - copy.bit)
@@ -209,3 +248,42 @@ def _placed(columns: Ball, places: Ints, width: int) -> Ball:
     source = np.full(width, -1)
     source[places] = np.arange(len(places))
     return columns[:, source].where(source >= 0)
+
+
+@dataclass(frozen=True, eq=False)
+class PolynomialVectors(Witness):
+    """The negative inputs' Gram matrices on monomials, and the coefficients g of each case."""
+
+    end = "upper"
+    since = 2
+    marker = "cases"
+    form = Form.MONOTONE
+
+    polynomials: Polynomials
+    grams: Sequence[Floats]
+    cases: Words
+    solved: Floats
+
+    @classmethod
+    def read(cls, archive: Archive, subject: Subject) -> Self:
+        function = Monotone.read(archive, subject)
+        bits = archive.number("sides", least=1, below=3)
+        polynomials = Polynomials(function, archive.number("degree"), bits)
+        sizes = [len(block.plain) for block in polynomials.blocks]
+        grams = [archive.reals(f"gram_{k}", size, size) for k, size in enumerate(sizes)]
+        cases = archive.integers("cases", None, function.positions, least=UNREAD, below=2)
+        solved = archive.reals("solved", len(cases), polynomials.count)
+        return cls(polynomials, grams, cases.astype(SYMBOL), solved)
+
+    def arrays(self) -> Arrays:
+        return {
+            **self.polynomials.function.arrays(),
+            "degree": self.polynomials.degree,
+            "sides": self.polynomials.bits,
+            "cases": self.cases,
+            "solved": self.solved,
+            **as_series("gram", self.grams),
+        }
+
+    def prove(self, claim: Claim) -> Proof:
+        return self.polynomials.upper(self.grams, self.cases, self.solved, claim.ball).as_proof()

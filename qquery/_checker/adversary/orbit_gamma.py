@@ -7,19 +7,23 @@ multiplied out. The blocks of the group only suggest s and L. ‖Γ‖ is at lea
 vector that is constant on orbits.
 """
 
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from typing import Self
 
 import numpy as np
 
-from qquery._base.errors import CheckError
+from qquery._base.archive import Archive
+from qquery._base.errors import CheckError, InputError
 from qquery._base.limits import require
 from qquery._base.runtime import check_time
-from qquery._base.types import Floats, Words
+from qquery._base.types import SYMBOL, Arrays, Floats, Words
 from qquery._checker.adversary.listed import gamma_bound
 from qquery._checker.adversary.monotone import Monotone
 from qquery._checker.balls import Ball, FloatBall, float_below, root_below
 from qquery._checker.spectra import unit_scaled
+from qquery._checker.witness import Claim, Form, Proof, Subject, Witness
 from qquery._problems.symmetry.actions import Action
 from qquery._problems.symmetry.corners import Corner
 from qquery._problems.symmetry.fourier import Representation, Transform
@@ -30,41 +34,65 @@ _WHOLE_CELLS = 1_000_000
 _CELLS_AT_ONCE = 30_000_000
 
 
-def orbit_gamma_bound(
-    function: Monotone, words: Words, gamma: Floats, kind: type[Ball] = FloatBall
-) -> float:
-    """Γ lives on the orbits of the words."""
-    if len(set(function.values(words))) < 2:
-        raise CheckError("Γ needs inputs of both values.")
-    return pairs_bound(function, function.pair_orbits(words), gamma, kind)
+@dataclass(frozen=True, eq=False)
+class OrbitGamma(Witness):
+    """Γ of a monotone function, with one value for each orbit of pairs within some orbits."""
+
+    end = "lower"
+    since = 2
+    marker = "orbit_gamma"
+    form = Form.MONOTONE
+
+    function: Monotone
+    words: Words
+    """One input of each orbit on which Γ lives."""
+    gamma: Floats
+
+    @classmethod
+    def read(cls, archive: Archive, subject: Subject) -> Self:
+        function = Monotone.read(archive, subject)
+        words = archive.truths("orbit_words", None, function.positions).astype(SYMBOL)
+        if not len(words):
+            raise InputError("The array orbit_words is empty.")
+        return cls(function, words, archive.reals("orbit_gamma", None))
+
+    def arrays(self) -> Arrays:
+        return self.function.arrays() | {"orbit_words": self.words, "orbit_gamma": self.gamma}
+
+    def prove(self, claim: Claim) -> Proof:
+        claim.check_signs(self.gamma)
+        if len(set(self.function.values(self.words))) < 2:
+            raise CheckError("Γ needs inputs of both values.")
+        pairs = self.function.pair_orbits(self.words)
+        return Proof(pairs_bound(self.function, pairs, self.gamma, claim.ball))
 
 
 def pairs_bound(
-    function: Monotone, pairs: PairOrbits, gamma: Floats, kind: type[Ball] = FloatBall
+    function: Monotone, pairs: PairOrbits, gamma: Floats, ball: type[Ball] = FloatBall
 ) -> float:
-    """The same, for the orbits of pairs that the function has already listed."""
+    """Prove the bound of `OrbitGamma`, for orbits of pairs that are already listed."""
     if len(gamma) != pairs.count:
         raise CheckError("Γ does not have one value for each orbit of pairs.")
     if pairs.cells <= _WHOLE_CELLS:
         rows, columns = pairs.rows.words, pairs.columns.words
-        return gamma_bound(rows, columns, pairs.whole(gamma), kind, function.typical_positions)
+        return gamma_bound(rows, columns, pairs.whole(gamma), ball, function.typical_positions)
     if not gamma.any():
         return 0.0
     require("steps", pairs.cells, "Checking this Γ")
     gamma = unit_scaled(gamma)
-    largest = max(_corner_above(pairs, gamma, corner, kind) for corner in function.corners)
-    return float_below(root_below(_norm_squared_below(pairs, gamma, kind) / largest))
+    largest = max(_corner_above(pairs, gamma, corner, ball) for corner in function.corners)
+    return float_below(root_below(_norm_squared_below(pairs, gamma, ball) / largest))
 
 
-def _norm_squared_below(pairs: PairOrbits, gamma: Floats, kind: type[Ball]) -> Fraction:
+def _norm_squared_below(pairs: PairOrbits, gamma: Floats, ball: type[Ball]) -> Fraction:
     leading = np.linalg.svd(pairs.quotient(gamma), full_matrices=False)[2][0]
-    vector = kind.of((leading / np.sqrt(pairs.columns.sizes))[pairs.columns.orbit])
-    image = kind.of(gamma[pairs.numbers]) @ vector
-    square = (image * image * kind.of(pairs.rows.sizes)).sum().smallest()
+    vector = ball.of((leading / np.sqrt(pairs.columns.sizes))[pairs.columns.orbit])
+    image = ball.of(gamma[pairs.numbers]) @ vector
+    square = (image * image * ball.of(pairs.rows.sizes)).sum().smallest()
     return max(Fraction(0), square) / (vector * vector).sum().largest()
 
 
-def _corner_above(pairs: PairOrbits, gamma: Floats, corner: Corner, kind: type[Ball]) -> Fraction:
+def _corner_above(pairs: PairOrbits, gamma: Floats, corner: Corner, ball: type[Ball]) -> Fraction:
     """An upper bound on the squared norm of one corner of Γ."""
     if not (sides := pairs.sides(corner)):
         return Fraction(0)
@@ -74,13 +102,13 @@ def _corner_above(pairs: PairOrbits, gamma: Floats, corner: Corner, kind: type[B
         cells = pairs.between(short.anchor_codes, long.codes)
     else:
         cells = pairs.between(long.codes, short.anchor_codes).T
-    matrix = kind.of(np.ascontiguousarray(gamma[cells]))
+    matrix = ball.of(np.ascontiguousarray(gamma[cells]))
     shift, root = _suggested(matrix.hint(), short, long, corner.representations)
-    factor, sums = kind.of(short.made_invariant(root)), kind.of(np.zeros(len(short.anchors)))
+    factor, sums = ball.of(short.made_invariant(root)), ball.of(np.zeros(len(short.anchors)))
     parts = 1 + short.size * long.size // _CELLS_AT_ONCE
     for points in np.array_split(np.argsort(short.carriers, kind="stable"), parts):
         check_time()
-        residual = kind.of(-shift * (short.anchors[:, None] == points))
+        residual = ball.of(-shift * (short.anchors[:, None] == points))
         for rows, columns in ((matrix, long), (factor, short)):
             residual += rows @ rows.moved(partial(short.rows_at, points, columns=columns)).T
         sums += abs(residual).sum(1)

@@ -9,20 +9,23 @@ arXiv:0904.2759.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from qquery._base.archive import Archive, as_series
 from qquery._base.limits import require
-from qquery._base.types import SYMBOL, Bools, Floats, Words
-from qquery._checker.adversary.listed import Upper, vectors_bound
+from qquery._base.types import SYMBOL, Arrays, Bools, Floats, Words
+from qquery._checker.adversary.listed import vectors_bound, vectors_proof
 from qquery._checker.adversary.monotone import Monotone
-from qquery._checker.balls import Ball, FloatBall
+from qquery._checker.witness import Claim, Form, Proof, Subject, Witness
 
 
 @dataclass(frozen=True)
 class Extremes:
     """The certificates in their order, and then the maximal negative inputs in lexicographic order."""
 
+    function: Monotone
     words: Words
     values: Bools
 
@@ -34,19 +37,42 @@ class Extremes:
         require("pairs", pairs, "The vectors of the extreme inputs")
         negatives = orbits.words(np.unique(np.concatenate([orbits.images(y) for y in maximal])))
         words = np.vstack([function.certificates.astype(SYMBOL), negatives])
-        return cls(words, np.arange(len(words)) < len(function.certificates))
+        return cls(function, words, np.arange(len(words)) < len(function.certificates))
 
     @property
     def with_vectors(self) -> Bools:
         """For each position, the extremes that have a vector there."""
         return np.asarray(self.values == self.words.T)
 
-    def upper(self, spans: Sequence[Floats], kind: type[Ball] = FloatBall) -> Upper:
-        """For each position, `spans` has a row for each extreme with a vector there."""
-        require(
-            "memory", 32 * len(self.words) * sum(own.shape[1] for own in spans), "These vectors"
-        )
-        vectors = [np.zeros((len(self.words), own.shape[1])) for own in spans]
-        for whole, rows, own in zip(vectors, self.with_vectors, spans, strict=True):
-            whole[rows] = own
-        return vectors_bound(self.words, self.values, vectors, False, kind)
+
+@dataclass(frozen=True, eq=False)
+class MonotoneSpans(Witness):
+    """For each position, a row for each extreme input that has a vector there."""
+
+    end = "upper"
+    since = 4
+    marker = "span"
+    form = Form.MONOTONE
+
+    extremes: Extremes
+    spans: Sequence[Floats]
+
+    @classmethod
+    def read(cls, archive: Archive, subject: Subject) -> Self:
+        extremes = Extremes.of(Monotone.read(archive, subject))
+        heights = extremes.with_vectors.sum(1).tolist()
+        spans = [archive.reals(f"span_{j}", height, None) for j, height in enumerate(heights)]
+        return cls(extremes, spans)
+
+    def arrays(self) -> Arrays:
+        return self.extremes.function.arrays() | as_series("span", self.spans)
+
+    def prove(self, claim: Claim) -> Proof:
+        words = self.extremes.words
+        widths = [span.shape[1] for span in self.spans]
+        require("memory", 32 * len(words) * sum(widths), "These vectors")
+        vectors = [np.zeros((len(words), width)) for width in widths]
+        for whole, rows, span in zip(vectors, self.extremes.with_vectors, self.spans, strict=True):
+            whole[rows] = span
+        upper = vectors_bound(words, self.extremes.values, vectors, ball=claim.ball)
+        return vectors_proof(upper, words)

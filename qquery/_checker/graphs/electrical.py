@@ -1,4 +1,4 @@
-"""Electrical networks: potentials from conductances."""
+"""Electrical networks: potentials from conductances. In a proof, their flows are only hints."""
 
 from collections.abc import Callable
 from typing import Any
@@ -61,7 +61,10 @@ def _network_solver(
     if not len(free):
         return np.zeros_like
     laplacian = _laplacian(tails, heads, conductances, free, size)
-    solve = laplacian_solver(laplacian, np.bincount(part[free]).max() <= _DIRECT_NODES)
+    try:
+        solve = laplacian_solver(laplacian, np.bincount(part[free]).max() <= _DIRECT_NODES)
+    except RuntimeError:  # the factor is singular
+        raise CheckError("Weights: they lie too far apart for the flows to be found.") from None
     return lambda current: np.bincount(free, solve(current[free]), size).astype(float)
 
 

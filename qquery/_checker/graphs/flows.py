@@ -22,11 +22,11 @@ class Energy:
 
 
 def excess(
-    tails: Ints, heads: Ints, flow: Floats, vertices: int, kind: type[Ball] = FloatBall
+    tails: Ints, heads: Ints, flow: Floats, vertices: int, ball: type[Ball] = FloatBall
 ) -> Ball:
     """What stays at each vertex when a unit enters at vertex 0."""
-    amounts = kind.of(flow)
-    entering = kind.of(np.arange(vertices) == 0)
+    amounts = ball.of(flow)
+    entering = ball.of(np.arange(vertices) == 0)
     return amounts.grouped(heads, vertices) - amounts.grouped(tails, vertices) + entering
 
 
@@ -37,17 +37,17 @@ def energy_bound(
     weights: Floats,
     flow: Floats,
     sinks: Bools,
-    kind: type[Ball] = FloatBall,
+    ball: type[Ball] = FloatBall,
 ) -> Energy:
     """An upper bound on the least energy Σ ℓ·p²/w of a unit flow to the sinks."""
     used = np.flatnonzero(flow)
-    leak = _total(abs(excess(tails[used], heads[used], flow[used], len(sinks), kind))[~sinks])
+    leak = _total(abs(excess(tails[used], heads[used], flow[used], len(sinks), ball))[~sinks])
     with np.errstate(over="ignore"):
-        inverse = kind.of((1 + 2.0**-50) / weights[used])
-    amounts, least = kind.of(flow[used]), (inverse * kind.of(weights[used])).smallest()
+        inverse = ball.of((1 + 2.0**-50) / weights[used])
+    amounts, least = ball.of(flow[used]), (inverse * ball.of(weights[used])).smallest()
     if leak >= 1 or (len(used) and least <= 0):
         return Energy(np.inf, float_above(leak))
-    energy = _total(amounts * inverse * amounts * kind.of(lengths[used])) / (least or 1)
+    energy = _total(amounts * inverse * amounts * ball.of(lengths[used])) / (least or 1)
     return Energy(float_above(energy / (1 - leak) ** 2) if len(used) else 0.0, float_above(leak))
 
 
@@ -57,13 +57,13 @@ def _total(terms: Ball) -> Fraction:
     return terms.grouped(np.arange(terms.shape[0]) % count, count).sum().largest()
 
 
-def payment_bound(lengths: Ints, weights: Floats, kind: type[Ball] = FloatBall) -> float:
+def payment_bound(lengths: Ints, weights: Floats, ball: type[Ball] = FloatBall) -> float:
     """An upper bound on the negative cost Σ ℓ·w."""
     if len(weights) <= 200:
         pairs = zip(lengths.tolist(), weights.tolist(), strict=True)
         paid = (length * Fraction(weight) for length, weight in pairs if length)
         return float_above(sum(paid, Fraction(0)))
-    return float_above(_total(kind.of(lengths) * kind.of(weights)))
+    return float_above(_total(ball.of(lengths) * ball.of(weights)))
 
 
 def complexity_bound(c0: float, c1: float) -> float:
@@ -73,7 +73,7 @@ def complexity_bound(c0: float, c1: float) -> float:
     return float_above(root_above(Fraction(c0) * Fraction(c1)))
 
 
-def dual_bound(
+def least_complexity_bound(
     shares: Floats, at_roots: Floats, pulls: Floats, prices: Floats, terms: int
 ) -> float:
     """A lower bound on every graph, by weak duality.

@@ -12,13 +12,17 @@ are pooled until that rises. With no knowledge of the shares, the complexity is 
 import math
 import operator
 from dataclasses import dataclass
+from functools import singledispatch
 from itertools import accumulate, pairwise, permutations
 from typing import NamedTuple
 
 from qquery._checker.graphs.extremal import entered_shares
 from qquery._checker.graphs.flows import Cost
+from qquery._problems.structures.copies import PatternCopies
+from qquery._problems.structures.failures import IdentityFailures
 from qquery._problems.structures.identity import Identity
 from qquery._problems.structures.pattern import Pattern
+from qquery._problems.structures.structure import Structure
 
 _ROUNDING = 1 + 1e-13
 """More than the few dozen roundings of positive numbers in one cost."""
@@ -114,8 +118,17 @@ def identity_levels(law: Identity, n: int) -> Levels:
     return Levels(reads, [1.0] * len(reads), extended=False)
 
 
-def tree_cost(origin: Pattern | Identity, n: int) -> Cost:
-    """A bound on the cost of the certificate tree at any size, without building it."""
-    if isinstance(origin, Identity):
-        return identity_levels(origin, n).cost
-    return pattern_levels(origin, n).cost if n >= origin.order else Cost(0.0, 0.0)
+@singledispatch
+def tree_cost(structure: Structure | None) -> Cost | None:
+    """Bound the cost of the certificate tree without building it, if there is a closed form."""
+    return None
+
+
+@tree_cost.register
+def _(structure: PatternCopies) -> Cost:
+    return pattern_levels(structure.pattern, structure.n).cost if structure.fits else Cost(0.0, 0.0)
+
+
+@tree_cost.register
+def _(structure: IdentityFailures) -> Cost:
+    return identity_levels(structure.law, structure.n).cost

@@ -10,7 +10,7 @@ from typing import Any
 
 from qquery._base.errors import InputError, suggestion
 from qquery._base.limits import limit, limits, require
-from qquery._base.paths import exists, is_file, shown
+from qquery._base.paths import exists, is_file, serving, shown
 from qquery._base.runtime import notice
 from qquery._files.readers import own_code
 from qquery._files.readers.functions.formula import formula
@@ -19,10 +19,33 @@ from qquery._files.readers.functions.read import read_truth_table
 from qquery._files.readers.functions.values import bit_string_table
 from qquery._files.readers.graphs.read import read_graphs
 from qquery._files.readers.text import refuse_unused
-from qquery._problems.catalogue import basic as catalogue
-from qquery._problems.catalogue import graphs as graph_problems
-from qquery._problems.catalogue import words as word_problems
+from qquery._problems.catalogue.composition import compose
+from qquery._problems.catalogue.graphs import bipartite, connectivity, graph_collision, st_connected
+from qquery._problems.catalogue.identities import associativity, identity
+from qquery._problems.catalogue.subgraphs import named_subgraph, triangle
+from qquery._problems.catalogue.weights import (
+    and_,
+    exact,
+    majority,
+    or_,
+    parity,
+    symmetric,
+    threshold,
+)
+from qquery._problems.catalogue.words import (
+    ambainis,
+    collision,
+    distinctness,
+    interrogation,
+    k_distinctness,
+    k_sum,
+    ordered_search,
+    search,
+    weight,
+)
 from qquery._problems.problem import Problem
+from qquery._problems.structures.copies import PatternCopies
+from qquery._problems.structures.failures import IdentityFailures
 from qquery._problems.structures.identity import ASSOCIATIVITY, Identity
 from qquery._problems.structures.pattern import Pattern
 
@@ -37,12 +60,12 @@ class Family:
 
 
 def _subgraph(n: int, text: str) -> Problem:
-    return catalogue.named_subgraph(f"subgraph:{n}:{text}", n, load_pattern(text))
+    return named_subgraph(f"subgraph:{n}:{text}", n, load_pattern(text))
 
 
 def _graph_collision(text: str) -> Problem:
     with limits(pattern_vertices=limit("positions")):
-        problem = graph_problems.graph_collision(load_pattern(text))
+        problem = graph_collision(load_pattern(text))
     problem.name = f"graph-collision:{text}"
     return problem
 
@@ -52,42 +75,34 @@ def _bits(bits: str) -> Problem:
 
 
 CATALOGUE = {
-    "triangle": Family("n", catalogue.triangle, "a graph on n vertices has a triangle"),
+    "triangle": Family("n", triangle, "a graph on n vertices has a triangle"),
     "subgraph": Family("n:PATTERN", _subgraph, "it contains the pattern"),
-    "connectivity": Family("n", graph_problems.connectivity, "it is connected"),
-    "st-connectivity": Family(
-        "n", graph_problems.st_connected, "a path joins its first two vertices"
-    ),
-    "bipartite": Family("n", graph_problems.bipartite, "it is bipartite"),
+    "connectivity": Family("n", connectivity, "it is connected"),
+    "st-connectivity": Family("n", st_connected, "a path joins its first two vertices"),
+    "bipartite": Family("n", bipartite, "it is bipartite"),
     "graph-collision": Family(
         "PATTERN", _graph_collision, "both ends of an edge of the pattern are marked"
     ),
-    "associativity": Family(
-        "n", catalogue.associativity, "an operation on n elements is not associative"
-    ),
-    "identity": Family("n:IDENTITY", catalogue.identity, "it breaks the identity, such as x*y=y*x"),
-    "or": Family("n", catalogue.or_, "one of n bits is 1"),
-    "and": Family("n", catalogue.and_, "all are 1"),
-    "parity": Family("n", catalogue.parity, "an odd number are 1"),
-    "majority": Family("n", catalogue.majority, "more than half are 1"),
-    "threshold": Family("n:k", catalogue.threshold, "at least k are 1"),
-    "exact": Family("n:k", catalogue.exact, "exactly k are 1"),
+    "associativity": Family("n", associativity, "an operation on n elements is not associative"),
+    "identity": Family("n:IDENTITY", identity, "it breaks the identity, such as x*y=y*x"),
+    "or": Family("n", or_, "one of n bits is 1"),
+    "and": Family("n", and_, "all are 1"),
+    "parity": Family("n", parity, "an odd number are 1"),
+    "majority": Family("n", majority, "more than half are 1"),
+    "threshold": Family("n:k", threshold, "at least k are 1"),
+    "exact": Family("n:k", exact, "exactly k are 1"),
     "symmetric": Family(
-        "BITS", catalogue.symmetric, "the character that the number of ones picks, from 0, is 1"
+        "BITS", symmetric, "the character that the number of ones picks, from 0, is 1"
     ),
-    "ambainis": Family("", catalogue.ambainis, "4 bits are sorted, either way"),
-    "distinctness": Family("n:q", catalogue.distinctness, "two of n symbols from 0..q-1 are equal"),
-    "k-distinctness": Family("n:q:k", word_problems.k_distinctness, "k of them are equal"),
-    "k-sum": Family("n:q:k", word_problems.k_sum, "k of them sum to 0 modulo q"),
-    "collision": Family(
-        "n", word_problems.collision, "n symbols come in pairs, and are not all different"
-    ),
-    "search": Family("n", word_problems.search, "value: which one of n bits is 1"),
-    "ordered-search": Family(
-        "n", word_problems.ordered_search, "value: the a < n zeros before the ones"
-    ),
-    "weight": Family("n:m", word_problems.weight, "value: the number of ones, modulo m"),
-    "interrogation": Family("n", word_problems.interrogation, "value: the input itself"),
+    "ambainis": Family("", ambainis, "4 bits are sorted, either way"),
+    "distinctness": Family("n:q", distinctness, "two of n symbols from 0..q-1 are equal"),
+    "k-distinctness": Family("n:q:k", k_distinctness, "k of them are equal"),
+    "k-sum": Family("n:q:k", k_sum, "k of them sum to 0 modulo q"),
+    "collision": Family("n", collision, "n symbols come in pairs, and are not all different"),
+    "search": Family("n", search, "value: which one of n bits is 1"),
+    "ordered-search": Family("n", ordered_search, "value: the a < n zeros before the ones"),
+    "weight": Family("n:m", weight, "value: the number of ones, modulo m"),
+    "interrogation": Family("n", interrogation, "value: the input itself"),
     "bits": Family("BITS", _bits, "the character that the input numbers, in binary, is 1"),
     "formula": Family("FORMULA", formula, "the formula is true"),
     "anf": Family("POLYNOMIAL", anf, "the polynomial over GF(2), such as x1*x2+x3+1, is 1"),
@@ -166,16 +181,15 @@ def catalogue_arguments(name: str) -> list[Any]:
     return [int(g) if w.islower() else g for w, g in pairs]
 
 
-def origin_of(name: str) -> Pattern | Identity | None:
-    """What the certificates of a named problem are copies of, found without making the problem."""
+def unbounded_structure(name: str) -> PatternCopies | IdentityFailures | None:
+    """Make the structure of a named problem alone, which can be done far past the limits."""
     head = family(name)
-    if head == "triangle":
-        return Pattern.parse("K3")
-    if head == "associativity":
-        return Identity.parse(ASSOCIATIVITY)
-    if head == "subgraph":
-        return load_pattern(catalogue_arguments(name)[1])
-    return Identity.parse(catalogue_arguments(name)[1]) if head == "identity" else None
+    if head not in ("triangle", "subgraph", "associativity", "identity"):
+        return None
+    n, *text = catalogue_arguments(name)
+    if head in ("triangle", "subgraph"):
+        return PatternCopies(name, load_pattern(text[0]) if text else Pattern.parse("K3"), n)
+    return IdentityFailures(name, Identity.parse(text[0] if text else ASSOCIATIVITY), n)
 
 
 def load_problem(
@@ -221,7 +235,7 @@ def load_problem(
     if isinstance(name, str) and "@" in name and family(name) and not exists(name):
         outer, inner = name.split("@", 1)
         if family(outer) and (family(inner) or exists(inner) or own_code.NAME.fullmatch(inner)):
-            return word_problems.compose(load_problem(outer), load_problem(inner))
+            return compose(load_problem(outer), load_problem(inner))
     if (
         isinstance(name, str)
         and (head := family(name))
@@ -274,3 +288,11 @@ def load_pattern(name: str | os.PathLike[str]) -> Pattern:
     if len(reading.items) != 1:
         raise InputError(f"{name}: a pattern file must hold one graph, not {len(reading.items)}.")
     return Pattern.from_networkx(reading.items[0])
+
+
+def catalogue_problem(name: str) -> Problem:
+    """Load a name that a file gives, which never makes qquery open another file."""
+    with serving({}):
+        if not family(name):
+            raise InputError(f"{shown(name)} is not a problem of the catalogue.")
+        return load_problem(name)

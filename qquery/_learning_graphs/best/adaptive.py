@@ -15,10 +15,11 @@ from qquery._base.errors import LimitError
 from qquery._base.limits import require
 from qquery._base.runtime import progress
 from qquery._base.types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, row_keys
-from qquery._learning_graphs.adaptive import SINK, AdaptiveLearningGraph, empty_graph, vouched
+from qquery._checker.graphs.adaptive import SINK
+from qquery._learning_graphs.adaptive import AdaptiveLearningGraph, empty_graph, vouched
 from qquery._learning_graphs.best.networks import Networks
 from qquery._learning_graphs.best.weights import best_weights
-from qquery._learning_graphs.skeleton import verdict
+from qquery._learning_graphs.descriptions import verdict
 from qquery._learning_graphs.unfolding import pruned
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.permutations import first_members, fixing_word, orbit_numbers

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias, overload
 
 from qquery._base.errors import InputError, LimitError
 from qquery._base.runtime import Deadline, OutOfTime, seconds_left
-from qquery._learning_graphs.adaptive import KINDS, AdaptiveLearningGraph
+from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
 from qquery._learning_graphs.best.adaptive import best_adaptive_graph
 from qquery._learning_graphs.best.plain import best_plain_graph, reading_graph
 from qquery._learning_graphs.plain import LearningGraph
@@ -15,6 +15,7 @@ from qquery._learning_graphs.trees.tree_weights import decision_tree_graph
 from qquery._learning_graphs.unfolding import unfolded
 from qquery._problems.problem import Problem
 
+KINDS = ("plain", "adaptive", "extended")
 AnyGraph: TypeAlias = LearningGraph | AdaptiveLearningGraph
 _EXACT_SHARE = 0.7
 """Under a deadline, the rest of the time is kept for the trees."""

@@ -10,7 +10,7 @@ from scipy import sparse
 from qquery._base.errors import CheckError
 from qquery._base.types import Bools, Floats, Ints
 from qquery._checker.graphs.electrical import potentials
-from qquery._checker.graphs.flows import dual_bound
+from qquery._checker.graphs.flows import least_complexity_bound
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,10 @@ class Networks:
         mixed = ((1 - even) * payers + even / len(payers) for even in evenings)
         prices = (mix @ self.payments / mix.sum() for mix in mixed)
         terms = len(self.tails) + len(payers)
-        return max(dual_bound(shares, voltage[self.roots], pull, each, terms) for each in prices)
+        return max(
+            least_complexity_bound(shares, voltage[self.roots], pull, each, terms)
+            for each in prices
+        )
 
 
 @dataclass(frozen=True)

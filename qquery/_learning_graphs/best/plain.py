@@ -14,8 +14,9 @@ from qquery._base.types import Bools, Floats, Ints
 from qquery._learning_graphs.best.lattice import Lattice, all_labels, build_lattice, labels_near
 from qquery._learning_graphs.best.networks import Networks
 from qquery._learning_graphs.best.weights import best_weights
+from qquery._learning_graphs.descriptions import verdict
+from qquery._learning_graphs.flows import Flows, Symmetric
 from qquery._learning_graphs.plain import LearningGraph
-from qquery._learning_graphs.skeleton import Flows, Symmetric, verdict
 from qquery._problems.goals import Goal, Goals, as_rows, find_goals, smallest_set
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.permutations import (

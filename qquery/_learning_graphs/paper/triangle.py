@@ -14,7 +14,7 @@ from qquery._base.types import Floats
 from qquery._checker.balls import float_above, root_above
 from qquery._learning_graphs.plain import LearningGraph
 from qquery._learning_graphs.staged import Placement, StagedGraph, log10_comb
-from qquery._problems.catalogue.basic import triangle
+from qquery._problems.catalogue.subgraphs import triangle
 from qquery._problems.structures.pattern import Pattern, slot
 
 _NAMES = ("set-up", "load a1", "load a2", "load a3", "load {a2, a3}", "load {a1, a3}")

@@ -7,19 +7,16 @@ the position that splits the rarer value's inputs most evenly, after those on wh
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from qquery._base.errors import LimitError
 from qquery._base.limits import require
 from qquery._base.runtime import progress
-from qquery._base.types import Bools, Floats, Ints, Words
+from qquery._base.types import Floats, Ints, Words
 from qquery._checker.adversary.decision_trees import NEGATIVE, POSITIVE, UNREACHED, Tree
-from qquery._learning_graphs.trees.elimination import MOST_TABLES, elimination_seconds
+from qquery._problems.listing import Listed
 from qquery._problems.problem import Problem
-from qquery._problems.structures.identity import Identity
 
 _EXACT_PARTIAL_INPUTS = 15_000_000
 """Up to this many, which is 15 bits, the best tree takes some seconds."""
@@ -29,32 +26,10 @@ Choice = Callable[[Words, Ints], Ints]
 vertex, position and symbol, to the position that each vertex reads. The symbol q stands for unread."""
 
 
-@dataclass(frozen=True)
-class Listed:
-    """Every input; or only the negative ones, if all the other words are positive."""
-
-    words: Words
-    values: Bools
-    others_positive: bool
-
-
-def listed_inputs(problem: Problem) -> Listed:
-    """Raises LimitError unless the inputs, or an identity's models, can be listed."""
-    problem.domain.require_boolean("A decision tree as a learning graph")
-    origin = problem.certificates.origin
-    if problem.domain.listable or not (
-        isinstance(origin, Identity) and elimination_seconds(problem)
-    ):
-        return Listed(problem.inputs, problem.outputs, False)
-    if (models := origin.models(problem.shape.size, MOST_TABLES)) is None:
-        raise LimitError(f"The tables that satisfy {problem.name} are too many to list.")
-    return Listed(models, np.zeros(len(models), bool), True)
-
-
 def tree_seconds(problem: Problem, exact: bool = False) -> float | None:
     """About how long a tree takes, or None if there is none."""
     if not problem.domain.listable:
-        return elimination_seconds(problem)
+        return problem.certificates.negatives_seconds
     cells = problem.positions * problem.domain.size * 10
     return (cells + exact * problem.positions * partial_inputs(problem)) / _CELLS_A_SECOND
 

@@ -7,31 +7,27 @@ the tree until it meets a mismatch, so C1 ≤ depth + 1/s if those side edges ha
 
 import numpy as np
 
+from qquery._base.errors import LimitError
+from qquery._base.runtime import OutOfTime
 from qquery._base.types import Ints, Words
+from qquery._checker.graphs.adaptive import SINK
 from qquery._checker.graphs.flows import Cost
-from qquery._learning_graphs.adaptive import SINK, AdaptiveLearningGraph, vouched
+from qquery._learning_graphs.adaptive import AdaptiveLearningGraph, vouched
 from qquery._problems.problem import Problem
-from qquery._problems.structures.identity import Identity
-
-MOST_TABLES = 4_000_000
-_SECONDS = {3: 0.2, 4: 2.5, 5: 30.0}
-"""The seconds that it takes at each order. At order 6 the search would hold billions of tables."""
-
-
-def elimination_seconds(problem: Problem) -> float | None:
-    """About how long the graph takes to make, or None if there is none."""
-    if not isinstance(problem.certificates.origin, Identity):
-        return None
-    return _SECONDS.get(problem.shape.size)
 
 
 def elimination_tree(problem: Problem) -> AdaptiveLearningGraph | None:
-    """The graph for an identity whose models are few enough to list."""
-    origin, n = problem.certificates.origin, problem.shape.size
-    if not (isinstance(origin, Identity) and n in _SECONDS):
+    """Make the graph, if the problem's structure can list two or more negative inputs."""
+    structure = problem.certificates.structure
+    if not (structure and structure.negatives_seconds):
         return None
-    models = origin.models(n, MOST_TABLES)
-    return None if models is None or len(models) < 2 else _tree(problem, models)
+    try:
+        negatives = structure.negatives()
+    except OutOfTime:
+        raise
+    except LimitError:
+        return None
+    return _tree(problem, negatives) if len(negatives) >= 2 else None
 
 
 def _tree(problem: Problem, negatives: Words) -> AdaptiveLearningGraph:

@@ -12,9 +12,11 @@ import numpy as np
 from qquery._base.runtime import Throttle
 from qquery._base.types import Bools, Floats, Ints
 from qquery._checker.adversary.decision_trees import NEGATIVE, POSITIVE, Meetings, Tree, check_tree
+from qquery._checker.graphs.adaptive import SINK, strongest_kind
 from qquery._checker.graphs.flows import Cost
-from qquery._learning_graphs.adaptive import SINK, AdaptiveLearningGraph, empty_graph, vouched
-from qquery._learning_graphs.trees.decision_trees import decision_tree, listed_inputs
+from qquery._learning_graphs.adaptive import AdaptiveLearningGraph, empty_graph, vouched
+from qquery._learning_graphs.trees.decision_trees import decision_tree
+from qquery._problems.listing import listed_inputs
 from qquery._problems.problem import Problem
 
 _ROUND_WORK = 3e7
@@ -125,11 +127,11 @@ def decision_tree_graph(problem: Problem) -> AdaptiveLearningGraph:
     2.0
     """
     listed, q = listed_inputs(problem), problem.alphabet
-    kind = "extended" if q == 2 else "adaptive"
+    kind = strongest_kind(problem)
     if listed.values.all() or not (listed.values.any() or listed.others_positive):
         return empty_graph(problem, kind)
     tree = decision_tree(problem, listed)
-    check_tree(tree, listed.words, listed.values, listed.others_positive)
+    check_tree(tree, listed)
     paid = best_costs(tree, _free_costs if q == 2 else _shared_costs).by_symbol(q)[0]
     useful = tree.leads_to(POSITIVE)
     weights = useful / paid.clip(1e-9)  # a read that no negative input pays for is nearly free

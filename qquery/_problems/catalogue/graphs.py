@@ -9,10 +9,10 @@ import numpy as np
 from qquery._base.errors import InputError
 from qquery._base.limits import limit, limits
 from qquery._base.types import Bools, Words
-from qquery._problems.catalogue.basic import at_least, relabellings, symmetric_group
-from qquery._problems.certificates import Structure
+from qquery._problems.catalogue.common import at_least, relabellings, symmetric_group
 from qquery._problems.problem import Problem, Shape
 from qquery._problems.structures.pattern import Pattern, slot, slot_table, vertex_order
+from qquery._problems.structures.structure import IndexSets, Structure
 from qquery._problems.symmetry.symmetry import Symmetry
 
 
@@ -69,9 +69,10 @@ def connectivity(n: int) -> Problem:
     def holds(partial: Words) -> Bools:
         return np.asarray(_reached(partial == 1, n, np.eye(1, n, dtype=bool)).all((1, 2)))
 
-    return _on_graphs(
-        name, n, Structure(n ** (n - 2), trees, holds, symbol=1, size=n - 1), relabellings(n, False)
+    structure = IndexSets(
+        count=n ** (n - 2), sets=trees, holds=holds, symbol=1, certificate_size=n - 1
     )
+    return _on_graphs(name, n, structure, relabellings(n, False))
 
 
 def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
@@ -114,7 +115,8 @@ def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
     ]
     symmetries = [[slot(n, g[u], g[v], False) for u, v in combinations(range(n), 2)] for g in moves]
     count = sum(perm(n - 2, k) for k in range(n - 1))
-    return _on_graphs(name, n, Structure(count, paths, holds, symbol=1, size=n - 1), symmetries)
+    structure = IndexSets(count=count, sets=paths, holds=holds, symbol=1, certificate_size=n - 1)
+    return _on_graphs(name, n, structure, symmetries)
 
 
 def bipartite(n: int) -> Problem:
@@ -152,9 +154,8 @@ def bipartite(n: int) -> Problem:
         )
         return np.asarray(~np.einsum("gvv->gv", walks[:, n:]).any(1))
 
-    return _on_graphs(
-        name, n, Structure(2 ** (n - 1) - 1, insides, holds, symbol=0), relabellings(n, False)
-    )
+    structure = IndexSets(count=2 ** (n - 1) - 1, sets=insides, holds=holds, symbol=0)
+    return _on_graphs(name, n, structure, relabellings(n, False))
 
 
 def graph_collision(pattern: Pattern | str) -> Problem:
@@ -192,9 +193,8 @@ def graph_collision(pattern: Pattern | str) -> Problem:
     moves = igraph.Graph(len(number), links).automorphism_group(
         color=[v in loops for v in range(len(number))]
     )
-    structure, key = (
-        Structure(len(sets), lambda: sets, holds, symbol=1, size=2),
-        f"graph-collision:{graph}",
+    structure = IndexSets(
+        count=len(sets), sets=lambda: sets, holds=holds, symbol=1, certificate_size=2
     )
     return Problem(
         name,
@@ -203,5 +203,5 @@ def graph_collision(pattern: Pattern | str) -> Problem:
         _evaluate=holds,
         _symmetries=list(map(Symmetry, moves)),
         _structure=structure,
-        _key=key,
+        _key=f"graph-collision:{graph}",
     )

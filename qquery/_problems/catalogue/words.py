@@ -1,7 +1,7 @@
-"""Search, counting, collisions and sums, and the composition of two problems."""
+"""Problems on words: search, counting, collisions and sums."""
 
 from collections.abc import Callable
-from itertools import combinations, permutations, product
+from itertools import combinations, permutations
 from math import comb, factorial
 
 import numpy as np
@@ -9,9 +9,9 @@ import numpy as np
 from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.types import SYMBOL, UNREAD, Bools, Ints, Words
-from qquery._problems.catalogue.basic import at_least, symmetric_group
-from qquery._problems.certificates import Structure
+from qquery._problems.catalogue.common import at_least, symmetric_group
 from qquery._problems.problem import Problem
+from qquery._problems.structures.structure import IndexSets
 from qquery._problems.symmetry.symmetry import Symmetry
 from qquery._problems.words import all_words
 
@@ -122,9 +122,7 @@ def _on_subsets(
     exact: bool,
 ) -> Problem:
     symmetries = [*map(Symmetry, symmetric_group(n)), *(Symmetry(range(n), g) for g in maps)]
-    structure = Structure(
-        comb(n, size), lambda: combinations(range(n), size), holds, exact, size=size
-    )
+    structure = IndexSets.all_subsets(n, size, holds, exact=exact)
     return Problem(
         name, n, q, _evaluate=holds, _symmetries=symmetries, _structure=structure, _key=name
     )
@@ -134,6 +132,41 @@ def _check_sizes(name: str, n: int, q: int, k: int) -> None:
     at_least(name, min(n + 1, q), 2, max(n, q))
     if not 1 <= k <= n:
         raise InputError(f"In {name}, k must be from 1 to n.")
+
+
+def distinctness(n: int, q: int) -> Problem:
+    """The function that is 1 when two of n symbols are equal.
+
+    Source: Ambainis, quant-ph/0311001.
+
+    Args:
+        n: The number of positions.
+        q: The number of symbols, which are 0 to q − 1.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A size is out of range, or past a limit.
+
+    >>> qquery.distinctness(3, 4)("303")
+    1
+    """
+    name = f"distinctness:{n}:{q}"
+    at_least(name, min(n, q), 2, max(n, q))
+
+    def holds(partial: Words) -> Bools:
+        ordered = np.sort(partial, axis=1)
+        repeated = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] != UNREAD)
+        return np.asarray(repeated.any(1) | (q < n))
+
+    size = 0 if q < n else 2  # with fewer symbols than positions, every input has a collision
+    symmetries = [Symmetry(g) for g in symmetric_group(n)]
+    symmetries += [Symmetry(range(n), g) for g in symmetric_group(q)]
+    structure = IndexSets.all_subsets(n, size, holds)
+    return Problem(
+        name, n, q, _evaluate=holds, _key=name, _symmetries=symmetries, _structure=structure
+    )
 
 
 def k_distinctness(n: int, q: int, k: int) -> Problem:
@@ -246,40 +279,14 @@ def collision(n: int) -> Problem:
     return Problem(name, n, n, _table=table, _symmetries=symmetries)
 
 
-def compose(outer: Problem, inner: Problem) -> Problem:
-    """f∘g: `outer` on the values of `inner` on successive blocks of the input.
+def ambainis() -> Problem:
+    """1 when 4 bits are sorted, upwards or downwards.
 
-    For Boolean functions, ADV±(f∘g) = ADV±(f)·ADV±(g) (Reichardt, arXiv:0904.2759).
+    Source: Ambainis, quant-ph/0305028.
 
-    Args:
-        outer: f, whose positions are the blocks.
-        inner: g, which is applied to each block.
-
-    Returns:
-        The problem.
-
-    Raises:
-        InputError: The values of g are not symbols of f, or the result is past a limit.
-
-    >>> qquery.compose(qquery.or_(2), qquery.and_(2))("0111")
-    1
+    >>> qquery.ambainis()("0011"), qquery.ambainis()("0101")
+    (1, 0)
     """
-    name = f"{outer.name}@{inner.name}"
-    if len(inner.values) > outer.alphabet:
-        raise InputError(
-            f"{inner.name} has {len(inner.values)} values, and {outer.name} reads {outer.alphabet}."
-        )
-    require("positions", outer.positions * inner.positions, name)
-    classes = [inner.inputs[inner.outputs == value] for value in range(outer.alphabet)]
-    counts = np.array(list(map(len, classes)), float)[outer.inputs].prod(1)
-    require("domain", counts.sum(), name, "Choose smaller problems.")
-    words = [
-        np.concatenate(blocks)
-        for row in outer.inputs
-        for blocks in product(*(classes[s] for s in row))
-    ]
-    if not words:
-        raise InputError(f"{name} has no inputs.")
-    order = np.lexsort(np.array(words).T[::-1])
-    table = np.array(words)[order], outer.outputs.repeat(counts.astype(int))[order]
-    return Problem(name, len(words[0]), inner.alphabet, _table=table, _names=outer.values)
+    return Problem.from_function(
+        lambda x: list(x) in (sorted(x), sorted(x, reverse=True)), 4, name="ambainis"
+    )

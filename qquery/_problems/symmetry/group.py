@@ -14,6 +14,7 @@ from qquery._problems.symmetry.symmetry import (
     find_symmetries,
     literal_permutation,
     permute_words,
+    position_permutation,
 )
 
 
@@ -47,6 +48,11 @@ class Group:
                     f"{word_text(words[wrong][0])} to {word_text(images[wrong][0])}."
                 )
         return [frozen(generator) for generator in found]
+
+    @property
+    def position_generators(self) -> list[Ints]:
+        """What the generators do to the positions."""
+        return [position_permutation(g, self._domain.alphabet) for g in self.generators]
 
     def permute_inputs(self, literals: Ints) -> Ints:
         """Where a symmetry takes each listed input."""

@@ -17,14 +17,15 @@ from qquery._algorithms.stationary.graphs.labelled import Labelled
 from qquery._algorithms.stationary.graphs.listed import ListedWalk
 from qquery._base.limits import require
 from qquery._base.types import Bools, Ints, Words, row_keys, sibling_ranks
-from qquery._learning_graphs.adaptive import SINK, AdaptiveLearningGraph
+from qquery._checker.graphs.adaptive import SINK
+from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.plain import LearningGraph
 from qquery._problems.problem import Problem
 
 _ASTRAY = -2
 """Where a walk is in an adaptive graph once it has read a symbol that no edge needs."""
-Shape = tuple[tuple[float, "Shape"], ...]
+WalkShape = tuple[tuple[float, "WalkShape"], ...]
 """For each child, the weight of its edge and its own shape."""
 
 
@@ -66,7 +67,7 @@ class _Moves:
     """The position of each read at each vertex. The last two rows, `_ASTRAY` and SINK, read nothing."""
     after: Ints
     """For each vertex, read and symbol. The last symbol is UNREAD."""
-    shape: Shape
+    shape: WalkShape
 
 
 def _moves(graph: AdaptiveLearningGraph) -> _Moves:
@@ -81,7 +82,7 @@ def _moves(graph: AdaptiveLearningGraph) -> _Moves:
     np.maximum.at(weights, (graph.tails, ranks), graph.weights)
 
     @cache
-    def shape_of(vertex: int) -> Shape:
+    def shape_of(vertex: int) -> WalkShape:
         """Also puts the vertex's reads in the order of their shapes, so that like meets like."""
         reads = np.flatnonzero(weights[vertex])
         children = [
@@ -98,7 +99,7 @@ def _moves(graph: AdaptiveLearningGraph) -> _Moves:
     return _Moves(positions, after, shape_of(0))
 
 
-def _covering(shapes: list[Shape]) -> Shape:
+def _covering(shapes: list[WalkShape]) -> WalkShape:
     distinct = list(dict.fromkeys(filter(None, shapes)))
     if len(distinct) <= 1:
         return distinct[0] if distinct else ()

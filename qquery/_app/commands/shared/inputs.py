@@ -20,7 +20,6 @@ from qquery._files.readers.text import Reading, refuse_unused
 from qquery._files.readers.words import read_words
 from qquery._problems.encoding import encode, position_name, vertices_in_order
 from qquery._problems.problem import Problem
-from qquery._problems.structures.pattern import Pattern
 from qquery._problems.words import parse_word
 
 _FILE_OPTIONS = {
@@ -115,7 +114,6 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
             o.input, base=o.base, elements=elements, operation=o.operation, **common
         )
     else:
-        origin = sample.certificates.origin if sample else None
         header = None if o.header is None else o.header == "yes"
         weights = o.weights or ("colour" if sample and sample.alphabet > 2 else None)
         reading = read_graphs(
@@ -125,7 +123,7 @@ def read_inputs(o: Options) -> tuple[list[Input], str]:
             case=o.case,
             base=o.base,
             directed=kind == "digraph",
-            arcs=not isinstance(origin, Pattern) or origin.has_arcs,
+            arcs=sample is None or sample.shape.arcs,
             **common,
         )
     pad = reading.format == "edge list"  # it cannot name isolated vertices

@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterator
 from functools import partial
 from time import monotonic
-from typing import Any
 
 import numpy as np
 
@@ -17,13 +16,13 @@ from qquery._base.limits import limit
 from qquery._base.runtime import Deadline
 from qquery._bounds.adversary.blocks import BYTES_WRITTEN_OUT, placed_gamma
 from qquery._bounds.adversary.bound import GRACE, AdversaryBound
-from qquery._bounds.adversary.solvers.above.ladder import Above, ladder
+from qquery._bounds.adversary.solvers.above.ladder import ladder
 from qquery._bounds.adversary.solvers.below.orbit_list import monotone_orbits
 from qquery._bounds.adversary.solvers.below.search import OrbitWitness, Search
 from qquery._bounds.adversary.solvers.solver import Solver
 from qquery._bounds.sdp.estimate import Estimate
 from qquery._checker.adversary.monotone import MOST_ORBITS, Monotone
-from qquery._checker.adversary.orbit_gamma import pairs_bound
+from qquery._checker.adversary.orbit_gamma import OrbitGamma, pairs_bound
 from qquery._problems.minimal import monotone_certificates, monotone_forms
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.symmetry import position_permutation
@@ -97,25 +96,17 @@ class ByMonotoneOrbits(Solver):
             with deadline.enforced(GRACE):
                 climbed = rungs.pop(0).climbed(task, deadline)
             search.suggest(climbed.weights)
-            if climbed.above:
-                yield self._above(function, climbed.above)
+            if above := climbed.above:
+                yield self.bound_from(above.witness, above.method, above.value)
 
     def _below(self, function: Monotone, witness: OrbitWitness) -> AdversaryBound:
         """Where the function itself is listed and monotone, Γ is also given on its inputs."""
         problem, pairs, gamma = self.problem, witness.pairs, None
         words = np.vstack([pairs.rows.typical, pairs.columns.typical])
-        below = _named(function) | {"orbit_words": words, "orbit_gamma": witness.gamma}
+        below = OrbitGamma(function, words, witness.gamma)
         better = witness.lower > self.task.best.lower
         own = monotone_certificates(problem) if better and problem.domain.listable else None
         if own is not None and np.array_equal(own, function.certificates):
             values = pairs.whole(witness.gamma)
             gamma = placed_gamma(problem, pairs.rows.words, pairs.columns.words, values)
         return AdversaryBound(problem, witness.lower, math.inf, "chosen orbits", gamma, below=below)
-
-    def _above(self, function: Monotone, found: Above) -> AdversaryBound:
-        arrays = _named(function) | found.arrays
-        return AdversaryBound(self.problem, 0.0, found.value, found.method, above=arrays)
-
-
-def _named(function: Monotone) -> dict[str, Any]:
-    return {"certificates": function.certificates, "generators": function.generators}

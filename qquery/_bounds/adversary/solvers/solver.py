@@ -5,12 +5,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from qquery._base.runtime import Deadline
 from qquery._base.types import Ints
 from qquery._bounds.adversary.bound import GRACE, AdversaryBound, Candidate, narrow
 from qquery._bounds.sdp.estimate import Estimate
+from qquery._checker.witness import Witness
 from qquery._problems.problem import Problem
 
 _PLAIN_PAIRS = 300
@@ -62,6 +62,17 @@ class Solver(ABC):
     def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
         """Proven intervals, as it reaches them. An end that it does not work on is 0 or infinite."""
 
+    def bound_from(
+        self, witness: Witness, method: str, proven: float | None = None
+    ) -> AdversaryBound:
+        """Make the interval of one witness. A solver may give what the checker has just `proven`."""
+        value = (
+            witness.proven_value(nonnegative=self.task.nonnegative) if proven is None else proven
+        )
+        if witness.end == "lower":
+            return AdversaryBound(self.problem, value, math.inf, method, below=witness)
+        return AdversaryBound(self.problem, 0.0, value, method, above=witness)
+
 
 class WholeSolver(Solver):
     """A solver that follows both ends towards the optimum, and proves a point only when it pays."""
@@ -84,9 +95,3 @@ class EndSolver(Solver):
         with deadline.enforced(GRACE):
             bound = self.end()
         yield bound
-
-    def lower(self, value: float, method: str, **witness: Any) -> AdversaryBound:
-        return AdversaryBound(self.problem, value, math.inf, method, **witness)
-
-    def upper(self, value: float, method: str, **witness: Any) -> AdversaryBound:
-        return AdversaryBound(self.problem, 0.0, value, method, **witness)

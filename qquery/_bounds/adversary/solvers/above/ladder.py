@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -18,9 +18,9 @@ from qquery._bounds.adversary.solvers.solver import Task
 from qquery._bounds.adversary.solvers.whole.newton import small_side_points
 from qquery._bounds.adversary.solvers.whole.small_side import SmallSide
 from qquery._bounds.sdp.estimate import Estimate
-from qquery._checker.adversary.listed import check_vectors
-from qquery._checker.adversary.monotone import Monotone, Polynomials
-from qquery._checker.adversary.spans import Extremes
+from qquery._checker.adversary.monotone import Monotone, Polynomials, PolynomialVectors
+from qquery._checker.adversary.spans import Extremes, MonotoneSpans
+from qquery._checker.witness import Witness
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.orbits import generating_set
 
@@ -38,7 +38,7 @@ _SPAN_SHARE = 0.5
 class Above:
     value: float
     method: str
-    arrays: dict[str, Any]
+    witness: Witness
 
 
 @dataclass(frozen=True)
@@ -101,8 +101,8 @@ class _PolynomialRung:
         above = None
         if best is not None and best.value < task.best.upper:
             with suppress(CheckError, LimitError):
-                upper, arrays = model.witness(best, degree)
-                above = Above(upper, "polynomials of low degree", arrays)
+                witness = PolynomialVectors(model.polynomials, best.grams, model.words, best.solved)
+                above = Above(witness.proven_value(), "polynomials of low degree", witness)
         return Climbed(above, best.weights if best and bits == 2 else {})
 
 
@@ -129,7 +129,6 @@ class _SpanRung:
         with suppress(CheckError, LimitError):
             vectors, extremes = self.model.solution(best.vector).vectors, self.extremes
             spans = [u[rows] for u, rows in zip(vectors, extremes.with_vectors, strict=True)]
-            check_vectors(proof := extremes.upper(spans), extremes.words)
-            arrays = {f"span_{j}": span for j, span in enumerate(spans)}
-            return Climbed(Above(proof.value, "a monotone span program", arrays))
+            witness = MonotoneSpans(extremes, spans)
+            return Climbed(Above(witness.proven_value(), "a monotone span program", witness))
         return Climbed()

@@ -16,7 +16,6 @@ from scipy import sparse
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, solve_triangular
 from scipy.linalg.blas import dsyrk
 
-from qquery._base.errors import CheckError
 from qquery._base.runtime import check_time
 from qquery._base.types import SYMBOL, UNREAD, Floats, Ints, Words
 from qquery._bounds.adversary.solvers.barrier import (
@@ -33,7 +32,6 @@ from qquery._bounds.sdp.estimate import Estimate
 from qquery._bounds.sdp.interior import nt_scaling
 from qquery._bounds.sdp.invariant_cone import InvariantCone
 from qquery._bounds.sdp.program import by_cone
-from qquery._checker.adversary.listed import TOLERANCE
 from qquery._checker.adversary.monotone import Monotone, Polynomials
 from qquery._problems.symmetry.orbits import generating_set
 from qquery._problems.symmetry.permutations import first_members, orbit_numbers
@@ -205,19 +203,6 @@ class PolynomialModel:
 
     def grams(self, unknowns: Floats) -> list[Floats]:
         return [unknowns[cells] for cells in self.cells]
-
-    def witness(self, reached: Reached, degree: int) -> tuple[float, dict[str, Any]]:
-        """The proven bound, and its arrays."""
-        proof = self.polynomials.upper(reached.grams, self.words, reached.solved)
-        if not proof.residual <= TOLERANCE:
-            raise CheckError(f"The polynomial solution is off by {proof.residual:.3g}.")
-        arrays = {
-            "degree": degree,
-            "sides": self.bits,
-            "cases": self.words,
-            "solved": reached.solved,
-        }
-        return proof.value, arrays | {f"gram_{k}": gram for k, gram in enumerate(reached.grams)}
 
 
 def improving(model: PolynomialModel, gap: float) -> Iterator[Reached]:

@@ -17,8 +17,17 @@ from qquery._bounds.adversary.solvers.below.search import OrbitWitness, Search
 from qquery._bounds.adversary.solvers.solver import EndSolver, Solver, Task
 from qquery._bounds.sdp.estimate import Estimate
 from qquery._checker.adversary.listed import gamma_bound
-from qquery._checker.adversary.neighbours import line_numbers, neighbour_bound, star_bound
-from qquery._learning_graphs.trees.decision_trees import listed_inputs, tree_seconds
+from qquery._checker.adversary.matrices import GammaBetween
+from qquery._checker.adversary.neighbours import (
+    AdjacentWeights,
+    SensitiveInput,
+    WeightedNeighbours,
+    line_numbers,
+    neighbour_bound,
+    star_bound,
+)
+from qquery._learning_graphs.trees.decision_trees import tree_seconds
+from qquery._problems.listing import listed_inputs
 from qquery._problems.problem import Problem
 from qquery._problems.sensitive_inputs import sensitive_input
 from qquery._problems.symmetry.corners import corners
@@ -43,9 +52,8 @@ class BySensitiveInput(EndSolver):
     def end(self) -> AdversaryBound:
         problem, found = self.problem, sensitive_input(self.problem)
         if not problem.domain.listable:
-            arrays = {"sensitive_input": found.word, "changed_positions": found.positions}
-            arrays |= {"changed_symbols": found.symbols, "changed_blocks": found.blocks}
-            return self.lower(star_bound(found.count), "a sensitive input", below=arrays)
+            witness = SensitiveInput(problem, found)
+            return self.bound_from(witness, "a sensitive input", star_bound(found.count))
         centre, others = found.word[None], found.changed_words()
         star = np.ones((1, len(others)))
         if problem.domain.boolean and not problem.domain.values(centre)[0]:
@@ -54,22 +62,18 @@ class BySensitiveInput(EndSolver):
         gamma = gamma if problem.domain.boolean else gamma + gamma.T
         lower = adversary_lower_bound(problem, gamma)
         gamma = gamma.toarray() if math.prod(gamma.shape) <= limit("pairs") else gamma
-        return self.lower(lower, "a sensitive input", gamma=gamma)
+        return AdversaryBound(problem, lower, math.inf, "a sensitive input", gamma=gamma)
 
 
 class ByAdjacentWeights(EndSolver):
-    """If f differs between the weights w and w + 1, joining neighbours gives √((w + 1)(n − w))."""
-
     def estimate(self) -> Estimate | None:
         domain = self.problem.domain
-        return Estimate.of_seconds(0.0) if not domain.listable and domain.by_weight else None
+        return Estimate.of_seconds(0.0) if not domain.listable and domain.weight_steps else None
 
     def end(self) -> AdversaryBound:
-        n, profile = self.problem.positions, self.problem.domain.by_weight or {}
-        steps = [w for w in range(n) if profile.get(w, 2) + profile.get(w + 1, 2) == 1]
-        weight = max(steps, key=lambda w: (w + 1) * (n - w))
-        value = star_bound((weight + 1) * (n - weight))
-        return self.lower(value, "two adjacent weights", below={"adjacent_weight": weight})
+        n = self.problem.positions
+        weight = max(self.problem.domain.weight_steps, key=lambda w: (w + 1) * (n - w))
+        return self.bound_from(AdjacentWeights(self.problem, weight), "two adjacent weights")
 
 
 class ByChosenOrbits(Solver):
@@ -105,18 +109,18 @@ class ByNeighbours(Solver):
                 return
             weights = _best_weights(words, values, deadline)
         kept = weights > _LIGHT / len(words)
-        arrays = {"weighted_inputs": words[kept], "input_shares": weights[kept]}
+        neighbours = WeightedNeighbours(problem, words[kept], weights[kept])
         lower = neighbour_bound(words[kept], values[kept], weights[kept])
-        yield AdversaryBound(problem, lower, math.inf, "weighted neighbours", below=arrays)
+        yield self.bound_from(neighbours, "weighted neighbours", lower)
         if not complete or len(words) > limit("domain") or not lower:
             return
         name, table, moves = f"part of {problem.name}", (words, values), problem.group.given
         part = Problem(name, problem.positions, problem.alphabet, _table=table, _symmetries=moves)
         for witness in _on_chosen_orbits(part, self.task, deadline):
             pairs = witness.pairs
-            arrays = {"row_inputs": pairs.rows.words, "column_inputs": pairs.columns.words}
-            arrays["gamma_between"] = pairs.whole(witness.gamma.astype(np.float32))
-            yield AdversaryBound(problem, witness.lower, math.inf, "chosen orbits", below=arrays)
+            gamma = pairs.whole(witness.gamma.astype(np.float32))
+            between = GammaBetween(problem, pairs.rows.words, pairs.columns.words, gamma)
+            yield self.bound_from(between, "chosen orbits", witness.lower)
 
 
 def _on_chosen_orbits(problem: Problem, task: Task, deadline: Deadline) -> Iterator[OrbitWitness]:

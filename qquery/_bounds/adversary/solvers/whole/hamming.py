@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from qquery._base.errors import CheckError
 from qquery._base.limits import require
 from qquery._base.types import Floats
 from qquery._bounds.adversary.bound import AdversaryBound, Candidate
@@ -17,31 +16,21 @@ from qquery._bounds.adversary.solution import gram_factor
 from qquery._bounds.sdp.entry_cone import EntryCone
 from qquery._bounds.sdp.interior import Iterate, iterates
 from qquery._bounds.sdp.program import interior_memory, minimax_program
-from qquery._checker.adversary.by_weight import Part, WeightForm
-from qquery._checker.adversary.listed import TOLERANCE
+from qquery._checker.adversary.by_weight import Part, ReducedFactors, ReducedGamma, WeightForm
 from qquery._problems.problem import Problem
 
 _METHOD = "interior point in the Terwilliger algebra"
-
-
-def weight_form(bits: int, profile: Mapping[int, bool]) -> WeightForm:
-    form, subject = WeightForm(bits, profile), f"A function of the weight of {bits} bits"
-    sizes = [part.size for part in form.parts]
-    require("memory", interior_memory(form.entries, sizes), subject, "Choose a smaller size.")
-    require("steps", 10 * sum(size**3 for size in sizes), subject, "Choose a smaller size.")
-    return form
-
-
-def weight_arrays(bits: int, profile: Mapping[int, bool]) -> dict[str, Any]:
-    return {"bits": bits, "levels": list(profile), "outputs": list(profile.values())}
 
 
 class WeightModel:
     """One constraint for each block k and each positive and negative weight."""
 
     def __init__(self, problem: Problem, profile: Mapping[int, bool]) -> None:
-        self.problem, self.form = problem, weight_form(problem.positions, profile)
-        self.function = weight_arrays(problem.positions, profile)
+        self.problem = problem
+        self.form = WeightForm(problem.positions, profile)
+        memory = interior_memory(self.form.entries, [part.size for part in self.form.parts])
+        subject = f"A function of the weight of {problem.positions} bits"
+        require("memory", memory, subject, "Choose a smaller size.")
 
     @cached_property
     def cones(self) -> list[EntryCone]:
@@ -93,16 +82,9 @@ class WeightModel:
         return self._bound(point.multipliers[: form.entries] / scale, factors)
 
     def _bound(self, gamma: Floats, factors: list[Floats] | None) -> AdversaryBound:
-        upper, above = float(self.form.n), None
-        if factors:
-            proof = self.form.upper(factors)
-            if not proof.residual <= TOLERANCE:
-                raise CheckError(f"The reduced solution is off by {proof.residual:.3g}.")
-            upper, above = (
-                proof.value,
-                self.function | {f"factor_{i}": u for i, u in enumerate(factors)},
-            )
-        below = self.function | {"reduced_gamma": gamma}
+        below = ReducedGamma(self.form, gamma)
+        above = ReducedFactors(self.form, factors) if factors else None
+        upper = above.proven_value() if above else float(self.form.n)
         return AdversaryBound(
-            self.problem, self.form.lower(gamma), upper, _METHOD, below=below, above=above
+            self.problem, below.proven_value(), upper, _METHOD, below=below, above=above
         )

@@ -29,7 +29,8 @@ from qquery._bounds.sdp.entry_cone import MOST_PAIRED_ENTRIES, EntryCone
 from qquery._bounds.sdp.interior import Iterate, iterates
 from qquery._bounds.sdp.invariant_cone import InvariantCone
 from qquery._bounds.sdp.program import interior_memory, minimax_program
-from qquery._checker.adversary.listed import TOLERANCE, vectors_bound
+from qquery._checker.adversary.matrices import SignedVectors
+from qquery._checker.witness import Claim
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.permutations import orbit_numbers, stabiliser, transversal
 
@@ -128,12 +129,11 @@ class ManyValues:
 def _signed_bound(
     plus: AdversarySolution, minus: AdversarySolution, gamma: Floats, method: str
 ) -> AdversaryBound:
-    problem, pairs = plus.problem, list(zip(plus.vectors, minus.vectors, strict=True))
-    vectors = list(map(np.hstack, pairs))
-    signs = [np.repeat([1.0, -1.0], [u.shape[1], v.shape[1]]) for u, v in pairs]
-    proof = vectors_bound(problem.inputs, problem.outputs, vectors, False, signs=signs)
-    above = {f"signed_vectors_{j}": u for j, u in enumerate(vectors)}
-    above |= {f"signs_{j}": own for j, own in enumerate(signs)}
-    upper = proof.value if proof.residual <= TOLERANCE else np.inf
+    problem = plus.problem
+    pairs = list(zip(plus.vectors, minus.vectors, strict=True))
+    signs = [np.repeat([1, -1], [u.shape[1], v.shape[1]]) for u, v in pairs]
+    above = SignedVectors(problem, list(map(np.hstack, pairs)), signs)
+    proof = above.prove(Claim())
+    upper = np.inf if proof.objection else proof.value
     lower = adversary_lower_bound(problem, gamma)
     return AdversaryBound(problem, lower, upper, method, gamma, above=above)

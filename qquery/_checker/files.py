@@ -1,0 +1,178 @@
+"""A file of witnesses: its function, its claim, and at most one witness for each end.
+
+Up to version 2 both witnesses are of one form, and stand without a prefix. From version 3 on each
+stands under a prefix of its own, and the file lists or names the function. In either layout, the
+flag `nonnegative` is read once for both ends, and an array that no reader takes is refused.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qquery._base.archive import Archive, as_data
+from qquery._base.errors import InputError
+from qquery._base.limits import require
+from qquery._base.types import SYMBOL, Arrays, row_keys
+from qquery._checker.adversary.by_weight import WeightForm
+from qquery._checker.adversary.monotone import Monotone
+from qquery._checker.kinds import LATEST_VERSION, WITNESS_KINDS
+from qquery._checker.witness import End, Form, Subject, Witness
+from qquery._problems.problem import Problem
+from qquery._problems.words import MAX_ALPHABET
+
+PREFIXED_SINCE = 3
+_PREFIXES: dict[End, str] = {"lower": "below.", "upper": "above."}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ends:
+    """The witnesses of one interval."""
+
+    lower: Witness | None
+    upper: Witness | None
+    nonnegative: bool = False
+    reading: int | None = None
+    """The number of positions, if reading them all is to count as an upper end too."""
+
+
+def file_arrays(ends: Ends, problem: Problem, catalogue_name: Callable[[], str]) -> Arrays:
+    """Lay the witnesses out in the first version of the format that has them.
+
+    `catalogue_name` is asked for only if the function is too large to list.
+    """
+    witnesses = [witness for witness in (ends.lower, ends.upper) if witness]
+    forms = {witness.form for witness in witnesses} or {Form.LISTED}
+    version = max((witness.since for witness in witnesses), default=1)
+    cannot_list = Form.LISTED in forms and not problem.domain.listable
+    if len(forms) > 1 or None in forms or cannot_list:
+        version = max(version, PREFIXED_SINCE)
+    elif ends.upper is None or not problem.domain.boolean:
+        version = max(version, 2)
+    arrays: Arrays = {"format_version": version}
+    if version >= PREFIXED_SINCE:
+        arrays |= _function_arrays(problem, catalogue_name)
+    elif Form.LEAST_ERROR in forms:
+        arrays |= _table_arrays(problem) | {"alphabet": problem.alphabet}
+    elif Form.LISTED in forms:
+        arrays |= _table_arrays(problem)
+    if version < PREFIXED_SINCE and ends.reading is not None:
+        arrays["reads_everything"] = True
+    for witness in witnesses:
+        prefix = _PREFIXES[witness.end] if version >= PREFIXED_SINCE else ""
+        arrays |= {prefix + name: array for name, array in witness.arrays().items()}
+    if ends.nonnegative:
+        arrays["nonnegative"] = True
+    return arrays
+
+
+def _table_arrays(problem: Problem) -> Arrays:
+    number = np.int8 if problem.domain.boolean else np.int32
+    return {"inputs": problem.inputs, "outputs": problem.outputs.astype(number)}
+
+
+def _function_arrays(problem: Problem, catalogue_name: Callable[[], str]) -> Arrays:
+    if problem.domain.listable:
+        return _table_arrays(problem) | {"alphabet": problem.alphabet}
+    return {"catalogue": as_data(catalogue_name().encode())}
+
+
+def file_version(archive: Archive) -> int:
+    version = archive.number("format_version")
+    if not 1 <= version <= LATEST_VERSION:
+        raise InputError(
+            f"Its format_version is {version}; this qquery reads 1 to {LATEST_VERSION}."
+        )
+    return version
+
+
+def listed_function(archive: Archive, name: str, wanted: Problem | None = None) -> Problem:
+    """Take the function that a file lists, and check that it is the wanted one."""
+    inputs = archive.integers("inputs", None, None, below=MAX_ALPHABET).astype(SYMBOL)
+    require("domain", len(inputs), "The function")
+    most_values = 2 if file_version(archive) == 1 else max(2, len(inputs))
+    outputs = archive.integers("outputs", len(inputs), below=most_values)
+    if not inputs.size or len(np.unique(row_keys(inputs))) < len(inputs):
+        raise InputError("The array inputs is empty or lists an input twice.")
+    alphabet = max(2, int(inputs.max()) + 1)
+    if "alphabet" in archive:
+        alphabet = archive.number("alphabet", least=alphabet, below=MAX_ALPHABET + 1)
+    values = max(2, int(outputs.max()) + 1)
+    table = inputs, outputs.astype(bool if values == 2 else np.int32)
+
+    def is_the_same(known: Problem) -> bool:
+        if (known.domain_size, known.positions) != inputs.shape:
+            return False
+        if "alphabet" in archive and known.alphabet != alphabet:
+            return False
+        rows = known.domain.find(inputs)
+        return bool((rows >= 0).all() and (known.outputs[rows] == outputs).all())
+
+    Subject(wanted).check(is_the_same)
+    return Problem(name, inputs.shape[1], alphabet, _table=table, _names=range(values))
+
+
+def read_prefixed(archive: Archive, problem: Problem) -> Ends:
+    """Read a file of version 3 or later, whose function has been taken from it."""
+    kinds = [kind for kind in WITNESS_KINDS if kind.form != Form.LEAST_ERROR]
+    found: dict[End, Witness | None] = {}
+    for end, prefix in _PREFIXES.items():
+        part = archive.part(prefix)
+        part.flag("reads_everything")  # some releases wrote it, and here it always counts
+        found[end] = _read_end(part, end, kinds, Subject(problem))
+    nonnegative = archive.flag("nonnegative")
+    archive.refuse_the_rest()
+    return Ends(
+        lower=found["lower"],
+        upper=found["upper"],
+        nonnegative=nonnegative,
+        reading=problem.positions,
+    )
+
+
+def read_one_form(archive: Archive, wanted: Problem | None) -> Ends:
+    """Read a file of version 1 or 2."""
+    form = _form_of(archive)
+    kinds = [kind for kind in WITNESS_KINDS if kind.form == form]
+    subject = Subject(wanted)
+    if form == Form.BY_WEIGHT:
+        positions = WeightForm.read(archive, subject).n
+    elif form == Form.MONOTONE:
+        positions = Monotone.read(archive, subject).positions
+    else:
+        subject = Subject(listed_function(archive, "the saved function", wanted))
+        positions = subject.problem.positions
+    ends = Ends(
+        lower=_read_end(archive, "lower", kinds, subject),
+        upper=_read_end(archive, "upper", kinds, subject),
+    )
+    if form != Form.LEAST_ERROR:
+        reads_everything = archive.flag("reads_everything")
+        reads_everything |= form == Form.MONOTONE and ends.upper is None
+        ends = replace(
+            ends,
+            nonnegative=archive.flag("nonnegative"),
+            reading=positions if reads_everything else None,
+        )
+    if ends.upper is None and ends.reading is None:
+        missing = "queries" if form == Form.LEAST_ERROR else "vectors_0"
+        raise InputError(f"The array {missing} is missing.")
+    archive.refuse_the_rest()
+    return ends
+
+
+def _form_of(archive: Archive) -> Form:
+    if "levels" in archive:
+        return Form.BY_WEIGHT
+    if "certificates" in archive:
+        return Form.MONOTONE
+    return Form.LEAST_ERROR if "alphabet" in archive else Form.LISTED
+
+
+def _read_end(
+    archive: Archive, end: End, kinds: Iterable[type[Witness]], subject: Subject
+) -> Witness | None:
+    """Read the first kind that the file shows. The arrays of a second are left over, and refused."""
+    shown = (kind for kind in kinds if kind.end == end and kind.is_in(archive))
+    kind = next(shown, None)
+    return kind.read(archive, subject) if kind else None

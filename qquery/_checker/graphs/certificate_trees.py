@@ -1,0 +1,133 @@
+"""The certificate tree: read a certificate's positions in turn, while the symbols match.
+
+The tree is a witness that needs no arrays, because the checker makes it again from the problem. Its
+cost has a closed form for some structures. Otherwise it is the trie of the listed certificates.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Self
+
+import numpy as np
+
+from qquery._base.archive import Archive
+from qquery._base.limits import require
+from qquery._base.types import SYMBOL, UNREAD, Arrays, Floats, Ints
+from qquery._checker.graphs.adaptive import SINK, AdaptiveEdges, strongest_kind
+from qquery._checker.graphs.flows import Cost
+from qquery._checker.graphs.tree_costs import Levels, tree_cost
+from qquery._checker.witness import Claim, Proof, Subject, Witness
+from qquery._problems.goals import find_goals
+from qquery._problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class CostedTree:
+    edges: AdaptiveEdges
+    cost: Cost
+    """A bound that holds for every input."""
+
+
+def certificate_trie(problem: Problem) -> CostedTree | None:
+    """Make the tree in which an input's flow takes one path. A constant function has none."""
+    structure = problem.certificates.structure
+    literals = structure.certificate_literals() if structure else None
+    if literals is None:
+        literals = _listed_certificates(problem)
+    if not len(literals) or not (literals >= 0).any(1).all():
+        return None
+    shape = _trie(problem, literals)
+    depth = int(shape.stages.max()) + 1
+    reads = [most_paid(shape, 1.0 * (shape.stages == level)) for level in range(depth)]
+    levels = Levels(reads=reads, energies=[1.0] * depth, extended=shape.kind == "extended")
+    weights = np.array(levels.weights)[shape.stages]
+    return CostedTree(replace(shape, weights=weights), levels.cost_with(most_paid(shape, weights)))
+
+
+def _listed_certificates(problem: Problem) -> Ints:
+    """Certificates as rows of literals, padded with -1, such that every positive input has one."""
+    q, certificates = problem.alphabet, problem.certificates
+    if certificates.by_structure:
+        sets = [sorted(chosen) for goal in find_goals(problem).goals for chosen in goal]
+        fixed = certificates.structure.symbol if certificates.structure else None
+        letters = range(q) if fixed is None else [fixed]
+        count = sum(len(letters) ** len(chosen) for chosen in sets)
+        require("memory", 50 * count * problem.positions, f"The certificates of {problem.name}")
+        partial, at = np.full((count, problem.positions), UNREAD, SYMBOL), 0
+        for chosen in sets:
+            symbols = np.array(list(product(letters, repeat=len(chosen))), SYMBOL)
+            partial[at : at + len(symbols), chosen] = symbols
+            at += len(symbols)
+        partial = partial[certificates.holds(partial)]
+    else:
+        positives = problem.domain.positives
+        partial = np.where(certificates.shrink(positives), positives, UNREAD)
+    return np.where(partial == UNREAD, -1, np.arange(problem.positions) * q + partial)
+
+
+def _trie(problem: Problem, literals: Ints) -> AdaptiveEdges:
+    """Merge the rows of literals by their beginnings. The weights are left at 0."""
+    literal_count = problem.positions * problem.alphabet
+    lengths = (literals >= 0).sum(1)
+    literals = np.take_along_axis(literals, np.argsort(literals < 0, axis=1, kind="stable"), 1)
+    vertex_of_row = np.zeros(len(literals), np.int64)
+    vertices = 1
+    levels: list[tuple[Ints, Ints, Ints]] = []
+    while len(literals):
+        depth = len(levels)
+        keys = vertex_of_row * literal_count + literals[:, depth]
+        found, edge_of_row = np.unique(keys, return_inverse=True)
+        ends = np.bincount(edge_of_row, lengths == depth + 1) > 0
+        heads = np.where(ends, SINK, vertices + np.cumsum(~ends) - 1)
+        levels.append((found // literal_count, heads, found % literal_count))
+        going = ~ends[edge_of_row]
+        vertex_of_row = heads[edge_of_row[going]]
+        literals = literals[going]
+        lengths = lengths[going]
+        vertices += int((~ends).sum())
+    tails, heads, read = map(np.concatenate, zip(*levels, strict=True))
+    loads, symbols = np.divmod(read, problem.alphabet)
+    return AdaptiveEdges(
+        problem, strongest_kind(problem), tails, heads, loads, symbols, 0.0 * tails
+    )
+
+
+def most_paid(tree: AdaptiveEdges, weights: Floats) -> float:
+    """The most that an input could pay in a tree if it chose each symbol afresh at every read."""
+    below, q = np.zeros(tree.vertices + 1), tree.problem.alphabet
+    for level in range(tree.stages.max(), -1, -1):
+        edges = np.flatnonzero(tree.stages == level)
+        _, first, bundle = np.unique(tree.bundles[edges], return_index=True, return_inverse=True)
+        onward, own = np.zeros((2, len(first), q))
+        onward[bundle, tree.symbols[edges]] = below[tree.heads[edges]]
+        own[bundle, tree.symbols[edges]] = weights[edges]
+        paid = own[:, ::-1] if tree.kind == "extended" else own.max(1, keepdims=True)
+        below += np.bincount(tree.tails[edges[first]], (onward + paid).max(1), len(below))
+    return float(below[0]) * (1 + len(weights) * 2.0**-52)
+
+
+@dataclass(frozen=True, eq=False)
+class CertificateTree(Witness):
+    """The problem's certificate tree, which a file names as the construction 0."""
+
+    end = "upper"
+    since = 3
+    marker = "construction"
+
+    problem: Problem
+
+    @classmethod
+    def read(cls, archive: Archive, subject: Subject) -> Self:
+        archive.integers("construction", 1, below=1)
+        return cls(subject.problem)
+
+    def arrays(self) -> Arrays:
+        return {"construction": [0]}
+
+    def prove(self, claim: Claim) -> Proof:
+        claim.require_floats("The certificate tree")
+        self.problem.domain.require_boolean("The certificate tree", "")
+        if cost := tree_cost(self.problem.certificates.structure):
+            return Proof(cost.value)
+        tree = certificate_trie(self.problem)
+        return Proof(tree.cost.value if tree else 0.0)

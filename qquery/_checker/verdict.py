@@ -1,0 +1,68 @@
+"""What the two ends of a file prove together."""
+
+import math
+from dataclasses import dataclass, replace
+
+from qquery._checker.balls import FloatBall, IntegerBall
+from qquery._checker.files import Ends
+from qquery._checker.witness import Claim, Form, Proof
+
+_HUGE = 1e300
+"""Stands for infinity in a result, which JSON lacks."""
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What a file proves, as `verify` returns it. Its bounds count only if it is `valid`.
+
+    >>> qquery.save_witnesses(qquery.least_error(qquery.and_(3), 1), "and.npz")
+    >>> found = qquery.verify("and.npz")
+    >>> found.quantity, found.lower <= 0.2 <= found.upper
+    ('error', True)
+    """
+
+    valid: bool
+    """Whether the witnesses pass every check."""
+    lower: float | None
+    """The lower end, or None if the file holds vectors alone."""
+    upper: float
+    """The upper end."""
+    residual: float
+    """At least the largest violation of a constraint. The upper end allows for it."""
+    nonnegative: bool = False
+    """Whether the ends bound ADV, and not ADV±."""
+    reason: str = ""
+    """Why the file is not valid."""
+    exact: bool = False
+    """Whether it was proven in integer arithmetic."""
+    quantity: str = "adversary"
+    """What the ends bound: "adversary", or "error" for the least error of a quantum algorithm."""
+    lower_queries: int | None = None
+    """For an error, the number of queries that `lower` is about."""
+    upper_queries: int | None = None
+    """For an error, the number of queries that `upper` is about."""
+
+
+def verdict_on(ends: Ends, *, exact: bool) -> Verification:
+    """Prove both ends for one claim. Raises CheckError where a witness proves nothing at all."""
+    claim = Claim(nonnegative=ends.nonnegative, ball=IntegerBall if exact else FloatBall)
+    below = ends.lower.prove(claim) if ends.lower else Proof(0.0)
+    above = ends.upper.prove(claim) if ends.upper else Proof(math.inf)
+    reason = below.objection or above.objection
+    upper_form = ends.upper.form if ends.upper else Form.LISTED
+    is_a_bare_solution = ends.lower is None and ends.reading is None and upper_form == Form.LISTED
+    found = Verification(
+        valid=not reason,
+        lower=None if is_a_bare_solution else below.value,
+        upper=min(above.value, _HUGE if ends.reading is None else float(ends.reading)),
+        residual=min(above.residual, _HUGE),
+        nonnegative=ends.nonnegative,
+        reason=reason,
+        exact=exact and not reason,
+    )
+    if upper_form != Form.LEAST_ERROR:
+        return found
+    lower_queries = below.queries if ends.lower else above.queries
+    return replace(
+        found, quantity="error", lower_queries=lower_queries, upper_queries=above.queries
+    )

@@ -1,0 +1,22 @@
+"""What the problems of the catalogue share: the check of a size, and the usual symmetries."""
+
+import numpy as np
+
+from qquery._base.errors import InputError
+from qquery._base.limits import require
+from qquery._problems.structures.pattern import slot_table
+
+
+def at_least(name: str, size: int, least: int, positions: int, limit: str = "positions") -> None:
+    if size < least:
+        raise InputError(f"The size in {name} must be at least {least}.")
+    require(limit, positions, name, "Choose a smaller size.")
+
+
+def symmetric_group(n: int) -> list[list[int]]:
+    return [[1, 0, *range(2, n)], [*range(1, n), 0]][: n - 1]
+
+
+def relabellings(n: int, directed: bool) -> list[list[int]]:
+    pairs = np.divmod(np.arange(n * n), n) if directed else np.triu_indices(n, 1)
+    return [slot_table(n, directed)[np.ix_(g, g)][pairs].tolist() for g in symmetric_group(n)]

@@ -1,0 +1,127 @@
+"""The one shape of what is known about a problem without listing its inputs.
+
+A structure must say which sets of positions can certify an input, and test partial inputs. All the
+rest has a default, which a family overrides where it knows a quicker way. Higher floors register
+what they can build for a family's class, with `functools.singledispatch`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from itertools import combinations
+from math import comb
+from typing import Self
+
+import numpy as np
+
+from qquery._base.errors import LimitError
+from qquery._base.types import UNREAD, Bools, Ints, Words
+from qquery._problems.changes import Changes
+
+
+class Structure(ABC):
+    """The 1-certificates of a problem, known without listing its inputs."""
+
+    count: int
+    """An upper bound on the number of index sets."""
+    certificate_size: int | None = None
+    """At least the size of every index set, where that is known without listing them."""
+    exact: bool = True
+    """Whether there are no other certificates, and each set is some input's only one."""
+    symbol: int | None = None
+    """The symbol, if f is 1 exactly where all the positions of some set hold it."""
+    declared: bool = False
+    """Whether a user gave the certificates, so that they are taken on trust."""
+    has_own_graphs: bool = False
+    """Whether it has learning graphs in closed form, which no plain graph in reach beats."""
+    has_quick_changes: bool = False
+    """Whether `flipping_changes` is much quicker than evaluating each changed word."""
+    negatives_seconds: float | None = None
+    """About how long `negatives` takes, or None if they are out of reach."""
+
+    @property
+    def size_limit(self) -> str:
+        """The name of the limit on the positions of an input."""
+        return "positions"
+
+    @abstractmethod
+    def sets(self) -> Iterable[Iterable[int]]:
+        """List index sets such that every positive input is certified on one of them."""
+
+    @abstractmethod
+    def holds(self, partial: Words) -> Bools:
+        """Say which partial words hold one of these certificates."""
+
+    def certificates_in(self, words: Words) -> Bools:
+        """Mark the positions of one minimal certificate in each positive word."""
+        return shrunk(words, self.holds)
+
+    def certificate_literals(self) -> Ints | None:
+        """List every certificate as a row of literals, in the order in which to read them.
+
+        A literal is position·alphabet + symbol, and −1 pads a row. None means that the
+        certificates must be found from the index sets.
+        """
+        return None
+
+    def sensitive_guesses(self) -> Iterator[Ints] | None:
+        """Guess inputs of high sensitivity. None leaves the guessing to the inputs' shape."""
+        return None
+
+    def flipping_changes(self, changes: Changes) -> Bools:
+        """Say which changes of single positions are confirmed to change the value."""
+        return changes.flipping(self.holds)
+
+    def negatives(self) -> Words:
+        """List every negative input, where `negatives_seconds` says that this is in reach."""
+        raise LimitError("The negative inputs are too many to list.")
+
+
+class IndexSets(Structure):
+    """A structure that is given by two functions, and has no shortcut."""
+
+    def __init__(
+        self,
+        *,
+        count: int,
+        sets: Callable[[], Iterable[Iterable[int]]],
+        holds: Callable[[Words], Bools],
+        certificate_size: int | None = None,
+        exact: bool = True,
+        symbol: int | None = None,
+        declared: bool = False,
+    ) -> None:
+        self._sets = sets
+        self._holds = holds
+        self.count = count
+        self.certificate_size = certificate_size
+        self.exact = exact
+        self.symbol = symbol
+        self.declared = declared
+
+    @classmethod
+    def all_subsets(
+        cls, positions: int, size: int, holds: Callable[[Words], Bools], *, exact: bool = True
+    ) -> Self:
+        """Make the structure in which any `size` positions may certify an input."""
+        return cls(
+            count=comb(positions, size),
+            sets=lambda: combinations(range(positions), size),
+            holds=holds,
+            certificate_size=size,
+            exact=exact,
+        )
+
+    def sets(self) -> Iterable[Iterable[int]]:
+        return self._sets()
+
+    def holds(self, partial: Words) -> Bools:
+        return self._holds(partial)
+
+
+def shrunk(words: Words, holds: Callable[[Words], Bools]) -> Bools:
+    """Find one minimal certificate in each word, by dropping its positions in turn."""
+    partial = words.copy()
+    for j in np.flatnonzero((words != UNREAD).any(0))[::-1]:
+        partial[:, j] = UNREAD
+        partial[:, j] = np.where(holds(partial), UNREAD, words[:, j])
+    return np.asarray(partial != UNREAD)
