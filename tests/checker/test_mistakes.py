@@ -8,6 +8,7 @@ import pytest
 
 import qquery
 from qquery._base.limits import DEFAULTS
+from qquery._learning_graphs.best import weights
 
 
 @pytest.mark.parametrize("n", [8, 21])
@@ -105,16 +106,25 @@ def test_an_exponent_says_what_is_proven(cli):
     assert data["scope"] != cli("exponent", "K3", "--json").data["scope"]
 
 
-def test_a_failure_of_scs_is_not_an_interrupt(monkeypatch):
+def test_a_failure_of_scs_is_not_an_interrupt(monkeypatch, caplog):
     import cvxpy
+    from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
     def fail(*arguments, **options):
         raise cvxpy.SolverError("no")
 
-    monkeypatch.setattr(cvxpy.Problem, "solve", fail)
-    bound = qquery.adversary_bound(qquery.majority(3), solver="scs")
-    assert not bound.interrupted and bound.lower <= 2 <= bound.upper
-    assert qquery.best_learning_graph(qquery.threshold(4, 2)).complexity >= 3.2364
+    monkeypatch.setattr(SolvingChain, "solve_via_data", fail)
+    with caplog.at_level("INFO", "qquery"):
+        bound = qquery.adversary_bound(qquery.majority(3), solver="scs")
+    assert "SCS failed" in caplog.text
+    assert not bound.interrupted and not bound.converged and bound.lower <= 2 <= bound.upper
+
+
+def test_reweighting_takes_over_where_clarabel_fails(monkeypatch):
+    attempts = []
+    monkeypatch.setattr(weights, "cone_weighting", attempts.append)
+    graph = qquery.best_learning_graph(qquery.threshold(4, 2))
+    assert attempts and graph.complexity == pytest.approx(3.236435, 1e-3)
 
 
 def test_an_exponents_lower_bound_is_rounded_down(cli, monkeypatch):

@@ -1,11 +1,10 @@
 import math
 
-import numpy as np
 import pytest
 from support import random_bits, random_problem
 
 import qquery
-from qquery._learning_graphs.best import cone_program, weights
+from qquery._learning_graphs.best import weights
 from qquery._learning_graphs.best.plain import reading_graph
 
 
@@ -83,29 +82,6 @@ def test_triangle_7_has_its_best_graph():
     assert 0.97 * graph.complexity < graph.lower < graph.complexity
 
 
-@pytest.mark.parametrize("kind", ["plain", "adaptive", "extended"])
-@pytest.mark.parametrize("seed", range(5))
-def test_the_dense_method_agrees_with_clarabel(kind, seed, monkeypatch):
-    bits = np.random.default_rng(seed).integers(2, size=16 << seed % 2)
-    problem = (
-        qquery.triangle(4) if not seed else qquery.load_problem(f"bits:{''.join(map(str, bits))}")
-    )
-    monkeypatch.setattr(cone_program, "_DENSE_NODES", ())
-    reference = qquery.best_learning_graph(problem, kind=kind)
-    monkeypatch.setattr(cone_program, "_DENSE_NODES", range(10**4))
-    monkeypatch.setattr(cone_program, "solved_on_clarabel", None)
-    dense = qquery.best_learning_graph(problem, kind=kind)
-    assert dense.complexity == pytest.approx(reference.complexity, rel=2e-6)
-    assert dense.lower == pytest.approx(reference.lower, rel=2e-6)
-
-
-def test_clarabel_takes_over_where_the_dense_method_stops_early(monkeypatch):
-    monkeypatch.setattr(cone_program, "_DENSE_NODES", range(10**4))
-    monkeypatch.setattr("qquery._learning_graphs.best.dense_interior._MOST_STEPS", 2)
-    graph = qquery.best_learning_graph(qquery.triangle(4))
-    assert graph.complexity == pytest.approx(graph.lower, rel=1e-6)
-
-
 def test_lg_without_time_gives_a_graph(cli):
     data = cli("lg", "triangle:6", "--time-limit", 0, "--json").data
     assert 5.25 < data["value"] <= 15.0001 and data["lower"] is None
@@ -117,3 +93,18 @@ def test_lg_adds_the_other_kinds_where_it_can_only_read_everything(cli, monkeypa
     data = cli("lg", "triangle:4", "--json").data
     assert (data["lg_adaptive"], data["lg_extended"]) == pytest.approx((3.753, 3.081), abs=1e-3)
     assert "lg_adaptive" not in cli("lg", "triangle:4", "--kind", "plain", "--json").data
+
+
+def test_the_best_extended_graph_of_the_yardstick():
+    problem = qquery.load_problem("bits:01110000000101010011110001000001")
+    graph = qquery.best_learning_graph(problem, kind="extended")
+    assert graph.complexity == pytest.approx(3.708635, abs=2e-5)
+    assert qquery.compile_learning_graph(graph, problem).upper <= graph.complexity * (1 + 1e-5)
+    assert qquery.build_network(graph, problem, tuned=False).worst_error <= 1 / 3
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_the_best_extended_graph_meets_its_lower_end(seed):
+    graph = qquery.best_learning_graph(random_bits(5, seed), kind="extended")
+    graph.validate()
+    assert graph.lower <= graph.complexity <= graph.lower + 1e-4

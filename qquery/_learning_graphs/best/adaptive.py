@@ -3,6 +3,9 @@
 Its vertices are the partial inputs that some negative input extends. There is one weight for each
 orbit of edges, one network for each orbit of positive inputs, and one sum to pay for each orbit of
 negative ones. An extended edge that no negative pays for is contracted, and gets a huge weight.
+
+A best flow may run backwards along such an edge, into a vertex that no weighted edge enters. A graph
+must reach each of its vertices from the root, so those get a path of negligible weight.
 """
 
 from dataclasses import dataclass
@@ -27,6 +30,8 @@ from qquery._problems.symmetry.permutations import first_members, fixing_word, o
 _CONE_EDGES = 30_000
 _FREE_WEIGHT = 1e8
 """The weight of a contracted edge, as a multiple of C0."""
+_NEGLIGIBLE = 1e-6
+"""The share by which a graph may cost more than its networks, and that the added paths may cost."""
 
 
 def adaptive_work(problem: Problem) -> float:
@@ -112,13 +117,18 @@ def best_adaptive_graph(
     progress(f"{kind} graph: {len(used):,} weights, {len(networks.tails):,} edges in its networks")
     exactly = not symmetry or (not quick and len(networks.tails) <= _CONE_EDGES)
     best = best_weights(networks, cone_only=exactly)
-    found, lower = best.weights, best.lower
-    c0 = (networks.payments @ found).max()
-    balance = np.sqrt(networks.potentials(found)[networks.roots].max() / c0)
-    by_orbit = np.where(free, _FREE_WEIGHT * c0 * balance, 0.0)
-    by_orbit[used] = found * balance
-    graph = pruned(_graph(problem, kind, space, by_orbit))
+    lower = best.lower
+    value = networks.value(best.weights)
+    by_orbit = np.where(free, _FREE_WEIGHT * value, 0.0)
+    by_orbit[used] = best.weights * value / (networks.payments @ best.weights).max()
+    whole = _graph(problem, kind, space, by_orbit)
+    graph = pruned(whole)
     cost = graph.measured_cost(words[positive], words[~positive])
+    if cost.value > value * (1 + _NEGLIGIBLE):
+        added = _paths_from_the_root(space, _stranded_vertices(whole)) & (by_orbit == 0)
+        by_orbit[added] = _NEGLIGIBLE * value / max(1.0, (payments @ added).max())
+        graph = pruned(_graph(problem, kind, space, by_orbit))
+        cost = graph.measured_cost(words[positive], words[~positive])
     description = verdict(f"learning graph of the {kind} kind", cost.value, lower)
     return vouched(graph, cost, lower=lower, symmetric=symmetry, description=description)
 
@@ -192,3 +202,24 @@ def _graph(problem: Problem, kind: str, space: _Space, by_orbit: Floats) -> Adap
     return AdaptiveLearningGraph(
         problem, kind, tails, heads, loads, symbols, weights[tails, loads, symbols]
     )
+
+
+def _stranded_vertices(graph: AdaptiveLearningGraph) -> Ints:
+    """Find the vertices that a flow could leave, although only edges taken backwards lead there."""
+    inner = graph.heads != SINK
+    links = (np.ones(inner.sum()), (graph.tails[inner], graph.heads[inner]))
+    part = connected_components(sparse.coo_array(links, (graph.vertices,) * 2), directed=False)[1]
+    branches = np.bincount(graph.tails)[graph.tails] > 1
+    return np.unique(graph.tails[(graph.stages < 0) & (part[graph.tails] == part[0]) & branches])
+
+
+def _paths_from_the_root(space: _Space, vertices: Ints) -> Bools:
+    """Mark the orbits of the edges on one path to each of these vertices."""
+    marked = np.zeros(space.orbits.max() + 1, bool)
+    words = space.vertices[vertices]
+    for position in range(space.n):
+        rows = np.flatnonzero(words[:, position] != UNREAD)
+        symbols = words[rows, position]
+        words[rows, position] = UNREAD
+        marked[space.orbit_of(space.index.find(words[rows]), 0 * rows + position, symbols)] = True
+    return marked

@@ -13,51 +13,44 @@ import numpy as np
 from scipy import sparse
 
 from qquery._base.runtime import check_time, seconds_left
-from qquery._learning_graphs.best.dense_interior import ConeSolution, solved_densely
+from qquery._base.types import Floats
 from qquery._learning_graphs.best.networks import Networks, Weighting
 
 _TOLERANCE = 1e-10
-_DENSE_NODES = range(150, 1500)
-"""Here the factor is nearly full, and a dense method is faster than Clarabel."""
-_DENSE_GAP = 1e-6
-"""If the dense method ends further from its lower bound, Clarabel is asked after all."""
 _LEAST_MASS = 1e-14
 
 
 def cone_weighting(networks: Networks) -> Weighting | None:
     """None if the solver fails. Whatever its status, the bound is recomputed from its multipliers."""
-    if len(networks.source()) in _DENSE_NODES:
-        found = _weighting(networks, solved_densely(networks))
-        if found and networks.value(found.weights) <= found.lower * (1 + _DENSE_GAP):
-            return found
-    return _weighting(networks, solved_on_clarabel(networks))
-
-
-def _weighting(networks: Networks, found: ConeSolution) -> Weighting | None:
-    numbers = np.concatenate([found.masses, found.potentials, found.payers])
-    if not (np.isfinite(numbers).all() and found.masses.max() > 0):
+    matrix = _constraints(networks)
+    source = networks.source()
+    height, width = matrix.shape
+    first_payer = len(source) + len(networks.roots)
+    first_cone = first_payer + networks.payments.shape[0]
+    cones = [clarabel.ZeroConeT(len(source)), clarabel.NonnegativeConeT(first_cone - len(source))]
+    cones += [clarabel.SecondOrderConeT(3)] * len(networks.tails)
+    no_squares = sparse.csc_matrix((width, width))
+    cost = 1.0 * (np.arange(width) >= width - 2)
+    targets = np.pad(source, (0, height - len(source)))
+    found = clarabel.DefaultSolver(no_squares, cost, matrix, targets, cones, _settings()).solve()
+    check_time()
+    masses = np.array(found.x[: len(networks.orbit_sizes)])
+    multipliers = np.array(found.z[:first_cone])
+    if not (np.isfinite(masses).all() and np.isfinite(multipliers).all() and masses.max() > 0):
         return None
+    lower = _lower_bound(networks, multipliers[: len(source)], multipliers[first_payer:])
+    return Weighting(masses.clip(_LEAST_MASS) / networks.orbit_sizes, lower)
+
+
+def _lower_bound(networks: Networks, potentials: Floats, payers: Floats) -> float:
+    """Prove a bound from the multipliers of the conservation at each node, and of the payments."""
     voltage = np.zeros(len(networks.goal))
-    voltage[~networks.grounded] = found.potentials
+    voltage[~networks.grounded] = potentials
     at_root = voltage[networks.roots]
     at_root[at_root == 0] = 1e-300
-    shares, payers = (np.abs(own) / np.abs(own).sum() for own in (at_root, found.payers))
-    lower = networks.lower_bound(voltage / at_root[networks.goal], shares, payers)
-    return Weighting(found.masses.clip(_LEAST_MASS) / networks.orbit_sizes, lower)
-
-
-def solved_on_clarabel(networks: Networks) -> ConeSolution:
-    matrix, source = _constraints(networks), networks.source()
-    (height, width), nodes, goals = matrix.shape, len(source), len(networks.roots)
-    bounded = goals + networks.payments.shape[0]
-    cones = [clarabel.ZeroConeT(nodes), clarabel.NonnegativeConeT(bounded)]
-    cones += [clarabel.SecondOrderConeT(3)] * len(networks.tails)
-    cost, targets = 1.0 * (np.arange(width) >= width - 2), np.pad(source, (0, height - nodes))
-    no_squares, settings = sparse.csc_matrix((width, width)), _settings()
-    found = clarabel.DefaultSolver(no_squares, cost, matrix, targets, cones, settings).solve()
-    check_time()
-    masses, duals = found.x[: len(networks.orbit_sizes)], np.array(found.z[: nodes + bounded])
-    return ConeSolution(np.array(masses), duals[:nodes], duals[nodes + goals :])
+    goal_shares = np.abs(at_root) / np.abs(at_root).sum()
+    payer_shares = np.abs(payers) / np.abs(payers).sum()
+    return networks.lower_bound(voltage / at_root[networks.goal], goal_shares, payer_shares)
 
 
 def _settings() -> Any:
