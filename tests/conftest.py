@@ -1,3 +1,4 @@
+import inspect
 import json
 from types import SimpleNamespace
 
@@ -12,6 +13,34 @@ def own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture
+def monkeypatch(monkeypatch):
+    """Fails a test that puts a function in place and never reaches it, since it then tests nothing."""
+    put_in_place = monkeypatch.setattr
+    stand_ins = {}
+
+    def setattr_watching(*arguments):
+        *target, value = arguments
+        if inspect.isfunction(value) or inspect.isbuiltin(value):
+            name = str(target[-1])
+            stand_ins[name] = False
+            put_in_place(*target, noting_calls(value, lambda: stand_ins.update({name: True})))
+        else:
+            put_in_place(*arguments)
+
+    monkeypatch.setattr = setattr_watching
+    yield monkeypatch
+    assert all(stand_ins.values()), f"a stand-in was never called: {stand_ins}"
+
+
+def noting_calls(function, note):
+    def watched(*arguments, **options):
+        note()
+        return function(*arguments, **options)
+
+    return watched
 
 
 @pytest.fixture

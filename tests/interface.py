@@ -1,6 +1,6 @@
 """Describes the public interface. Run it at a release, to pin what that release offers.
 
-.venv/bin/python tests/interface.py
+PYTHONPATH=docs .venv/bin/python tests/interface.py
 """
 
 import contextlib
@@ -10,8 +10,9 @@ import io
 import json
 import shlex
 import tempfile
-import tomllib
 from pathlib import Path
+
+from reference import MEMBERS
 
 import qquery
 from qquery._app.terminal.main import main
@@ -19,7 +20,6 @@ from qquery._app.terminal.parser import build_parsers
 
 ROOT = Path(__file__).parents[1]
 PINNED = ROOT / "tests" / "released" / "interface.json"
-MEMBERS = tomllib.loads((ROOT / "docs" / "reference.toml").read_text("utf-8"))["members"]
 COMMAND_LINES = [
     "adv or:3 --orbits",
     "lg or:3 --orbits",

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import qquery
+from qquery._base.time_limits import TimeLimit
 
 ROOT = Path(__file__).parents[1]
 GROUPS = {  # generators, and the number of imaginary units in the largest type
@@ -170,7 +171,6 @@ def sparse_probability(circuit, word, alphabet):
 
 def by_ends(problem, gap, seconds, *names):
     """An interval from some solvers of the two ends, which the choice would not take at this size."""
-    from qquery._base.runtime import Deadline
     from qquery._bounds.adversary.solvers import choice
     from qquery._bounds.adversary.solvers.above import solvers as above
     from qquery._bounds.adversary.solvers.below import solvers as below
@@ -189,5 +189,6 @@ def by_ends(problem, gap, seconds, *names):
     task = choice.Task(problem, gap, False, False)
     for solver in (kinds[name](task) for name in names):
         assert solver.estimate()
-        choice._run(task, solver, Deadline(seconds))
+        with TimeLimit(seconds):
+            choice._run(task, solver)
     return task.best

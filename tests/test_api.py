@@ -3,11 +3,13 @@
 import doctest
 import inspect
 import re
+import typing
 
 import nbformat
 import networkx
 import numpy
 import pytest
+import reference
 from jupyter_client import KernelManager
 from nbclient import NotebookClient
 from support import ROOT
@@ -57,3 +59,52 @@ def test_results_display_in_a_notebook_with_their_names_as_text():
     for result in (problem, made.algorithm, *bounds):
         assert "&lt;b&gt;mine" in result._repr_html_()
     assert "<table" in made.graph._repr_html_()
+
+
+def test_every_name_has_one_topic():
+    listed = [name for names in reference.TOPICS.values() for name in names]
+    assert sorted([*listed, "__version__"]) == sorted(qquery.__all__)
+
+
+@pytest.mark.parametrize("name", reference.MEMBERS)
+def test_every_public_member_is_described(name):
+    kind = getattr(qquery, name)
+    members = reference.MEMBERS[name]
+    assert not [member for member in members if not reference.member_description(kind, member)]
+
+
+def classes_in(annotation):
+    if inspect.isclass(kind := typing.get_origin(annotation) or annotation):
+        yield kind
+    for argument in typing.get_args(annotation):
+        yield from classes_in(argument)
+
+
+def returned_annotations():
+    """The types of what each public function, method, property and field gives."""
+    for name in qquery.__all__:
+        thing = getattr(qquery, name)
+        if inspect.isfunction(thing):
+            yield typing.get_type_hints(thing).get("return")
+        for member in reference.MEMBERS.get(name, ()):
+            code = getattr(thing, member, None)
+            code = getattr(code, "fget", None) or getattr(code, "func", code)
+            is_code = inspect.isfunction(code) or inspect.ismethod(code)
+            yield (
+                typing.get_type_hints(code).get("return")
+                if is_code
+                else typing.get_type_hints(thing).get(member)
+            )
+
+
+def test_whatever_is_returned_has_a_public_type():
+    kinds = {kind for annotation in returned_annotations() for kind in classes_in(annotation)}
+    ours = {kind.__name__ for kind in kinds if kind.__module__.startswith("qquery")}
+    assert len(ours) > 30 and ours <= set(qquery.__all__)
+
+
+def test_the_packages_own_help():
+    assert len(re.findall(r"(?m)^    (\w+)  ", qquery.__doc__)) == 12
+    assert set(re.findall(r"(?m)^    (\w+)  ", qquery.__doc__)) <= set(qquery.__all__)
+    example = doctest.DocTestParser().get_doctest(qquery.__doc__, {}, "qquery", None, 0)
+    assert tuple(doctest.DocTestRunner().run(example)) == (0, 2)

@@ -16,9 +16,13 @@ GENERATOR = runpy.run_path(str(ROOT / "docs" / "generate.py"))
 
 
 def anchors(page):
-    """As GitHub makes them from the headings."""
+    """As GitHub makes them from the headings, numbering those that would be the same."""
     headings = re.findall(r"(?m)^#+ (.*)", re.sub(r"(?s)```.*?```", "", page.read_text("utf-8")))
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    names = [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    return {
+        f"{name}-{names[:k].count(name)}" if name in names[:k] else name
+        for k, name in enumerate(names)
+    }
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,6 @@ import numpy as np
 
 from qquery._algorithms.backends.devices import as_device, device_behind
 from qquery._algorithms.backends.running import (
-    SIMULATORS,
     check_run,
     confidence_interval,
     require_room,
@@ -22,15 +21,14 @@ from qquery._algorithms.engine import Engine
 from qquery._algorithms.gates.layout import Resources
 from qquery._algorithms.gates.oracle import bind_oracle
 from qquery._algorithms.gates.oracle_forms import OracleForms
-from qquery._algorithms.simulators import Simulated, simulated
+from qquery._algorithms.simulators import Simulated, oracle_work, simulated
+from qquery._base.choices import SHOTS, SIMULATORS
 from qquery._base.display import Rows, html_facts
 from qquery._base.errors import InputError
-from qquery._base.limits import require
+from qquery._base.limits import limit, require
 from qquery._base.types import Floats, Words, frozen, row_keys
 from qquery._problems.encoding import encode
 from qquery._problems.problem import Problem
-
-SHOTS = 1001
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,7 @@ class Outcome:
     """
 
     input: tuple[int, ...]
+    """The input, as its symbols."""
     expected: int
     """f(input), computed classically for comparison only."""
     p_one: float
@@ -274,6 +273,13 @@ class Algorithm:
     def worst_error(self) -> float:
         """The largest error on any input, by exact simulation."""
         return float(self.errors_on(self.problem.inputs).max())
+
+    def measured_error(self) -> float | None:
+        """Find the worst error on any input, where simulating the engine's telling inputs is quick."""
+        words = self.engine.telling_inputs()
+        if words is None or len(words) * oracle_work(self.engine) > limit("steps") / 10:
+            return None
+        return float(self.errors_on(words).max())
 
     def errors_on(self, words: Words) -> Floats:
         right = self.problem.domain.values(words).astype(int)

@@ -1,16 +1,14 @@
 """What stands behind an algorithm: its circuit, and a simulator that is exact for it."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
-
-import numpy as np
+from typing import Any
 
 from qquery._algorithms.backends.devices import Placement
-from qquery._algorithms.filters.plan import FilterPlan
-from qquery._algorithms.filters.simulation import Machine, Oracle, acceptance
+from qquery._algorithms.filters.simulation import Oracle
 from qquery._algorithms.gates.layout import Layout, Resources
-from qquery._base.types import Floats, Words
+from qquery._base.types import Arrays, Floats, Words
 
 
 @dataclass(frozen=True)
@@ -24,68 +22,75 @@ LumpedSimulator = Callable[[Words], LumpedRun]
 """It reads one whole input classically, and merges the amplitudes that stay equal on it."""
 
 
-class Engine(Protocol):
+class Engine(ABC):
+    """It runs, builds its gates, describes itself, names the inputs to check it on, and saves itself."""
+
     @property
+    @abstractmethod
     def queries(self) -> int: ...
+
     @property
+    @abstractmethod
     def registers(self) -> dict[str, range]: ...
+
     @property
+    @abstractmethod
     def dimension(self) -> int:
         """The numbers that the oracle's simulator holds for one input."""
 
+    @abstractmethod
+    def distributions(self, oracle: Oracle) -> Floats:
+        """Find the probability of each answer, with a row for each input that the oracle holds."""
+
+    @abstractmethod
+    def circuit(self, elementary: bool) -> Any: ...
+
+    @abstractmethod
+    def resources(self) -> Resources: ...
+
+    @abstractmethod
+    def require_gates(self, whole: bool) -> None:
+        """Raise LimitError unless the gates can be counted, or with `whole` all be built."""
+
     @property
-    def lumped(self) -> LumpedSimulator | None: ...
+    def lumped(self) -> LumpedSimulator | None:
+        return None
 
     @property
     def keeps_minus(self) -> bool:
         """Whether `value` is |−> at every oracle call."""
+        return False
 
     @property
     def placement(self) -> Placement | None:
         """The qubits of a device that the circuit was designed for, if there are any."""
-
-    def circuit(self, elementary: bool) -> Any: ...
-    def resources(self) -> Resources: ...
-    def require_gates(self, whole: bool) -> None:
-        """Raise LimitError unless the gates can be counted, or with `whole` all be built."""
-
-    def distributions(self, oracle: Oracle) -> Floats:
-        """The probability of each answer, with a row for each input that the oracle holds."""
-
-
-class Reflections(Protocol):
-    """A choice of Λ, up to the balance a at which the accepted side has |ψ|² ≤ 1 + a."""
-
-    def machine(self, balance: float, oracle: Oracle) -> Machine: ...
-    def engine(self, balance: float, plan: FilterPlan) -> "Filtered": ...
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """With a plan, all that is needed to make an engine again."""
-
-    reflections: Reflections
-    balance: float
-
-
-@dataclass(frozen=True)
-class Filtered:
-    """A filter on two reflections."""
-
-    layout: Layout
-    machine: Callable[[Oracle], Machine]
-    dimension: int
-    recipe: Recipe | None = None
-    lumped: LumpedSimulator | None = None
-    placement = None
+        return None
 
     @property
-    def keeps_minus(self) -> bool:
-        return self.layout.keeps_minus
+    def graph_description(self) -> str | None:
+        """What it walks on, if that is a graph of its own."""
+        return None
 
     @property
-    def queries(self) -> int:
-        return self.layout.counts["query"]
+    def spectral_gap(self) -> float | None:
+        """The proven gap that its count rests on, if any."""
+        return None
+
+    def telling_inputs(self) -> Words | None:
+        """List inputs among which the error is the worst of all, if such are known."""
+        return None
+
+    def arrays(self) -> Arrays:
+        """Give what a search found, for the cache. An engine that is quick to build gives nothing."""
+        return {}
+
+
+class LaidOutEngine(Engine):
+    """An engine whose gates follow a plan."""
+
+    @property
+    @abstractmethod
+    def layout(self) -> Layout: ...
 
     @property
     def registers(self) -> dict[str, range]:
@@ -99,7 +104,3 @@ class Filtered:
 
     def require_gates(self, whole: bool) -> None:
         self.layout.require_size(whole)
-
-    def distributions(self, oracle: Oracle) -> Floats:
-        p_one = acceptance(self.layout.plan, self.machine(oracle))
-        return np.column_stack([1 - p_one, p_one])

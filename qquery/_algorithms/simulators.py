@@ -8,7 +8,8 @@ from qquery._algorithms.engine import Engine
 from qquery._algorithms.filters.simulation import Oracle
 from qquery._base.errors import InputError, LimitError
 from qquery._base.limits import limit, require
-from qquery._base.runtime import OutOfTime, Throttle
+from qquery._base.progress import Throttle
+from qquery._base.time_limits import OutOfTime
 from qquery._base.types import Floats, Words
 
 _QUICK_ORACLE = 1e8

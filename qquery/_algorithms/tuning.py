@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 
 from qquery._algorithms.algorithm import Algorithm
-from qquery._algorithms.engine import Filtered, Reflections
+from qquery._algorithms.filtered import Filtered, Reflections
 from qquery._algorithms.filters.filters import angles_for
 from qquery._algorithms.filters.plan import Plan, cheapest
 from qquery._algorithms.filters.simulation import Oracle, moments
-from qquery._base.runtime import progress
+from qquery._base.progress import progress
 from qquery._base.types import Bools, Floats, Words
 from qquery._problems.problem import Problem
 

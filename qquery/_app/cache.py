@@ -5,19 +5,17 @@ whole or not at all, so several processes can share the folder, and its checksum
 """
 
 import hashlib
-import json
 import os
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from time import time
-from typing import Any
 
 import numpy as np
 
-from qquery._base.archive import Archive, as_data
+from qquery._base.archive import Archive, as_data, write_arrays
 from qquery._base.errors import InputError
 from qquery._base.output import atomic
+from qquery._base.types import Arrays
 from qquery._base.version import __version__
 
 MOST_BYTES = 2**29
@@ -36,11 +34,11 @@ def folder() -> Path:
     return usual if usual.is_absolute() else Path.home() / ".cache" / "qquery"
 
 
-def _digest(key: Any) -> bytes:
-    return hashlib.sha256(json.dumps([__version__, key], sort_keys=True).encode()).digest()
+def _digest(key: str) -> bytes:
+    return hashlib.sha256(f"{__version__} {key}".encode()).digest()
 
 
-def fetch(key: Any) -> Archive | None:
+def fetch(key: str) -> Archive | None:
     path = folder() / f"{_digest(key).hex()[:32]}.npz"
     try:
         archive = Archive.open(path)
@@ -53,14 +51,14 @@ def fetch(key: Any) -> Archive | None:
     return archive
 
 
-def store(key: Any, arrays: Mapping[str, Any]) -> None:
+def store(key: str, arrays: Arrays) -> None:
     """Then the entries that were used longest ago go, until the rest fit."""
     if sum(np.asarray(array).nbytes for array in arrays.values()) > MOST_BYTES / 2:
         return
     with suppress(OSError, InputError):
         folder().mkdir(parents=True, exist_ok=True)
         with atomic(folder() / f"{_digest(key).hex()[:32]}.npz") as file:
-            np.savez(file, key=as_data(_digest(key)), **arrays)
+            write_arrays(file, arrays | {"key": as_data(_digest(key))})
         entries = sorted(((p.stat(), p) for p in folder().iterdir()), key=lambda e: -e[0].st_mtime)
         total = 0
         for status, path in entries:

@@ -3,19 +3,20 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
-from qquery._algorithms.planner.design import measured_error, reading_note
+from qquery._algorithms.planner.design import reading_note
 from qquery._algorithms.planner.planner import planned
-from qquery._algorithms.planner.request import TIME_LIMIT, Request
+from qquery._algorithms.planner.request import Request
 from qquery._app.counts import ERROR, advantage_from, counts_at_any_size
-from qquery._base.display import Rows, as_dict
+from qquery._base.choices import DESIGN_SECONDS
+from qquery._base.display import Rows
 from qquery._base.errors import InputError, LimitError
 from qquery._base.limits import limit, limits
-from qquery._base.runtime import Deadline, progress
+from qquery._base.progress import progress
+from qquery._base.time_limits import GRACE, TimeLimit, seconds_left, stopped_after
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.solve import adversary_bound, can_close
-from qquery._bounds.classical.measures import randomised
+from qquery._bounds.classical.measures import randomised_bounds
 from qquery._bounds.least_error.least import least_queries
 from qquery._learning_graphs.best.adaptive import adaptive_work, best_adaptive_graph
 from qquery._learning_graphs.best.plain import best_plain_graph
@@ -33,8 +34,8 @@ _CLOSING_SHARE = 0.7
 _OPEN_SHARE = 0.1
 """The shares of the time for ADV±, where its gap can be closed and where it cannot."""
 _FAMILY_SECONDS = 3.0
-_LATE = 4.0
-"""Quick parts may still run for this many seconds after the time limit."""
+_STEP_SECONDS = 2.0
+"""Quick parts may start during the grace after the time limit, and then get this long to finish."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class Comparison:
 @dataclass(frozen=True)
 class Compared:
     row: Comparison
-    bound: AdversaryBound | None
+    bound: AdversaryBound
     """It proves the row's interval."""
 
 
@@ -112,7 +113,7 @@ class Wanted:
 def compare(
     *problems: Problem,
     gap: float = 1e-6,
-    time_limit: float | None = TIME_LIMIT,
+    time_limit: float | None = DESIGN_SECONDS,
     bounds_only: bool = False,
     negation: bool = False,
 ) -> Rows[Comparison]:
@@ -138,7 +139,9 @@ def compare(
     """
     return Rows(
         each.row
-        for each in compared(list(problems), Wanted(gap, bounds_only, negation), time_limit)
+        for each in compared(
+            list(problems), Wanted(gap=gap, bounds_only=bounds_only, negation=negation), time_limit
+        )
     )
 
 
@@ -146,77 +149,113 @@ def compared(problems: list[Problem], wanted: Wanted, time_limit: float | None) 
     """Each problem gets an equal share of the time that is left."""
     if not 0 < wanted.gap < 1:
         raise InputError(f"The gap must lie between 0 and 1, not {wanted.gap}.")
-    deadline = Deadline(time_limit)
-    last = Deadline(deadline.left + _LATE)
-    return [
-        _Comparer(problem, wanted, deadline.part(1 / (len(problems) - k)), last).result()
-        for k, problem in enumerate(problems)
-    ]
+    results = []
+    with TimeLimit(time_limit):
+        last = TimeLimit(0, least=seconds_left() + GRACE)
+        for number, problem in enumerate(problems):
+            with TimeLimit.share(1 / (len(problems) - number)):
+                results.append(_Comparer(problem, wanted, last).result())
+    return results
 
 
 class _Comparer:
-    """The parts that are quick at any size come first, then ADV±, and then the slow ones."""
+    """The parts that are quick at any size come first, then ADV±, and then the slow ones.
 
-    def __init__(
-        self, problem: Problem, wanted: Wanted, deadline: Deadline, last: Deadline
-    ) -> None:
-        self.problem, self.wanted, self.deadline, self.last = problem, wanted, deadline, last
-        self.row = Comparison(problem.name, problem.positions, None, float(problem.positions), None)
+    Each part fills its fields of `row`.
+    """
+
+    def __init__(self, problem: Problem, wanted: Wanted, last: TimeLimit) -> None:
+        self.problem = problem
+        self.wanted = wanted
+        self.last = last
+        """The limit of the whole comparison, with its grace."""
+        self.row = Comparison(
+            problem=problem.name,
+            positions=problem.positions,
+            adv_lower=None,
+            adv_upper=float(problem.positions),
+            lg=None,
+        )
         self.notes: list[str] = []
         self.missing: list[str] = []
-        self.bound: AdversaryBound | None = None
         self.graph: LearningGraph | None = None
 
     def result(self) -> Compared:
-        problem, counts = self.problem, not self.wanted.bounds_only
-        boolean, listed = problem.domain.boolean, problem.domain.listable
-        self._part(counts, "the bounds on the counts", self._counts)
-        self._adversary()
-        self._part(counts, "ours", self._ours)
-        self._part(boolean, "LG", self._plain)
-        self._part(boolean and self.wanted.negation, "LG of not f", self._negated)
-        self._part(counts and listed, "the exact quantum count", self._quantum)
-        self._part(counts and listed, "the exact classical count", self._classical)
-        self._part(boolean and listed, "the adaptive graph", lambda: self._best("adaptive"))
-        extended = boolean and listed and problem.alphabet == 2
-        self._part(extended, "the extended graph", lambda: self._best("extended"))
+        problem = self.problem
+        counts = not self.wanted.bounds_only
+        boolean = problem.domain.boolean
+        listed = problem.domain.listable
+        if counts:
+            self._part("the bounds on the counts", self._counts)
+        bound = self._adversary()
+        if counts:
+            self._part("ours", self._ours)
+        if boolean:
+            self._part("LG", self._plain)
+        if boolean and self.wanted.negation:
+            self._part("LG of not f", self._negated)
+        if counts and listed:
+            self._part("the exact quantum count", self._quantum)
+            self._part("the exact classical count", self._classical)
+        if boolean and listed:
+            self._part("the adaptive graph", self._adaptive)
+        if boolean and listed and problem.alphabet == 2:
+            self._part("the extended graph", self._extended)
         self._settle_counts()
-        self._settle_bound()
-        assumes = problem.certificates.assumption
-        self.notes += [f"it assumes {assumes}"] if assumes else []
-        self.notes += ["out of reach: " + ", ".join(self.missing)] if self.missing else []
-        return Compared(replace(self.row, note="; ".join(self.notes), assumes=assumes), self.bound)
+        bound = self._settled_bound(bound)
+        if assumes := problem.certificates.assumption:
+            self.notes.append(f"it assumes {assumes}")
+        if self.missing:
+            self.notes.append("out of reach: " + ", ".join(self.missing))
+        row = replace(
+            self.row,
+            adv_lower=bound.lower,
+            adv_upper=bound.upper,
+            note="; ".join(self.notes),
+            assumes=assumes,
+        )
+        return Compared(row, bound)
 
-    def _part(self, wanted: bool, name: str, part: Callable[[], dict[str, Any]]) -> None:
+    def _part(self, name: str, part: Callable[[], Comparison]) -> None:
         """Each part may use half of the time that is left."""
-        if not wanted:
-            return
+        seconds = min(self.last.left, seconds_left() / 2 + GRACE)
         try:
-            with Deadline(min(self.last.left, self.deadline.left / 2 + _LATE)).enforced(1.0):
+            with stopped_after(seconds + _STEP_SECONDS):
                 progress(f"{self.problem.name[:30]}: {name}")
-                self.row = replace(self.row, **part())
+                self.row = part()
         except LimitError:
             self.missing.append(name)
 
-    def _counts(self) -> dict[str, Any]:
-        return as_dict(counts_at_any_size(self.problem))
+    def _counts(self) -> Comparison:
+        counts = counts_at_any_size(self.problem)
+        return replace(
+            self.row,
+            randomised_lower=counts.randomised_lower,
+            randomised_upper=counts.randomised_upper,
+            quantum_lower=counts.quantum_lower,
+            quantum_upper=counts.quantum_upper,
+        )
 
-    def _adversary(self) -> None:
-        problem, gap, left = self.problem, self.wanted.gap, self.deadline.left
-        seconds = left * _CLOSING_SHARE if can_close(problem, gap, left) else left * _OPEN_SHARE
-        self.bound = adversary_bound(problem, gap=gap, time_limit=seconds)
+    def _adversary(self) -> AdversaryBound:
+        gap = self.wanted.gap
+        share = _CLOSING_SHARE if can_close(self.problem, gap, seconds_left()) else _OPEN_SHARE
+        return adversary_bound(self.problem, gap=gap, time_limit=share * seconds_left())
 
-    def _ours(self) -> dict[str, Any]:
-        request, deadline = Request(purpose="count"), self.deadline.part(0.5, _LATE / 2)
-        made = planned(self.problem, request, deadline).design
-        queries, error = made.algorithm.queries, None
-        self.notes += filter(None, [reading_note(queries, self.problem.positions)])
+    def _ours(self) -> Comparison:
+        with TimeLimit.share(0.5, least=_STEP_SECONDS):
+            made = planned(self.problem, Request(purpose="count")).design
+        algorithm = made.algorithm
+        if note := reading_note(algorithm.queries, self.problem.positions):
+            self.notes.append(note)
+        measured = None
         with suppress(LimitError):
-            error = measured_error(made)
-        error = made.algorithm.error if error is None else error
-        return {"queries": queries, "algorithm": made.method, "worst_error": error}
+            measured = algorithm.measured_error()
+        error = algorithm.error if measured is None else measured
+        return replace(
+            self.row, queries=algorithm.queries, algorithm=made.method, worst_error=error
+        )
 
-    def _plain(self) -> dict[str, Any]:
+    def _plain(self) -> Comparison:
         """Far beyond listing, only a graph without spare positions is in reach, and it says little."""
         if self.problem.positions > _PLAIN_POSITIONS and self.problem.certificates.has_own_graphs:
             raise LimitError
@@ -224,37 +263,40 @@ class _Comparer:
             self.graph = best_plain_graph(self.problem)
         if self.graph.lower is None:
             self.notes.append("LG is only an upper bound")
-        return {"lg": self.graph.complexity, "lg_lower": self.graph.lower}
+        return replace(self.row, lg=self.graph.complexity, lg_lower=self.graph.lower)
 
-    def _negated(self) -> dict[str, Any]:
-        return {"lg_negated": best_plain_graph(self.problem.negation()).complexity}
+    def _negated(self) -> Comparison:
+        return replace(self.row, lg_negated=best_plain_graph(self.problem.negation()).complexity)
 
-    def _best(self, kind: str) -> dict[str, Any]:
+    def _adaptive(self) -> Comparison:
+        return replace(self.row, lg_adaptive=self._best("adaptive", self.row.lg))
+
+    def _extended(self) -> Comparison:
+        return replace(self.row, lg_extended=self._best("extended", self.row.lg_adaptive))
+
+    def _best(self, kind: str, of_the_kind_before: float | None) -> float:
         """A graph of one kind is also one of the next, so a solver's last digits cannot upset the order."""
         if adaptive_work(self.problem) > _ADAPTIVE_WORK:
             raise LimitError
         value = best_adaptive_graph(self.problem, kind, quick=True).complexity
-        wider = self.row.lg if kind == "adaptive" else self.row.lg_adaptive
-        return {f"lg_{kind}": min(value, wider or value)}
+        return min(value, of_the_kind_before or value)
 
-    def _quantum(self) -> dict[str, Any]:
-        left = self.deadline.left
+    def _quantum(self) -> Comparison:
+        left = seconds_left()
         found = least_queries(self.problem, time_limit=left / 3, compact=left > _AMPLE)
-        lower = max(found.lower, self.row.quantum_lower or 0)
-        return {
-            "quantum_lower": lower,
-            "quantum_upper": _least(found.upper, self.row.quantum_upper),
-        }
+        return replace(
+            self.row,
+            quantum_lower=max(found.lower, self.row.quantum_lower or 0),
+            quantum_upper=_least(found.upper, self.row.quantum_upper),
+        )
 
-    def _classical(self) -> dict[str, Any]:
+    def _classical(self) -> Comparison:
         with limits(steps=min(limit("steps"), _CLASSICAL_STEPS)):
-            found = randomised(self.problem, ERROR, self.notes)
-        too_few = [
-            k + 1 for k, bound in enumerate(found["strategies"]) if bound.exact_lower > ERROR
-        ]
+            bounds = randomised_bounds(self.problem, ERROR, self.notes)
+        too_few = [bound.queries + 1 for bound in bounds if bound.exact_lower > ERROR]
         lower = max([self.row.randomised_lower or 0, *too_few])
-        count = found["randomised"]
-        return {"randomised": count, "randomised_lower": lower, "randomised_upper": count}
+        count = len(bounds) - 1
+        return replace(self.row, randomised=count, randomised_lower=lower, randomised_upper=count)
 
     def _settle_counts(self) -> None:
         """A classical algorithm is also a quantum one, so each kind bounds the other."""
@@ -270,19 +312,23 @@ class _Comparer:
             advantage=None if row.queries is None else row.queries < lower,
         )
         if self.row.advantage and not self.problem.domain.listable:
-            with suppress(LimitError), Deadline(min(self.last.left, _FAMILY_SECONDS)).enforced():
+            with (
+                suppress(LimitError),
+                self.last,
+                stopped_after(min(self.last.left, _FAMILY_SECONDS)),
+            ):
                 self.row = replace(self.row, advantage_from=advantage_from(self.problem))
 
-    def _settle_bound(self) -> None:
-        bound, graph, gap = self.bound, self.graph, self.wanted.gap
-        assert bound is not None
+    def _settled_bound(self, bound: AdversaryBound) -> AdversaryBound:
+        """Take the plain graph as the upper end, if it is better."""
+        graph = self.graph
+        gap = self.wanted.gap
         if graph and graph.complexity < bound.upper * (1 - gap) and self.problem.domain.listable:
             graph.validate(self.problem)
             bound = replace(bound, upper=graph.complexity, graph=graph, solution=None, above=None)
         if bound.gap > gap and self.problem.domain.listable:
             self.notes.append(f"ADV± is proven only to a gap of {bound.gap:.1e}")
-        self.bound = bound
-        self.row = replace(self.row, adv_lower=bound.lower, adv_upper=bound.upper)
+        return bound
 
 
 def _least(*counts: int | None) -> int:

@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
-from qquery._algorithms.planner.offers import Offers
+from qquery._algorithms.methods import DesignOptions
+from qquery._algorithms.planner.offers import Planning
 from qquery._algorithms.planner.planner import QUICK, best_of
 from qquery._algorithms.planner.request import Design, Request
 from qquery._base.errors import InputError, LimitError
 from qquery._base.paths import serving
-from qquery._base.runtime import Deadline
 from qquery._checker.adversary.neighbours import quantum_queries, randomised_queries
 from qquery._checker.least_error import learning_bound
 from qquery._files.readers import names
@@ -66,12 +66,12 @@ def _learned(problem: Problem) -> int:
 
 def quick_design(problem: Problem) -> Design:
     """The best algorithm whose count follows from a theorem, among those that are quick to make."""
-    deadline, request = Deadline(None), Request(tuned=False, purpose="count")
-    offers = Offers(problem, request, deadline)
+    request = Request(options=DesignOptions(proven=True), purpose="count")
+    offers = Planning(problem, request).offers()
     quick = [offer for offer in offers if offer.seconds <= QUICK and offer.name != "lg"]
     if not problem.domain.boolean or not quick:
         raise LimitError("No algorithm is quick to make.")
-    return best_of(quick, request, deadline).design
+    return best_of(quick, request).design
 
 
 def advantage_from(problem: Problem) -> int | None:

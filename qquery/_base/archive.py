@@ -6,9 +6,9 @@ import re
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from tokenize import TokenError
-from typing import Any, Self
+from typing import IO, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -139,6 +139,11 @@ def as_series(stem: str, arrays: Iterable[ArrayLike]) -> Arrays:
 def as_data(data: bytes) -> ArrayLike:
     """Make the array that `Archive.data` takes."""
     return np.frombuffer(data, np.uint8)
+
+
+def write_arrays(file: IO[bytes], arrays: Arrays, *, compressed: bool = False) -> None:
+    save: Callable[..., None] = np.savez_compressed if compressed else np.savez
+    save(file, **arrays)
 
 
 def _members(file: zipfile.ZipFile) -> Arrays:

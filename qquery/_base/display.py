@@ -100,7 +100,12 @@ def html_facts(title: str, facts: Mapping[str, Any]) -> str:
 
 
 class Rows(list[Row]):
-    """A list of results that prints as a table. Columns that no row fills are left out."""
+    """A list of results that prints as a table. Columns that no row fills are left out.
+
+    >>> qquery.Rows([qquery.Cost(1.0, 4.0)])
+          c0        c1
+    1.000000  4.000000
+    """
 
     def _shown(self) -> list[dict[str, Any]]:
         rows = list(map(as_dict, self[:_SHOWN_ROWS]))

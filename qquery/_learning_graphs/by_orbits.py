@@ -28,10 +28,13 @@ class EdgeOrbit:
     """
 
     stage: int
+    """The stage of its edges."""
     has_read: str
     """At the tail of one of them: positions, or for an adaptive graph positions with their symbols."""
     reads: str
+    """What one of its edges reads."""
     edges: int
+    """The number of its edges."""
     weight: float
     """Of each, on average."""
     share: float

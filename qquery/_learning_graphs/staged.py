@@ -12,7 +12,7 @@ import numpy as np
 
 from qquery._base.errors import InputError, LimitError
 from qquery._base.limits import limit, require
-from qquery._base.runtime import progress
+from qquery._base.progress import progress
 from qquery._base.types import Bools, Floats, Ints, Words, frozen
 from qquery._learning_graphs.descriptions import Legend
 from qquery._learning_graphs.flows import Flows, Symmetric
@@ -28,10 +28,21 @@ Placement = Mapping[str, int]
 
 @dataclass(frozen=True)
 class Listing(Generic[Vertex]):
+    """The vertices and edges of the first stages of a compiled program.
+
+    >>> program = qquery.Program("1-2", {1: 1, 2: 1}, {"1-2": 1}, "1,2,1-2", 4, admissible=False)
+    >>> set(qquery.CompiledProgram(program).listing(2).stages.tolist())
+    {0, 1}
+    """
+
     vertices: list[Vertex]
+    """The root, and then the vertices of each stage."""
     tails: Ints
+    """The number of the vertex that each edge leaves."""
     heads: Ints
+    """The number of the vertex that each edge enters."""
     stages: Ints
+    """The stage of each edge."""
 
 
 class StagedGraph(ABC, Generic[Vertex]):

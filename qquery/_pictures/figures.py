@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from qquery._base.choices import FIGURE_SUFFIXES
 from qquery._base.output import atomic, check_output
 from qquery._base.paths import PathName
 from qquery._pictures.growth import can_fit, fit_growth
 
-SUFFIXES = (".png", ".pdf", ".svg")
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's palette, which is safe for colour-blind readers."""
 _MARKERS = "os^Dv<>P"
@@ -33,7 +33,7 @@ def new_figure(width: float = 6, height: float = 3.8) -> Any:
 def save_figure(figure: Any, path: PathName | None) -> Any:
     """Without dates or random names, so that the same data gives the same file."""
     if path is not None:
-        check_output(path, SUFFIXES)
+        check_output(path, FIGURE_SUFFIXES)
         kind = Path(path).suffix[1:].lower()
         metadata = {"png": None, "pdf": {"CreationDate": None}, "svg": {"Date": None}}[kind]
         from matplotlib import rc_context

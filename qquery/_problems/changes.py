@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qquery._base.limits import require
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import SYMBOL, Bools, Ints, Outputs, Words
 
 _BATCH_CELLS = 2**22

@@ -7,7 +7,6 @@ import pytest
 from support import GROUPS, by_ends, closure
 
 import qquery
-from qquery._base.runtime import Deadline
 from qquery._bounds.adversary.bound import narrow
 from qquery._bounds.adversary.solvers.whole import orbit_model
 from qquery._bounds.adversary.solvers.whole.active import ActiveOrbits
@@ -41,7 +40,7 @@ def test_the_adversary_bound(kind, seed, monkeypatch):
     problem = invariant_problem(GROUPS[kind][0], seed)
     models = [OrbitModel(problem, moves, False) for moves in ([], problem.group.generators)]
     assert any(isinstance(cone, orbit_model.InvariantCone) for cone in models[1].cones)
-    plain, split = (narrow(model.candidates(), 1e-6, Deadline(None)) for model in models)
+    plain, split = (narrow(model.candidates(), 1e-6) for model in models)
     assert max(plain.gap, split.gap) <= 1e-6 and split.lower <= plain.upper
     assert plain.lower <= split.upper
 
@@ -58,7 +57,7 @@ def test_the_least_error(kind):
 def test_the_active_orbits_reach_the_whole_value():
     problem = qquery.triangle(4)
     active = ActiveOrbits(problem, SmallSide(problem, problem.group.generators))
-    bound = narrow(active.candidates(), 1e-6, Deadline(None))
+    bound = narrow(active.candidates(), 1e-6)
     assert bound.gap <= 1e-6 and bound.lower <= 3 <= bound.upper
 
 

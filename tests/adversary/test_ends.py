@@ -8,7 +8,6 @@ import pytest
 from support import by_ends, random_bits, random_problem
 
 import qquery
-from qquery._base.runtime import Deadline
 from qquery._bounds.adversary.solvers.below import solvers as below
 from qquery._checker.adversary.neighbours import neighbour_bound
 from qquery._problems import sensitivity
@@ -98,7 +97,7 @@ def test_a_listed_functions_sensitivity_is_exact(name):
 @pytest.mark.parametrize(("n", "value"), [(2, 2.7321), (3, 4.3956)])
 def test_weighted_neighbours_reach_the_trial_values(n, value):
     problem = qquery.associativity(n)
-    weights = below._best_weights(problem.inputs, problem.outputs, Deadline(None))
+    weights = below._best_weights(problem.inputs, problem.outputs)
     assert neighbour_bound(problem.inputs, problem.outputs, weights) == pytest.approx(
         value, abs=2e-3
     )

@@ -7,7 +7,6 @@ import pytest
 from support import GROUPS, by_ends, invariant_monotone, ratio
 
 import qquery
-from qquery._base.runtime import Deadline
 from qquery._bounds.adversary.solvers.below import search
 from qquery._bounds.adversary.solvers.below.splitting import Splitting
 from qquery._bounds.adversary.solvers.monotone import compact_function, monotone_search
@@ -17,7 +16,7 @@ from qquery._problems.symmetry import orbits
 def first_above(problem, wanted, nonnegative=False, most_pairs=np.inf):
     """The first witness that proves more, or else the last."""
     found = monotone_search(compact_function(problem), nonnegative, most_pairs)
-    for witness in found.witnesses(Deadline(None), 1e-3):
+    for witness in found.witnesses(1e-3):
         if witness.lower > wanted:
             break
     return witness

@@ -7,7 +7,6 @@ import pytest
 from support import by_ends, objective_and_residual, random_bits, random_problem, ratio
 
 import qquery
-from qquery._base.runtime import Deadline
 from qquery._bounds.adversary.bound import narrow
 from qquery._bounds.adversary.solvers.whole import orbit_model
 from qquery._bounds.adversary.solvers.whole.hamming import WeightModel
@@ -87,12 +86,11 @@ DEGENERATE = [
 
 @pytest.mark.parametrize(("problem", "value"), DEGENERATE)
 def test_degenerate_cases_by_each_method(problem, value):
-    never = Deadline(None)
     for generators in ([], problem.group.generators):
         interior = orbit_model.OrbitModel(problem, generators, False).candidates()
-        newton = small_side_candidates(SmallSide(problem, generators), never)
+        newton = small_side_candidates(SmallSide(problem, generators))
         for candidates, gap in ((interior, 1e-6), (newton, 1e-4)):
-            check_witnesses(bound := narrow(candidates, gap, never))
+            check_witnesses(bound := narrow(candidates, gap))
             assert bound.lower - 1e-9 <= value <= bound.upper + 1e-9 and bound.gap <= gap
 
 
@@ -100,10 +98,8 @@ def test_degenerate_cases_by_each_method(problem, value):
     "problem", [random_bits(5), qquery.triangle(4), qquery.distinctness(3, 4), random_problem(5)]
 )
 def test_the_small_side_form_brackets_the_interior_point(problem):
-    exact, never = qquery.adversary_bound(problem), Deadline(None)
-    bound = narrow(
-        small_side_candidates(SmallSide(problem, problem.group.generators), never), 1e-3, never
-    )
+    exact = qquery.adversary_bound(problem)
+    bound = narrow(small_side_candidates(SmallSide(problem, problem.group.generators)), 1e-3)
     check_witnesses(bound)
     assert bound.gap <= 1e-3 and bound.lower <= exact.upper and exact.lower <= bound.upper
 
@@ -113,9 +109,7 @@ def test_the_terwilliger_form_equals_the_listed_one(seed):
     rng, n = np.random.default_rng(seed), 3 + seed % 4
     values = rng.permutation([0, 1, *rng.choice([0, 1, None], n - 1)])
     problem = qquery.Problem.from_function(lambda x: values[sum(x)], n)
-    bound = narrow(
-        WeightModel(problem, problem.domain.by_weight).candidates(), 1e-6, Deadline(None)
-    )
+    bound = narrow(WeightModel(problem, problem.domain.by_weight).candidates(), 1e-6)
     listed = qquery.adversary_bound(problem)
     assert (
         bound.gap <= 1e-6
@@ -204,7 +198,7 @@ def test_the_ends_are_narrowed_when_the_only_whole_solver_gives_up(monkeypatch):
         def estimate(self):
             return Estimate(0.0, 0.0)
 
-        def candidates(self, deadline):
+        def candidates(self):
             return iter(())
 
     monkeypatch.setattr(choice, "_WHOLE", (GivingUp,))

@@ -8,7 +8,6 @@ import pytest
 from support import GROUPS, invariant_monotone
 
 import qquery
-from qquery._base.runtime import Deadline
 from qquery._bounds.adversary.solvers.above import ladder
 from qquery._bounds.adversary.solvers.monotone import compact_function
 from qquery._bounds.adversary.solvers.solver import Task
@@ -18,7 +17,7 @@ from qquery._checker.adversary.spans import Extremes
 def span_program(problem):
     function = compact_function(problem)
     (rung,) = (rung for rung in ladder.ladder(function) if isinstance(rung, ladder._SpanRung))
-    return function, rung.climbed(Task(problem, 1e-6, False, False), Deadline(None)).above
+    return function, rung.climbed(Task(problem, 1e-6, False, False)).above
 
 
 def saved(problem, path, change=None):

@@ -87,7 +87,7 @@ def test_a_relative_cache_folder_is_ignored(monkeypatch):
 
 
 def test_a_time_limit_also_stops_the_simulation(cli, file, monkeypatch):
-    monkeypatch.setattr("qquery._app.commands.shared.choices._LATE", 0)
+    monkeypatch.setattr("qquery._app.commands.shared.designer.GRACE", 0)
     result = cli("run", "triangle", file(nx.to_graph6_bytes(nx.path_graph(40))), "--time-limit", 0)
     assert result.status == 2 and "time limit" in result.err
 

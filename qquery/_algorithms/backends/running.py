@@ -1,7 +1,6 @@
 """Running bound circuits on qiskit: its Statevector, a sampler, or a backend."""
 
 import math
-import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,13 +9,12 @@ import numpy as np
 
 from qquery._algorithms.backends.devices import device_behind
 from qquery._algorithms.gates.layout import BASIS
+from qquery._base.choices import BACKENDS
 from qquery._base.errors import InputError
 from qquery._base.limits import require
-from qquery._base.runtime import check_time, seconds_left
+from qquery._base.time_limits import check_time, now, seconds_until_stop
 from qquery._base.types import Floats
 
-SIMULATORS = ("structured", "oracle", "lumped")
-BACKENDS = (*SIMULATORS, "qiskit")
 CONFIDENCE = 0.95
 _MOST_SAMPLED_SHOTS = 10**8
 _GROWTH = 8
@@ -171,12 +169,12 @@ def _counts_from_backend(
 
 def _pieces(shots: int) -> Iterator[int]:
     """Aer cannot stop a job. Under a time limit the shots go in growing pieces, while the next fits."""
-    piece, last = 1 if math.isfinite(seconds_left()) else shots, 0.0
+    piece, last = 1 if math.isfinite(seconds_until_stop()) else shots, 0.0
     check_time()
     while shots:
-        started = time.monotonic()
+        started = now()
         yield min(piece, shots)
-        shots, took = shots - min(piece, shots), time.monotonic() - started
+        shots, took = shots - min(piece, shots), now() - started
         growth = max(0.0, took - last) if last else 0.0
         if shots:
             check_time(took + growth * min(_GROWTH, shots / piece))

@@ -22,7 +22,7 @@ import numpy as np
 from qquery._algorithms.filters.filters import peeled_angles
 from qquery._algorithms.filters.plan import Step
 from qquery._base.limits import require
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Floats
 
 _SAFETY = 1 + 1e-9

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple, Protocol, TypeVar
+from typing import ClassVar, Literal, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -54,6 +54,8 @@ class FilterPlan(ABC):
 
     angles: Floats
     outer: Floats | None
+    is_tuned: ClassVar[bool] = False
+    """Whether a search found it, so that it is worth keeping."""
 
     @property
     @abstractmethod
@@ -93,6 +95,8 @@ class FilterPlan(ABC):
 @dataclass(frozen=True)
 class Plan(FilterPlan):
     """A filter that is given by its angles."""
+
+    is_tuned = True
 
     angles: Floats
     outer: Floats | None = None
@@ -141,22 +145,6 @@ class Guarantee:
 
 
 def proven_queries(size: float) -> int:
-    """The count with which `uniform_filter` has error at most 1/3."""
-    return math.ceil(math.sqrt(3 + 6 * size**2) / 2) - 1
-
-
-def uniform_filter(size: float, queries: int) -> Guarantee:
-    """Equal weights: F is below 1/((2T + 2)·sin(θ/2))².
-
-    The balance evens the two errors a/(1 + a) and (1 + W²/a)/(2T + 2)².
-    """
-    count = 2 * queries + 2
-    square, linear = count**2 - 1, 1 + size**2
-    balance = (linear + math.sqrt(linear**2 + 4 * square * size**2)) / (2 * square)
-    return Guarantee(np.full(count, 1 / count), balance)
-
-
-def sharp_queries(size: float) -> int:
     """The count with which `sharp_filter` has error at most 1/3."""
     return max(1, math.ceil(size - 0.5))
 
@@ -164,6 +152,7 @@ def sharp_queries(size: float) -> int:
 def sharp_filter(size: float, queries: int) -> Guarantee:
     """Heavier ends give the error W/(W + K), where K = 2T + 1.
 
+    Only the two witness sizes enter, so this holds for every span program and for the root walk.
     With φ = θ/2, √F = A·cos(Kφ) + (1 − A)·sin(Kφ)·cot(φ)/K, so F ≤ A² + (1 − A)²·cot²(φ)/K² by
     Cauchy–Schwarz. A negative input has ∫ cot²φ dμ ≤ W²/a. Take a = W/K and A = a/(1 + a).
     """
@@ -203,13 +192,13 @@ class ProvenPlan:
     error: float
 
 
-def proven_plan(size: float, target: float, sharp: bool = False) -> ProvenPlan:
+def proven_plan(size: float, target: float) -> ProvenPlan:
     """A plan whose error follows from the witness size alone."""
-    least = sharp_queries(size) if sharp else proven_queries(size)
+    least = proven_queries(size)
     require("memory", 1000 * least, f"A filter of {least:,} queries")
 
     def attempt(queries: int) -> tuple[float, Guarantee]:
-        found = (sharp_filter if sharp else uniform_filter)(size, queries)
+        found = sharp_filter(size, queries)
         return found.error, found
 
     chosen, outer = attempt(least)[1], None

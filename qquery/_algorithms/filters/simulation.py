@@ -6,7 +6,7 @@ import numpy as np
 
 from qquery._algorithms.filters.filters import turn
 from qquery._algorithms.filters.plan import AnyPlan, Plan
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints, Words
 
 

@@ -24,7 +24,7 @@ from qquery._algorithms.filters.simulation import Oracle
 from qquery._algorithms.find.trees import search_tree
 from qquery._algorithms.find.walks import SearchPlan, Walker, walker_for
 from qquery._base.errors import InputError, LimitError
-from qquery._base.runtime import OutOfTime, check_time
+from qquery._base.time_limits import OutOfTime, check_time
 from qquery._base.types import SYMBOL, UNREAD, Words
 from qquery._problems.encoding import encode
 from qquery._problems.problem import Problem
@@ -113,7 +113,7 @@ def found_in(
     problem.domain.require_boolean("Finding a certificate")
     if always_positive(problem):
         return Finding((), 0, 0)
-    return _Search(problem, word, rng, error).finding(rounds)
+    return _CertificateSearch(problem, word, rng, error).finding(rounds)
 
 
 @lru_cache(maxsize=4)
@@ -121,7 +121,7 @@ def _plan(problem: Problem, error: float) -> SearchPlan:
     return SearchPlan.of(search_tree(problem), error)
 
 
-class _Search:
+class _CertificateSearch:
     """It hands the input to an oracle and to a simulator, and sees only what they give back."""
 
     def __init__(

@@ -19,7 +19,7 @@ from qquery._algorithms.find.trees import SearchTree, digits_of
 from qquery._algorithms.stationary.graphs.gap import proven_gap, widest_gap
 from qquery._algorithms.stationary.lumped import lumped_run
 from qquery._algorithms.stationary.simulate import Space, StationaryMachine
-from qquery._base.runtime import Throttle
+from qquery._base.progress import Throttle
 from qquery._base.types import Floats, Words
 from qquery._checker.graphs.classes import MINUS_LOOP
 from qquery._checker.graphs.gaps import CUT

@@ -15,9 +15,14 @@ BASIS = {"basis_gates": ["u", "cx"]}
 
 @dataclass(frozen=True)
 class Resources:
-    """The size of a circuit outside its oracle, as qiskit's transpiler writes it in u and cx."""
+    """The size of a circuit outside its oracle, as qiskit's transpiler writes it in u and cx.
+
+    >>> qquery.design(qquery.or_(2)).algorithm.resources().two_qubit_gates > 0
+    True
+    """
 
     two_qubit_gates: int
+    """The number of cx gates."""
     depth: int
     """An upper bound: a gate holds its qubits for its whole depth, and steps do not overlap."""
 

@@ -4,22 +4,16 @@ from dataclasses import replace
 
 from qquery._algorithms.algorithm import Algorithm
 from qquery._algorithms.constant import always_positive, constant_algorithm
-from qquery._algorithms.engine import Filtered
-from qquery._algorithms.filters.plan import check_error, proven_plan, sharp_queries
+from qquery._algorithms.filters.plan import check_error, proven_plan, proven_queries
+from qquery._algorithms.network.engine import TUNING_WORK, NetworkReflections, checked_inputs
 from qquery._algorithms.network.flows import Network
-from qquery._algorithms.network.reflections import NetworkReflections
 from qquery._algorithms.tuning import tuned_algorithm
-from qquery._base.limits import limit
-from qquery._base.runtime import blas_threads
-from qquery._base.types import Words
+from qquery._base.threads import blas_threads
 from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.plain import LearningGraph
 from qquery._learning_graphs.unfolding import pruned, unfolded
 from qquery._problems.problem import Problem
-
-_TUNING_WORK = 3e7
-"""The most inputs times amplitudes that are tuned on."""
 
 
 def network_of(graph: AnyGraph, problem: Problem) -> AdaptiveLearningGraph:
@@ -34,7 +28,7 @@ def network_of(graph: AnyGraph, problem: Problem) -> AdaptiveLearningGraph:
 
 def _few_inputs(graph: AdaptiveLearningGraph) -> bool:
     domain = graph.problem.domain
-    return domain.listable and 0 < domain.size * len(graph.tails) <= _TUNING_WORK
+    return domain.listable and 0 < domain.size * len(graph.tails) <= TUNING_WORK
 
 
 def build_network(
@@ -72,14 +66,16 @@ def build_network(
         return constant_algorithm(problem, False, error)
     network = Network(switching)
     reflections = NetworkReflections(network)
-    rule = proven_plan(network.size, error, sharp=True)
+    rule = proven_plan(network.size, error)
     proven = Algorithm(problem, rule.error, reflections.engine(rule.balance, rule.plan))
     words = checked_inputs(network) if tuned else None
     if words is None:
         return proven
     typical = None if len(words) == problem.domain.size else words
     with blas_threads(1):
-        found = tuned_algorithm(problem, [reflections], sharp_queries(network.size), error, typical)
+        found = tuned_algorithm(
+            problem, [reflections], proven_queries(network.size), error, typical
+        )
     return found if found and found.queries <= proven.queries else proven
 
 
@@ -88,28 +84,3 @@ def tuning_seconds(problem: Problem) -> float | None:
     if problem.domain.listable:
         return 0.3 + problem.domain.size / 10**4
     return 5.0 if problem.alphabet == 2 and problem.group.might_list_orbits else None
-
-
-def checked_inputs(network: Network) -> Words | None:
-    """Inputs that show the error on all: one of each orbit if they behave alike, or else every one.
-
-    The adding oracle does not commute with relabelling more than two symbols.
-    """
-    problem = network.graph.problem
-    if network.graph.symmetric and network.q == 2 and problem.positions > 8:
-        words = problem.group.representatives()
-    else:
-        words = problem.inputs if problem.domain.listable else None
-    if words is None or len(words) * network.dimension > _TUNING_WORK * max(
-        1, limit("orbits") / 2000
-    ):
-        return None
-    return words
-
-
-def network_behind(algorithm: Algorithm) -> Network | None:
-    engine = algorithm.engine
-    reflections = (
-        engine.recipe.reflections if isinstance(engine, Filtered) and engine.recipe else None
-    )
-    return reflections.network if isinstance(reflections, NetworkReflections) else None

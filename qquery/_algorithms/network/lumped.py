@@ -22,7 +22,7 @@ from qquery._algorithms.engine import LumpedRun
 from qquery._algorithms.filters.plan import FilterPlan
 from qquery._algorithms.filters.simulation import amplified
 from qquery._base.limits import require
-from qquery._base.runtime import Throttle
+from qquery._base.progress import Throttle
 from qquery._base.types import Floats, Ints, Words, distinct_rows
 from qquery._problems.structures.pattern import Pattern
 from qquery._problems.structures.placements import Placements

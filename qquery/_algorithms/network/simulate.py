@@ -5,7 +5,7 @@ import numpy as np
 from qquery._algorithms.filters.simulation import Oracle
 from qquery._algorithms.letters import letters
 from qquery._algorithms.network.flows import Network
-from qquery._base.runtime import Throttle
+from qquery._base.progress import Throttle
 from qquery._base.types import Floats
 
 

@@ -8,12 +8,14 @@ from scipy.linalg import block_diag, null_space
 from qquery._algorithms.algorithm import Algorithm
 from qquery._algorithms.optimal.layers import MOST_QUBITS, short_circuits
 from qquery._algorithms.optimal.unitaries import Unitaries
+from qquery._base.choices import BOUND_SECONDS
 from qquery._base.errors import CheckError, InputError, LimitError
 from qquery._base.limits import require
-from qquery._base.runtime import Deadline, progress
+from qquery._base.progress import progress
+from qquery._base.time_limits import TimeLimit, time_is_up
 from qquery._base.types import Ints, sibling_ranks
 from qquery._bounds.least_error.compact import MANY_INPUTS, Compact, compact_search
-from qquery._bounds.least_error.least import TIME_LIMIT, ZERO, intended, least_queries, solved_error
+from qquery._bounds.least_error.least import ZERO, intended, least_queries, solved_error
 from qquery._checker.error_witnesses import QuerySteps
 from qquery._problems.problem import Problem
 
@@ -28,7 +30,7 @@ def optimal_algorithm(
     queries: int | None = None,
     work_qubits: int | None = None,
     seed: int = 0,
-    time_limit: float | None = TIME_LIMIT,
+    time_limit: float | None = BOUND_SECONDS,
 ) -> Algorithm:
     """Build the best possible algorithm: the fewest queries for an error, or the least error for a number
     of queries.
@@ -66,27 +68,25 @@ def optimal_algorithm(
         "Choose a smaller size.",
     )
     require("positions", 50 * (queries or 0), "An algorithm with so many queries")
-    deadline = Deadline(time_limit)
-    if work_qubits is None:
-        engine = _from_the_sdp(problem, error, queries, deadline)
-    else:
-        engine = _compact(problem, error, queries, work_qubits, seed, deadline)
+    with TimeLimit(time_limit):
+        if work_qubits is None:
+            engine = _from_the_sdp(problem, error, queries)
+        else:
+            engine = _compact(problem, error, queries, work_qubits, seed)
     measured = max(0.0, Algorithm(problem, 1.0, engine).worst_error)
     if queries is None and measured > (error or ZERO):
         raise CheckError(f"The circuit errs with probability {measured:.6f}, above {error:.6f}.")
     return Algorithm(problem, measured + 1e-12, engine)
 
 
-def _from_the_sdp(
-    problem: Problem, error: float, queries: int | None, deadline: Deadline
-) -> Unitaries:
+def _from_the_sdp(problem: Problem, error: float, queries: int | None) -> Unitaries:
     bound = None
     if queries is None:
-        bound = least_queries(problem, error, time_limit=deadline.left, compact=False)
+        bound = least_queries(problem, error, time_limit=None, compact=False)
         found, queries = bound.enough, bound.upper
     if bound is None or found.above is None:
         try:
-            found = solved_error(problem, queries, deadline)
+            found = solved_error(problem, queries)
         except LimitError as refusal:
             raise LimitError(
                 f"{refusal} A compact circuit needs no SDP: try --work-qubits 2."
@@ -130,13 +130,10 @@ def _compact(
     queries: int | None,
     work_qubits: int,
     seed: int,
-    deadline: Deadline,
 ) -> Unitaries:
     counts = range(queries or 0, (queries or 0) + 1)
     if queries is None:
-        least = least_queries(
-            problem, error, time_limit=min(_QUICK_SDP, deadline.left), compact=False
-        ).lower
+        least = least_queries(problem, error, time_limit=_QUICK_SDP, compact=False).lower
         counts = range(least, 2 * problem.positions + 1)
     large = len(problem.inputs) > MANY_INPUTS
     for count in counts:
@@ -145,13 +142,12 @@ def _compact(
             problem,
             count,
             work_qubits,
-            deadline,
             seed,
             0.9 * error if large or queries is None else 0.0,
         )
         if queries is not None or found.error <= (error or ZERO) - 1e-8:
             break
-        if deadline.passed or count == counts[-1]:
+        if time_is_up() or count == counts[-1]:
             raise LimitError(
                 f"No circuit with {work_qubits} work qubits and up to {count} queries was found. Try more."
             )
@@ -161,7 +157,7 @@ def _compact(
         and not large
         and problem.alphabet == 2
     ):
-        circuits = short_circuits(found.stage, count, error, seed, deadline)
+        circuits = short_circuits(found.stage, count, error, seed)
         if circuits:
             return Unitaries(problem, work_qubits, circuits)
     return Unitaries(problem, work_qubits, _on_registers(found))

@@ -20,7 +20,8 @@ from qquery._algorithms.gates.oracle_forms import OracleForms
 from qquery._algorithms.optimal.layers import MOST_QUBITS, Chain, chain_chart
 from qquery._algorithms.optimal.unitaries import Unitaries
 from qquery._base.errors import InputError
-from qquery._base.runtime import Deadline, progress
+from qquery._base.progress import progress
+from qquery._base.time_limits import time_is_up
 from qquery._base.types import Floats
 from qquery._bounds.least_error.compact import Stage, descend
 from qquery._bounds.least_error.least import intended, least_queries
@@ -61,9 +62,10 @@ class _Candidate:
         return [chain.circuit(own) for chain, own in zip(self.chains, each, strict=True)]
 
 
-class _Search:
-    def __init__(self, problem: Problem, work_qubits: int, device: Any, deadline: Deadline) -> None:
-        self.problem, self.stage, self.deadline = problem, Stage(problem, work_qubits), deadline
+class _DeviceDesigner:
+    def __init__(self, problem: Problem, work_qubits: int, device: Any) -> None:
+        self.problem = problem
+        self.stage = Stage(problem, work_qubits)
         self.placement = Placement(device.name, best_line(device, self.stage.qubits) or ())
         self.noisy = NoisyLine(device, self.placement.line)
         self.forms = OracleForms(2, self.stage.index_qubits, as_signs=True, on_a_line=True)
@@ -97,7 +99,7 @@ class _Search:
         return float((1 - _LOSS_PER_GATE * self.noisy.link_error) ** gates)
 
     def _tuned(self, chains: list[Chain], start: Floats, evaluations: int) -> _Candidate:
-        found = descend(self.stage, chain_chart(chains), start, evaluations, self.deadline)
+        found = descend(self.stage, chain_chart(chains), start, evaluations)
         expected = 0.5 - (0.5 - found.error) * self._fidelity(chains)
         return _Candidate(chains, found.parameters, expected)
 
@@ -122,7 +124,7 @@ class _Search:
                 least < 0.4 and len(found) > 2 and min(own.error for own in found[-2:]) > least
             )
             is_unbeatable = least < 0.501 - 0.5 * self._fidelity(found[-1].chains)
-            if has_stalled or is_unbeatable or self.deadline.passed:
+            if has_stalled or is_unbeatable or time_is_up():
                 break
         return self._corrected(self._pruned(min(found, key=lambda own: own.error)))
 
@@ -130,7 +132,7 @@ class _Search:
         """Remove each cx whose noise costs more than it gains."""
         for step, link in product(range(len(best.chains)), range(len(best.chains[0].links))):
             chains = list(best.chains)
-            if link not in chains[step].cut and not self.deadline.passed:
+            if link not in chains[step].cut and not time_is_up():
                 chains[step] = replace(chains[step], cut=chains[step].cut | {link})
                 shorter = self._tuned(chains, best.angles, _EVALUATIONS // 2)
                 best = min(best, shorter, key=lambda own: own.error)
@@ -142,13 +144,11 @@ class _Search:
         for remaining in reversed(range(_CORRECTIONS + 1)):
             errors = self.noisy_errors(candidate)
             measured.append(_Candidate(candidate.chains, candidate.angles, float(errors.max())))
-            if not remaining or self.deadline.passed:
+            if not remaining or time_is_up():
                 break
             ideal = self.stage.errors(chart(candidate.angles)[0])
             self.stage.handicap = 0.5 - (0.5 - errors) / max(fidelity, 0.01) - ideal
-            tuned = descend(
-                self.stage, chart, candidate.angles, 2 * _EVALUATIONS, self.deadline, -np.inf
-            )
+            tuned = descend(self.stage, chart, candidate.angles, 2 * _EVALUATIONS, -np.inf)
             candidate = _Candidate(candidate.chains, tuned.parameters, np.inf)
         return min(measured, key=lambda own: own.error)
 
@@ -160,7 +160,6 @@ def algorithm_for_device(
     queries: int | None,
     work_qubits: int | None,
     seed: int,
-    deadline: Deadline,
 ) -> Algorithm:
     """Without `queries`, it takes the least count that leaves some of `error` for the noise."""
     intended(error)
@@ -170,17 +169,16 @@ def algorithm_for_device(
             "queries at most twice the positions."
         )
     if queries is None:
-        seconds = min(5.0, deadline.left)
-        queries = least_queries(problem, _MARGIN * error, time_limit=seconds, compact=False).upper
+        queries = least_queries(problem, _MARGIN * error, time_limit=5.0, compact=False).upper
     found: dict[float, Algorithm] = {}
     for width in _WORK_QUBITS if work_qubits is None else [work_qubits]:
         if not suits_a_line(problem, width, device):
             break
-        search = _Search(problem, width, device, deadline)
+        search = _DeviceDesigner(problem, width, device)
         best = search.best(queries, seed)
         engine = Unitaries(problem, width, best.steps, search.placement)
         ideal = max(0.0, Algorithm(problem, 1.0, engine).worst_error)
         found[best.error] = Algorithm(problem, ideal + 1e-12, engine)
-        if ideal <= error or deadline.passed:
+        if ideal <= error or time_is_up():
             break
     return found[min(found)]

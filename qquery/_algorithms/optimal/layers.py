@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qquery._base.runtime import Deadline
+from qquery._base.time_limits import time_is_up
 from qquery._base.types import Floats
 from qquery._bounds.least_error.compact import Chart, Complexes, Stage, descend
 
@@ -101,9 +101,7 @@ def chain_chart(chains: list[Chain]) -> Chart:
     return chart
 
 
-def short_circuits(
-    stage: Stage, queries: int, error: float, seed: int, deadline: Deadline
-) -> list[Any] | None:
+def short_circuits(stage: Stage, queries: int, error: float, seed: int) -> list[Any] | None:
     """A circuit for each step, with as few cx gates as a seeded search finds for this error.
 
     It gives up at half of what synthesising a whole unitary takes.
@@ -120,11 +118,11 @@ def short_circuits(
             )
             chains = [Chain(stage.qubits, [pairs[k] for k in order[:length]]) for order in orders]
             start = rng.uniform(-np.pi, np.pi, 3 * sum(len(chain.targets) for chain in chains))
-            found = descend(stage, chain_chart(chains), start, 480, deadline)
+            found = descend(stage, chain_chart(chains), start, 480)
             if found.error <= error - 1e-6:
                 angles = found.parameters.reshape(len(chains), -1, 3)
                 return [chain.circuit(own) for chain, own in zip(chains, angles, strict=True)]
-            if deadline.passed:
+            if time_is_up():
                 return None
             if found.error > error + 0.04:
                 break

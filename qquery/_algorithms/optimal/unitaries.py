@@ -6,22 +6,22 @@ lowest first. The top qubits are the answer.
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from qquery._algorithms.backends.devices import Placement
+from qquery._algorithms.engine import Engine
 from qquery._algorithms.filters.simulation import Oracle
 from qquery._algorithms.gates.layout import BASIS, Resources, empty_circuit
+from qquery._base.archive import Archive, as_series
 from qquery._base.limits import require
-from qquery._base.types import Floats, frozen
+from qquery._base.types import Arrays, Floats, Words, frozen
 from qquery._problems.problem import Problem
 
 
-class Unitaries:
+class Unitaries(Engine):
     """A step is a matrix, or a qiskit circuit of u and cx gates. The first acts on |0> only."""
-
-    lumped = None
 
     def __init__(
         self,
@@ -30,50 +30,65 @@ class Unitaries:
         steps: Sequence[Any],
         placement: Placement | None = None,
     ) -> None:
-        self.placement, self.keeps_minus = placement, problem.alphabet == 2
-        self.problem, self.queries = problem, len(steps) - 1
+        self.problem = problem
         self.steps = [frozen(step) if isinstance(step, np.ndarray) else step for step in steps]
-        index, value = problem.positions.bit_length(), (problem.alphabet - 1).bit_length()
-        ends = index, index + value, index + value + work_qubits
-        self.registers = {
-            "index": range(ends[0]),
-            "value": range(*ends[:2]),
-            "work": range(*ends[1:]),
-        }
+        self._work_qubits = work_qubits
+        self._placement = placement
         self.value = self.registers["value"] if problem.alphabet > 2 else range(0)
         self.system = [*self.value, *self.registers["index"], *self.registers["work"]]
-        self.dimension = 2 * 2 ** len(self.system)
         self.answer = self.system[len(self.system) - (len(problem.values) - 1).bit_length() :]
 
-    def arrays(self) -> dict[str, Any]:
-        """A matrix as its real and imaginary parts, and a circuit as one row for each gate."""
-
-        def rows(circuit: Any) -> list[list[float]]:
-            qubits = ([circuit.find_bit(q).index for q in gate.qubits] for gate in circuit.data)
-            return [
-                [own[0], own[-1], *(gate.params or [0, 0, 0])]
-                for gate, own in zip(circuit.data, qubits, strict=True)
-            ]
-
-        steps = ([s.real, s.imag] if isinstance(s, np.ndarray) else [rows(s)] for s in self.steps)
-        return {f"step_{k}": np.array(step) for k, step in enumerate(steps)} | {
-            "work_qubits": len(self.registers["work"])
+    @cached_property
+    def registers(self) -> dict[str, range]:
+        index = range(self.problem.positions.bit_length())
+        value = range(index.stop, index.stop + (self.problem.alphabet - 1).bit_length())
+        return {
+            "index": index,
+            "value": value,
+            "work": range(value.stop, value.stop + self._work_qubits),
         }
 
-    @classmethod
-    def of(cls, problem: Problem, work_qubits: int, arrays: list[Floats]) -> "Unitaries":
-        if len(arrays[0]) == 2:
-            return cls(problem, work_qubits, [real + 1j * imaginary for real, imaginary in arrays])
-        from qiskit import QuantumCircuit
+    @property
+    def queries(self) -> int:
+        return len(self.steps) - 1
 
-        circuits = [QuantumCircuit(problem.positions.bit_length() + work_qubits) for _ in arrays]
-        for circuit, (rows,) in zip(circuits, arrays, strict=True):
-            for first, last, *angles in rows.tolist():
-                if first == last:
-                    circuit.u(*angles, int(first))
-                else:
-                    circuit.cx(int(first), int(last))
-        return cls(problem, work_qubits, circuits)
+    @property
+    def dimension(self) -> int:
+        return 2 << len(self.system)
+
+    @property
+    def keeps_minus(self) -> bool:
+        return self.problem.alphabet == 2
+
+    @property
+    def placement(self) -> Placement | None:
+        return self._placement
+
+    def telling_inputs(self) -> Words:
+        return self.problem.inputs
+
+    def arrays(self) -> Arrays:
+        """Give a matrix as its real and imaginary parts, and a circuit as one row for each gate."""
+        steps = (
+            [step.real, step.imag] if isinstance(step, np.ndarray) else [_gate_rows(step)]
+            for step in self.steps
+        )
+        arrays = as_series("step", map(np.array, steps)) | {"work_qubits": self._work_qubits}
+        return arrays | {"line": self.placement.line} if self.placement else arrays
+
+    @classmethod
+    def read(cls, archive: Archive, problem: Problem, device: Any) -> Self:
+        work_qubits = archive.number("work_qubits")
+        placement = None
+        if "line" in archive:
+            line = archive.integers("line", None, below=device.num_qubits).tolist()
+            placement = Placement(device.name, tuple(line))
+        qubits = problem.positions.bit_length() + work_qubits
+        steps = [
+            parts[0] + 1j * parts[1] if len(parts) == 2 else _circuit_of(parts[0], qubits)
+            for parts in archive.series("step", None, None, None)
+        ]
+        return cls(problem, work_qubits, steps, placement)
 
     @cached_property
     def matrices(self) -> list[Any]:
@@ -151,3 +166,24 @@ class Unitaries:
     def resources(self) -> Resources:
         pairs = sum(part.count_ops().get("cx", 0) for part in self._synthesised)
         return Resources(pairs, 1 + self.queries + sum(part.depth() for part in self._synthesised))
+
+
+def _gate_rows(circuit: Any) -> list[list[float]]:
+    """Write each u or cx gate as its first and last qubit, and three angles."""
+    rows = []
+    for gate in circuit.data:
+        qubits = [circuit.find_bit(qubit).index for qubit in gate.qubits]
+        rows.append([qubits[0], qubits[-1], *(gate.params or [0, 0, 0])])
+    return rows
+
+
+def _circuit_of(rows: Floats, qubits: int) -> Any:
+    from qiskit import QuantumCircuit
+
+    circuit = QuantumCircuit(qubits)
+    for first, last, *angles in rows.tolist():
+        if first == last:
+            circuit.u(*angles, int(first))
+        else:
+            circuit.cx(int(first), int(last))
+    return circuit

@@ -2,15 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
 from qquery._algorithms.backends.devices import as_device
-from qquery._algorithms.network.build import checked_inputs, network_behind
+from qquery._algorithms.methods import DesignOptions
 from qquery._algorithms.planner.planner import planned
-from qquery._algorithms.planner.request import TIME_LIMIT, Design, GraphChoice, Request
-from qquery._algorithms.simulators import oracle_work
-from qquery._base.limits import limit
-from qquery._base.runtime import Deadline
+from qquery._algorithms.planner.request import Design, Request
+from qquery._base.choices import DESIGN_SECONDS
+from qquery._base.time_limits import TimeLimit
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._problems.problem import Problem
 
@@ -22,7 +19,7 @@ def design(
     error: float = 1 / 3,
     tuned: bool = True,
     graph: AnyGraph | None = None,
-    time_limit: float | None = TIME_LIMIT,
+    time_limit: float | None = DESIGN_SECONDS,
     queries: int | None = None,
     work_qubits: int | None = None,
     seed: int = 0,
@@ -62,28 +59,23 @@ def design(
     >>> made.method, made.algorithm.queries
     ('lg', 2)
     """
-    choice = GraphChoice(given=graph)
-    backend = None if device is None else as_device(device)
-    purpose: Any = "run" if device is None else "circuit"
-    request = Request(
-        method, error, tuned, choice, purpose, held, queries, work_qubits, seed, backend
+    options = DesignOptions(
+        algorithm=method,
+        error=error,
+        proven=not tuned,
+        held=held,
+        queries=queries,
+        work_qubits=work_qubits,
+        seed=seed,
     )
-    return planned(problem, request, Deadline(time_limit)).design
-
-
-def measured_error(made: Design) -> float | None:
-    """The worst error on any input, where simulation can show it."""
-    algorithm, problem = made.algorithm, made.algorithm.problem
-    words = None
-    if made.method == "network" and (network := network_behind(algorithm)):
-        words = checked_inputs(network)
-    elif made.method not in ("walk", "stationary") or not algorithm.queries:
-        return algorithm.worst_error if problem.domain.listable else 0.0
-    elif problem.domain.listable and made.graph and made.graph.lower is not None:
-        words = problem.group.representatives()  # a walk on the best graph treats an orbit alike
-    if words is None or len(words) * oracle_work(algorithm.engine) > limit("steps") / 10:
-        return None
-    return float(np.max(algorithm.errors_on(words)))
+    request = Request(
+        options=options,
+        purpose="run" if device is None else "circuit",
+        graph=graph,
+        device=None if device is None else as_device(device),
+    )
+    with TimeLimit(time_limit):
+        return planned(problem, request).design
 
 
 def reading_note(queries: int, positions: int) -> str:

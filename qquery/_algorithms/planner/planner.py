@@ -5,14 +5,15 @@ slow one only if it might save a query.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from qquery._algorithms.planner.offers import Offer, Offers
-from qquery._algorithms.planner.request import Design, Request
+from qquery._algorithms.planner.offers import Offer, Planning
+from qquery._algorithms.planner.request import Design, Purpose, Request
 from qquery._algorithms.simulators import require_simulator
 from qquery._base.errors import InputError, LimitError
-from qquery._base.runtime import Deadline, OutOfTime, progress, watching_deadlines
+from qquery._base.progress import progress
+from qquery._base.time_limits import OutOfTime, enforced, time_is_up, watching_time
 from qquery._problems.problem import Problem
 
 QUICK = 2.0
@@ -29,23 +30,26 @@ class Planned:
     """Whether it serves the request's purpose. If none does, it is the shortest that was built."""
 
 
-def planned(problem: Problem, request: Request, deadline: Deadline) -> Planned:
-    return best_of(Offers(problem, request, deadline), request, deadline)
+def planned(problem: Problem, request: Request) -> Planned:
+    return best_of(Planning(problem, request).offers(), request)
 
 
-def best_of(offers: Iterable[Offer], request: Request, deadline: Deadline) -> Planned:
-    """The deadline holds once there is a usable algorithm to fall back on."""
-    ranked = list(enumerate(offers))
-    may_go_uncounted = request.purpose == "gates" and request.method is None
+def best_of(offers: Sequence[Offer], request: Request) -> Planned:
+    """The time limit is enforced only once there is a usable algorithm to fall back on."""
+    may_go_uncounted = request.purpose == "gates" and request.options.algorithm is None
     best: Planned | None = None
-    best_key, refusals = (True, math.inf, 0), list[InputError]()
-    with watching_deadlines() as watch:
-        for rank, offer in sorted(ranked, key=lambda pair: pair[1].seconds):
-            settled = best is not None and (best.usable or may_go_uncounted)
-            allowed = best_key[1] * _DEARER if best_key[0] else best_key[1] - 1
+    refusals: list[InputError] = []
+
+    def standing(found: Planned) -> tuple[bool, int, int]:
+        rank = [offer.name for offer in offers].index(found.offer)
+        return not found.usable, found.design.algorithm.queries, rank
+
+    with watching_time() as watch:
+        for offer in sorted(offers, key=lambda offer: offer.seconds):
+            fallback = best if best and (best.usable or may_go_uncounted) else None
             try:
-                with (deadline if settled else Deadline(None)).enforced():
-                    if settled and not _worth_trying(offer, allowed, deadline):
+                with enforced(0.0 if fallback else math.inf):
+                    if fallback and not _worth_trying(offer, fallback):
                         continue
                     progress(f"planning: trying {offer.name}")
                     design = offer.build()
@@ -55,20 +59,21 @@ def best_of(offers: Iterable[Offer], request: Request, deadline: Deadline) -> Pl
                     raise
                 refusals.append(refusal)
                 continue
-            if (key := (not found.usable, design.algorithm.queries, rank)) < best_key:
-                best, best_key = found, key
+            best = min(best or found, found, key=standing)
     if best is None:
         raise refusals[0]
     return replace(best, design=replace(best.design, finished=not watch.cut))
 
 
-def _worth_trying(offer: Offer, allowed: float, deadline: Deadline) -> bool:
+def _worth_trying(offer: Offer, best: Planned) -> bool:
+    queries = best.design.algorithm.queries
+    allowed = queries - 1 if best.usable else queries * _DEARER
     if offer.seconds > QUICK and not offer.queries() <= allowed:
         return False
-    return not deadline.passed
+    return not time_is_up()
 
 
-def _serves(design: Design, purpose: str) -> bool:
+def _serves(design: Design, purpose: Purpose) -> bool:
     engine = design.algorithm.engine
     try:
         if purpose == "run":

@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from qquery._algorithms.engine import Filtered
 from qquery._algorithms.filters.simulation import Oracle
 from qquery._algorithms.root_walk.build import build_walk
-from qquery._algorithms.root_walk.circuit import WalkLayout
+from qquery._algorithms.root_walk.engine import RootWalk
 from qquery._base.display import Rows
 from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.types import SYMBOL, UNREAD
 from qquery._learning_graphs.best.kinds import AnyGraph
-from qquery._learning_graphs.plain import LearningGraph
 from qquery._problems.encoding import encode
 from qquery._problems.problem import Problem
 
@@ -66,11 +64,12 @@ def walk_trace(
     """
     walk, word = build_walk(graph, problem), encode(problem, item)
     engine, steps = walk.engine, walk.queries if queries is None else queries
-    if not (isinstance(engine, Filtered) and isinstance(engine.layout, WalkLayout)) or steps < 0:
+    if not isinstance(engine, RootWalk) or steps < 0:
         raise InputError("A trace needs a function that is not constant, and at least 0 queries.")
-    assert isinstance(graph, LearningGraph)
+    graph = engine.graph
     require("steps", (engine.dimension + 10**5) * steps, "This trace")
-    units, (names, stage) = engine.layout.units, np.unique(graph.stages, return_inverse=True)
+    units = engine.units
+    names, stage = np.unique(graph.stages, return_inverse=True)
     by_stage = np.eye(len(names))[stage] * graph.weights[:, None]
     shares = units.carry(by_stage) / units.weights[:, None]  # merged edges are shared by weight
     certified = problem.certificates.holds(np.where(units.labels, word, SYMBOL(UNREAD)))

@@ -2,13 +2,12 @@
 
 from qquery._algorithms.algorithm import Algorithm
 from qquery._algorithms.constant import constant_algorithm
-from qquery._algorithms.engine import Filtered
 from qquery._algorithms.filters.plan import check_error, proven_plan, proven_queries
 from qquery._algorithms.letters import alphabet_factor
 from qquery._algorithms.span.simulate import Subspace
 from qquery._algorithms.tuning import Tuner, tuned_algorithm
 from qquery._base.errors import CheckError, InputError
-from qquery._base.runtime import progress
+from qquery._base.progress import progress
 from qquery._bounds.adversary.solution import AdversarySolution
 from qquery._span_programs.program import SpanProgram
 
@@ -29,7 +28,7 @@ def build_algorithm(
     Args:
         program: A span program, or a solution of the adversary SDP.
         error: The largest probability of a wrong answer that any input may have.
-        tuned: If false, the count is the proven one: ceil(√(3 + 6W²)/2) − 1 at the error 1/3, where
+        tuned: If false, the count is the proven one: ceil(W − 1/2) at the error 1/3, where
             W is the objective times 2(q − 1)/q. If true, it is the least that exact simulation
             confirms on every input, and Λ is cut to the least rank that keeps that count.
 
@@ -70,15 +69,11 @@ def build_algorithm(
 
 def _truncated(solution: AdversarySolution, whole: Algorithm) -> Algorithm | None:
     """The smallest part of the positive inputs' span that is as good as the whole algorithm."""
-    problem, engine = whole.problem, whole.engine
-    assert isinstance(engine, Filtered)
+    problem = whole.problem
+    is_amplified = bool(whole.engine.registers["amplifier"])
     rank = min(len(problem.domain.positives), len(problem.domain.negatives))
     small = 2 * problem.positions * rank * solution.rank <= _SMALL_BASIS
-    if (
-        small
-        or len(problem.domain.positives) > _TRUNCATED_SIDE
-        or engine.layout.plan.outer is not None
-    ):
+    if small or len(problem.domain.positives) > _TRUNCATED_SIDE or is_amplified:
         return None
     span = Subspace.of(solution, True, False)
     ranks = (2**k for k in range(1, len(span.basis).bit_length()))

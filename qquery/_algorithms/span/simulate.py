@@ -6,17 +6,19 @@ The space is |0> ⊕ position ⊗ work ⊗ letter. With the vectors a and b of `
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
-from qquery._algorithms.engine import Filtered, Recipe
+from qquery._algorithms.filtered import Filtered
 from qquery._algorithms.filters.plan import FilterPlan
-from qquery._algorithms.filters.simulation import Oracle
+from qquery._algorithms.filters.simulation import Machine, Oracle
+from qquery._algorithms.gates.layout import Layout
 from qquery._algorithms.gates.span_layout import Span, SpanLayout
 from qquery._algorithms.letters import alphabet_factor, letters
+from qquery._base.archive import Archive
 from qquery._base.limits import require
-from qquery._base.types import Floats, Words
+from qquery._base.types import Arrays, Floats, Words
 from qquery._bounds.adversary.solution import AdversarySolution
 from qquery._problems.problem import Problem
 
@@ -96,17 +98,51 @@ class Subspace:
     def machine(self, balance: float, oracle: Oracle) -> "SubspaceMachine":
         return SubspaceMachine(self, self._tilt(balance), oracle)
 
-    def engine(self, balance: float, plan: FilterPlan) -> Filtered:
-        rank, tilt = len(self.basis), self._tilt(balance)
+    def engine(self, balance: float, plan: FilterPlan) -> "SpanEngine":
+        return SpanEngine(self, plan, balance)
+
+    def span(self, balance: float) -> Span:
+        """Describe Λ to the gates."""
+        rank = len(self.basis)
+        tilt = self._tilt(balance)
 
         def rows() -> tuple[Floats, Floats]:
             rest = self.basis.copy()
             rest[0] *= math.sin(tilt)
             return math.cos(tilt) * np.eye(rank)[0], rest
 
-        span = Span(rank, self.basis.shape[2], self.complement, rows)
-        layout = SpanLayout(self.problem, plan, span)
-        return Filtered(layout, partial(self.machine, balance), 3 * rank + 1, Recipe(self, balance))
+        return Span(rank, self.basis.shape[2], self.complement, rows)
+
+    @classmethod
+    def read(cls, archive: Archive, problem: Problem) -> "Subspace":
+        basis = archive.reals("basis", None, problem.positions, None, 2, None)
+        return cls(problem, basis, archive.flag("complement"), float(archive.reals("slope")))
+
+    def arrays(self) -> Arrays:
+        return {"basis": self.basis, "complement": self.complement, "slope": self.slope}
+
+
+class SpanEngine(Filtered):
+    def __init__(self, subspace: Subspace, plan: FilterPlan, balance: float) -> None:
+        super().__init__(plan, balance)
+        self._subspace = subspace
+
+    @cached_property
+    def layout(self) -> Layout:
+        return SpanLayout(self._subspace.problem, self.plan, self._subspace.span(self.balance))
+
+    @property
+    def dimension(self) -> int:
+        return 3 * len(self._subspace.basis) + 1
+
+    def machine(self, oracle: Oracle) -> Machine:
+        return self._subspace.machine(self.balance, oracle)
+
+    def telling_inputs(self) -> Words:
+        return self._subspace.problem.inputs
+
+    def arrays(self) -> Arrays:
+        return self.filter_arrays() | self._subspace.arrays()
 
 
 class SubspaceMachine:

@@ -128,7 +128,3 @@ def build_paper_walk(
         raise InputError(f"The paper's graph is for triangle:n, and not for {problem.name}.")
     walk = paper_walk(problem.shape.size, r1, r2, lam, partial(stationary_queries, error))
     return _algorithm(problem, walk, error)
-
-
-def walk_behind(algorithm: Algorithm) -> Walk | None:
-    return algorithm.engine.walk if isinstance(algorithm.engine, Stationary) else None

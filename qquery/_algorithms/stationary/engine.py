@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from qquery._algorithms.engine import LumpedRun, LumpedSimulator
+from qquery._algorithms.engine import LaidOutEngine, LumpedRun, LumpedSimulator
 from qquery._algorithms.filters.chebyshev import ChebyshevPlan
 from qquery._algorithms.filters.simulation import Oracle
-from qquery._algorithms.gates.layout import Layout, Resources
+from qquery._algorithms.gates.layout import Layout
 from qquery._algorithms.stationary.circuit import ListedLayout
 from qquery._algorithms.stationary.graphs.identity import IdentityWalk
 from qquery._algorithms.stationary.graphs.walk import Walk
@@ -21,10 +20,7 @@ from qquery._problems.problem import Problem
 
 
 @dataclass(frozen=True)
-class Stationary:
-    keeps_minus = False
-    placement = None
-
+class Stationary(LaidOutEngine):
     problem: Problem
     walk: Walk
     plan: ChebyshevPlan
@@ -40,10 +36,6 @@ class Stationary:
         return self.plan.queries
 
     @property
-    def registers(self) -> dict[str, range]:
-        return self.layout.registers
-
-    @property
     def dimension(self) -> int:
         return self.walk.size.amplitudes
 
@@ -51,17 +43,16 @@ class Stationary:
     def lumped(self) -> LumpedSimulator | None:
         return self._lumped_run if self.walk.lumpable else None
 
+    @property
+    def graph_description(self) -> str:
+        return self.walk.description
+
+    @property
+    def spectral_gap(self) -> float:
+        return self.walk.angle
+
     def _lumped_run(self, word: Words) -> LumpedRun:
         return lumped_run(self.walk.lumped(word), self.plan)
-
-    def circuit(self, elementary: bool) -> Any:
-        return self.layout.circuit(elementary)
-
-    def resources(self) -> Resources:
-        return self.layout.resources()
-
-    def require_gates(self, whole: bool) -> None:
-        self.layout.require_size(whole)
 
     @cached_property
     def _space(self) -> Space:

@@ -12,7 +12,7 @@ from qquery._algorithms.engine import LumpedRun
 from qquery._algorithms.filters.chebyshev import ChebyshevPlan
 from qquery._algorithms.stationary.graphs.walk import Lumped
 from qquery._base.limits import require
-from qquery._base.runtime import Throttle
+from qquery._base.progress import Throttle
 
 _EXTENDED_CLASSES = 3000
 """A long filter magnifies the rounding of the matrix, so small ones are held in long doubles."""

@@ -15,7 +15,7 @@ from scipy import sparse
 from qquery._algorithms.filters.chebyshev import ChebyshevPlan
 from qquery._algorithms.filters.simulation import Oracle, acceptance
 from qquery._algorithms.stationary.graphs.listed import ListedWalk, ProbedCells, answers_at
-from qquery._base.runtime import Throttle
+from qquery._base.progress import Throttle
 from qquery._base.types import Floats, Words
 
 

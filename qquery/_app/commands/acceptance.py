@@ -1,28 +1,43 @@
 """The command acceptance."""
 
-from types import SimpleNamespace as Options
+from dataclasses import dataclass
 
-from qquery._algorithms.planner.design import design
-from qquery._algorithms.root_walk.build import acceptance_curve
-from qquery._app.commands.shared.choices import graph_choice
-from qquery._app.commands.shared.curves import curve_report
-from qquery._app.commands.shared.inputs import one_input
+from qquery._algorithms.planner.graph_choice import GraphChoice
+from qquery._algorithms.root_walk.acceptance import acceptance_curve
+from qquery._algorithms.root_walk.build import build_walk
+from qquery._app.commands.options import AcceptanceOptions
+from qquery._app.commands.shared.curves import plot_curves
+from qquery._app.commands.shared.inputs import InputReader
 from qquery._app.commands.shared.report import Report
 
 
-def acceptance(o: Options) -> Report:
-    item = one_input(o)
-    walk = design(item.problem, "walk", graph=graph_choice(o).listed(item.problem)).algorithm
-    curve = acceptance_curve(walk, item.word, o.queries)
-    rows = [
-        {
-            "problem": item.problem.name,
-            "queries": t,
-            "p_one": float(p),
-            "proven_count": t == walk.queries,
-        }
-        for t, p in enumerate(curve)
+@dataclass(frozen=True, kw_only=True)
+class AcceptancePoint:
+    problem: str
+    queries: int
+    p_one: float
+    proven_count: bool
+    """Whether this is the count at which the walk itself stops."""
+
+
+def acceptance_report(options: AcceptanceOptions) -> Report:
+    item = InputReader(options.problem, options.files).only_one_in(options.input)
+    problem = item.problem
+    walk = build_walk(GraphChoice(problem, options.graph).graph, problem)
+    curve = list(enumerate(acceptance_curve(walk, item.word, options.queries).tolist()))
+    if options.plot:
+        level = (1 + problem(item.word)) / 3
+        plot_curves(
+            options.plot,
+            {"ours": curve},
+            problem=problem,
+            label="probability of the answer 1",
+            level=level,
+        )
+    points = [
+        AcceptancePoint(
+            problem=problem.name, queries=queries, p_one=p_one, proven_count=queries == walk.queries
+        )
+        for queries, p_one in curve
     ]
-    return curve_report(
-        o, rows, "p_one", "probability of the answer 1", (1 + item.problem(item.word)) / 3
-    )
+    return Report.of_rows(points)

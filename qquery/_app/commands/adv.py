@@ -1,56 +1,99 @@
 """The command adv."""
 
-from types import SimpleNamespace as Options
-from typing import Any
+from dataclasses import dataclass, field, replace
 
-from qquery._app.commands.shared.choices import problem_of
+from qquery._app.commands.options import AdvOptions
 from qquery._app.commands.shared.matrices import matrices_text
-from qquery._app.commands.shared.report import Report, facts
+from qquery._app.commands.shared.problem import problem_of
+from qquery._app.commands.shared.report import OPTIONAL, PART, Report, facts
 from qquery._base.closed_forms import closed_form
-from qquery._base.display import as_dict, interval
+from qquery._base.display import interval
 from qquery._base.errors import LimitError
-from qquery._bounds.adversary.by_orbits import adversary_orbits
+from qquery._bounds.adversary.by_orbits import InputOrbit, adversary_orbits
 from qquery._bounds.adversary.solve import adversary_bound
 from qquery._files.saved.witnesses import save_witnesses
 from qquery._pictures.orbits import draw_orbits
 
 
-def adv(o: Options) -> Report:
-    problem = problem_of(o)
+@dataclass(frozen=True, kw_only=True)
+class AdvRow:
+    problem: str
+    positions: int
+    lower: float
+    upper: float
+    gap: float
+    converged: bool
+    nonnegative: bool
+    method: str
+    guess: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class OrbitFacts:
+    positives: list[InputOrbit]
+    negatives: list[InputOrbit]
+    gamma: list[list[float]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdvResult:
+    row: AdvRow = field(metadata=PART)
+    read: str | None
+    orbits: OrbitFacts | None = field(default=None, metadata=OPTIONAL)
+
+
+def adv_report(options: AdvOptions) -> Report:
+    problem = problem_of(options.problem, options.truth_table)
     bound = adversary_bound(
-        problem, solver=o.solver, gap=o.gap, time_limit=o.time_limit, nonnegative=o.nonnegative
+        problem,
+        solver=options.solver,
+        gap=options.gap,
+        time_limit=options.time_limit,
+        nonnegative=options.nonnegative,
     )
-    if o.save:
-        save_witnesses(bound, o.save)
-    data: dict[str, Any] = {"problem": problem.name, "positions": problem.positions}
-    data |= {
-        key: getattr(bound, key)
-        for key in ("lower", "upper", "gap", "converged", "nonnegative", "method")
-    }
-    data["guess"] = closed_form(bound.lower, bound.upper)
-    text = facts(
-        ("problem", problem.name),
-        ("read", problem.source or ""),
-        ("ADV" if o.nonnegative else "ADV±", interval(bound.lower, bound.upper, 7)),
-        ("a guess", data["guess"]),
-        ("gap", f"{bound.gap:.1e}" + ("" if bound.converged else f", not converged to {o.gap:g}")),
-        ("method", bound.method),
-        ("saved", o.save),
+    if options.save:
+        save_witnesses(bound, options.save)
+    row = AdvRow(
+        problem=problem.name,
+        positions=problem.positions,
+        lower=bound.lower,
+        upper=bound.upper,
+        gap=bound.gap,
+        converged=bound.converged,
+        nonnegative=bound.nonnegative,
+        method=bound.method,
+        guess=closed_form(bound.lower, bound.upper),
     )
-    more: dict[str, Any] = {"read": problem.source}
-    if o.orbits or o.draw:
+    result = AdvResult(row=row, read=problem.source)
+    text = _text(result, options)
+    if options.orbits or options.draw:
         orbits = adversary_orbits(bound)
-        if o.draw:
-            draw_orbits(orbits, o.draw)
-        sides = {
-            side: list(map(as_dict, getattr(orbits, side))) for side in ("positives", "negatives")
-        }
-        more["orbits"] = sides | {"gamma": orbits.gamma.tolist()}
-        text += f"\n\n{orbits!r}" if o.orbits else ""
-    if o.matrices or o.latex:
+        shown = OrbitFacts(
+            positives=orbits.positives, negatives=orbits.negatives, gamma=orbits.gamma.tolist()
+        )
+        result = replace(result, orbits=shown)
+        if options.draw:
+            draw_orbits(orbits, options.draw)
+        if options.orbits:
+            text += f"\n\n{orbits!r}"
+    if options.matrices.are_wanted:
         if bound.solution is None:
             raise LimitError(
                 f"{problem.name} is too large for its solution to be listed as a matrix."
             )
-        text += matrices_text(o, bound.solution)
-    return Report(data | more, text, [data], bound)
+        text += matrices_text(options.matrices, bound.solution)
+    return Report(result=result, text=text, table=[row], witness=bound)
+
+
+def _text(result: AdvResult, options: AdvOptions) -> str:
+    row = result.row
+    shortfall = "" if row.converged else f", not converged to {options.gap:g}"
+    return facts(
+        ("problem", row.problem),
+        ("read", result.read),
+        ("ADV" if row.nonnegative else "ADV±", interval(row.lower, row.upper, 7)),
+        ("a guess", row.guess),
+        ("gap", f"{row.gap:.1e}{shortfall}"),
+        ("method", row.method),
+        ("saved", options.save),
+    )

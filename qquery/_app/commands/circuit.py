@@ -1,90 +1,148 @@
 """The command circuit."""
 
 import math
-from functools import partial
-from types import SimpleNamespace as Options
-from typing import Any
+from dataclasses import dataclass, field, replace
 
-from qquery._algorithms.filters.chebyshev import stationary_queries
 from qquery._algorithms.filters.plan import check_error
-from qquery._algorithms.stationary.build import plan_for
-from qquery._algorithms.stationary.graphs.paper import paper_walk
-from qquery._app.commands.shared.choices import Designer, graph_choice, problem_of, triangle_size
-from qquery._app.commands.shared.hardware import device_facts, device_lines
-from qquery._app.commands.shared.inputs import one_input
-from qquery._app.commands.shared.report import Report, facts
-from qquery._app.commands.shared.summary import summary_of, summary_text
-from qquery._base.display import as_dict
+from qquery._algorithms.planner.graph_choice import check_graph_options
+from qquery._app.commands.options import CircuitOptions
+from qquery._app.commands.shared.designer import AlgorithmFacts, Designer
+from qquery._app.commands.shared.hardware import DeviceFacts
+from qquery._app.commands.shared.inputs import InputReader, problem_without_input
+from qquery._app.commands.shared.paper_walk import counted_walk, triangle_size
+from qquery._app.commands.shared.report import OPTIONAL, PART, Report, facts
+from qquery._app.kept import Made
 from qquery._base.errors import LimitError
 from qquery._base.limits import cell_limit, limit
-from qquery._base.runtime import OutOfTime
-from qquery._files.readers import names
+from qquery._base.time_limits import OutOfTime
+from qquery._base.types import Words
+from qquery._files.readers.names import family
 from qquery._files.saved.circuits import save_circuit
 
 
-def circuit(o: Options) -> Report:
-    if _only_a_count(o):
-        return _papers_count(o)
-    designer = Designer(o)
+@dataclass(frozen=True, kw_only=True)
+class CircuitResult:
+    algorithm: AlgorithmFacts = field(metadata=PART)
+    two_qubit_gates: int | None
+    depth: int | None
+    note: str | None = field(default=None, metadata=OPTIONAL)
+    """Why the gates are not counted."""
+    oracle_two_qubit_gates: int
+    device: DeviceFacts | None = field(default=None, metadata=PART)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountResult:
+    """The paper's walk at a size where only its queries are counted."""
+
+    problem: str
+    positions: int
+    algorithm: str = "stationary"
+    graph: str
+    spectral_gap_lower: float
+    queries: int
+    error_bound: float
+    qubits: None = None
+    two_qubit_gates: None = None
+    depth: None = None
+    oracle_two_qubit_gates: None = None
+
+
+def circuit_report(options: CircuitOptions) -> Report:
+    if _is_only_a_count(options):
+        return _count_report(options)
+    designer = Designer(options.planner)
     with designer.on_time():
-        item = one_input(o) if o.input else None
-        made = designer(
-            item.problem if item else problem_of(o), "circuit" if o.out or o.device else "gates"
-        )
-        data = summary_of(made)
-        if o.out:
-            word = item.word if item else None
-            save_circuit(made.algorithm, o.out, word, qasm_version=o.qasm_version)
-        try:
-            data |= as_dict(made.algorithm.resources())
-            more = [("two-qubit gates", f"{data['two_qubit_gates']:,} outside the oracle")]
-            more.append(("depth", f"at most {data['depth']:,}"))
-        except LimitError as refusal:
-            if isinstance(refusal, OutOfTime):
-                raise
-            data |= {"two_qubit_gates": None, "depth": None, "note": str(refusal)}
-            more = [("two-qubit gates", f"not counted. {refusal}")]
-        calls = made.algorithm.oracle_two_qubit_gates(item.word if item else None)
-        data["oracle_two_qubit_gates"] = calls
-        data |= device_facts(made.algorithm, designer.device, [item.word] if item else [])
-    scope = (
-        f"{calls:,} two-qubit gates for this input"
-        if item
-        else f"at most {calls:,} two-qubit gates"
-    )
-    more += [("one oracle call", scope), *device_lines(data)]
-    oracle = "opaque"
-    if item:
-        oracle = "bound to the input"
-    elif str(o.out).lower().endswith(".qasm") and o.qasm_version == 3:
-        oracle = "a placeholder; bind one with --input"
-    saved = o.out and f"{o.out} (the oracle is {oracle})"
-    return Report(data, summary_text(data, *more, ("saved", saved)), [data]).saying(
-        made.algorithm.problem.source
+        word = None
+        if options.input:
+            item = InputReader(options.problem, options.files).only_one_in(options.input)
+            problem = item.problem
+            word = item.word
+        else:
+            problem = problem_without_input(options.problem, options.files)
+        made = designer(problem, "circuit" if options.out or designer.device else "gates")
+        if options.out:
+            save_circuit(made.algorithm, options.out, word, qasm_version=options.qasm_version)
+        result = _counted(made, word)
+        if designer.device:
+            given = [] if word is None else [word]
+            result = replace(result, device=DeviceFacts.of(made.algorithm, designer.device, given))
+    return Report(result=result, text=_text(result, options), table=[result]).saying(problem.source)
+
+
+def _counted(made: Made, word: Words | None) -> CircuitResult:
+    resources = None
+    note = None
+    try:
+        resources = made.algorithm.resources()
+    except OutOfTime:
+        raise
+    except LimitError as refusal:
+        note = str(refusal)
+    return CircuitResult(
+        algorithm=AlgorithmFacts.of(made),
+        two_qubit_gates=resources.two_qubit_gates if resources else None,
+        depth=resources.depth if resources else None,
+        note=note,
+        oracle_two_qubit_gates=made.algorithm.oracle_two_qubit_gates(word),
     )
 
 
-def _only_a_count(o: Options) -> bool:
+def _text(result: CircuitResult, options: CircuitOptions) -> str:
+    if result.note:
+        lines = [("two-qubit gates", f"not counted. {result.note}")]
+    else:
+        lines = [
+            ("two-qubit gates", f"{result.two_qubit_gates:,} outside the oracle"),
+            ("depth", f"at most {result.depth:,}"),
+        ]
+    call = f"{result.oracle_two_qubit_gates:,} two-qubit gates"
+    lines.append(
+        ("one oracle call", f"{call} for this input" if options.input else f"at most {call}")
+    )
+    if result.device:
+        lines += result.device.lines()
+    if options.out:
+        lines.append(("saved", f"{options.out} (the oracle is {_saved_oracle(options)})"))
+    return result.algorithm.text(*lines)
+
+
+def _saved_oracle(options: CircuitOptions) -> str:
+    if options.input:
+        return "bound to the input"
+    if str(options.out).lower().endswith(".qasm") and options.qasm_version == 3:
+        return "a placeholder; bind one with --input"
+    return "opaque"
+
+
+def _is_only_a_count(options: CircuitOptions) -> bool:
     """The stationary walk on the paper's graph is counted even where no input could be held."""
-    walk = o.graph == "paper" and o.algorithm in (None, "stationary") and o.held is None
-    if not walk or o.out or o.input or names.family(o.problem) != "triangle":
+    design = options.planner.design
+    is_the_walk = design.algorithm in (None, "stationary") and design.held is None
+    if not is_the_walk or design.graph.name != "paper" or options.out or options.input:
         return False
-    return math.comb(triangle_size(o.problem), 2) > limit(cell_limit())
+    is_triangle = family(options.problem) == "triangle"
+    return is_triangle and math.comb(triangle_size(options.problem), 2) > limit(cell_limit())
 
 
-def _papers_count(o: Options) -> Report:
-    check_error(o.error)
-    n, choice = triangle_size(o.problem), graph_choice(o)
-    walk = paper_walk(n, choice.r1, choice.r2, choice.lam, partial(stationary_queries, o.error))
-    plan = plan_for(walk, o.error)
-    data: dict[str, Any] = {"problem": o.problem, "positions": math.comb(n, 2)}
-    data |= {"algorithm": "stationary", "graph": walk.description, "spectral_gap_lower": walk.angle}
-    data |= {"queries": plan.queries, "error_bound": plan.error}
-    data |= dict.fromkeys(["qubits", "two_qubit_gates", "depth", "oracle_two_qubit_gates"])
+def _count_report(options: CircuitOptions) -> Report:
+    design = options.planner.design
+    check_error(design.error)
+    check_graph_options(design.graph)
+    n = triangle_size(options.problem)
+    walk, plan = counted_walk(n, design.graph, design.error)
+    result = CountResult(
+        problem=options.problem,
+        positions=math.comb(n, 2),
+        graph=walk.description,
+        spectral_gap_lower=walk.angle,
+        queries=plan.queries,
+        error_bound=plan.error,
+    )
     text = facts(
-        ("problem", o.problem),
-        ("algorithm", f"stationary, on {walk.description}"),
-        ("queries", f"{plan.queries:,}, against {data['positions']:,} positions"),
+        ("problem", result.problem),
+        ("algorithm", f"stationary, on {result.graph}"),
+        ("queries", f"{result.queries:,}, against {result.positions:,} positions"),
         ("note", "at this size only the queries are counted"),
     )
-    return Report(data, text, [data])
+    return Report(result=result, text=text, table=[result])

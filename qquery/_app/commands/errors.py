@@ -1,19 +1,23 @@
 """The command errors."""
 
 from contextlib import suppress
-from types import SimpleNamespace as Options
+from dataclasses import dataclass, field
 from typing import Any
 
 from qquery._algorithms.backends.devices import load_device
-from qquery._algorithms.planner.request import TIME_LIMIT, Request
+from qquery._algorithms.methods import DesignOptions
+from qquery._algorithms.planner.graph_choice import GraphChoice
+from qquery._algorithms.planner.request import Request
 from qquery._algorithms.span.error_curve import error_curve
-from qquery._app.commands.shared.choices import graph_choice, problem_of
-from qquery._app.commands.shared.curves import curve_report
-from qquery._app.commands.shared.hardware import worst_error_interval
-from qquery._app.commands.shared.report import Report
+from qquery._app.commands.options import ErrorsOptions
+from qquery._app.commands.shared.curves import Points, plot_curves
+from qquery._app.commands.shared.hardware import SampledError
+from qquery._app.commands.shared.problem import problem_of
+from qquery._app.commands.shared.report import PART, Report
 from qquery._app.kept import kept_design
+from qquery._base.choices import DESIGN_SECONDS
 from qquery._base.errors import LimitError
-from qquery._base.runtime import Deadline
+from qquery._base.time_limits import TimeLimit
 from qquery._bounds.adversary.compiler import compile_learning_graph, require_vectors
 from qquery._bounds.classical.partial_inputs import PartialInputs
 from qquery._bounds.classical.randomised import Strategies
@@ -24,45 +28,102 @@ _DEVICE_QUERIES = 3
 """On a device the curve ends here by default, since each count takes its own design."""
 
 
-def _on_device(o: Options, problem: Problem, queries: int) -> dict[str, Any]:
+@dataclass(frozen=True, kw_only=True)
+class LeastErrors:
+    quantum_error: float | None
+    classical_error: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeviceError:
     """The sampled error of the compact circuit that is designed for the device."""
-    device = load_device(o.device)
-    request = Request(
-        "optimal", purpose="circuit", queries=queries, work_qubits=0, seed=o.seed, device=device
-    )
-    algorithm = kept_design(problem, request, Deadline(TIME_LIMIT), use_cache=True).algorithm
-    sampled = [own.error for own in algorithm.run_all(shots=o.shots, seed=o.seed, backend=device)]
-    lower, upper = worst_error_interval(sampled, o.shots).values()
-    return {
-        "device": device.name,
-        "device_error": max(sampled),
-        "device_error_lower": lower,
-        "device_error_upper": upper,
-        "ideal_error": algorithm.worst_error,
-        "device_two_qubit_gates": algorithm.device_two_qubit_gates(device),
-    }
+
+    device: str
+    device_error: float
+    device_error_lower: float
+    device_error_upper: float
+    ideal_error: float
+    device_two_qubit_gates: int
 
 
-def errors(o: Options) -> Report:
-    problem = problem_of(o)
+@dataclass(frozen=True, kw_only=True)
+class ErrorPoint:
+    problem: str
+    queries: int
+    worst_error: float
+    least: LeastErrors | None = field(default=None, metadata=PART)
+    on_device: DeviceError | None = field(default=None, metadata=PART)
+
+
+def errors_report(options: ErrorsOptions) -> Report:
+    problem = problem_of(options.problem, options.truth_table)
     require_vectors(problem)
-    solution = compile_learning_graph(graph_choice(o).listed(problem), problem)
-    most = min(problem.positions, _DEVICE_QUERIES) if o.device else problem.positions
-    curve = error_curve(solution, most if o.queries is None else o.queries)
-    rows: list[dict[str, Any]] = [
-        {"problem": problem.name, "queries": t, "worst_error": e} for t, e in enumerate(curve, 1)
+    solution = compile_learning_graph(GraphChoice(problem, options.graph).graph, problem)
+    usual = min(problem.positions, _DEVICE_QUERIES) if options.device else problem.positions
+    curve = error_curve(solution, usual if options.queries is None else options.queries)
+    device = load_device(options.device) if options.device else None
+    points = [
+        ErrorPoint(
+            problem=problem.name,
+            queries=queries,
+            worst_error=error,
+            least=_least_errors(problem, queries) if options.best else None,
+            on_device=_on_device(problem, queries, device, options) if device else None,
+        )
+        for queries, error in enumerate(curve, 1)
     ]
-    if o.best:
-        for t, row in enumerate(rows, 1):
-            row |= {"quantum_error": None, "classical_error": None}
-            with suppress(LimitError):
-                row["quantum_error"] = least_error(problem, t).upper
-            with suppress(LimitError):
-                row["classical_error"] = (
-                    Strategies(PartialInputs(problem)).bound(min(t, problem.positions)).upper
-                )
-    for row in rows if o.device else ():
-        row |= _on_device(o, problem, row["queries"])
-    return curve_report(o, rows, "worst_error", "worst error over all inputs", 1 / 3).saying(
-        problem.source
+    if options.plot:
+        plot_curves(
+            options.plot,
+            _curves(points),
+            problem=problem,
+            label="worst error over all inputs",
+            level=1 / 3,
+        )
+    return Report.of_rows(points).saying(problem.source)
+
+
+def _least_errors(problem: Problem, queries: int) -> LeastErrors:
+    quantum = None
+    classical = None
+    with suppress(LimitError):
+        quantum = least_error(problem, queries).upper
+    with suppress(LimitError):
+        classical = Strategies(PartialInputs(problem)).bound(min(queries, problem.positions)).upper
+    return LeastErrors(quantum_error=quantum, classical_error=classical)
+
+
+def _on_device(problem: Problem, queries: int, device: Any, options: ErrorsOptions) -> DeviceError:
+    design = DesignOptions(algorithm="optimal", queries=queries, work_qubits=0, seed=options.seed)
+    request = Request(options=design, purpose="circuit", device=device)
+    with TimeLimit(DESIGN_SECONDS):
+        algorithm = kept_design(problem, request).algorithm
+    outcomes = algorithm.run_all(shots=options.shots, seed=options.seed, backend=device)
+    sampled = SampledError.of(outcomes, options.shots)
+    return DeviceError(
+        device=device.name,
+        device_error=max(outcome.error for outcome in outcomes),
+        device_error_lower=sampled.worst_error_lower,
+        device_error_upper=sampled.worst_error_upper,
+        ideal_error=algorithm.worst_error,
+        device_two_qubit_gates=algorithm.device_two_qubit_gates(device),
     )
+
+
+def _curves(points: list[ErrorPoint]) -> dict[str, Points]:
+    curves: dict[str, Points] = {}
+    for point in points:
+        errors: dict[str, float | None] = {"ours": point.worst_error}
+        if point.least:
+            errors = {
+                "best classical": point.least.classical_error,
+                **errors,
+                "best quantum": point.least.quantum_error,
+            }
+        if point.on_device:
+            errors[f"on {point.on_device.device}"] = point.on_device.device_error
+        for name, error in errors.items():
+            curve = curves.setdefault(name, [])
+            if error is not None:
+                curve.append((point.queries, error))
+    return curves

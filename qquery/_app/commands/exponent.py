@@ -1,10 +1,11 @@
 """The command exponent."""
 
 import re
-from types import SimpleNamespace as Options
+from dataclasses import dataclass, field
 
-from qquery._app.commands.shared.program_tables import program_tables
-from qquery._app.commands.shared.report import Report, facts
+from qquery._app.commands.options import ExponentOptions
+from qquery._app.commands.shared.program_tables import ProgramTable, program_table
+from qquery._app.commands.shared.report import PART, Report, facts
 from qquery._base.display import rounded
 from qquery._files.readers.names import load_pattern
 from qquery._files.saved.documents import save_program
@@ -14,45 +15,64 @@ from qquery._problems.structures.identity import ASSOCIATIVITY, OPERATION, Ident
 from qquery._problems.structures.pattern import Pattern
 
 
-def exponent(o: Options) -> Report:
-    law = ASSOCIATIVITY if o.pattern.lower() == "associativity" else o.pattern
+@dataclass(frozen=True, kw_only=True)
+class ExponentRow:
+    pattern: str
+    vertices: int
+    edges: int
+    exponent: str
+    exponent_value: float
+    optimal: bool
+    lower: float
+    scope: str
+    earlier_bound: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExponentResult:
+    row: ExponentRow = field(metadata=PART)
+    table: ProgramTable = field(metadata=PART)
+    """Its pattern, which is spelled out, takes the place of the row's."""
+    certificate_graphs: list[str] | None
+
+
+def exponent_report(options: ExponentOptions) -> Report:
+    name = options.pattern
+    law = ASSOCIATIVITY if name.lower() == "associativity" else name
     graphs = None
     if "=" in law and re.search(OPERATION, law):
         pattern = Identity.parse(law).pattern()
         graphs = list(map(str, certificate_graphs(law)))
     else:
-        pattern = (
-            Pattern.parse("K3") if o.pattern.lower() == "triangle" else load_pattern(o.pattern)
-        )
-    best = best_program(pattern, o.schedule, time_limit=o.time_limit)
-    data, text = program_tables(o, best.program)
-    if o.save:
-        save_program(best.program, o.save)
-    k = len(pattern.vertices)
-    row = {
-        "pattern": o.pattern,
-        "vertices": k,
-        "edges": len(pattern.links),
-        "exponent": data["exponent"],
-    }
-    row |= {"exponent_value": float(best.exponent), "optimal": best.optimal, "lower": best.lower}
-    row |= {"scope": "this schedule" if best.for_schedule else "all schedules"}
-    row |= {"earlier_bound": 2 - 2 / k if k > 1 else None}
-    status = (
-        "optimal"
-        if best.optimal
-        else f"not proven optimal; at least {rounded('lower', best.lower, 5)}"
+        pattern = Pattern.parse("K3") if name.lower() == "triangle" else load_pattern(name)
+    best = best_program(pattern, options.schedule, time_limit=options.time_limit)
+    table = program_table(best.program, options.tables)
+    if options.save:
+        save_program(best.program, options.save)
+    vertices = len(pattern.vertices)
+    row = ExponentRow(
+        pattern=name,
+        vertices=vertices,
+        edges=len(pattern.links),
+        exponent=str(best.exponent),
+        exponent_value=float(best.exponent),
+        optimal=best.optimal,
+        lower=best.lower,
+        scope="this schedule" if best.for_schedule else "all schedules",
+        earlier_bound=2 - 2 / vertices if vertices > 1 else None,
     )
-    status += " for this schedule" if o.schedule else ""
+    status = "optimal"
+    if not best.optimal:
+        status = f"not proven optimal; at least {rounded('lower', best.lower, 5)}"
+    if options.schedule:
+        status += " for this schedule"
     head = facts(
         ("pattern", str(pattern)),
         (
             "covers",
-            (graphs and f"all {len(graphs)} certificate graphs, which are its contractions") or "",
+            f"all {len(graphs)} certificate graphs, which are its contractions" if graphs else "",
         ),
-        (
-            "exponent",
-            f"{best.exponent}, about {float(best.exponent):.5f} ({status})",
-        ),
+        ("exponent", f"{row.exponent}, about {row.exponent_value:.5f} ({status})"),
     )
-    return Report(row | data | {"certificate_graphs": graphs}, f"{head}\n\n{text}", [row])
+    result = ExponentResult(row=row, table=table, certificate_graphs=graphs)
+    return Report(result=result, text=f"{head}\n\n{table}", table=[row])

@@ -1,20 +1,30 @@
 """The command measures."""
 
-from types import SimpleNamespace as Options
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
-from qquery._app.commands.shared.choices import problem_of
-from qquery._app.commands.shared.report import Report, facts
+from qquery._app.commands.options import MeasuresOptions
+from qquery._app.commands.shared.problem import problem_of
+from qquery._app.commands.shared.report import PART, Report, as_row, facts
 from qquery._base.display import cell_text
 from qquery._bounds.classical.measures import measures
 
 
-def measures_of(o: Options) -> Report:
-    problem = problem_of(o)
-    data = {"problem": problem.name, "positions": problem.positions}
-    data |= measures(problem, o.error, time_limit=o.time_limit).numbers
-    text = facts(
-        *((name.replace("_", " "), cell_text(name, value)) for name, value in data.items())
-    )
-    return Report(data, text, [{k: v for k, v in data.items() if k != "randomised_errors"}]).saying(
-        problem.source
-    )
+@dataclass(frozen=True, kw_only=True)
+class MeasuresResult:
+    problem: str
+    positions: int
+    numbers: Mapping[str, object] = field(metadata=PART)
+    """The fields of `Measures` that are no witnesses."""
+
+
+def measures_report(options: MeasuresOptions) -> Report:
+    problem = problem_of(options.problem, options.truth_table)
+    numbers = measures(problem, options.error, time_limit=options.time_limit).numbers
+    result = MeasuresResult(problem=problem.name, positions=problem.positions, numbers=numbers)
+    lines = [
+        (name.replace("_", " "), cell_text(name, value)) for name, value in as_row(result).items()
+    ]
+    in_a_table = {name: value for name, value in numbers.items() if name != "randomised_errors"}
+    row = replace(result, numbers=in_a_table)
+    return Report(result=result, text=facts(*lines), table=[row]).saying(problem.source)

@@ -1,9 +1,9 @@
 """The command optimum."""
 
-from types import SimpleNamespace as Options
-from typing import Any
+from dataclasses import dataclass
 
-from qquery._app.commands.shared.choices import problem_of
+from qquery._app.commands.options import OptimumOptions
+from qquery._app.commands.shared.problem import problem_of
 from qquery._app.commands.shared.report import Report, facts
 from qquery._base.closed_forms import closed_form
 from qquery._base.display import interval, rounded
@@ -13,66 +13,91 @@ from qquery._files.saved.witnesses import save_witnesses
 from qquery._problems.problem import Problem
 
 
-def optimum(o: Options) -> Report:
-    if o.queries is not None and o.error is not None:
+@dataclass(frozen=True, kw_only=True)
+class LeastErrorResult:
+    problem: str
+    positions: int
+    queries: int
+    error_lower: float
+    error_upper: float
+    method: str
+    guess: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeastCountResult:
+    problem: str
+    positions: int
+    error: float
+    queries_lower: int
+    queries_upper: int
+    optimal: bool
+    fewer_error_lower: float | None
+    """The error with one query fewer than `queries_lower` is at least this."""
+    error_upper: float
+    note: str
+
+
+def optimum_report(options: OptimumOptions) -> Report:
+    if options.queries is not None and options.error is not None:
         raise InputError("Give --queries for the least error, or --error for the least count.")
-    problem = problem_of(o)
-    report = _least_count(o, problem) if o.queries is None else _least_error(o, problem)
-    if o.save and report.witness:
-        save_witnesses(report.witness, o.save)
+    problem = problem_of(options.problem, options.truth_table)
+    if options.queries is None:
+        report = _least_count(problem, options)
+    else:
+        report = _least_error(problem, options.queries, options)
+    if options.save and report.witness:
+        save_witnesses(report.witness, options.save)
     return report.saying(problem.source)
 
 
-def _least_error(o: Options, problem: Problem) -> Report:
-    bound = least_error(problem, o.queries, solver=o.solver, time_limit=o.time_limit)
-    data: dict[str, Any] = {
-        "problem": problem.name,
-        "positions": problem.positions,
-        "queries": o.queries,
-    }
-    data |= {"error_lower": bound.lower, "error_upper": bound.upper, "method": bound.method}
-    data["guess"] = closed_form(bound.lower, bound.upper)
+def _least_error(problem: Problem, queries: int, options: OptimumOptions) -> Report:
+    bound = least_error(problem, queries, solver=options.solver, time_limit=options.time_limit)
+    result = LeastErrorResult(
+        problem=problem.name,
+        positions=problem.positions,
+        queries=queries,
+        error_lower=bound.lower,
+        error_upper=bound.upper,
+        method=bound.method,
+        guess=closed_form(bound.lower, bound.upper),
+    )
     text = facts(
         ("problem", problem.name),
-        ("queries", str(o.queries)),
+        ("queries", str(queries)),
         ("least error", interval(bound.lower, bound.upper, 8)),
-        ("a guess", data["guess"]),
+        ("a guess", result.guess),
         ("method", bound.method),
-        ("saved", o.save),
+        ("saved", options.save),
     )
-    return Report(data, text, [data], bound)
+    return Report(result=result, text=text, table=[result], witness=bound)
 
 
-def _least_count(o: Options, problem: Problem) -> Report:
-    if o.solver != "auto":
+def _least_count(problem: Problem, options: OptimumOptions) -> Report:
+    if options.solver != "auto":
         raise InputError("--solver goes with --queries.")
-    bound = least_queries(problem, 1 / 3 if o.error is None else o.error, time_limit=o.time_limit)
-    data: dict[str, Any] = {
-        "problem": problem.name,
-        "positions": problem.positions,
-        "error": bound.error,
-    }
-    data |= {"queries_lower": bound.lower, "queries_upper": bound.upper, "optimal": bound.optimal}
-    data |= {
-        "fewer_error_lower": bound.too_few and bound.too_few.lower,
-        "error_upper": bound.enough.upper,
-    }
-    data["note"] = bound.note
-    lines = [
-        ("problem", problem.name),
-        (
-            "least queries",
-            f"{bound.upper}, which is optimal"
-            if bound.optimal
-            else f"{bound.lower} to {bound.upper}",
-        ),
-    ]
-    if bound.too_few:
+    error = 1 / 3 if options.error is None else options.error
+    bound = least_queries(problem, error, time_limit=options.time_limit)
+    too_few = bound.too_few
+    result = LeastCountResult(
+        problem=problem.name,
+        positions=problem.positions,
+        error=bound.error,
+        queries_lower=bound.lower,
+        queries_upper=bound.upper,
+        optimal=bound.optimal,
+        fewer_error_lower=too_few.lower if too_few else None,
+        error_upper=bound.enough.upper,
+        note=bound.note,
+    )
+    count = (
+        f"{bound.upper}, which is optimal" if bound.optimal else f"{bound.lower} to {bound.upper}"
+    )
+    lines = [("problem", problem.name), ("least queries", count)]
+    if too_few:
         lines.append(
-            (
-                f"error with {bound.too_few.queries}",
-                f"at least {rounded('lower', bound.too_few.lower)}",
-            )
+            (f"error with {too_few.queries}", f"at least {rounded('lower', too_few.lower)}")
         )
-    lines.append((f"error with {bound.upper}", f"at most {rounded('upper', bound.enough.upper)}"))
-    return Report(data, facts(*lines, ("note", bound.note), ("saved", o.save)), [data], bound)
+    lines.append((f"error with {bound.upper}", f"at most {rounded('upper', result.error_upper)}"))
+    text = facts(*lines, ("note", bound.note), ("saved", options.save))
+    return Report(result=result, text=text, table=[result], witness=bound)

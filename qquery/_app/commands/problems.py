@@ -1,17 +1,21 @@
 """The command problems."""
 
-from types import SimpleNamespace as Options
+from dataclasses import dataclass
 
-from qquery._app.commands.shared.report import Report
+from qquery._app.commands.options import ProblemsOptions
+from qquery._app.commands.shared.report import Report, as_row
 from qquery._base.display import text_table
-from qquery._files.readers import names
+from qquery._files.readers.names import meanings
 
 
-def problems(_: Options) -> Report:
-    rows = [{"problem": usage, "meaning": meaning} for usage, meaning in names.meanings().items()]
-    text = text_table(rows, {"problem": "problem", "meaning": "is 1 when"})
-    return Report(
-        rows,
-        f"{text}\n\nA problem may also be a formula, a truth table's path, or F@G for f∘g.",
-        rows,
-    )
+@dataclass(frozen=True, kw_only=True)
+class CatalogueRow:
+    problem: str
+    meaning: str
+
+
+def problems_report(options: ProblemsOptions) -> Report:
+    rows = [CatalogueRow(problem=usage, meaning=meaning) for usage, meaning in meanings().items()]
+    table = text_table(list(map(as_row, rows)), {"problem": "problem", "meaning": "is 1 when"})
+    text = f"{table}\n\nA problem may also be a formula, a truth table's path, or F@G for f∘g."
+    return Report(result=rows, text=text, table=rows)

@@ -1,47 +1,58 @@
 """The command verify."""
 
-from types import SimpleNamespace as Options
+from dataclasses import dataclass, field, replace
 
-from qquery._app.commands.shared.report import Report, facts
-from qquery._base.display import as_dict, interval, rounded
-from qquery._files.readers import names
+from qquery._app.commands.options import VerifyOptions
+from qquery._app.commands.shared.report import OPTIONAL, PART, Report, facts
+from qquery._base.display import interval, rounded
+from qquery._checker.verdict import Verification
+from qquery._files.readers.names import load_problem
 from qquery._files.saved.verification import verify
+from qquery._problems.problem import Problem
 
 
-def verify_file(o: Options) -> Report:
-    problem = names.load_problem(o.problem) if o.problem else None
-    found = verify(o.file, problem=problem, exact=o.exact)
-    data, lines = as_dict(found), [("valid", "yes" if found.valid else f"no. {found.reason}")]
+@dataclass(frozen=True, kw_only=True)
+class VerifyResult:
+    found: Verification = field(metadata=PART)
+    error_lower: float | None = field(default=None, metadata=OPTIONAL)
+    error_upper: float | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class VerifyRow:
+    file: str
+    result: VerifyResult = field(metadata=PART)
+
+
+def verify_report(options: VerifyOptions) -> Report:
+    problem = load_problem(options.problem) if options.problem else None
+    found = verify(options.file, problem=problem, exact=options.exact)
+    result = VerifyResult(found=found)
     if found.quantity == "error":
-        data |= {"error_lower": found.lower, "error_upper": found.upper}
-        lines.append(
+        result = replace(result, error_lower=found.lower, error_upper=found.upper)
+    row = VerifyRow(file=options.file, result=result)
+    return Report(result=result, text=_text(found, problem), table=[row], ok=found.valid)
+
+
+def _text(found: Verification, problem: Problem | None) -> str:
+    if not found.valid:
+        return facts(("valid", f"no. {found.reason}"))
+    if found.quantity == "error":
+        ends = [
             (
                 f"error with {found.lower_queries} queries",
                 f"at least {rounded('lower', found.lower or 0, 8)}",
-            )
-        )
-        lines.append(
+            ),
             (
                 f"error with {found.upper_queries} queries",
                 f"at most {rounded('upper', found.upper, 8)}",
-            )
-        )
-    elif found.valid:
-        lines.append(
-            ("ADV" if found.nonnegative else "ADV±", interval(found.lower, found.upper, 7))
-        )
-        lines.append(("residual", f"at most {rounded('upper', found.residual)}"))
-    if found.valid:
-        lines.append(
-            (
-                "about",
-                problem.name if problem else "the function in the file (--problem checks which)",
-            )
-        )
-        lines.append(
-            (
-                "arithmetic",
-                "integers" if found.exact else "floating point, with its rounding bounded",
-            )
-        )
-    return Report(data, facts(*lines), [{"file": o.file} | data], ok=found.valid)
+            ),
+        ]
+    else:
+        ends = [
+            ("ADV" if found.nonnegative else "ADV±", interval(found.lower, found.upper, 7)),
+            ("residual", f"at most {rounded('upper', found.residual)}"),
+        ]
+    about = problem.name if problem else "the function in the file (--problem checks which)"
+    arithmetic = "integers" if found.exact else "floating point, with its rounding bounded"
+    return facts(("valid", "yes"), *ends, ("about", about), ("arithmetic", arithmetic))

@@ -14,7 +14,7 @@ from typing import Any
 from qquery._app.experiments.task import Record, Task, new_record
 from qquery._app.experiments.worker import Worker
 from qquery._base.errors import InputError
-from qquery._base.runtime import notice
+from qquery._base.progress import notice
 from qquery._base.version import __version__
 
 _IN_FLIGHT = 4096

@@ -15,12 +15,14 @@ from typing import Any
 
 from qquery._algorithms.backends.running import check_run
 from qquery._algorithms.filters.plan import check_error
-from qquery._app.commands.registry import COMMANDS, Option
+from qquery._algorithms.methods import METHODS
+from qquery._app.commands.registry import TASK_COMMANDS
 from qquery._app.commands.shared.inputs import is_literal
 from qquery._app.experiments.families import expand
 from qquery._app.experiments.task import FILE_OPTIONS, Task, possible_paths, task_key
 from qquery._base.errors import InputError, LimitError, suggestion
 from qquery._base.limits import DEFAULTS, changed_limits, limits, require
+from qquery._base.options import Option
 from qquery._base.paths import PathName, naming, read_bytes, serving, shown
 from qquery._base.version import __version__
 from qquery._bounds.least_error.least import intended
@@ -155,14 +157,16 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
     given = {key.lower(): value for key, value in table.items()} if isinstance(table, dict) else {}
     if "command" not in given:
         known_keys(
-            table, ["command", *(o.name for c in COMMANDS.values() for o in c.options)], where
+            table, ["command", *(o.name for c in TASK_COMMANDS.values() for o in c.options)], where
         )
         raise InputError(f"{where} needs a command.")
-    if (command := str(given["command"]).lower()) not in COMMANDS:
+    if (command := str(given["command"]).lower()) not in TASK_COMMANDS:
         raise InputError(
-            f"{where} has the unknown command {shown(command)}. {suggestion(command, COMMANDS)}"
+            f"{where} has the unknown command {shown(command)}. {suggestion(command, TASK_COMMANDS)}"
         )
-    options = {option.name: option for option in COMMANDS[command].options if not option.writes}
+    options = {
+        option.name: option for option in TASK_COMMANDS[command].options if not option.writes
+    }
     fields = known_keys(table, [*options, "command", "table"], where)
     members = config.members.setdefault(_file_name(fields.get("table", command), where), [])
     for option in options.values():
@@ -177,7 +181,8 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
         for key in fields
         if key in options
     }
-    if command in ("run", "circuit") and "optimal" not in axes.get("algorithm", ()):
+    takes_any_error = any(METHODS[name].is_general for name in axes.get("algorithm", ()))
+    if "algorithm" in options and not takes_any_error:
         with naming(where):
             for error in axes.get("error", ()):
                 check_error(error)

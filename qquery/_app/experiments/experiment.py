@@ -7,16 +7,23 @@ from pathlib import Path
 
 from qquery._base.errors import InputError
 from qquery._base.paths import PathName
-from qquery._base.runtime import Throttle, notice
+from qquery._base.progress import Throttle, notice
 
 
 @dataclass(frozen=True)
 class ExperimentSummary:
-    """Counts of tasks."""
+    """How many tasks of an experiment ended in each way.
+
+    >>> qquery.ExperimentSummary(computed=2, reused=1, failed=0).failed
+    0
+    """
 
     computed: int
+    """The tasks that were run and finished."""
     reused: int
+    """Those whose results the folder already held."""
     failed: int
+    """Those that failed or ran out of time."""
 
 
 def _cores() -> int:

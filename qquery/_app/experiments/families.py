@@ -7,7 +7,7 @@ import numpy as np
 
 from qquery._base.errors import InputError
 from qquery._base.limits import require
-from qquery._base.runtime import progress
+from qquery._base.progress import progress
 from qquery._base.types import Ints
 
 

@@ -12,7 +12,7 @@ from qquery._app.experiments.task import Record
 from qquery._base.errors import InputError
 from qquery._base.output import atomic, write_text
 from qquery._base.paths import naming
-from qquery._base.runtime import notice
+from qquery._base.progress import notice
 from qquery._files.saved.documents import check_version
 
 

@@ -12,7 +12,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, TypedDict
 
-from qquery._app.commands.registry import COMMANDS
+from qquery._app.commands.registry import TASK_COMMANDS
 from qquery._base.errors import QQueryError
 from qquery._base.limits import limits
 from qquery._base.paths import serving
@@ -67,7 +67,7 @@ def perform(task: Task, contents: Mapping[str, bytes]) -> Record:
         serving(files),
     ):
         try:
-            report = COMMANDS[task["command"]](task["options"])
+            report = TASK_COMMANDS[task["command"]](task["options"])
             if report.witness is not None:
                 save_witnesses(report.witness, saved := Path(folder, "witness.npz"))
                 witness = base64.b64encode(saved.read_bytes()).decode()

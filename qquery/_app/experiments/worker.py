@@ -13,7 +13,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from qquery._app.experiments.task import Record, Task, new_record, perform
-from qquery._base.runtime import Deadline
+from qquery._base.time_limits import TimeLimit
 
 Watch = Callable[[int], str | None]
 """Asked about a running task's process: why it must stop, if it must."""
@@ -62,9 +62,9 @@ class Worker:
         self._has = set(task["files"].values())
 
         def guard() -> None:
-            deadline = Deadline(timeout)
-            while not stopped and not done.wait(min(deadline.left, 0.2 if watch else 3600)):
-                if deadline.passed:
+            allowed = TimeLimit(timeout)
+            while not stopped and not done.wait(min(allowed.left, 0.2 if watch else 3600)):
+                if not allowed.left:
                     stopped.append(
                         new_record(task, "timeout", error=f"It took more than {timeout:g} seconds.")
                     )

@@ -3,14 +3,11 @@
 import json
 import os
 import sys
-from argparse import Namespace
 from collections.abc import Sequence
 
 from qquery._app.commands.registry import COMMANDS
-from qquery._app.commands.shared.report import Report
 from qquery._app.terminal.parser import build_parsers
 from qquery._app.terminal.progress import accept_any_encoding, reporting
-from qquery._base.display import as_dict
 from qquery._base.errors import CheckError, InputError
 from qquery._base.limits import limits
 
@@ -20,20 +17,6 @@ def _limits(settings: list[str]) -> dict[str, float]:
         return {name: float(value) for name, value in (setting.split("=") for setting in settings)}
     except ValueError:
         raise InputError("Write --limit NAME=NUMBER, such as --limit domain=1e6.") from None
-
-
-def _experiment(arguments: Namespace) -> Report:
-    from qquery._app.experiments.experiment import run_experiment
-
-    if not arguments.out:
-        raise InputError("Give the folder for the results with --out.")
-    done = run_experiment(
-        arguments.config, arguments.out, workers=arguments.workers, scheduler=arguments.scheduler
-    )
-    text = (
-        f"{done.computed} computed, {done.reused} reused, {done.failed} failed, in {arguments.out}"
-    )
-    return Report(as_dict(done), text, [], ok=not done.failed)
 
 
 def _fail(message: object, status: int) -> int:
@@ -51,11 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parsers[words[0]].parse_intermixed_args(words[1:])
     try:
         with limits(**_limits(arguments.limit)), reporting(arguments.quiet) as reporter:
-            report = (
-                _experiment(arguments)
-                if words[0] == "experiment"
-                else COMMANDS[words[0]](vars(arguments))
-            )
+            report = COMMANDS[words[0]](vars(arguments))
             reporter.finish("" if arguments.json else report.text)
         print(json.dumps(report.data) if arguments.json else report.text, flush=True)
     except InputError as error:

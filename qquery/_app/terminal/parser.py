@@ -6,16 +6,9 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any, NoReturn
 
-from qquery._app.commands.registry import COMMANDS, Option
+from qquery._app.commands.registry import COMMANDS
+from qquery._base.options import Option
 from qquery._base.version import __version__
-
-EXPERIMENT_HELP = "turn a config into tables and figures"
-EXPERIMENT_OPTIONS = [
-    Option("config", "the experiment's .toml file", count="1"),
-    Option("out", "the folder for the results; a rerun resumes there"),
-    Option("workers", "local worker processes (default: one for each core)", int),
-    Option("scheduler", "the address of a Dask scheduler to use instead"),
-]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -35,23 +28,20 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _add(parser: argparse.ArgumentParser, option: Option) -> None:
-    settings: dict[str, Any] = {"help": option.help}
     if option.kind is bool:
-        settings["action"] = "store_true"
-    else:
-        settings |= {
-            "type": option.kind,
-            "default": option.default,
-            "choices": option.choices or None,
-        }
-        if option.default is not None:
-            shown = f"{option.default:.4g}" if option.kind is float else option.default
-            settings["help"] += f" (default: {shown})"
+        parser.add_argument(option.flag, action="store_true", help=option.help)
+        return
+    settings: dict[str, Any] = {
+        "help": option.help + option.shown_default,
+        "type": option.kind,
+        "default": option.default,
+        "choices": option.choices or None,
+    }
     if option.count:
-        settings["nargs"] = None if option.count == "1" else option.count
-        parser.add_argument(option.name, metavar=option.name.upper(), **settings)
+        count = None if option.count == "1" else option.count
+        parser.add_argument(option.name, metavar=option.name.upper(), nargs=count, **settings)
     else:
-        parser.add_argument("--" + option.name.replace("_", "-"), **settings)
+        parser.add_argument(option.flag, **settings)
 
 
 def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
@@ -63,23 +53,20 @@ def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argumen
     )
     parser.add_argument("--version", action="version", version=f"qquery {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    table = {name: (command.help, command.options) for name, command in COMMANDS.items()}
     parsers: dict[str, argparse.ArgumentParser] = {}
-    for name, (text, options) in (
-        table | {"experiment": (EXPERIMENT_HELP, EXPERIMENT_OPTIONS)}
-    ).items():
-        parsers[name] = own = commands.add_parser(
-            name, help=text, description=text, allow_abbrev=False
-        )
-        own.options = [
-            *own.options,
-            *(f"--{o.name.replace('_', '-')}" for o in options if not o.count),
+    for name, command in COMMANDS.items():
+        phrase = command.help[:1].lower() + command.help[1:].removesuffix(".")
+        inner = commands.add_parser(name, help=phrase, description=command.help, allow_abbrev=False)
+        inner.options = [
+            *inner.options,
+            *(option.flag for option in command.options if not option.count),
         ]
-        for option in options:
-            _add(own, option)
-        own.add_argument("--json", action="store_true", help="print one JSON value")
-        own.add_argument("--quiet", action="store_true", help="print no progress")
-        own.add_argument(
+        for option in command.options:
+            _add(inner, option)
+        inner.add_argument("--json", action="store_true", help="print one JSON value")
+        inner.add_argument("--quiet", action="store_true", help="print no progress")
+        inner.add_argument(
             "--limit", action="append", default=[], metavar="NAME=VALUE", help="change a size limit"
         )
+        parsers[name] = inner
     return parser, parsers

@@ -11,7 +11,8 @@ from scipy import sparse
 from qquery._base.closed_forms import closed_form
 from qquery._base.display import html_facts, interval
 from qquery._base.errors import CheckError
-from qquery._base.runtime import Deadline, OutOfTime, Throttle, notice
+from qquery._base.progress import Throttle, notice
+from qquery._base.time_limits import GRACE, OutOfTime, enforced, seconds_left, time_is_up
 from qquery._base.types import Floats, frozen
 from qquery._bounds.adversary.repair import repaired
 from qquery._bounds.adversary.solution import AdversarySolution, adversary_lower_bound
@@ -20,9 +21,6 @@ from qquery._checker.files import Ends
 from qquery._checker.witness import Witness
 from qquery._learning_graphs.plain import LearningGraph
 from qquery._problems.problem import Problem
-
-GRACE = 3.0
-"""The seconds that a step may run past its deadline."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,9 +33,13 @@ class AdversaryBound:
     """
 
     problem: Problem
+    """The function that it is about."""
     lower: float
+    """The proven lower end."""
     upper: float
+    """The proven upper end."""
     method: str
+    """Where the ends come from, in words."""
     gamma: Any = None
     """The witness of `lower`, positives by negatives. Sparse where it covers part of the domain."""
     solution: AdversarySolution | None = None
@@ -47,8 +49,11 @@ class AdversaryBound:
     below: Witness | None = None
     """The witness of `lower`, where that is in a form of its own. It comes before `gamma`."""
     nonnegative: bool = False
+    """Whether it bounds ADV, and not ADV±."""
     converged: bool = False
+    """Whether the gap that was asked for was reached."""
     interrupted: bool = False
+    """Whether Ctrl-C ended the work."""
     above: Witness | None = None
     """The witness of `upper`, where that is neither `solution` nor `graph`."""
 
@@ -126,24 +131,22 @@ class Candidate:
     prove: Callable[[], AdversaryBound]
 
 
-def narrow(
-    candidates: Iterable[Candidate], gap: float, deadline: Deadline
-) -> AdversaryBound | None:
+def narrow(candidates: Iterable[Candidate], gap: float) -> AdversaryBound | None:
     """Follow a solver until the gap is proven, time is up, it stalls, or Ctrl-C is pressed."""
     best, pending, interrupted = None, None, False
     tried, throttle = math.inf, Throttle()
     try:
-        with deadline.enforced(GRACE):
+        with enforced(GRACE):
             for candidate in candidates:
                 if pending is None or candidate.gap <= pending.gap:
                     pending = candidate
                 reached = f"near {candidate.value:.6f}, gap about {candidate.gap:.1e}"
-                throttle.report(f"adversary bound: {reached}", left=deadline.left)
+                throttle.report(f"adversary bound: {reached}", left=seconds_left())
                 if pending.gap <= min(0.8 * gap, tried / 2):
                     best, tried, pending = combined(best, pending.prove()), pending.gap, None
                     if best.gap <= gap:
                         break
-                if deadline.passed:
+                if time_is_up():
                     break
     except OutOfTime:
         pass

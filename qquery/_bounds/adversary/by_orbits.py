@@ -29,9 +29,13 @@ class InputOrbit:
     """
 
     input: tuple[int, ...]
+    """One input of the orbit."""
     value: int
+    """The function's value there."""
     size: int
+    """The number of inputs in the orbit."""
     weight: float
+    """Their share of the weight on their side."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,8 +48,11 @@ class AdversaryOrbits:
     """
 
     problem: Problem
+    """The function that it is about."""
     positives: Rows[InputOrbit]
+    """The orbits of the value 1, which are the rows of `gamma`."""
     negatives: Rows[InputOrbit]
+    """The orbits of the value 0, which are its columns."""
     gamma: Floats
     """Γ between the uniform states on two orbits, scaled so that its norm is the lower bound."""
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from qquery._base.limits import require
-from qquery._base.runtime import progress
+from qquery._base.progress import progress
 from qquery._base.types import Bools, Floats, Ints, Words, row_keys
 from qquery._bounds.adversary.blocks import Block, blocks, side_ranks
 from qquery._bounds.adversary.repair import compressed, repaired, row_space

@@ -4,7 +4,9 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from qquery._base.errors import InputError
-from qquery._base.runtime import OutOfTime, blas_threads, check_time, progress
+from qquery._base.progress import progress
+from qquery._base.threads import blas_threads
+from qquery._base.time_limits import OutOfTime, check_time
 from qquery._base.types import Floats
 from qquery._bounds.adversary.repair import compressed
 from qquery._bounds.adversary.solution import AdversarySolution

@@ -33,8 +33,11 @@ class AdversarySolution:
     """
 
     problem: Problem
+    """The function that it is about."""
     vectors: Sequence[Floats]
+    """For each position j, a matrix whose row z is u[z, j]."""
     nonnegative: bool = False
+    """Whether the sums need only be at least 1."""
 
     def __post_init__(self) -> None:
         count, positions = self.problem.inputs.shape

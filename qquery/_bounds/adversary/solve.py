@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from qquery._base.choices import BOUND_SECONDS, SOLVERS
 from qquery._base.errors import CheckError, InputError, LimitError
-from qquery._base.runtime import Deadline
+from qquery._base.time_limits import TimeLimit
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.compiler import compile_learning_graph, require_vectors
 from qquery._bounds.adversary.repair import compressed
@@ -19,8 +20,6 @@ from qquery._checker.adversary.listed import sides
 from qquery._learning_graphs.best.plain import reading_graph
 from qquery._problems.problem import Problem
 
-SOLVERS = ("auto", "scs")
-TIME_LIMIT = 600.0
 _READING_PAIRS = 300_000
 """Up to here the solution that reads everything is written out when it is the best."""
 
@@ -30,7 +29,7 @@ def adversary_bound(
     *,
     solver: str = "auto",
     gap: float = 1e-6,
-    time_limit: float | None = TIME_LIMIT,
+    time_limit: float | None = BOUND_SECONDS,
     nonnegative: bool = False,
     vectors: bool = False,
 ) -> AdversaryBound:
@@ -63,12 +62,14 @@ def adversary_bound(
         raise InputError(f"The solver must be {' or '.join(SOLVERS)}, not {solver!r}.")
     if not 0 < gap < 1:
         raise InputError(f"The gap must lie between 0 and 1, not {gap}.")
-    deadline, explicit = Deadline(time_limit), vectors or solver == "scs"
+    allowed = TimeLimit(time_limit)
+    explicit = vectors or solver == "scs"
     if constant := _of_constant(problem, nonnegative, explicit):
         return replace(constant, nonnegative=nonnegative, converged=True)
     if explicit and problem.domain.boolean:
         require_vectors(problem)
-    bound = solved(Task(problem, gap, nonnegative, explicit), deadline, solver == "scs")
+    with allowed:
+        bound = solved(Task(problem, gap, nonnegative, explicit), reference=solver == "scs")
     if explicit and bound.solution and problem.domain.boolean:
         with suppress(CheckError):
             smaller = compressed(bound.solution)

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from qquery._base.errors import LimitError
 from qquery._base.limits import require
-from qquery._base.runtime import OutOfTime, check_time, seconds_left
+from qquery._base.time_limits import OutOfTime, check_time, seconds_until_stop
 from qquery._base.types import Floats, Ints, RowIndex
 from qquery._checker.least_error import term_count
 from qquery._problems.problem import Problem
@@ -30,7 +30,9 @@ class Polynomial:
     """
 
     value: int
+    """The number of the value whose indicator it is."""
     degree: int
+    """Its degree."""
     coefficients: dict[tuple[tuple[int, int], ...], Fraction]
     """Under the pairs (j, s) of each product."""
     error: Fraction
@@ -167,7 +169,7 @@ def _closest(matrix: Ints, target: Floats) -> Floats:
         sparse.csr_array(np.block([[matrix, -ones], [-matrix, -ones]])),
         np.concatenate([target, -target]),
         bounds=(None, None),
-        options={"time_limit": min(seconds_left(), 1e9)},
+        options={"time_limit": min(seconds_until_stop(), 1e9)},
     )
     if found.x is None:
         raise OutOfTime("The linear program did not finish.")

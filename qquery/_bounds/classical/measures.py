@@ -1,22 +1,23 @@
 """The classical complexity measures of a function, each with its witness."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
-from typing import Any
+from functools import partial
 
 import numpy as np
 
+from qquery._base.choices import BOUND_SECONDS
 from qquery._base.display import html_facts
 from qquery._base.errors import LimitError
 from qquery._base.limits import require
-from qquery._base.runtime import Deadline, progress
+from qquery._base.progress import progress
+from qquery._base.time_limits import GRACE, TimeLimit, enforced
 from qquery._bounds.classical.degrees import Monomials, Polynomial, least_polynomial
 from qquery._bounds.classical.partial_inputs import DecisionTree, PartialInputs
 from qquery._bounds.classical.randomised import RandomisedBound, Strategies
 from qquery._bounds.classical.sensitivity import Blocks, most_sensitive
-from qquery._bounds.least_error.least import TIME_LIMIT, intended
+from qquery._bounds.least_error.least import intended
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.permutations import first_members
 
@@ -31,6 +32,7 @@ class Measures:
     """
 
     deterministic: int | None = None
+    """The least depth of a decision tree."""
     randomised: int | None = None
     """The least depth of a randomised decision tree with at most the given error on every input."""
     randomised_errors: tuple[float, ...] | None = None
@@ -40,12 +42,17 @@ class Measures:
     certificate_0: int | None = None
     """The same over the inputs of the first value, or 0 if there are none."""
     certificate_1: int | None = None
+    """The same over the inputs of the second value."""
     sensitivity: int | None = None
+    """The most positions of one input that each change its value."""
     block_sensitivity: int | None = None
+    """The most disjoint blocks of one input that each change its value."""
     degree: int | None = None
     """Of a polynomial that agrees with f on its inputs; for more values, with each one's indicator."""
     approximate_degree: int | None = None
+    """The least degree of a polynomial that is within the given error of f."""
     note: str = ""
+    """What is out of reach."""
     tree: DecisionTree | None = field(default=None, repr=False)
     """The witness of `deterministic`."""
     strategies: tuple[RandomisedBound, ...] = field(default=(), repr=False)
@@ -53,13 +60,16 @@ class Measures:
     certificates: tuple[Blocks | None, ...] = field(default=(), repr=False)
     """For each value: an input whose smallest certificate is largest, and that certificate."""
     sensitive_positions: Blocks | None = field(default=None, repr=False)
+    """The witness of `sensitivity`."""
     sensitive_blocks: Blocks | None = field(default=None, repr=False)
+    """The witness of `block_sensitivity`."""
     polynomials: tuple[Polynomial, ...] = field(default=(), repr=False)
     """The witnesses of `degree`: for the value 1 if f is Boolean, and else for each value."""
     approximations: tuple[Polynomial, ...] = field(default=(), repr=False)
+    """The witnesses of `approximate_degree`."""
 
     @property
-    def numbers(self) -> dict[str, Any]:
+    def numbers(self) -> dict[str, object]:
         """The measures by name, without their witnesses."""
         return {own.name: getattr(self, own.name) for own in fields(self) if own.repr}
 
@@ -70,7 +80,7 @@ class Measures:
 
 
 def measures(
-    problem: Problem, error: float = 1 / 3, *, time_limit: float | None = TIME_LIMIT
+    problem: Problem, error: float = 1 / 3, *, time_limit: float | None = BOUND_SECONDS
 ) -> Measures:
     """Find a function's classical query complexities, certificate complexities, sensitivities and
     degrees.
@@ -92,92 +102,105 @@ def measures(
     >>> qquery.measures(qquery.triangle(4)).randomised
     3
     """
-    wanted, deadline = intended(error), Deadline(time_limit)
+    wanted = intended(error)
+    allowed = TimeLimit(time_limit)
     require(
         "domain", problem.domain.size, f"The measures of {problem.name}", "Choose a smaller size."
     )
-    found: dict[str, Any] = {}
+    found = Measures()
     notes: list[str] = []
-    parts: list[tuple[str, Callable[[], dict[str, Any]]]] = [
-        ("the decision tree and the certificates", lambda: _by_partial_inputs(problem)),
-        ("sensitivity", lambda: _sensitivities(problem)),
-        ("the degree", lambda: _degree(problem, Fraction(0), "degree", "polynomials")),
-        (
-            "the approximate degree",
-            lambda: _degree(problem, wanted, "approximate_degree", "approximations"),
-        ),
-        ("the randomised complexity", lambda: randomised(problem, wanted, notes)),
-    ]
-    for name, part in parts:
-        with within_reach(name, deadline, notes):
-            progress(f"measures: {name}")
-            found |= part()
-    return Measures(**found, note="; ".join(notes))
+    parts: dict[str, Callable[[Measures], Measures]] = {
+        "the decision tree and the certificates": partial(_with_tree_and_certificates, problem),
+        "sensitivity": partial(_with_sensitivities, problem),
+        "the degree": partial(_with_degree, problem),
+        "the approximate degree": partial(_with_approximate_degree, problem, wanted),
+        "the randomised complexity": partial(_with_randomised, problem, wanted, notes),
+    }
+    for name, part in parts.items():
+        try:
+            with allowed, enforced(GRACE):
+                progress(f"measures: {name}")
+                found = part(found)
+        except LimitError:
+            notes.append(f"out of reach: {name}")
+    return replace(found, note="; ".join(notes))
 
 
-@contextmanager
-def within_reach(name: str, deadline: Deadline, notes: list[str]) -> Iterator[None]:
-    """Turn a limit that the block meets, or its deadline, into a note."""
-    try:
-        with deadline.enforced(2.0):
-            yield
-    except LimitError:
-        notes.append(f"out of reach: {name}")
-
-
-def _by_partial_inputs(problem: Problem) -> dict[str, Any]:
+def _with_tree_and_certificates(problem: Problem, found: Measures) -> Measures:
     space = PartialInputs(problem)
-    tree, sizes = space.best_tree(), space.certificate_sizes
-    witnesses: list[Blocks | None] = []
-    for value in range(len(problem.values)):
-        own = np.flatnonzero(problem.outputs == value)
-        word = problem.inputs[own[sizes[own].argmax()]] if len(own) else None
-        witnesses.append(
-            None
-            if word is None
-            else Blocks(tuple(word.tolist()), (space.smallest_certificate(word),))
-        )
-    largest = [len(witness.blocks[0]) if witness else 0 for witness in witnesses]
-    found = {"deterministic": tree.depth, "tree": tree, "certificates": tuple(witnesses)}
-    return found | {
-        "certificate": max(largest),
-        "certificate_0": largest[0],
-        "certificate_1": largest[1],
-    }
-
-
-def _sensitivities(problem: Problem) -> dict[str, Any]:
-    single, packed = most_sensitive(problem, first_members(problem.group.input_orbits))
-    found: dict[str, Any] = {
-        "sensitivity": len(single.blocks),
-        "block_sensitivity": len(packed.blocks),
-    }
-    return found | {"sensitive_positions": single, "sensitive_blocks": packed}
-
-
-def _degree(problem: Problem, error: Fraction, name: str, witness: str) -> dict[str, Any]:
-    monomials, values = (
-        Monomials(problem),
-        [1] if problem.domain.boolean else range(len(problem.values)),
+    tree = space.best_tree()
+    witnesses = tuple(_largest_certificate(space, value) for value in range(len(problem.values)))
+    sizes = [len(witness.blocks[0]) if witness else 0 for witness in witnesses]
+    return replace(
+        found,
+        deterministic=tree.depth,
+        tree=tree,
+        certificates=witnesses,
+        certificate=max(sizes),
+        certificate_0=sizes[0],
+        certificate_1=sizes[1],
     )
-    polynomials = tuple(least_polynomial(monomials, value, error) for value in values)
-    return {name: max(polynomial.degree for polynomial in polynomials), witness: polynomials}
 
 
-def randomised(problem: Problem, error: Fraction, notes: list[str]) -> dict[str, Any]:
-    strategies, bounds = Strategies(PartialInputs(problem)), []
+def _largest_certificate(space: PartialInputs, value: int) -> Blocks | None:
+    """Find the input of this value whose smallest certificate is largest."""
+    rows = np.flatnonzero(space.problem.outputs == value)
+    if not len(rows):
+        return None
+    word = space.problem.inputs[rows[space.certificate_sizes[rows].argmax()]]
+    return Blocks(tuple(word.tolist()), (space.smallest_certificate(word),))
+
+
+def _with_sensitivities(problem: Problem, found: Measures) -> Measures:
+    single, packed = most_sensitive(problem, first_members(problem.group.input_orbits))
+    return replace(
+        found,
+        sensitivity=len(single.blocks),
+        block_sensitivity=len(packed.blocks),
+        sensitive_positions=single,
+        sensitive_blocks=packed,
+    )
+
+
+def _least_polynomials(problem: Problem, error: Fraction) -> tuple[Polynomial, ...]:
+    monomials = Monomials(problem)
+    values = [1] if problem.domain.boolean else range(len(problem.values))
+    return tuple(least_polynomial(monomials, value, error) for value in values)
+
+
+def _with_degree(problem: Problem, found: Measures) -> Measures:
+    polynomials = _least_polynomials(problem, Fraction(0))
+    degree = max(polynomial.degree for polynomial in polynomials)
+    return replace(found, degree=degree, polynomials=polynomials)
+
+
+def _with_approximate_degree(problem: Problem, error: Fraction, found: Measures) -> Measures:
+    polynomials = _least_polynomials(problem, error)
+    degree = max(polynomial.degree for polynomial in polynomials)
+    return replace(found, approximate_degree=degree, approximations=polynomials)
+
+
+def _with_randomised(
+    problem: Problem, error: Fraction, notes: list[str], found: Measures
+) -> Measures:
+    bounds = randomised_bounds(problem, error, notes)
+    errors = tuple(bound.upper for bound in bounds)
+    return replace(found, randomised=len(bounds) - 1, randomised_errors=errors, strategies=bounds)
+
+
+def randomised_bounds(
+    problem: Problem, error: Fraction, notes: list[str]
+) -> tuple[RandomisedBound, ...]:
+    """Bound the least error at each depth, up to the first that reaches this one."""
+    strategies = Strategies(PartialInputs(problem))
+    bounds = []
     for depth in range(problem.positions + 1):
-        bounds.append(bound := strategies.bound(depth))
+        bound = strategies.bound(depth)
+        bounds.append(bound)
         if bound.exact_upper <= error:
-            break
+            return tuple(bounds)
         if bound.exact_lower <= error:
             notes.append(
                 f"with {depth} classical queries the error is too close to {float(error):.6g} to call"
             )
-    else:
-        raise LimitError("No strategy could be confirmed in exact arithmetic.")
-    return {
-        "randomised": depth,
-        "randomised_errors": tuple(b.upper for b in bounds),
-        "strategies": tuple(bounds),
-    }
+    raise LimitError("No strategy could be confirmed in exact arithmetic.")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from qquery._base.limits import require
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Ints
 from qquery._problems.problem import Problem
 
@@ -25,8 +25,11 @@ class DecisionTree:
     """
 
     answer: int | None = None
+    """The value at a leaf, or None."""
     position: int | None = None
+    """The position that is read, or None at a leaf."""
     branches: tuple["DecisionTree", ...] = ()
+    """The tree that follows each symbol."""
 
     def __call__(self, word: Any) -> int | None:
         return (

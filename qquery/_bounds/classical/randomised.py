@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from qquery._base.limits import require
-from qquery._base.runtime import OutOfTime, seconds_left
+from qquery._base.time_limits import OutOfTime, seconds_until_stop
 from qquery._base.types import Floats, Ints, frozen
 from qquery._bounds.classical.partial_inputs import PartialInputs
 from qquery._checker.balls import float_above, float_below
@@ -36,14 +36,19 @@ class RandomisedBound:
     """
 
     queries: int
+    """The depth of the trees."""
     lower: float
+    """`exact_lower`, rounded down."""
     upper: float
+    """`exact_upper`, rounded up."""
     distribution: Floats
     """A distribution of the inputs on which no decision tree of this depth errs less than `lower`."""
     strategy: dict[tuple[int | None, ...], dict[tuple[str, int], Fraction]]
     """For one partial input of each orbit: the chance of each ("query", j) and ("answer", v)."""
     exact_lower: Fraction
+    """No strategy has a smaller error."""
     exact_upper: Fraction
+    """The strategy has at most this error."""
 
 
 class Strategies:
@@ -167,7 +172,7 @@ class _Program:
             sparse.hstack([self.spent - self.arriving, np.zeros((self.spent.shape[0], 1))]),
             np.arange(self.spent.shape[0]) == 0,
             method="highs-ipm",
-            options={"time_limit": min(seconds_left(), 1e9)},
+            options={"time_limit": min(seconds_until_stop(), 1e9)},
         )
         if found.x is None:
             raise OutOfTime("The linear program did not finish.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from qquery._base.errors import LimitError
 from qquery._base.limits import require
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Ints, Words
 from qquery._problems.problem import Problem
 
@@ -21,7 +21,9 @@ class Blocks:
     """
 
     input: tuple[int, ...]
+    """The input."""
     blocks: tuple[tuple[int, ...], ...]
+    """Disjoint sets of its positions."""
 
 
 def _minimal_blocks(problem: Problem, word: Words, value: int) -> list[int]:

@@ -20,10 +20,15 @@ class ErrorBound:
     """
 
     problem: Problem
+    """The function that it is about."""
     queries: int
+    """The number of queries."""
     lower: float
+    """No algorithm with so many has a smaller error."""
     upper: float
+    """Some algorithm with so many has at most this error."""
     method: str
+    """Where the ends come from, in words."""
     below: DualSolution | None = None
     above: QuerySteps | None = None
     """The algorithm. Without one, `upper` is the error of learning the whole input."""
@@ -57,14 +62,19 @@ class QueryBound:
     """
 
     problem: Problem
+    """The function that it is about."""
     error: float
+    """The error that is allowed."""
     lower: int
+    """No algorithm makes fewer queries."""
     upper: int
+    """Some algorithm makes this many."""
     too_few: ErrorBound | None
     """It proves that `lower` − 1 queries err more."""
     enough: ErrorBound
     """It proves that `upper` queries do not."""
     note: str = ""
+    """Why the count is not settled, or what else a reader should know."""
 
     @property
     def optimal(self) -> bool:

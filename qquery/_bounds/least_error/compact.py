@@ -16,7 +16,9 @@ from numpy.typing import NDArray
 
 from qquery._base.errors import InputError
 from qquery._base.limits import require
-from qquery._base.runtime import Deadline, Throttle, blas_threads, check_time
+from qquery._base.progress import Throttle
+from qquery._base.threads import blas_threads
+from qquery._base.time_limits import check_time, seconds_left, time_is_up
 from qquery._base.types import Floats, Ints, sibling_ranks
 from qquery._checker.error_witnesses import QuerySteps
 from qquery._problems.problem import Problem
@@ -203,7 +205,6 @@ def descend(
     chart: Chart,
     start: Floats,
     evaluations: int,
-    deadline: Deadline,
     enough: float = 0.0,
 ) -> Compact:
     """The best point met while the soft maximum is made sharper. It stops at the error `enough`."""
@@ -218,11 +219,11 @@ def descend(
         value, error, slopes = stage.loss(steps, sharpness)
         if error < best.error:
             best = Compact(stage, steps, error, parameters.copy())
-        throttle.report(f"compact circuit: error {best.error:.4f}", left=deadline.left)
+        throttle.report(f"compact circuit: error {best.error:.4f}", left=seconds_left())
         return value, back(slopes)
 
     def stop(_: Floats) -> None:
-        if best.error <= enough or deadline.passed:
+        if best.error <= enough or time_is_up():
             raise StopIteration
 
     with blas_threads(1):
@@ -231,13 +232,13 @@ def descend(
             start = minimize(
                 objective, start, (sharpness,), "L-BFGS-B", True, callback=stop, options=options
             ).x
-            if best.error <= enough or deadline.passed:
+            if best.error <= enough or time_is_up():
                 break
     return best
 
 
 def descend_on_samples(
-    stage: Stage, start: Floats, rng: np.random.Generator, deadline: Deadline, enough: float
+    stage: Stage, start: Floats, rng: np.random.Generator, enough: float
 ) -> Compact:
     """Adam on samples that favour the worst inputs. Each value of the function has equal weight."""
     chart, outputs = polar_chart(len(stage.used)), stage.problem.outputs.astype(int)
@@ -252,7 +253,7 @@ def descend_on_samples(
             if errors.max() < best.error:
                 best = Compact(stage, steps, float(errors.max()), point.copy())
             throttle.report(f"compact circuit: error {best.error:.4f}", done)
-            if best.error <= enough or deadline.passed:
+            if best.error <= enough or time_is_up():
                 break
             hard = share * np.exp(sharpness * (errors - errors.max()))
             chance = 0.8 * hard / hard.sum() + 0.2 * share / share.sum()
@@ -268,7 +269,6 @@ def compact_search(
     problem: Problem,
     queries: int,
     work_qubits: int,
-    deadline: Deadline,
     seed: int = 0,
     enough: float = 0.0,
 ) -> Compact:
@@ -289,9 +289,9 @@ def compact_search(
             np.exp(2j * np.pi * rng.random(size)) / size**0.5, np.linalg.qr(free)[0]
         ).view(float)
         if len(problem.inputs) > MANY_INPUTS:
-            found.append(descend_on_samples(stage, start, rng, deadline, enough))
+            found.append(descend_on_samples(stage, start, rng, enough))
         else:
-            found.append(descend(stage, polar_chart(size), start, 1200, deadline, enough))
-        if found[-1].error <= max(enough, 1e-9) or deadline.passed:
+            found.append(descend(stage, polar_chart(size), start, 1200, enough))
+        if found[-1].error <= max(enough, 1e-9) or time_is_up():
             break
     return min(found, key=lambda each: each.error)

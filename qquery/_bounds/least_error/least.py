@@ -4,12 +4,12 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from qquery._base.choices import BOUND_SECONDS, SOLVERS
 from qquery._base.display import interval
 from qquery._base.errors import InputError, LimitError
 from qquery._base.limits import require
-from qquery._base.runtime import Deadline, OutOfTime, Throttle, notice
-from qquery._bounds.adversary.bound import GRACE
-from qquery._bounds.adversary.solve import SOLVERS
+from qquery._base.progress import Throttle, notice
+from qquery._base.time_limits import GRACE, OutOfTime, TimeLimit, enforced, seconds_left, time_is_up
 from qquery._bounds.least_error.bound import ErrorBound, QueryBound
 from qquery._bounds.least_error.compact import compact_search, least_work_qubits
 from qquery._bounds.least_error.model import ErrorModel, error_estimate
@@ -17,7 +17,6 @@ from qquery._checker.error_witnesses import DualSolution, QuerySteps
 from qquery._checker.least_error import learning_bound
 from qquery._problems.problem import Problem
 
-TIME_LIMIT = 600.0
 ZERO = 1e-7
 """An algorithm in floating point counts as exact when its error is proven to be at most this."""
 _GAP = 2e-10
@@ -53,9 +52,7 @@ def _proven(
     return bound
 
 
-def solved_error(
-    problem: Problem, queries: int, deadline: Deadline, target: float | None = None
-) -> ErrorBound:
+def solved_error(problem: Problem, queries: int, target: float | None = None) -> ErrorBound:
     """With a `target`, only the side of it on which the error lies is proven."""
     require(
         "domain",
@@ -70,17 +67,17 @@ def solved_error(
     )
     require("memory", needs.memory, subject, advice)
     require("steps", (needs.work + needs.proof) / _WORK_PER_STEP, subject, advice)
-    if target is not None and needs.seconds > 2 * deadline.left + GRACE:
+    if target is not None and needs.seconds > 2 * seconds_left() + GRACE:
         raise OutOfTime(f"{subject} needs about {needs.seconds:.0f} seconds.")
     proving, best, throttle = replace(needs, work=0).seconds, None, Throttle()
     try:
-        with suppress(OutOfTime), Deadline(max(0.0, deadline.left - proving)).enforced(GRACE):
+        with suppress(OutOfTime), TimeLimit(max(0.0, seconds_left() - proving)), enforced(GRACE):
             model = ErrorModel(problem, queries)
             for point in model.iterates():
                 best = min(best or point, point, key=lambda each: each.gap)
                 throttle.report(
                     f"least error with {queries} queries: near {point.value:.6f}",
-                    left=deadline.left,
+                    left=seconds_left(),
                 )
                 if best.gap < _GAP or (target is not None and best.gap < (best.value - target) / 4):
                     break
@@ -88,7 +85,7 @@ def solved_error(
         if best is None or target is not None:
             raise
         notice("interrupted: proving the interval reached so far")
-    if best is None or proving > deadline.left + 2 * GRACE:
+    if best is None or proving > seconds_left() + 2 * GRACE:
         return _plain(problem, queries)
     above = target is None or best.value <= target + 1e-6
     widest = (problem.positions + 1) * model.spaces.spaces[max(0, queries - 1)].size
@@ -105,7 +102,11 @@ def solved_error(
 
 
 def least_error(
-    problem: Problem, queries: int, *, solver: str = "auto", time_limit: float | None = TIME_LIMIT
+    problem: Problem,
+    queries: int,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = BOUND_SECONDS,
 ) -> ErrorBound:
     """Prove an interval for the least worst-case error of any quantum algorithm with a given number of
     queries.
@@ -130,7 +131,7 @@ def least_error(
     """
     if solver not in SOLVERS or queries < 0:
         raise InputError(f"The queries must be at least 0, and the solver {' or '.join(SOLVERS)}.")
-    deadline = Deadline(time_limit)
+    allowed = TimeLimit(time_limit)
     require(
         "domain",
         problem.domain.size,
@@ -139,20 +140,21 @@ def least_error(
     )
     if queries >= problem.positions:
         return _plain(problem, queries)
-    if solver == "auto":
-        return solved_error(problem, queries, deadline)
-    from qquery._bounds.least_error.textbook import textbook_witnesses
+    with allowed:
+        if solver == "auto":
+            return solved_error(problem, queries)
+        from qquery._bounds.least_error.textbook import textbook_witnesses
 
-    return _proven(
-        problem, queries, *textbook_witnesses(problem, queries, 1e-6, deadline), "cvxpy on SCS"
-    )
+        return _proven(
+            problem, queries, *textbook_witnesses(problem, queries, 1e-6), "cvxpy on SCS"
+        )
 
 
 def least_queries(
     problem: Problem,
     error: float = 1 / 3,
     *,
-    time_limit: float | None = TIME_LIMIT,
+    time_limit: float | None = BOUND_SECONDS,
     compact: bool = True,
 ) -> QueryBound:
     """Prove an interval for the least number of queries that any quantum algorithm needs.
@@ -176,7 +178,12 @@ def least_queries(
     >>> qquery.least_queries(qquery.parity(4), 0).upper
     2
     """
-    wanted, deadline = intended(error), Deadline(time_limit)
+    with TimeLimit(time_limit):
+        return _least_queries(problem, error, compact=compact)
+
+
+def _least_queries(problem: Problem, error: float, *, compact: bool) -> QueryBound:
+    wanted = intended(error)
     require(
         "domain",
         problem.domain.size,
@@ -187,15 +194,13 @@ def least_queries(
     too_few, enough, notes = None, _plain(problem, most), []
     for queries in range(most):
         try:
-            bound = solved_error(problem, queries, deadline, error)
-            if bound.lower <= wanted and bound.upper > (wanted or ZERO) and not deadline.passed:
-                bound = solved_error(problem, queries, deadline)  # one side alone did not decide it
+            bound = solved_error(problem, queries, error)
+            if bound.lower <= wanted and bound.upper > (wanted or ZERO) and not time_is_up():
+                bound = solved_error(problem, queries)  # one side alone did not decide it
         except LimitError:
             notes.append(f"the SDP for {queries} queries is out of reach")
             if compact:
-                enough = (
-                    _by_compact_circuit(problem, range(queries, most), error, deadline) or enough
-                )
+                enough = _by_compact_circuit(problem, range(queries, most), error) or enough
             break
         if bound.lower > wanted:
             too_few = bound
@@ -219,15 +224,12 @@ def _why_undecided(bound: ErrorBound, error: float) -> str:
     return f"{subject} is known only to lie in {interval(bound.lower, bound.upper)}"
 
 
-def _by_compact_circuit(
-    problem: Problem, counts: range, error: float, deadline: Deadline
-) -> ErrorBound | None:
+def _by_compact_circuit(problem: Problem, counts: range, error: float) -> ErrorBound | None:
     for queries in counts[:3] if error else ():
         with suppress(LimitError):
             work_qubits = max(2, least_work_qubits(problem))
-            found = compact_search(
-                problem, queries, work_qubits, deadline.part(0.45), enough=0.98 * error
-            )
+            with TimeLimit.share(0.45):
+                found = compact_search(problem, queries, work_qubits, enough=0.98 * error)
             if found.error <= error:
                 bound = _proven(problem, queries, None, found.protocol(), "a compact circuit")
                 return bound if bound.upper <= intended(error) else None

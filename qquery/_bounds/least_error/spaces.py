@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from qquery._base.limits import require
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints
 from qquery._checker.least_error import evaluated, term_count, terms
 from qquery._problems.problem import Problem

@@ -6,7 +6,6 @@ import numpy as np
 
 from qquery._base.errors import CheckError
 from qquery._base.limits import require
-from qquery._base.runtime import Deadline
 from qquery._base.types import Floats
 from qquery._bounds.adversary.solution import gram_factor
 from qquery._bounds.least_error.protocol import joined
@@ -16,7 +15,7 @@ from qquery._problems.problem import Problem
 
 
 def textbook_witnesses(
-    problem: Problem, queries: int, eps: float, deadline: Deadline
+    problem: Problem, queries: int, eps: float
 ) -> tuple[DualSolution, QuerySteps]:
     """Gram matrices over all inputs, and over the values too if those are more than two."""
     import cvxpy as cp
@@ -52,7 +51,7 @@ def textbook_witnesses(
         for p, v in zip(finals, values, strict=True)
     )
     success: Any = right >= 1 - error
-    if not solve_on_scs(cp.Problem(cp.Minimize(error), [*links, success]), eps, deadline):
+    if not solve_on_scs(cp.Problem(cp.Minimize(error), [*links, success]), eps):
         raise CheckError("SCS found no solution.")
     duals = [(link.dual_value + link.dual_value.T) / 2 for link in links]
     matrices = [duals[0].sum(keepdims=True), *duals[1:]]

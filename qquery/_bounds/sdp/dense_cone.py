@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints
 
 

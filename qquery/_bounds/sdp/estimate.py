@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from qquery._base.limits import limit
-from qquery._base.runtime import product_rate
+from qquery._base.threads import product_rate
 
 
 @dataclass(frozen=True)

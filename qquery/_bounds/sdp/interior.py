@@ -7,7 +7,8 @@ import numpy as np
 from scipy.linalg import LinAlgError
 from scipy.linalg.lapack import dpotrf, dsyevd
 
-from qquery._base.runtime import OutOfTime, blas_threads, check_time
+from qquery._base.threads import blas_threads
+from qquery._base.time_limits import OutOfTime, check_time
 from qquery._base.types import Floats
 from qquery._bounds.sdp.program import ConicProgram, by_cone
 from qquery._bounds.sdp.schur import SchurSystem

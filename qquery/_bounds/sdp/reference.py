@@ -3,17 +3,18 @@
 import warnings
 from typing import Any
 
-from qquery._base.runtime import Deadline, notice
+from qquery._base.progress import notice
+from qquery._base.time_limits import seconds_left, time_is_up
 
 _INTERRUPTED = -5
 """SCS catches Ctrl-C itself, and reports this status."""
 
 
-def solve_on_scs(program: Any, eps: float, deadline: Deadline) -> bool:
+def solve_on_scs(program: Any, eps: float) -> bool:
     """Whether the variables now have values. Nothing is taken from the status but that."""
     import cvxpy as cp
 
-    options = {"eps": eps, "time_limit_secs": min(max(deadline.left, 0.01), 1e9)}
+    options = {"eps": eps, "time_limit_secs": min(max(seconds_left(), 0.01), 1e9)}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
@@ -23,7 +24,7 @@ def solve_on_scs(program: Any, eps: float, deadline: Deadline) -> bool:
                 raise KeyboardInterrupt
             program.unpack_results(raw, chain, inverse)
         except cp.SolverError as error:
-            if not deadline.passed:
+            if not time_is_up():
                 notice(f"SCS failed, so the interval stays as it is: {error}")
             return False
     return all(variable.value is not None for variable in program.variables())

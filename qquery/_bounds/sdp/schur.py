@@ -12,7 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import LinAlgError, get_blas_funcs, get_lapack_funcs
 
-from qquery._base.runtime import blas_thread_count, blas_threads, check_time, product_rate
+from qquery._base.threads import blas_thread_count, blas_threads, product_rate
+from qquery._base.time_limits import check_time
 from qquery._base.types import Floats
 from qquery._bounds.sdp.program import ConicProgram, SoleCone, by_cone
 

@@ -21,7 +21,7 @@ import numpy as np
 from qquery._base.archive import Archive, as_series
 from qquery._base.errors import CheckError, InputError
 from qquery._base.limits import require
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import (
     SYMBOL,
     UNREAD,

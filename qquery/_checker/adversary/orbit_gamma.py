@@ -17,7 +17,7 @@ import numpy as np
 from qquery._base.archive import Archive
 from qquery._base.errors import CheckError, InputError
 from qquery._base.limits import require
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import SYMBOL, Arrays, Floats, Words
 from qquery._checker.adversary.listed import gamma_bound
 from qquery._checker.adversary.monotone import Monotone

@@ -90,10 +90,16 @@ def least_complexity_bound(
 
 @dataclass(frozen=True)
 class Cost:
-    """The negative complexity C0 and the positive complexity C1 of some edges."""
+    """The negative complexity C0 and the positive complexity C1 of some edges.
+
+    >>> qquery.Cost(c0=1.0, c1=4.0).value >= 2
+    True
+    """
 
     c0: float
+    """The most that a negative input pays."""
     c1: float
+    """The largest energy of a positive input's flow."""
 
     @property
     def value(self) -> float:

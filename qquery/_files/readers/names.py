@@ -11,7 +11,7 @@ from typing import Any
 from qquery._base.errors import InputError, suggestion
 from qquery._base.limits import limit, limits, require
 from qquery._base.paths import exists, is_file, serving, shown
-from qquery._base.runtime import notice
+from qquery._base.progress import notice
 from qquery._files.readers import own_code
 from qquery._files.readers.functions.formula import formula
 from qquery._files.readers.functions.polynomials import anf

@@ -5,17 +5,15 @@ A file's code runs only here, and only for a name of that form which the user ga
 
 import re
 import sys
-import traceback
 import types
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import redirect_stdout
 
-from qquery._base.errors import InputError, QQueryError, suggestion
+from qquery._base.errors import InputError, suggestion
 from qquery._base.paths import naming, read_bytes
+from qquery._base.users_code import USERS_MODULE, users_errors, users_line
 from qquery._problems.problem import Problem
 
 NAME = re.compile(r"(?P<path>.+?\.py):(?P<function>[^\W\d]\w*)(?P<numbers>(?::\d{1,18})*)", re.I)
-_MODULE = "qquery_users_family"
 
 
 def own_problem(name: str) -> Problem:
@@ -25,7 +23,7 @@ def own_problem(name: str) -> Problem:
     path, wanted = parts["path"], parts["function"]
     with naming(path):
         source = read_bytes(path)
-    module = sys.modules[_MODULE] = types.ModuleType(_MODULE)
+    module = sys.modules[USERS_MODULE] = types.ModuleType(USERS_MODULE)
     module.__file__ = path
     try:
         code = compile(source, path, "exec")
@@ -42,7 +40,7 @@ def own_problem(name: str) -> Problem:
         try:
             problem = function(*map(int, parts["numbers"].split(":")[1:]))
         except TypeError as error:
-            if _users_line(error):
+            if users_line(error):
                 raise
             raise InputError(f"{name}: {error}. Write {path}:{wanted}:n.") from None
     if not isinstance(problem, Problem):
@@ -50,26 +48,3 @@ def own_problem(name: str) -> Problem:
     if problem.name in ("function", "table"):
         problem.name = name
     return problem
-
-
-def _users_line(error: BaseException) -> str | None:
-    """The innermost place in a user's file that the error passed through."""
-    places = [
-        f"{frame.f_code.co_filename}, line {line}"
-        for frame, line in traceback.walk_tb(error.__traceback__)
-        if frame.f_globals.get("__name__") == _MODULE
-    ]
-    return places[-1] if places else None
-
-
-@contextmanager
-def users_errors() -> Iterator[None]:
-    """An exception from a user's code becomes an InputError with the line. That code may run late."""
-    try:
-        yield
-    except (Exception, SystemExit) as error:
-        if (place := _users_line(error)) is None:
-            raise
-        if isinstance(error, QQueryError):
-            raise type(error)(f"{place}: {error}") from None
-        raise InputError(f"{place}: {type(error).__name__}: {error}") from None

@@ -25,12 +25,21 @@ _WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in
 
 @dataclass
 class Reading(Generic[Item]):
-    """What a file holds, and what was assumed to read it."""
+    """What a file holds, and what was assumed to read it.
+
+    >>> _ = open("path.edges", "w").write("1 2\\n2 3\\n")
+    >>> qquery.read_graphs("path.edges").format
+    'edge list'
+    """
 
     format: str
+    """The format that the file was read as."""
     items: list[Item]
+    """Its graphs, tables or functions."""
     notes: list[str] = field(default_factory=list)
+    """What was assumed or left out."""
     summary: str = ""
+    """What was found, in words."""
 
     def __str__(self) -> str:
         return "; ".join([f"{self.format}: {self.summary}", *self.notes])

@@ -7,6 +7,7 @@ from typing import Any
 from qquery._algorithms.algorithm import Algorithm
 from qquery._algorithms.gates.layout import BASIS
 from qquery._algorithms.gates.oracle import bind_oracle
+from qquery._base.choices import CIRCUIT_SUFFIXES, QASM_VERSIONS
 from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.output import atomic, check_output, write_text
@@ -14,8 +15,6 @@ from qquery._base.paths import PathName
 from qquery._files.saved.documents import FORMAT_VERSION
 from qquery._problems.encoding import encode
 
-SUFFIXES = (".qpy", ".qasm")
-QASM_VERSIONS = (2, 3)
 QPY_VERSION = 13
 """The oldest that qiskit 2 writes, so that every qiskit 2 loads it."""
 _GATE_BYTES = 60
@@ -45,7 +44,7 @@ def save_circuit(
     """
     from qiskit import qpy
 
-    check_output(path, SUFFIXES)
+    check_output(path, CIRCUIT_SUFFIXES)
     if qasm_version not in QASM_VERSIONS:
         raise InputError(f"The OpenQASM version must be 2 or 3, not {qasm_version}.")
     qasm = Path(path).suffix.lower() == ".qasm"

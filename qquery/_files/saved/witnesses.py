@@ -2,9 +2,7 @@
 
 from contextlib import suppress
 
-import numpy as np
-
-from qquery._base.archive import Archive
+from qquery._base.archive import Archive, write_arrays
 from qquery._base.errors import InputError
 from qquery._base.output import atomic, check_output
 from qquery._base.paths import PathName, naming
@@ -39,9 +37,9 @@ def save_witnesses(result: Witnessed, path: PathName) -> None:
     ends = result.ends
     arrays = file_arrays(ends, result.problem, lambda: _catalogue_name(result.problem))
     # A graph on index sets can have millions of edges, with only a few different weights.
-    save = np.savez_compressed if isinstance(ends.upper, PlainGraphOnSets) else np.savez
+    is_repetitive = isinstance(ends.upper, PlainGraphOnSets)
     with atomic(path) as file:
-        save(file, **arrays)  # type: ignore[arg-type]
+        write_arrays(file, arrays, compressed=is_repetitive)
 
 
 def _catalogue_name(problem: Problem) -> str:

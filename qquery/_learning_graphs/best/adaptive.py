@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 from qquery._base.errors import LimitError
 from qquery._base.limits import require
-from qquery._base.runtime import progress
+from qquery._base.progress import progress
 from qquery._base.types import SYMBOL, UNREAD, Bools, Floats, Ints, RowIndex, Words, row_keys
 from qquery._checker.graphs.adaptive import SINK
 from qquery._learning_graphs.adaptive import AdaptiveLearningGraph, empty_graph, vouched

@@ -12,7 +12,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from qquery._base.runtime import check_time, seconds_left
+from qquery._base.time_limits import check_time, seconds_until_stop
 from qquery._base.types import Floats
 from qquery._learning_graphs.best.networks import Networks, Weighting
 
@@ -55,7 +55,7 @@ def _lower_bound(networks: Networks, potentials: Floats, payers: Floats) -> floa
 
 def _settings() -> Any:
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.time_limit = False, seconds_left()
+    settings.verbose, settings.time_limit = False, seconds_until_stop()
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
     return settings
 

@@ -3,8 +3,9 @@
 from contextlib import suppress
 from typing import Literal, TypeAlias, overload
 
+from qquery._base.choices import GRAPH_KINDS
 from qquery._base.errors import InputError, LimitError
-from qquery._base.runtime import Deadline, OutOfTime, seconds_left
+from qquery._base.time_limits import OutOfTime, seconds_until_stop, stopped_after
 from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
 from qquery._learning_graphs.best.adaptive import best_adaptive_graph
 from qquery._learning_graphs.best.plain import best_plain_graph, reading_graph
@@ -15,10 +16,9 @@ from qquery._learning_graphs.trees.tree_weights import decision_tree_graph
 from qquery._learning_graphs.unfolding import unfolded
 from qquery._problems.problem import Problem
 
-KINDS = ("plain", "adaptive", "extended")
 AnyGraph: TypeAlias = LearningGraph | AdaptiveLearningGraph
 _EXACT_SHARE = 0.7
-"""Under a deadline, the rest of the time is kept for the trees."""
+"""Under a time limit, the rest of the time is kept for the trees."""
 
 
 @overload
@@ -56,8 +56,8 @@ def best_learning_graph(
     ...  for kind in ("plain", "adaptive", "extended")]
     [4.824, 3.753, 3.081]
     """
-    if kind not in KINDS:
-        raise InputError(f"The kind must be one of {', '.join(KINDS)}, not {kind!r}.")
+    if kind not in GRAPH_KINDS:
+        raise InputError(f"The kind must be one of {', '.join(GRAPH_KINDS)}, not {kind!r}.")
     if kind == "plain":
         return best_plain_graph(problem, spare, symmetry)
     if spare is not None:
@@ -65,7 +65,7 @@ def best_learning_graph(
     if kind == "extended" and problem.alphabet > 2:
         raise InputError(f"Extended graphs are over bits, and {problem.name} is not. Try adaptive.")
     try:
-        with Deadline(seconds_left()).part(_EXACT_SHARE).enforced():
+        with stopped_after(_EXACT_SHARE * seconds_until_stop()):
             return best_adaptive_graph(problem, kind, symmetry)
     except LimitError:
         if tree := _best_tree(problem, kind):
@@ -89,9 +89,9 @@ def _best_tree(problem: Problem, kind: str) -> AdaptiveLearningGraph | None:
 
 
 def timely_plain_graph(problem: Problem) -> LearningGraph:
-    """The best plain graph, or a quicker one where that does not fit in the enforced deadline."""
+    """The best plain graph, or a quicker one where that does not fit in the enforced time limit."""
     for spare in (None, 0):
-        with suppress(OutOfTime), Deadline(seconds_left()).part(_EXACT_SHARE).enforced():
+        with suppress(OutOfTime), stopped_after(_EXACT_SHARE * seconds_until_stop()):
             graph = best_plain_graph(problem, spare)
             if spare is None or graph.complexity < problem.positions:
                 return graph
@@ -102,6 +102,6 @@ def other_kinds(problem: Problem) -> dict[str, AnyGraph]:
     """The best graph that is in reach of each kind but the plain one, with an even share of the time."""
     kinds, found = ["adaptive", "extended"][: 1 + (problem.alphabet == 2)], {}
     for number, kind in enumerate(kinds):
-        with suppress(LimitError), Deadline(seconds_left() / (len(kinds) - number)).enforced():
+        with suppress(LimitError), stopped_after(seconds_until_stop() / (len(kinds) - number)):
             found[kind] = best_learning_graph(problem, kind=kind)
     return found

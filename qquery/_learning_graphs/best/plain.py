@@ -9,7 +9,7 @@ from scipy import sparse
 
 from qquery._base.errors import InputError
 from qquery._base.limits import limit, require
-from qquery._base.runtime import progress
+from qquery._base.progress import progress
 from qquery._base.types import Bools, Floats, Ints
 from qquery._learning_graphs.best.lattice import Lattice, all_labels, build_lattice, labels_near
 from qquery._learning_graphs.best.networks import Networks

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from qquery._base.runtime import Throttle
+from qquery._base.progress import Throttle
 from qquery._base.types import Floats
 from qquery._learning_graphs.best.networks import Networks, Weighting
 

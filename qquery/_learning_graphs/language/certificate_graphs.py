@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from qquery._base.choices import EXPONENT_SECONDS
 from qquery._base.errors import InputError
-from qquery._base.runtime import Deadline
-from qquery._learning_graphs.language.optimiser import TIME_LIMIT, BestProgram, best_program
+from qquery._base.time_limits import TimeLimit
+from qquery._learning_graphs.language.optimiser import BestProgram, best_program
 from qquery._problems.goals import find_goals, smallest_set
 from qquery._problems.problem import Problem
 from qquery._problems.structures.identity import Identity
@@ -79,7 +80,7 @@ def covers(pattern: Pattern, other: Pattern) -> bool:
 
 
 def best_programs(
-    patterns: Iterable[Pattern], *, time_limit: float | None = TIME_LIMIT
+    patterns: Iterable[Pattern], *, time_limit: float | None = EXPONENT_SECONDS
 ) -> list[BestProgram]:
     """Find the best program for each certificate graph that no other one covers.
 
@@ -98,9 +99,11 @@ def best_programs(
     >>> print(qquery.best_programs(qquery.certificate_graphs("(x*y)*z = x*(y*z)"))[0].exponent)
     10/7
     """
-    deadline, needed = Deadline(time_limit), list[Pattern]()
+    allowed = TimeLimit(time_limit)
+    needed: list[Pattern] = []
     for pattern in _distinct(patterns):
         if not any(covers(larger, pattern) for larger in needed):
             needed.append(pattern)
-    found = [best_program(pattern, time_limit=deadline.left) for pattern in needed]
+    with allowed:
+        found = [best_program(pattern, time_limit=None) for pattern in needed]
     return sorted(found, key=lambda best: -best.exponent)

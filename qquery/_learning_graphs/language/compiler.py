@@ -18,7 +18,11 @@ Item = TypeVar("Item")
 
 
 class Database(NamedTuple):
-    """A vertex of a compiled graph."""
+    """A vertex of a compiled graph.
+
+    >>> qquery.Database(sets=(frozenset({0}), frozenset({1})), graphs=()).sets[1]
+    frozenset({1})
+    """
 
     sets: tuple[frozenset[int], ...]
     """One set for each vertex of the pattern, in the order of `Pattern.vertices`."""

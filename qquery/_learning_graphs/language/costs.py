@@ -11,14 +11,22 @@ from qquery._learning_graphs.language.program import Link, Program, step_name
 
 @dataclass(frozen=True)
 class StageCost:
-    """A stage costs its local cost times the global costs of all the stages before it."""
+    """A stage costs its local cost times the global costs of all the stages before it.
+
+    >>> print(max(stage.cost for stage in qquery.program_costs(qquery.best_program("K3").program)))
+    9/7
+    """
 
     name: str
+    """What the stage loads."""
     regime: str
     """For an edge, "dense" or "sparse"."""
     global_cost: Fraction | float
+    """The factor that it puts on every later stage."""
     local_cost: Fraction | float
+    """Its own factor."""
     cost: Fraction | float
+    """Its whole cost."""
 
 
 def program_costs(program: Program) -> Rows[StageCost]:

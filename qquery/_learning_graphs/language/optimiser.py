@@ -15,8 +15,10 @@ from typing import Any
 
 import numpy as np
 
+from qquery._base.choices import EXPONENT_SECONDS
 from qquery._base.errors import InputError
-from qquery._base.runtime import Deadline, progress
+from qquery._base.progress import progress
+from qquery._base.time_limits import TimeLimit, seconds_left, time_is_up
 from qquery._base.types import Floats, Ints
 from qquery._checker.balls import float_below
 from qquery._learning_graphs.language.costs import program_cost
@@ -24,14 +26,20 @@ from qquery._learning_graphs.language.program import Program, parse_schedule
 from qquery._learning_graphs.language.relaxation import Decisions, Relaxation, members
 from qquery._problems.structures.pattern import Pattern, link
 
-TIME_LIMIT = 300.0
 _EPSILON = 1e-8
 _CHEAT = 1e-9
 
 
 @dataclass(frozen=True)
 class BestProgram:
+    """A program with the least exponent that `best_program` found.
+
+    >>> qquery.best_program("P3").optimal
+    True
+    """
+
     program: Program
+    """The program itself."""
     exponent: Fraction
     """The exact cost of `program`."""
     optimal: bool
@@ -46,7 +54,7 @@ def best_program(
     pattern: Pattern | str,
     schedule: str | Iterable[Any] | None = None,
     *,
-    time_limit: float | None = TIME_LIMIT,
+    time_limit: float | None = EXPONENT_SECONDS,
 ) -> BestProgram:
     """Find the program in the paper's language with the least exponent for a pattern.
 
@@ -66,21 +74,23 @@ def best_program(
     >>> print(qquery.best_program("K3").exponent)
     9/7
     """
-    deadline = Deadline(time_limit)
+    allowed = TimeLimit(time_limit)
     pattern = Pattern.parse(pattern) if isinstance(pattern, str) else pattern
     model = Relaxation(pattern)
     steps = [] if schedule is None else parse_schedule(pattern, schedule)
-    search = _Search(model, model.decided(steps), _automorphisms(model)[: 1 if steps else None])
+    search = _BranchAndBound(
+        model, model.decided(steps), _automorphisms(model)[: 1 if steps else None]
+    )
     lower = 0.0
-    with suppress(KeyboardInterrupt):
+    with allowed, suppress(KeyboardInterrupt):
         for opened in count(1):
             lower = min([search.upper, search.settled, *(node[0] for node in search.queue[:1])])
-            if lower > search.upper - _EPSILON or not search.queue or deadline.passed:
+            if lower > search.upper - _EPSILON or not search.queue or time_is_up():
                 break
             search.open_best()
             if opened % 1000 == 0:
                 progress(
-                    f"exponent: between {lower:.5f} and {search.upper:.5f}", left=deadline.left
+                    f"exponent: between {lower:.5f} and {search.upper:.5f}", left=seconds_left()
                 )
     exponent = Fraction(program_cost(search.best))
     optimal = bool(lower > exponent - _EPSILON)
@@ -101,7 +111,7 @@ def _automorphisms(model: Relaxation) -> Ints:
     return np.array(found)
 
 
-class _Search:
+class _BranchAndBound:
     def __init__(self, model: Relaxation, root: Decisions, group: Ints) -> None:
         self.model, self.root, self.upper = model, root, np.inf
         self.settled = np.inf

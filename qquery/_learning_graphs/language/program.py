@@ -96,14 +96,17 @@ class Program:
 
     @property
     def sizes(self) -> dict[str, Fraction]:
+        """The size of the set of each vertex, by its name."""
         return dict(self._sizes)
 
     @property
     def degrees(self) -> dict[str, Fraction]:
+        """The degree of each edge, by its name."""
         return {step_name(edge): degree for edge, degree in self._degrees.items()}
 
     @property
     def schedule(self) -> list[str]:
+        """The names of the vertices and edges, in the order in which they are loaded."""
         return list(map(step_name, self.steps))
 
     def _parameters(

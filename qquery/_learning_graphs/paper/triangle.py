@@ -23,27 +23,45 @@ _LARGEST = 10**15
 
 @dataclass(frozen=True)
 class TriangleStage:
-    """A stage with unit weights and a uniform flow."""
+    """A stage of the paper's triangle graph, with unit weights and a uniform flow.
+
+    >>> qquery.triangle_costs(4, 1, 2, 1).stages[-1].length
+    1
+    """
 
     name: str
+    """What the stage loads."""
     length: int
+    """The positions that each of its edges reads."""
     vertex_ratio: Fraction
+    """The number of its tails, over those that a flow passes."""
     degree_ratio: Fraction
+    """The edges that leave a tail, over those that the flow takes."""
 
     @property
     def cost(self) -> float:
+        """The length times the root of the two ratios' product."""
         return self.length * math.sqrt(self.vertex_ratio * self.degree_ratio)
 
 
 @dataclass(frozen=True)
 class TriangleCosts:
-    """The paper's triangle graph at one size, in closed form."""
+    """The paper's triangle graph at one size, in closed form.
+
+    >>> len(qquery.triangle_costs(100).stages)
+    6
+    """
 
     n: int
+    """The number of vertices."""
     r1: int
+    """The size of the set A1."""
     r2: int
+    """The size of the set A2."""
     lam: int
+    """The number λ of slots between a3 and A2 that are loaded."""
     stages: tuple[TriangleStage, ...]
+    """The six stages."""
 
     @property
     def value(self) -> float:

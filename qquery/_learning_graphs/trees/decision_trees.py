@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from qquery._base.limits import require
-from qquery._base.runtime import progress
+from qquery._base.progress import progress
 from qquery._base.types import Floats, Ints, Words
 from qquery._checker.adversary.decision_trees import NEGATIVE, POSITIVE, UNREACHED, Tree
 from qquery._problems.listing import Listed

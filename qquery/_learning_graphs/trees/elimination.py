@@ -8,7 +8,7 @@ the tree until it meets a mismatch, so C1 ≤ depth + 1/s if those side edges ha
 import numpy as np
 
 from qquery._base.errors import LimitError
-from qquery._base.runtime import OutOfTime
+from qquery._base.time_limits import OutOfTime
 from qquery._base.types import Ints, Words
 from qquery._checker.graphs.adaptive import SINK
 from qquery._checker.graphs.flows import Cost

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qquery._base.runtime import Throttle
+from qquery._base.progress import Throttle
 from qquery._base.types import Bools, Floats, Ints
 from qquery._checker.adversary.decision_trees import NEGATIVE, POSITIVE, Meetings, Tree, check_tree
 from qquery._checker.graphs.adaptive import SINK, strongest_kind

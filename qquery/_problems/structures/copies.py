@@ -8,7 +8,7 @@ from math import comb, perm
 import numpy as np
 
 from qquery._base.limits import cell_limit, limit, require
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import SYMBOL, Bools, Ints, Words, distinct_rows
 from qquery._problems.changes import Changes
 from qquery._problems.structures.guesses import saturated_graphs

@@ -17,12 +17,20 @@ NAME = r"[^\s,<>:\-]+"
 
 @dataclass(frozen=True)
 class PatternEdge:
-    """An edge from `tail` to `head`. It matches the symbol `colour`."""
+    """An edge from `tail` to `head`. It matches the symbol `colour`.
+
+    >>> qquery.Pattern.parse("1>2").edges[0].directed
+    True
+    """
 
     tail: str
+    """The name of one end."""
     head: str
+    """The name of the other."""
     directed: bool = False
+    """Whether it has a direction."""
     colour: int = 1
+    """The symbol that it matches."""
 
     def __str__(self) -> str:
         colour = "" if self.colour == 1 else f":{self.colour}"
@@ -48,6 +56,7 @@ class Pattern:
     """
 
     edges: tuple[PatternEdge, ...]
+    """Its edges."""
     isolated: tuple[str, ...] = ()
     """Vertices without an edge. A copy needs room for them, and reads nothing there."""
 

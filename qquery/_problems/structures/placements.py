@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from qquery._base.limits import require
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Bools, Ints, Words
 from qquery._problems.structures.pattern import Pattern, slot_table
 

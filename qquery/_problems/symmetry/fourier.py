@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints, RowIndex
 from qquery._problems.symmetry.actions import Action, TabledGroup
 from qquery._problems.symmetry.blocks import decompose, permutation_matrix

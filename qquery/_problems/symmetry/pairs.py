@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from qquery._base.limits import require
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints, RowIndex, Words
 from qquery._problems.symmetry.actions import Action
 from qquery._problems.symmetry.corners import Corner

@@ -21,7 +21,9 @@ class Symmetry:
     """
 
     positions: Sequence[int]
+    """Where each position goes."""
     symbols: Sequence[int] | Sequence[Sequence[int]] | None = None
+    """What each symbol becomes."""
 
 
 def literal_permutation(symmetry: Symmetry, positions: int, alphabet: int) -> Ints:

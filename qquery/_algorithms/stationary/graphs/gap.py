@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from qquery._base.errors import CheckError
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints
 from qquery._checker.graphs.classes import ClassGraph
 from qquery._checker.graphs.electrical import laplacian_solver

@@ -14,7 +14,7 @@ from qquery._algorithms.stationary.graphs.listed import ListedWalk
 from qquery._algorithms.stationary.graphs.walk import Lumped, Size
 from qquery._base.errors import LimitError
 from qquery._base.limits import require
-from qquery._base.runtime import progress
+from qquery._base.progress import progress
 from qquery._base.types import Bools, Floats, Ints, Words
 from qquery._checker.graphs.classes import ClassGraph, Edges
 from qquery._checker.graphs.gaps import CUT

@@ -16,7 +16,7 @@ from qquery._algorithms.stationary.graphs.identity_listing import listed_identit
 from qquery._algorithms.stationary.graphs.identity_scheme import Scheme, schemes
 from qquery._algorithms.stationary.graphs.listed import ListedWalk
 from qquery._algorithms.stationary.graphs.walk import Lumped, Size
-from qquery._base.errors import InputError
+from qquery._base.errors import InputError, LimitError
 from qquery._base.limits import require
 from qquery._base.types import Floats, Words
 from qquery._checker.graphs.classes import ClassGraph
@@ -115,7 +115,7 @@ def identity_walk(law: Identity, order: int, held: int | None, count: QueryCount
     if held is not None and not 1 <= held <= most:
         raise InputError(f"The walk can hold from 1 to {most} cells, not {held}.")
     if order ** len(law.names) > 10**18:
-        raise InputError("The identity's variables may have at most 10^18 assignments.")
+        raise LimitError("The identity's variables may have at most 10^18 assignments.")
     options = [_tuned(scheme, count) for scheme in schemes(law, order, held or 1)]
     if held is not None:
         if held > 1 and not options[0].walk.scheme.slots:

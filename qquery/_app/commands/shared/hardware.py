@@ -1,54 +1,71 @@
 """What `run`, `circuit` and `errors` report about a device and about sampled errors."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
-from qquery._algorithms.algorithm import Algorithm
+from qquery._algorithms.algorithm import Algorithm, Outcome
 from qquery._algorithms.backends.running import CONFIDENCE, confidence_interval, two_qubit_gates_in
 from qquery._base.display import interval
+from qquery._base.types import Words
 
 _ROUTED_INPUTS = 512
 """Up to this many inputs, all are routed to find the largest circuit."""
+_SMALL_CIRCUIT = 1000
+"""With more two-qubit gates, only the given inputs are routed, if there are any."""
 
 
-def device_facts(algorithm: Algorithm, device: Any, given: Sequence[Any]) -> dict[str, Any]:
-    """The largest routed circuit: over every input where they are few, and else over the given ones."""
-    if device is None:
-        return {}
-    domain, placement = algorithm.problem.domain, algorithm.engine.placement
-    is_small = algorithm.resources().two_qubit_gates < 1000
-    covers_all = domain.listable and domain.size <= _ROUTED_INPUTS and (is_small or not given)
-    words = domain.inputs if covers_all else given
-    counts = map(two_qubit_gates_in, algorithm.routed(words, device)) if len(words) else ()
-    return {
-        "device": device.name,
-        "device_qubits": placement and list(placement.line),
-        "device_two_qubit_gates": max(counts, default=None),
-        "device_inputs_routed": len(words),
-        "ideal_error": algorithm.worst_error if covers_all else None,
-    }
+@dataclass(frozen=True, kw_only=True)
+class DeviceFacts:
+    device: str
+    device_qubits: list[int] | None
+    device_two_qubit_gates: int | None
+    device_inputs_routed: int
+    ideal_error: float | None
+
+    @classmethod
+    def of(cls, algorithm: Algorithm, device: Any, given: Sequence[Words]) -> Self:
+        """Find the largest routed circuit: of every input where they are few, or else of the given."""
+        domain = algorithm.problem.domain
+        placement = algorithm.engine.placement
+        is_small = algorithm.resources().two_qubit_gates < _SMALL_CIRCUIT
+        covers_all = domain.listable and domain.size <= _ROUTED_INPUTS and (is_small or not given)
+        words = domain.inputs if covers_all else given
+        circuits = algorithm.routed(words, device) if len(words) else []
+        return cls(
+            device=device.name,
+            device_qubits=list(placement.line) if placement else None,
+            device_two_qubit_gates=max(map(two_qubit_gates_in, circuits), default=None),
+            device_inputs_routed=len(words),
+            ideal_error=algorithm.worst_error if covers_all else None,
+        )
+
+    def lines(self) -> list[tuple[str, str]]:
+        where = ""
+        if self.device_qubits:
+            where = f", designed for its qubits {', '.join(map(str, self.device_qubits))}"
+        routed = "not counted, since the inputs are too many; give one with --input"
+        if self.device_two_qubit_gates is not None:
+            routed = (
+                f"at most {self.device_two_qubit_gates:,} two-qubit gates with the oracle, "
+                f"over {self.device_inputs_routed:,} inputs"
+            )
+        return [("device", self.device + where), ("after routing", routed)]
 
 
-def device_lines(facts: dict[str, Any]) -> list[tuple[str, str]]:
-    if "device" not in facts:
-        return []
-    qubits, gates = facts["device_qubits"], facts["device_two_qubit_gates"]
-    where = f", designed for its qubits {', '.join(map(str, qubits))}" if qubits else ""
-    routed = "not counted, since the inputs are too many; give one with --input"
-    if gates is not None:
-        inputs = facts["device_inputs_routed"]
-        routed = f"at most {gates:,} two-qubit gates with the oracle, over {inputs:,} inputs"
-    return [("device", facts["device"] + where), ("after routing", routed)]
+@dataclass(frozen=True, kw_only=True)
+class SampledError:
+    """An interval that holds the largest true error, since those of all inputs hold together."""
 
+    worst_error_lower: float
+    worst_error_upper: float
 
-def worst_error_interval(errors: Sequence[float], shots: int) -> dict[str, float]:
-    """It holds the largest true error, since the intervals of all inputs hold together."""
-    lower, upper = confidence_interval(max(errors), shots, len(errors))
-    return {"worst_error_lower": lower, "worst_error_upper": upper}
+    @classmethod
+    def of(cls, outcomes: Sequence[Outcome], shots: int) -> Self:
+        worst = max(outcome.error for outcome in outcomes)
+        lower, upper = confidence_interval(worst, shots, len(outcomes))
+        return cls(worst_error_lower=lower, worst_error_upper=upper)
 
-
-def interval_text(facts: dict[str, Any]) -> str:
-    if "worst_error_lower" not in facts:
-        return ""
-    ends = interval(facts["worst_error_lower"], facts["worst_error_upper"], 3)
-    return f", and within {ends} with {CONFIDENCE:.0%} confidence"
+    def __str__(self) -> str:
+        ends = interval(self.worst_error_lower, self.worst_error_upper, 3)
+        return f"within {ends} with {CONFIDENCE:.0%} confidence"

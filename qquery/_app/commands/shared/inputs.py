@@ -3,18 +3,17 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
-from types import SimpleNamespace as Options
-from typing import Any, cast
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-from qquery._app.commands.shared.choices import problem_of
+from qquery._app.commands.options import InputFileOptions
+from qquery._app.commands.shared.problem import problem_of
 from qquery._base.errors import InputError
 from qquery._base.paths import is_file, naming
-from qquery._base.runtime import notice
+from qquery._base.progress import notice
 from qquery._base.types import Words
-from qquery._files.readers import names
 from qquery._files.readers.graphs.read import read_graphs
+from qquery._files.readers.names import lacks_size, takes_squares, with_size
 from qquery._files.readers.tables.read import read_tables
 from qquery._files.readers.text import Reading, refuse_unused
 from qquery._files.readers.words import read_words
@@ -27,6 +26,7 @@ _FILE_OPTIONS = {
     "table": ("format", "base", "elements", "operation"),
     "graph": ("format", "base", "header", "weights", "case"),
 }
+"""The options that apply to each kind of input file."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,11 @@ class Input:
     word: Words
     names: list[str]
     """What the file calls each vertex or element."""
+
+    @classmethod
+    def numbered(cls, problem: Problem, word: Words) -> Self:
+        """Make an input that comes from no file, so that its vertices or elements have numbers."""
+        return cls(problem, word, list(map(str, range(problem.shape.size))))
 
     def describe(self, chosen: Sequence[int]) -> str:
         """The edges or cells at these positions, in the file's names."""
@@ -54,88 +59,124 @@ def is_literal(name: str) -> bool:
     return re.fullmatch(r"[0-9]+([ ,]+[0-9]+)*", name) is not None and not is_file(name)
 
 
-def every_input(problem: Problem) -> list[Input]:
-    names = list(map(str, range(problem.shape.size)))
-    return [Input(problem, word, names) for word in problem.inputs]
+@dataclass(frozen=True)
+class Inputs:
+    items: list[Input]
+    read: str | None
+    """A sentence on what was read, if anything was."""
 
 
-def read_inputs(o: Options) -> tuple[list[Input], str]:
-    """The inputs, and a sentence on what was read. A problem without a size gets each input's."""
-    open_size = names.lacks_size(o.problem)
+def problem_without_input(name: str, options: InputFileOptions) -> Problem:
+    """Load the problem of a command that could take an input file, and was given none."""
+    given = _file_options(options)
+    del given["format"]
+    refuse_unused("a command without an input file", **given)
+    return problem_of(name, options.truth_table)
 
-    @cache
-    def sized(size: int) -> Problem:
-        return problem_of(o, names.with_size(o.problem, size))
 
-    sample = (
-        problem_of(o) if not open_size else sized(2) if names.takes_squares(o.problem) else None
-    )
-    kind = sample.shape.kind if sample else "word"
-    applying = () if is_literal(o.input) else _FILE_OPTIONS.get(kind, _FILE_OPTIONS["graph"])
-    others = {name for own in _FILE_OPTIONS.values() for name in own} - set(applying)
-    what = "a word" if is_literal(o.input) else f"a file of {kind}s"
-    refuse_unused(what, **{name: getattr(o, name) for name in sorted(others)})
-    if is_literal(o.input):
-        word = parse_word(o.input.replace(",", " "))
-        size = {"word": len(word), "graph": math.isqrt(2 * len(word)) + 1}.get(
-            kind, math.isqrt(len(word))
+def _file_options(options: InputFileOptions) -> dict[str, object]:
+    given = vars(options) | {"format": options.truth_table.format}
+    return {name: given[name] for name in sorted(set().union(*_FILE_OPTIONS.values()))}
+
+
+class InputReader:
+    """Reads the inputs of a named problem. A name without a size gets that of each input."""
+
+    def __init__(self, name: str, options: InputFileOptions) -> None:
+        self._name = name
+        self._options = options
+        self._by_name: dict[str, Problem] = {}
+        self._fixed = None if lacks_size(name) else self._loaded(name)
+        self._sample = self._fixed or (self._sized(2) if takes_squares(name) else None)
+        """One problem of the family, which shows what kind of input it takes."""
+        self._kind = self._sample.shape.kind if self._sample else "word"
+
+    def all_in(self, source: str) -> Inputs:
+        """Read a file, or one word that is given as text."""
+        self._refuse_unused_options(source)
+        if is_literal(source):
+            return Inputs([self._literal(source)], f"the word {source}")
+        reading = self._reading(source)
+        pad = reading.format == "edge list"  # it cannot name isolated vertices
+        if pad and self._fixed and len(reading.items[0]) < self._fixed.shape.size:
+            reading.notes.append(f"isolated vertices added to make {self._fixed.shape.size}")
+        notice(f"read {reading}")
+        with naming(source):
+            return Inputs([self._converted(item, pad=pad) for item in reading.items], str(reading))
+
+    def only_one_in(self, source: str) -> Input:
+        items = self.all_in(source).items
+        if len(items) != 1:
+            raise InputError(f"{source}: this command takes one input, not {len(items)}.")
+        return items[0]
+
+    def _loaded(self, name: str) -> Problem:
+        if name not in self._by_name:
+            self._by_name[name] = problem_of(name, replace(self._options.truth_table, format=None))
+        return self._by_name[name]
+
+    def _sized(self, size: int) -> Problem:
+        return self._fixed or self._loaded(with_size(self._name, size))
+
+    def _refuse_unused_options(self, source: str) -> None:
+        applying = _FILE_OPTIONS.get(self._kind, _FILE_OPTIONS["graph"])
+        what = f"a file of {self._kind}s"
+        if is_literal(source):
+            applying = ()
+            what = "a word"
+        given = _file_options(self._options)
+        refuse_unused(what, **{name: given[name] for name in given if name not in applying})
+
+    def _literal(self, text: str) -> Input:
+        word = parse_word(text.replace(",", " "))
+        sizes = {"word": len(word), "graph": math.isqrt(2 * len(word)) + 1}
+        problem = self._sized(sizes.get(self._kind, math.isqrt(len(word))))
+        return Input.numbered(problem, problem.domain.checked(word))
+
+    def _reading(self, path: str) -> Reading[Any]:
+        options = self._options
+        text = options.truth_table
+        if self._kind == "word":
+            return read_words(path, encoding=text.encoding)
+        if self._kind == "table":
+            return read_tables(
+                path,
+                format=text.format,
+                encoding=text.encoding,
+                base=options.base,
+                elements=options.elements.split(",") if options.elements else None,
+                operation=options.operation,
+                judge=self._value,
+            )
+        assert self._sample is not None
+        return read_graphs(
+            path,
+            format=text.format,
+            encoding=text.encoding,
+            header=None if options.header is None else options.header == "yes",
+            weights=options.weights or ("colour" if self._sample.alphabet > 2 else None),
+            case=options.case,
+            base=options.base,
+            directed=self._kind == "digraph",
+            arcs=self._sample.shape.arcs,
+            judge=self._value,
         )
-        problem = sample if sample and not open_size else sized(size)
-        own = Input(
-            problem, problem.domain.checked(word), list(map(str, range(problem.shape.size)))
-        )
-        return [own], f"the word {o.input}"
 
-    def converted(item: Any, pad: bool = True) -> Input:
-        size = len(item.table if kind == "table" else item)
-        problem = sample if sample and not open_size else sized(max(size, 2 * (kind == "graph"), 1))
-        if kind in ("word", "table"):
+    def _converted(self, item: Any, *, pad: bool) -> Input:
+        size = len(item.table if self._kind == "table" else item)
+        problem = self._sized(max(size, 2 if self._kind == "graph" else 1))
+        if self._kind in ("word", "table"):
             return Input(problem, encode(problem, item), list(getattr(item, "elements", ())))
-        if (pad or open_size) and size < problem.shape.size:
+        if (pad or not self._fixed) and size < problem.shape.size:
             item = item.copy()
             unused = (v for v in range(2 * problem.shape.size) if v not in item)
             item.add_nodes_from([next(unused) for _ in range(problem.shape.size - size)])
         return Input(problem, encode(problem, item), list(map(str, vertices_in_order(item))))
 
-    def judge(item: Any) -> int | None:
+    def _value(self, item: Any) -> int | None:
+        """Evaluate one reading of a file, so that the reader can tell whether its readings agree."""
         try:
-            found = converted(item)
+            found = self._converted(item, pad=True)
         except InputError:
             return None
         return found.problem(found.word)
-
-    common = {"format": o.format, "encoding": o.encoding, "judge": judge}
-    reading: Reading[Any]
-    if kind == "word":
-        reading = read_words(o.input, encoding=o.encoding)
-    elif kind == "table":
-        elements = o.elements.split(",") if o.elements else None
-        reading = read_tables(
-            o.input, base=o.base, elements=elements, operation=o.operation, **common
-        )
-    else:
-        header = None if o.header is None else o.header == "yes"
-        weights = o.weights or ("colour" if sample and sample.alphabet > 2 else None)
-        reading = read_graphs(
-            o.input,
-            header=header,
-            weights=weights,
-            case=o.case,
-            base=o.base,
-            directed=kind == "digraph",
-            arcs=sample is None or sample.shape.arcs,
-            **common,
-        )
-    pad = reading.format == "edge list"  # it cannot name isolated vertices
-    if pad and sample and not open_size and len(cast(Any, reading.items[0])) < sample.shape.size:
-        reading.notes.append(f"isolated vertices added to make {sample.shape.size}")
-    notice(f"read {reading}")
-    with naming(o.input):
-        return [converted(item, pad) for item in reading.items], str(reading)
-
-
-def one_input(o: Options) -> Input:
-    inputs, _ = read_inputs(o)
-    if len(inputs) != 1:
-        raise InputError(f"{o.input}: this command takes one input, not {len(inputs)}.")
-    return inputs[0]

@@ -11,7 +11,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from qquery._base.errors import LimitError
-from qquery._base.runtime import Deadline, progress
+from qquery._base.progress import progress
+from qquery._base.time_limits import TimeLimit, seconds_left, time_is_up
 from qquery._bounds.adversary.bound import AdversaryBound, combined
 from qquery._bounds.adversary.solvers.above import solvers as above
 from qquery._bounds.adversary.solvers.below import solvers as below
@@ -41,7 +42,7 @@ _OPEN_ENDED = (ByMonotoneOrbits, below.ByChosenOrbits, below.ByNeighbours)
 """The solvers that can use any amount of time. Only the first that applies is run."""
 _MARGIN = 5.0
 """A solver that closes the gap is still tried if it is of use this many seconds after the limit."""
-_LATE_PROOF = 2.0
+_PROOF_OVERTIME = 2.0
 """The seconds by which the last proof may pass the time limit. The solver stops early for the rest."""
 _SECOND_TRY = 10
 """After a solver stalls, the next may take up to this many times as long."""
@@ -79,63 +80,64 @@ def whole_solvers(task: Task, seconds: float) -> list[_Offer]:
     return [offer for offer in offers if task.vectors or offer.useful_after <= seconds + _MARGIN]
 
 
-def solved(task: Task, deadline: Deadline, reference: bool) -> AdversaryBound:
+def solved(task: Task, reference: bool) -> AdversaryBound:
     """After Ctrl-C, the interval so far is returned."""
     if reference:
         offers = [_Offer(solver := whole.OnScs(task), solver.estimate() or Estimate(0, 0))]
     else:
-        offers = whole_solvers(task, deadline.left)
+        offers = whole_solvers(task, seconds_left())
     if task.vectors and not offers:
         raise LimitError(f"The SDP of {task.problem.name} does not fit in the limit memory.")
     try:
         if offers:
-            _close(task, offers, deadline)
+            proving = replace(offers[0].needs, work=0).seconds
+            with TimeLimit(max(0, seconds_left() - max(0, proving - _PROOF_OVERTIME))):
+                _close(task, offers)
         gave_up = all(offer.solver.hopeful for offer in offers) and not (
             task.closed or task.best.interrupted
         )
-        if not offers or (gave_up and deadline.left and not task.vectors):
-            _narrow_each_end(task, deadline)
+        if not offers or (gave_up and seconds_left() and not task.vectors):
+            _narrow_each_end(task)
     except KeyboardInterrupt:
         task.best = replace(task.best, interrupted=True)
     if not task.closed and (offers or not task.best.lower):
-        _run(task, below.BySensitiveInput(task), Deadline(_INSTANT), apart=False)
+        with TimeLimit(0, least=_INSTANT):
+            _run(task, below.BySensitiveInput(task), apart=False)
     return task.best
 
 
-def _close(task: Task, offers: list[_Offer], deadline: Deadline) -> None:
-    proving = replace(offers[0].needs, work=0).seconds
-    deadline = Deadline(max(0, deadline.left - max(0, proving - _LATE_PROOF)))
+def _close(task: Task, offers: list[_Offer]) -> None:
     for before, offer in zip([None, *offers], offers, strict=False):
         if before is not None:
-            allowed = min(deadline.left, _SECOND_TRY * before.needs.seconds)
-            if task.closed or task.best.interrupted or deadline.passed:
+            allowed = min(seconds_left(), _SECOND_TRY * before.needs.seconds)
+            if task.closed or task.best.interrupted or time_is_up():
                 return
             if not before.solver.hopeful and offer.needs.seconds > allowed:
                 continue
-        for bound in offer.solver.witnesses(deadline):
+        for bound in offer.solver.witnesses():
             _keep(task, bound, apart=False)
             if task.closed:
                 return
 
 
-def _narrow_each_end(task: Task, deadline: Deadline) -> None:
+def _narrow_each_end(task: Task) -> None:
     last = next((offer for kind in _OPEN_ENDED for offer in _offers(task, [kind])), None)
     for offer in sorted(_offers(task, _ENDS), key=lambda offer: offer.needs.seconds):
-        allowed = deadline.part(_ENDS_SHARE if last else 1, _INSTANT)
-        if not task.closed and offer.needs.seconds <= max(_INSTANT, allowed.left):
-            _run(task, offer.solver, allowed)
+        with TimeLimit.share(_ENDS_SHARE if last else 1, least=_INSTANT):
+            if not task.closed and offer.needs.seconds <= max(_INSTANT, seconds_left()):
+                _run(task, offer.solver)
     if last and not task.closed:
-        _run(task, last.solver, deadline)
+        _run(task, last.solver)
 
 
-def _run(task: Task, solver: Solver, deadline: Deadline, apart: bool = True) -> None:
-    """A solver that meets a limit or its deadline keeps what it has proven."""
+def _run(task: Task, solver: Solver, apart: bool = True) -> None:
+    """A solver that meets a limit or runs out of time keeps what it has proven."""
     with suppress(LimitError):
-        for bound in solver.witnesses(deadline):
+        for bound in solver.witnesses():
             _keep(task, bound, apart)
             if math.isfinite(task.best.upper):
                 reached = f"between {task.best.lower:.6f} and {task.best.upper:.6f}"
-                progress(f"adversary bound: {reached}", left=deadline.left)
+                progress(f"adversary bound: {reached}", left=seconds_left())
             if task.closed:
                 return
 

@@ -8,17 +8,16 @@ keeps the bound, so it is enough that one of those four functions is monotone.
 import math
 from collections.abc import Iterator
 from functools import partial
-from time import monotonic
 
 import numpy as np
 
 from qquery._base.limits import limit
-from qquery._base.runtime import Deadline
+from qquery._base.time_limits import GRACE, enforced, next_in_time, now, seconds_left
 from qquery._bounds.adversary.blocks import BYTES_WRITTEN_OUT, placed_gamma
-from qquery._bounds.adversary.bound import GRACE, AdversaryBound
+from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.solvers.above.ladder import ladder
 from qquery._bounds.adversary.solvers.below.orbit_list import monotone_orbits
-from qquery._bounds.adversary.solvers.below.search import OrbitWitness, Search
+from qquery._bounds.adversary.solvers.below.search import OrbitSearch, OrbitWitness
 from qquery._bounds.adversary.solvers.solver import Solver
 from qquery._bounds.sdp.estimate import Estimate
 from qquery._checker.adversary.monotone import MOST_ORBITS, Monotone
@@ -60,9 +59,9 @@ def compact_function(problem: Problem) -> Monotone | None:
     return Monotone(certificates, generators)
 
 
-def monotone_search(function: Monotone, nonnegative: bool, most_pairs: float) -> Search:
+def monotone_search(function: Monotone, nonnegative: bool, most_pairs: float) -> OrbitSearch:
     prove = partial(pairs_bound, function)
-    return Search(monotone_orbits(function), function.corners, prove, nonnegative, most_pairs)
+    return OrbitSearch(monotone_orbits(function), function.corners, prove, nonnegative, most_pairs)
 
 
 class ByMonotoneOrbits(Solver):
@@ -70,31 +69,31 @@ class ByMonotoneOrbits(Solver):
         self._function = compact_function(self.problem)
         return Estimate.of_seconds(math.inf) if self._function else None
 
-    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+    def witnesses(self) -> Iterator[AdversaryBound]:
         function, task = self._function, self.task
         assert function is not None
         listed = self.problem.domain.listable
         written_out = limit("memory") / BYTES_WRITTEN_OUT if listed else np.inf
-        with deadline.enforced(2 * GRACE):  # listing the orbits of a large group takes seconds
+        with enforced(2 * GRACE):  # listing the orbits of a large group takes seconds
             search = monotone_search(function, task.nonnegative, written_out)
-            witnesses = search.witnesses(deadline.part(1, GRACE / 2), task.gap)
+            witnesses = search.witnesses(task.gap)
             first = next(witnesses)
         yield self._below(function, first)
-        with deadline.enforced(GRACE):
+        with enforced(GRACE):
             rungs, spent = ladder(function), 0.0
         while True:
-            allowed = _LONGEST_RUNG * deadline.left + GRACE / 2
+            allowed = _LONGEST_RUNG * seconds_left() + GRACE / 2
             rungs = [rung for rung in rungs if rung.needs.seconds <= allowed]
             if not rungs or rungs[0].needs.seconds > max(_QUICK, _UPPER_SHARE * spent):
-                started = monotonic()
-                if witness := deadline.next_of(witnesses, GRACE):
-                    spent += monotonic() - started
+                started = now()
+                if witness := next_in_time(witnesses):
+                    spent += now() - started
                     yield self._below(function, witness)
                     continue
             if not rungs:
                 return
-            with deadline.enforced(GRACE):
-                climbed = rungs.pop(0).climbed(task, deadline)
+            with enforced(GRACE):
+                climbed = rungs.pop(0).climbed(task)
             search.suggest(climbed.weights)
             if above := climbed.above:
                 yield self.bound_from(above.witness, above.method, above.value)

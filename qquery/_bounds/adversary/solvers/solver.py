@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from qquery._base.runtime import Deadline
+from qquery._base.time_limits import GRACE, enforced
 from qquery._base.types import Ints
-from qquery._bounds.adversary.bound import GRACE, AdversaryBound, Candidate, narrow
+from qquery._bounds.adversary.bound import AdversaryBound, Candidate, narrow
 from qquery._bounds.sdp.estimate import Estimate
 from qquery._checker.witness import Witness
 from qquery._problems.problem import Problem
@@ -59,7 +59,7 @@ class Solver(ABC):
         """What it would need, from the problem's shape. None if it does not apply."""
 
     @abstractmethod
-    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+    def witnesses(self) -> Iterator[AdversaryBound]:
         """Proven intervals, as it reaches them. An end that it does not work on is 0 or infinite."""
 
     def bound_from(
@@ -78,10 +78,10 @@ class WholeSolver(Solver):
     """A solver that follows both ends towards the optimum, and proves a point only when it pays."""
 
     @abstractmethod
-    def candidates(self, deadline: Deadline) -> Iterator[Candidate]: ...
+    def candidates(self) -> Iterator[Candidate]: ...
 
-    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
-        if bound := narrow(self.candidates(deadline), self.task.gap, deadline):
+    def witnesses(self) -> Iterator[AdversaryBound]:
+        if bound := narrow(self.candidates(), self.task.gap):
             yield bound
 
 
@@ -91,7 +91,7 @@ class EndSolver(Solver):
     @abstractmethod
     def end(self) -> AdversaryBound: ...
 
-    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
-        with deadline.enforced(GRACE):
+    def witnesses(self) -> Iterator[AdversaryBound]:
+        with enforced(GRACE):
             bound = self.end()
         yield bound

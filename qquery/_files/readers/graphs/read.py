@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from qquery._base.choices import LETTER_CASES, WEIGHT_MEANINGS
 from qquery._base.errors import InputError
 from qquery._base.paths import PathName, naming, shown
 from qquery._files.readers.archives import extension_of
@@ -25,8 +26,6 @@ from qquery._files.readers.typeset import untypeset
 if TYPE_CHECKING:
     from qquery._files.readers.graphs.grids import Choices
 
-WEIGHTS = ("ignore", "drop-zero", "colour")
-CASES = ("keep", "fold")
 _USUAL_FORMATS = {
     "edgelist": (".edges", ".edgelist", ".el", ".ncol"),
     "adjlist": (".adjlist", ".adj", ".lst"),
@@ -89,9 +88,13 @@ def read_graphs(
     from qquery._files.readers.graphs import formats, grids
 
     form = choose_format(format, [*grids.FORMATS, *formats.MARKED])
-    if weights not in (None, *WEIGHTS) or case not in (None, *CASES) or base not in (None, 0, 1):
+    if (
+        weights not in (None, *WEIGHT_MEANINGS)
+        or case not in (None, *LETTER_CASES)
+        or base not in (None, 0, 1)
+    ):
         raise InputError(
-            f"weights must be one of {', '.join(WEIGHTS)}, case one of {', '.join(CASES)}, "
+            f"weights must be one of {', '.join(WEIGHT_MEANINGS)}, case one of {', '.join(LETTER_CASES)}, "
             "and base 0 or 1."
         )
     with naming(path):
@@ -169,11 +172,13 @@ def _rules(
     zero = any(e.weight and number(e.weight) == 0 for sketch in sketches for e in sketch.edges)
     cased = any(s.typed and len(set(map(_folded, s.names))) < len(s.names) for s in sketches)
     by_weight = (
-        {f"--weights {w}": w for w in WEIGHTS[:2]}
+        {f"--weights {w}": w for w in WEIGHT_MEANINGS[:2]}
         if zero and not weights
         else {"": weights or "ignore"}
     )
-    by_case = {f"--case {c}": c for c in CASES} if cased and not case else {"": case or "keep"}
+    by_case = (
+        {f"--case {c}": c for c in LETTER_CASES} if cased and not case else {"": case or "keep"}
+    )
     return {
         f"{a} {b}".strip(): _Rules(w, c, directed, arcs)
         for a, w in by_weight.items()

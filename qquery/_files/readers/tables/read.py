@@ -27,10 +27,16 @@ FORMATS = ("rows", "headed", "flat", "nested", "mace4", "json")
 
 @dataclass(frozen=True, eq=False)
 class OperationTable:
-    """`elements[table[a, b]]` is elements[a] ∘ elements[b]. It converts to a numpy array."""
+    """An operation table with the names of its elements. It converts to a numpy array.
+
+    >>> numpy.array(qquery.OperationTable(numpy.eye(2, dtype=int), ("e", "a"))).shape
+    (2, 2)
+    """
 
     table: Ints
+    """`elements[table[a, b]]` is elements[a] ∘ elements[b]."""
     elements: tuple[str, ...]
+    """What the file calls each element."""
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         return np.array(self.table, dtype)

@@ -8,7 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from qquery._base.errors import CheckError, LimitError
-from qquery._base.runtime import Deadline, OutOfTime, progress
+from qquery._base.progress import progress
+from qquery._base.time_limits import OutOfTime, TimeLimit, seconds_left, time_is_up
 from qquery._bounds.adversary.solvers.above.polynomial import (
     PolynomialModel,
     improving,
@@ -52,7 +53,7 @@ class Climbed:
 class Rung(Protocol):
     @property
     def needs(self) -> Estimate: ...
-    def climbed(self, task: Task, deadline: Deadline) -> Climbed: ...
+    def climbed(self, task: Task) -> Climbed: ...
 
 
 def ladder(function: Monotone) -> list[Rung]:
@@ -88,14 +89,14 @@ class _PolynomialRung:
     """1 if only the positions of a certificate have vectors, else 2."""
     needs: Estimate
 
-    def climbed(self, task: Task, deadline: Deadline) -> Climbed:
+    def climbed(self, task: Task) -> Climbed:
         function, degree, bits, best = self.function, self.degree, self.bits, None
         with suppress(LimitError, np.linalg.LinAlgError):
             model = PolynomialModel(function, Polynomials(function, degree, bits), bits)
             for reached in improving(model, max(task.gap / _FINER, _FINEST[bits])):
                 best = min(best or reached, reached, key=lambda each: each.value)
                 message = f"adversary bound: degree {degree} reaches {best.value:.6f}"
-                progress(message, left=deadline.left)
+                progress(message, left=seconds_left())
                 if _is_enough(best.value, task):
                     break
         above = None
@@ -116,13 +117,15 @@ class _SpanRung:
         self.model = SmallSide(problem, generating_set(function.orbits.elements), monotone=True)
         self.needs = self.model.estimate(_FINEST[1])
 
-    def climbed(self, task: Task, deadline: Deadline) -> Climbed:
-        best, own = None, deadline.part(_SPAN_SHARE)
-        with suppress(OutOfTime):
-            for best in small_side_points(self.model, own):
-                progress(f"adversary bound: a span program reaches {best.value:.6f}", left=own.left)
+    def climbed(self, task: Task) -> Climbed:
+        best = None
+        with suppress(OutOfTime), TimeLimit.share(_SPAN_SHARE):
+            for best in small_side_points(self.model):
+                progress(
+                    f"adversary bound: a span program reaches {best.value:.6f}", left=seconds_left()
+                )
                 hopeless = best.value * (1 - best.gap) >= task.best.upper
-                if hopeless or best.gap < task.gap / _FINER or own.passed:
+                if hopeless or best.gap < task.gap / _FINER or time_is_up():
                     break
         if best is None or best.value >= task.best.upper:
             return Climbed()

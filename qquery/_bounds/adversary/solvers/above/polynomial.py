@@ -16,7 +16,7 @@ from scipy import sparse
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, solve_triangular
 from scipy.linalg.blas import dsyrk
 
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import SYMBOL, UNREAD, Floats, Ints, Words
 from qquery._bounds.adversary.solvers.barrier import (
     BARRIER_FALL,

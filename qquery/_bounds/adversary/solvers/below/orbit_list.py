@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import eigsh
 
-from qquery._base.runtime import check_time
+from qquery._base.time_limits import check_time
 from qquery._base.types import Bools, Floats, Ints, Words
 from qquery._checker.adversary.monotone import Monotone
 from qquery._problems.problem import Problem

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
-from time import monotonic
 
 import numpy as np
 
 from qquery._base.errors import LimitError
 from qquery._base.limits import limit
-from qquery._base.runtime import Deadline, Throttle
+from qquery._base.progress import Throttle
+from qquery._base.time_limits import GRACE, TimeLimit, now, seconds_left
 from qquery._base.types import Floats
 from qquery._bounds.adversary.solvers.below.exchange import Exchange
 from qquery._bounds.adversary.solvers.below.orbit_list import OrbitList
@@ -30,6 +30,8 @@ _GROWTH = 1.15
 _MOST_RATIO, _MOST_OTHER_SYMBOLS = 5.0, 4
 """The largest ratio between the numbers of positive and negative inputs that are chosen, over bits.
 Each further symbol, up to so many, adds as much again, since an input then has more neighbours."""
+_LEAST_SECONDS = GRACE / 2
+"""The search gets this long even when the time is up."""
 _ROUND = 100
 _FINISH = 500
 _LONGEST = 32_000
@@ -49,7 +51,7 @@ _OVER_BUDGET = 1.3
 """A choice may pass its budget of pairs by this factor, so it stops growing that much earlier."""
 _TIME_USED, _PROOF_GROWTH = 0.95, 1.5
 """The share of the time that is planned for, and the margin on the last proof's. Both keep the
-deadline at the price of some steps."""
+time limit at the price of some steps."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class OrbitWitness:
     lower: float
 
 
-class Search:
+class OrbitSearch:
     """`prove` gives the bound of a Γ, and `most_pairs` limits the pairs of inputs that it covers."""
 
     def __init__(
@@ -82,24 +84,25 @@ class Search:
         """An upper bound's multipliers, under the least word of each orbit."""
         self.exchange.suggest(np.array([weights.get(w.tobytes(), 0.0) for w in self.found.words]))
 
-    def witnesses(self, deadline: Deadline, gap: float) -> Iterator[OrbitWitness]:
+    def witnesses(self, gap: float) -> Iterator[OrbitWitness]:
         """They end with the time, or when a longer run gains too little for this gap."""
-        witnesses = chain(self._growing(deadline), self._finishing(deadline, gap))
+        allowed = TimeLimit(None, least=_LEAST_SECONDS)
+        witnesses = allowed.over(chain(self._growing(), self._finishing(gap)))
         yield next(witnesses)
         with suppress(LimitError):
             yield from witnesses
 
-    def _finishing(self, deadline: Deadline, gap: float) -> Iterator[OrbitWitness]:
-        steps, best = min(_FINISH, self._steps_left(deadline)), 0.0
+    def _finishing(self, gap: float) -> Iterator[OrbitWitness]:
+        steps, best = min(_FINISH, self._steps_left()), 0.0
         while _ROUND / 2 <= steps <= _LONGEST:
-            hoped = self._run(_strides(steps, _FINISHING_STRIDES), deadline)
+            hoped = self._run(_strides(steps, _FINISHING_STRIDES))
             yield (witness := self._proven())
             stalled = hoped <= best * (1 + max(gap / 10, _LEAST_GAIN))
-            if stalled or self._steps_left(deadline) < steps:
+            if stalled or self._steps_left() < steps:
                 return
-            steps, best = min(2 * steps, self._steps_left(deadline)), witness.lower
+            steps, best = min(2 * steps, self._steps_left()), witness.lower
 
-    def _growing(self, deadline: Deadline) -> Iterator[OrbitWitness]:
+    def _growing(self) -> Iterator[OrbitWitness]:
         whole = self.exchange.totals(np.ones(len(self.found.sizes), bool))
         most = _MOST_RATIO * min(self.found.orbits.alphabet - 1, _MOST_OTHER_SYMBOLS)
         ratio = np.clip(whole[1] / whole[0], 1 / most, most)
@@ -108,20 +111,20 @@ class Search:
         budget = first * ratio ** np.array([-0.5, 0.5])
         spent, next_proof, at_limit = 0.0, 0.0, 0
         while at_limit < _ROUNDS_AT_LIMIT:
-            started, complete = monotonic(), (budget >= whole).all()
+            started, complete = now(), (budget >= whole).all()
             if complete:
                 self.exchange.take_all()
             else:
                 self.exchange.advance(budget)
             self._rebuild()
-            self._run(_strides(_ROUND, _STEADY_STRIDES), deadline)
-            spent += monotonic() - started
-            if not next_proof or (spent >= next_proof and self._steps_left(deadline) > 2 * _FINISH):
-                self._run(_strides(_ROUND, _SETTLING_STRIDES), deadline)
+            self._run(_strides(_ROUND, _STEADY_STRIDES))
+            spent += now() - started
+            if not next_proof or (spent >= next_proof and self._steps_left() > 2 * _FINISH):
+                self._run(_strides(_ROUND, _SETTLING_STRIDES))
                 yield self._proven()
                 next_proof = 2 * spent + 1e-3
             finish = min(_FINISH, 2 * spent / self._step_seconds)
-            if complete or self._steps_left(deadline) < finish + 2 * _ROUND:
+            if complete or self._steps_left() < finish + 2 * _ROUND:
                 break
             if self._may_grow(budget):
                 budget = budget * _GROWTH
@@ -142,30 +145,30 @@ class Search:
         masses = self.exchange.masses
         self.model = Splitting(self.found, self.corners, masses, self.nonnegative, self.model)
 
-    def _run(self, strides: Floats, deadline: Deadline) -> float:
+    def _run(self, strides: Floats) -> float:
         """Returns the method's own estimate of the value, which a proof may not quite reach."""
-        model, started = self.model, monotonic()
+        model, started = self.model, now()
         assert model is not None
         inputs = self.found.sizes[self.exchange.chosen].sum()
         usual = min(_STRIDE, _STRIDE_BY_SIZE * model.pairs.cells**0.25)
         for value in model.steps(usual * strides):
             reached = f"{inputs:,} chosen inputs, near {value:.4f}"
-            self._throttle.report(f"adversary bound: {reached}", left=deadline.left)
+            self._throttle.report(f"adversary bound: {reached}", left=seconds_left())
         self.exchange.masses = model.masses
-        self._step_seconds = (monotonic() - started) / len(strides) + 1e-6
+        self._step_seconds = (now() - started) / len(strides) + 1e-6
         return model.value
 
     def _proven(self) -> OrbitWitness:
         assert self.model is not None
-        started, pairs = monotonic(), self.model.pairs
+        started, pairs = now(), self.model.pairs
         gamma = self.model.gamma.astype(np.float32).astype(float)  # so that its file is smaller
         lower = self.prove(pairs, gamma)
-        self._proof_steps = (monotonic() - started) / self._step_seconds
+        self._proof_steps = (now() - started) / self._step_seconds
         return OrbitWitness(pairs, gamma, lower)
 
-    def _steps_left(self, deadline: Deadline) -> int:
+    def _steps_left(self) -> int:
         """How many steps fit before the proof must start, whose time grows faster than a step's."""
-        steps = _TIME_USED * deadline.left / self._step_seconds - _PROOF_GROWTH * self._proof_steps
+        steps = _TIME_USED * seconds_left() / self._step_seconds - _PROOF_GROWTH * self._proof_steps
         return int(min(steps, 1e9))
 
 

@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from qquery._base.limits import limit
-from qquery._base.runtime import Deadline, progress
+from qquery._base.progress import progress
+from qquery._base.time_limits import GRACE, enforced, next_in_time, time_is_up
 from qquery._base.types import Bools, Floats, Words, row_keys
 from qquery._bounds.adversary.blocks import BYTES_WRITTEN_OUT, placed_gamma
-from qquery._bounds.adversary.bound import GRACE, AdversaryBound
+from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.solution import adversary_lower_bound
 from qquery._bounds.adversary.solvers.below.orbit_list import listed_orbits
-from qquery._bounds.adversary.solvers.below.search import OrbitWitness, Search
+from qquery._bounds.adversary.solvers.below.search import OrbitSearch, OrbitWitness
 from qquery._bounds.adversary.solvers.solver import EndSolver, Solver, Task
 from qquery._bounds.sdp.estimate import Estimate
 from qquery._checker.adversary.listed import gamma_bound
@@ -39,8 +40,6 @@ _REWEIGHTINGS = 150
 """More of them raise the bound ever more slowly."""
 _LIGHT = 1e-4
 """An input with less than this share of the mean weight is left out of the witness."""
-_LEAST_SECONDS = GRACE / 2
-"""The search for orbits gets this long even when the time is up."""
 _MOST_PAIRS = 2e7
 """Γ is saved entry by entry. More pairs raise the bound a little, and make the file larger."""
 
@@ -83,8 +82,8 @@ class ByChosenOrbits(Solver):
         domain = self.problem.domain
         return Estimate.of_seconds(math.inf) if domain.listable and domain.boolean else None
 
-    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
-        for witness in _on_chosen_orbits(self.problem, self.task, deadline):
+    def witnesses(self) -> Iterator[AdversaryBound]:
+        for witness in _on_chosen_orbits(self.problem, self.task):
             pairs = witness.pairs
             values = pairs.whole(witness.gamma)
             gamma = placed_gamma(self.problem, pairs.rows.words, pairs.columns.words, values)
@@ -101,13 +100,13 @@ class ByNeighbours(Solver):
         unlisted = not self.problem.domain.listable and tree_seconds(self.problem)
         return Estimate.of_seconds(math.inf) if unlisted else None
 
-    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+    def witnesses(self) -> Iterator[AdversaryBound]:
         problem = self.problem
-        with deadline.enforced(GRACE):
+        with enforced(GRACE):
             words, values, complete = _with_neighbours(problem)
             if not len(words):  # no table satisfies the identity
                 return
-            weights = _best_weights(words, values, deadline)
+            weights = _best_weights(words, values)
         kept = weights > _LIGHT / len(words)
         neighbours = WeightedNeighbours(problem, words[kept], weights[kept])
         lower = neighbour_bound(words[kept], values[kept], weights[kept])
@@ -116,14 +115,14 @@ class ByNeighbours(Solver):
             return
         name, table, moves = f"part of {problem.name}", (words, values), problem.group.given
         part = Problem(name, problem.positions, problem.alphabet, _table=table, _symmetries=moves)
-        for witness in _on_chosen_orbits(part, self.task, deadline):
+        for witness in _on_chosen_orbits(part, self.task):
             pairs = witness.pairs
             gamma = pairs.whole(witness.gamma.astype(np.float32))
             between = GammaBetween(problem, pairs.rows.words, pairs.columns.words, gamma)
             yield self.bound_from(between, "chosen orbits", witness.lower)
 
 
-def _on_chosen_orbits(problem: Problem, task: Task, deadline: Deadline) -> Iterator[OrbitWitness]:
+def _on_chosen_orbits(problem: Problem, task: Task) -> Iterator[OrbitWitness]:
     """Better and better witnesses for a listed function."""
 
     def prove(pairs: PairOrbits, gamma: Floats) -> float:
@@ -131,12 +130,13 @@ def _on_chosen_orbits(problem: Problem, task: Task, deadline: Deadline) -> Itera
         positions = {corner.position for corner in search.corners}
         return gamma_bound(rows, columns, pairs.whole(gamma), positions=positions)
 
-    with deadline.enforced(GRACE):
+    with enforced(GRACE):
         found = listed_orbits(problem)
         most_pairs = min(_MOST_PAIRS, limit("memory") / BYTES_WRITTEN_OUT)
-        search = Search(found, corners(found.orbits), prove, task.nonnegative, most_pairs)
-    witnesses, best = search.witnesses(deadline.part(1, _LEAST_SECONDS), task.gap), 0.0
-    while witness := deadline.next_of(witnesses, GRACE):
+        search = OrbitSearch(found, corners(found.orbits), prove, task.nonnegative, most_pairs)
+    witnesses = search.witnesses(task.gap)
+    best = 0.0
+    while witness := next_in_time(witnesses):
         if witness.lower > best:
             best = witness.lower
             yield witness
@@ -156,7 +156,7 @@ def _with_neighbours(problem: Problem) -> tuple[Words, Bools, bool]:
     return words, ~np.isin(row_keys(words), row_keys(every)), len(negatives) == len(every)
 
 
-def _best_weights(words: Words, values: Bools, deadline: Deadline) -> Floats:
+def _best_weights(words: Words, values: Bools) -> Floats:
     """The bound is concave in the weights, and each input's is multiplied by its slope."""
     rows = []
     for position in range(words.shape[1]):
@@ -170,7 +170,7 @@ def _best_weights(words: Words, values: Bools, deadline: Deadline) -> Floats:
     ones, zeros = on_lines[:, values], on_lines[:, ~values]
     shares = [np.full(side.shape[1], 1 / max(1, side.shape[1])) for side in (ones, zeros)]
     for _ in range(_REWEIGHTINGS if on_lines.nnz else 0):
-        if deadline.passed:
+        if time_is_up():
             break
         for side, (own, other) in enumerate([(ones, zeros), (zeros, ones)]):
             slopes = own.T @ np.sqrt((other @ shares[1 - side]) / (own @ shares[side]))

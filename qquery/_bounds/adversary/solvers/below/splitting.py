@@ -17,7 +17,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import ssyevd
 
-from qquery._base.runtime import blas_thread_count, blas_threads, check_time
+from qquery._base.threads import blas_thread_count, blas_threads
+from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints, RowIndex, sibling_ranks
 from qquery._bounds.adversary.solvers.below.orbit_list import OrbitList
 from qquery._problems.symmetry.actions import Action

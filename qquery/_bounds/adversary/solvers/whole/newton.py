@@ -13,7 +13,8 @@ import numpy as np
 from scipy.linalg import LinAlgError
 from scipy.linalg.lapack import dpotrf, dpotri, dpotrs
 
-from qquery._base.runtime import Deadline, blas_threads, check_time
+from qquery._base.threads import blas_threads
+from qquery._base.time_limits import check_time, time_is_up
 from qquery._base.types import Floats
 from qquery._bounds.adversary.bound import Candidate
 from qquery._bounds.adversary.solvers.barrier import (
@@ -84,14 +85,14 @@ class _Dual:
     blocks: list[Floats]
 
 
-def small_side_candidates(model: SmallSide, deadline: Deadline) -> Iterator[Candidate]:
-    for at in small_side_points(model, deadline):
+def small_side_candidates(model: SmallSide) -> Iterator[Candidate]:
+    for at in small_side_points(model):
         yield Candidate(at.value, at.gap, partial(model.prove, at.vector, at.rows, at.masses))
 
 
-def small_side_points(model: SmallSide, deadline: Deadline) -> Iterator[SmallSidePoint]:
+def small_side_points(model: SmallSide) -> Iterator[SmallSidePoint]:
     model.prepare()
-    method = _Barrier(model, deadline)
+    method = _Barrier(model)
     best, upper = method.point.vector, np.inf
     rows, masses, lower = model.solved(best), method.dual.small, 0.0
     gaps: list[float] = []
@@ -121,8 +122,8 @@ def small_side_points(model: SmallSide, deadline: Deadline) -> Iterator[SmallSid
 
 
 class _Barrier:
-    def __init__(self, model: SmallSide, deadline: Deadline) -> None:
-        self.model, self.deadline = model, deadline
+    def __init__(self, model: SmallSide) -> None:
+        self.model = model
         order = model.problem.positions * model.size
         bounds = min(model.count, 2 * WORKING_ORBITS) + int(model.small_orbits.max()) + 1
         self.kappa = max(1.0, order / (2 * bounds))  # heavier barriers keep the steps long
@@ -247,7 +248,7 @@ class _Barrier:
 
         slope = gradient(central, 0.0)
         precondition = self._preconditioner(scalings, inverses, masked, stiff, tight)
-        move = _conjugate_gradients(hessian, precondition, -slope, self.deadline)
+        move = _conjugate_gradients(hessian, precondition, -slope)
         fall, change = changes(move)
         aim = _Dual(
             central.large + change.large,
@@ -340,9 +341,8 @@ def _conjugate_gradients(
     operator: Callable[[Floats], Floats],
     precondition: Callable[[Floats], Floats],
     right: Floats,
-    deadline: Deadline,
 ) -> Floats:
-    """Stops on the preconditioned residual and at the deadline, which scipy's version cannot."""
+    """Stops on the preconditioned residual and when the time is up, which scipy's version cannot."""
     solution, residual = 0 * right, right
     direction = precondition(residual)
     size = first = residual @ direction
@@ -356,7 +356,7 @@ def _conjugate_gradients(
         )
         smoothed = precondition(residual)
         size, last = residual @ smoothed, size
-        if size < _ACCURACY * first or deadline.passed:
+        if size < _ACCURACY * first or time_is_up():
             break
         direction = smoothed + size / last * direction
     return solution

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from qquery._base.limits import require
-from qquery._base.runtime import Deadline
 from qquery._bounds.adversary.bound import Candidate, proven
 from qquery._bounds.adversary.repair import compressed
 from qquery._bounds.adversary.solution import from_factors, gram_factor
@@ -18,7 +17,7 @@ from qquery._bounds.sdp.reference import solve_on_scs
 from qquery._problems.problem import Problem
 
 
-def scs_candidates(problem: Problem, nonnegative: bool, deadline: Deadline) -> Iterator[Candidate]:
+def scs_candidates(problem: Problem, nonnegative: bool) -> Iterator[Candidate]:
     """Solve to tighter and tighter tolerances, each from the last point. No symmetry is used."""
     import cvxpy as cp
 
@@ -37,7 +36,7 @@ def scs_candidates(problem: Problem, nonnegative: bool, deadline: Deadline) -> I
     program = cp.Problem(cp.Minimize(value), constraints)
     positive = problem.outputs
     for eps in 10.0 ** -np.arange(3, 11):
-        if not solve_on_scs(program, eps, deadline) or value.value is None:
+        if not solve_on_scs(program, eps) or value.value is None:
             return
         parts = [
             (orbit.block.position, orbit.block.members, gram_factor(gram.value))

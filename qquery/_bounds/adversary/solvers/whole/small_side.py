@@ -12,7 +12,8 @@ import numpy as np
 from scipy.linalg import LinAlgError
 from scipy.linalg.lapack import dposv
 
-from qquery._base.runtime import blas_threads, check_time
+from qquery._base.threads import blas_threads
+from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints
 from qquery._bounds.adversary.blocks import product_permutation, side_permutations
 from qquery._bounds.adversary.bound import AdversaryBound, proven

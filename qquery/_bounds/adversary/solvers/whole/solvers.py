@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from qquery._base.limits import limit
-from qquery._base.runtime import Deadline
 from qquery._bounds.adversary.bound import AdversaryBound, Candidate
 from qquery._bounds.adversary.compiler import require_vectors
 from qquery._bounds.adversary.solvers.solver import Task, WholeSolver
@@ -36,12 +35,12 @@ class ByWeight(WholeSolver):
     def _model(self) -> WeightModel:
         return WeightModel(self.problem, self.problem.domain.by_weight or {})
 
-    def candidates(self, deadline: Deadline) -> Iterator[Candidate]:
+    def candidates(self) -> Iterator[Candidate]:
         return self._model.candidates()
 
-    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+    def witnesses(self) -> Iterator[AdversaryBound]:
         yield self._model.neighbours()
-        yield from super().witnesses(deadline)
+        yield from super().witnesses()
 
 
 class ByPairsOfValues(WholeSolver):
@@ -55,7 +54,7 @@ class ByPairsOfValues(WholeSolver):
     def _model(self) -> ManyValues:
         return ManyValues(self.problem, self.task.nonnegative)
 
-    def candidates(self, deadline: Deadline) -> Iterator[Candidate]:
+    def candidates(self) -> Iterator[Candidate]:
         return self._model.candidates()
 
 
@@ -71,9 +70,9 @@ class BySignedPairsOfValues(ByPairsOfValues):
     def _model(self) -> ManyValues:
         return ManyValues(self.problem, False, signed=True)
 
-    def witnesses(self, deadline: Deadline) -> Iterator[AdversaryBound]:
+    def witnesses(self) -> Iterator[AdversaryBound]:
         """Vectors without signs are kept as the upper end if they close the gap, or are asked for."""
-        for bound in super().witnesses(deadline):
+        for bound in super().witnesses():
             if self.task.vectors or bound.lower >= self.task.best.upper * (1 - self.task.gap):
                 bound = replace(bound, upper=np.inf, above=None)
             yield bound
@@ -87,7 +86,7 @@ class ByAllOrbits(WholeSolver):
         orbits = problem.group.input_orbits if self.task.generators else np.arange(domain.size)
         return orbit_estimate(problem, orbits)
 
-    def candidates(self, deadline: Deadline) -> Iterator[Candidate]:
+    def candidates(self) -> Iterator[Candidate]:
         return OrbitModel(self.problem, self.task.generators, self.task.nonnegative).candidates()
 
 
@@ -104,11 +103,11 @@ class BySmallSide(WholeSolver):
         self._model = _small_side(self.task)
         return self._model.estimate(self.task.gap) if self._model else None
 
-    def candidates(self, deadline: Deadline) -> Iterator[Candidate]:
+    def candidates(self) -> Iterator[Candidate]:
         from qquery._bounds.adversary.solvers.whole.newton import small_side_candidates
 
         assert self._model is not None
-        return small_side_candidates(self._model, deadline)
+        return small_side_candidates(self._model)
 
 
 class ByActiveOrbits(WholeSolver):
@@ -126,7 +125,7 @@ class ByActiveOrbits(WholeSolver):
         self._allowed = max(sure / _TRIAL_SHARE, 1.01 * self._model.estimate().work)
         return self._model.estimate()
 
-    def candidates(self, deadline: Deadline) -> Iterator[Candidate]:
+    def candidates(self) -> Iterator[Candidate]:
         return self._model.candidates(self._allowed)
 
 
@@ -138,7 +137,7 @@ class OnScs(WholeSolver):
         require_vectors(self.problem)
         return Estimate(0.0, 0.0)
 
-    def candidates(self, deadline: Deadline) -> Iterator[Candidate]:
+    def candidates(self) -> Iterator[Candidate]:
         from qquery._bounds.adversary.solvers.whole.scs_model import scs_candidates
 
-        return scs_candidates(self.problem, self.task.nonnegative, deadline)
+        return scs_candidates(self.problem, self.task.nonnegative)

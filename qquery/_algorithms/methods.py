@@ -1,0 +1,120 @@
+"""The algorithms that the planner can make, and the options that it takes.
+
+Nothing here imports an algorithm, so the command line can describe them all at once.
+"""
+
+from dataclasses import dataclass, field
+
+from qquery._base.choices import GRAPH_KINDS
+from qquery._base.options import flag, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """One algorithm. A function is named by its path, and imported when it is needed."""
+
+    name: str
+    phrase: str
+    """What it is, in words that the description of its graph can follow."""
+    offers: str
+    """The function that takes a `Planning` and yields the ways to build it."""
+    options: tuple[str, ...] = ()
+    """The fields of `DesignOptions` that no other algorithm takes."""
+    implied_by_options: bool = False
+    """Whether giving one of those is enough to choose it."""
+    competes: bool = True
+    """Whether the planner tries it when no algorithm is named."""
+    takes_over: str | None = None
+    """The function that says of a `Planning` without an algorithm whether this one is to serve it."""
+    is_general: bool = False
+    """Whether it takes any number of values and any error, also none."""
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method(
+            name="lg",
+            phrase="the span program of",
+            offers="qquery._algorithms.span.offers:compiled_offers",
+        ),
+        Method(
+            name="sdp",
+            phrase="the span program of the SDP's optimum",
+            offers="qquery._algorithms.span.offers:optimum_offers",
+            competes=False,
+        ),
+        Method(
+            name="network",
+            phrase="s-t connectivity in",
+            offers="qquery._algorithms.network.offers:network_offers",
+        ),
+        Method(
+            name="stationary",
+            phrase="the stationary walk on",
+            offers="qquery._algorithms.stationary.offers:stationary_offers",
+            options=("held",),
+            implied_by_options=True,
+        ),
+        Method(
+            name="walk",
+            phrase="the quantum walk on",
+            offers="qquery._algorithms.root_walk.offers:walk_offers",
+        ),
+        Method(
+            name="optimal",
+            phrase="the best circuit found",
+            offers="qquery._algorithms.optimal.offers:optimal_offers",
+            options=("queries", "work_qubits"),
+            competes=False,
+            takes_over="qquery._algorithms.optimal.offers:needs_optimal",
+            is_general=True,
+        ),
+    )
+}
+"""Where two algorithms make as many queries, the earlier one wins."""
+
+_COMPETING = ", ".join(name for name, method in METHODS.items() if method.competes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphOptions:
+    """Options for the learning graph."""
+
+    name: str | None = option(
+        "the best learning graph, the paper's for triangles, the certificate tree or a decision tree "
+        "(default: the best, and for the network a tree)",
+        choices=("best", "paper", "tree", "decision"),
+        name="graph",
+    )
+    kind: str | None = option(
+        "which kind of graph is the best (default: plain)", choices=GRAPH_KINDS
+    )
+    spare: int | None = option(
+        "let each flow read at most this many positions outside its certificate"
+    )
+    r1: int | None = option("the paper's r1 (default: the best)")
+    r2: int | None = option("the paper's r2 (default: the best)")
+    lam: int | None = option("the paper's λ (default: the best)", name="lambda")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignOptions:
+    """Options for the algorithm."""
+
+    algorithm: str | None = option(
+        f"default: whichever of {_COMPETING} makes the fewest queries", choices=tuple(METHODS)
+    )
+    error: float = option("the largest error allowed on any input", default=1 / 3)
+    proven: bool = flag("use the proven query count and not the tuned one")
+    held: int | None = option(
+        "for stationary on an identity: the cells to hold (default: the best)"
+    )
+    queries: int | None = option("for optimal: make this many queries, with the least error")
+    work_qubits: int | None = option(
+        "for optimal: find a compact circuit with this many more qubits"
+    )
+    seed: int = option(
+        "for the shots, the search for a certificate and that for a compact circuit", default=0
+    )
+    graph: GraphOptions = field(default_factory=GraphOptions)

@@ -1,0 +1,191 @@
+"""What `lg` reports of the graphs whose costs have closed forms, at sizes beyond any problem."""
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+
+from qquery._algorithms.filters.chebyshev import stationary_queries
+from qquery._algorithms.filters.plan import proven_queries
+from qquery._algorithms.letters import alphabet_factor
+from qquery._algorithms.methods import GraphOptions
+from qquery._algorithms.stationary.build import own_walk, plan_for
+from qquery._algorithms.stationary.graphs.paper import MOST_VERTICES
+from qquery._app.commands.shared.paper_walk import counted_walk
+from qquery._app.commands.shared.report import OPTIONAL, PART, Report, as_row, facts
+from qquery._base.display import rounded, text_table
+from qquery._base.errors import InputError, LimitError
+from qquery._base.time_limits import OutOfTime
+from qquery._checker.graphs.flows import Cost
+from qquery._checker.graphs.paper_classes import Parameters
+from qquery._checker.graphs.tree_costs import pattern_levels, tree_cost
+from qquery._learning_graphs.paper.triangle import TriangleCosts
+from qquery._learning_graphs.paper.weights import best_paper_graph
+from qquery._problems.structures.copies import PatternCopies
+from qquery._problems.structures.failures import IdentityFailures
+from qquery._problems.structures.pattern import Pattern
+
+_ERROR = 1 / 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeResult:
+    problem: str
+    n: int
+    positions: int
+    value: float
+    cost: Cost = field(metadata=PART)
+    network_queries: int
+    description: str = "the certificate tree"
+    stationary_queries: int | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FullStrength:
+    """The paper's graph under its best flows and weights, and the stationary walk at its best sizes."""
+
+    best_value: float | None = None
+    stationary_queries: int | None = None
+    stationary_graph: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PaperRow:
+    problem: str
+    n: int
+    r1: int
+    r2: int
+    lam: int = field(metadata={"key": "lambda"})
+    value: float
+    cost: Cost = field(metadata=PART)
+    positions: int
+    walk_queries: int
+    network_queries: int
+    tree: float
+    grover: float
+    tree_queries: int
+    strength: FullStrength = field(metadata=PART)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StageRow:
+    stage: str
+    length: int
+    vertex_ratio: float
+    degree_ratio: float
+    cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class PaperResult:
+    row: PaperRow = field(metadata=PART)
+    stages: list[float]
+    stage_details: list[StageRow]
+
+
+def tree_report(structure: PatternCopies | IdentityFailures) -> Report:
+    if not 2 <= structure.n <= 10**15:
+        raise InputError("The size must be from 2 to 10^15.")
+    cost = tree_cost(structure)
+    assert cost is not None
+    witness_size = cost.value * alphabet_factor(structure.alphabet)
+    result = TreeResult(
+        problem=structure.name,
+        n=structure.n,
+        positions=structure.positions,
+        value=cost.value,
+        cost=cost,
+        network_queries=proven_queries(witness_size) if cost.value else 0,
+        stationary_queries=_own_walks_queries(structure),
+    )
+    text = facts(
+        ("graph", f"the certificate tree of {result.problem}"),
+        ("value", rounded("value", result.value)),
+        (
+            "its network",
+            f"{result.network_queries:,} queries, against {result.positions:,} positions",
+        ),
+        (
+            "the stationary walk",
+            f"{result.stationary_queries:,} queries" if result.stationary_queries else "",
+        ),
+    )
+    return Report(result=result, text=text, table=[result])
+
+
+def _own_walks_queries(structure: PatternCopies | IdentityFailures) -> int | None:
+    make = own_walk(structure)
+    if make is None or structure.n > MOST_VERTICES:
+        return None
+    try:
+        walk = make(None, partial(stationary_queries, _ERROR))
+    except OutOfTime:
+        raise
+    except LimitError:
+        return None
+    return plan_for(walk, _ERROR).queries
+
+
+def paper_report(name: str, costs: TriangleCosts, sizes: GraphOptions) -> Report:
+    n = costs.n
+    tree = pattern_levels(Pattern.parse("K3"), n).cost.value
+    row = PaperRow(
+        problem=name,
+        n=n,
+        r1=costs.r1,
+        r2=costs.r2,
+        lam=costs.lam,
+        value=costs.value,
+        cost=Cost(costs.value, costs.value),
+        positions=math.comb(n, 2),
+        walk_queries=proven_queries(2 * costs.value),
+        network_queries=proven_queries(costs.value),
+        tree=tree,
+        grover=3 * math.sqrt(math.comb(n, 3)),
+        tree_queries=proven_queries(tree),
+        strength=_full_strength(costs, sizes),
+    )
+    stages = [
+        StageRow(
+            stage=stage.name,
+            length=stage.length,
+            vertex_ratio=float(stage.vertex_ratio),
+            degree_ratio=float(stage.degree_ratio),
+            cost=stage.cost,
+        )
+        for stage in costs.stages
+    ]
+    result = PaperResult(row=row, stages=[stage.cost for stage in stages], stage_details=stages)
+    text = f"{_paper_text(row)}\n\n{text_table(list(map(as_row, stages)))}"
+    return Report(result=result, text=text, table=[row])
+
+
+def _full_strength(costs: TriangleCosts, sizes: GraphOptions) -> FullStrength:
+    if costs.n > MOST_VERTICES:
+        return FullStrength()
+    walk, plan = counted_walk(costs.n, sizes, _ERROR)
+    best = best_paper_graph(Parameters(costs.n, costs.r1, costs.r2, costs.lam))
+    return FullStrength(
+        best_value=min(best.proven_value(), costs.value),
+        stationary_queries=plan.queries,
+        stationary_graph=str(walk.parameters),
+    )
+
+
+def _paper_text(row: PaperRow) -> str:
+    strength = row.strength
+    more = [("note", f"the best flows are found for up to {MOST_VERTICES:,} vertices")]
+    if strength.best_value is not None:
+        more = [
+            ("best flows and weights", rounded("value", strength.best_value)),
+            (
+                "the stationary walk",
+                f"{strength.stationary_queries:,} queries, with {strength.stationary_graph}",
+            ),
+        ]
+    constant = row.value / row.n ** (9 / 7)
+    return facts(
+        ("graph", f"the paper's, with n = {row.n}, r1 = {row.r1}, r2 = {row.r2}, λ = {row.lam}"),
+        ("the paper's analysis", f"{rounded('value', row.value)} = {constant:.6f} · n^(9/7)"),
+        ("its walk", f"{row.walk_queries:,} queries, against {row.positions:,} positions"),
+        *more,
+    )

@@ -1,0 +1,134 @@
+"""What `run` reports, as JSON and in words."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from qquery._algorithms.algorithm import Outcome
+from qquery._app.commands.shared.designer import AlgorithmFacts
+from qquery._app.commands.shared.hardware import DeviceFacts, SampledError
+from qquery._app.commands.shared.report import OPTIONAL, PART, Json, as_row
+from qquery._base.display import rounded, text_table
+
+_LISTED = 20
+"""Of more runs on every input, only this many are printed."""
+_LONGEST_WORD = 36
+_SIMULATORS = {
+    "oracle": "oracle: it sees the input only through the counting oracle",
+    "lumped": "lumped: it reads the input classically, and gives the same exact probability",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class NamedValues:
+    """For a function whose values are not 0 and 1."""
+
+    answer_value: int | str | None
+    expected_value: int | str
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchFacts:
+    found: tuple[int, ...] | None
+    found_names: str | None
+    find_queries: int
+    find_walks: int
+    find_simulator: str | None
+    find_note: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputResult:
+    outcome: Outcome = field(metadata=PART)
+    error: float
+    values: NamedValues | None = field(default=None, metadata=PART)
+    certificate: str | None = field(default=None, metadata=OPTIONAL)
+    search: SearchFacts | None = field(default=None, metadata=PART)
+    names: list[str] | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizeResult:
+    """The runs of one algorithm. Its queries are those that the runs counted."""
+
+    algorithm: AlgorithmFacts = field(metadata=PART)
+    worst_error: float
+    inputs: int
+    simulator: str | None
+    noise: float | None
+    sampled: SampledError | None = field(default=None, metadata=PART)
+    device: DeviceFacts | None = field(default=None, metadata=PART)
+
+    def __str__(self) -> str:
+        error = f"{rounded('error', self.worst_error)} over {self.inputs:,} run"
+        return self.algorithm.text(
+            *(self.device.lines() if self.device else ()),
+            ("worst error", f"{error}, and {self.sampled}" if self.sampled else error),
+            ("simulator", _SIMULATORS.get(self.simulator or "", "")),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunResult:
+    overall: SizeResult = field(metadata=PART)
+    """That of the largest size, with the most queries, qubits and error of any."""
+    read: str | None
+    by_size: list[SizeResult]
+    results: list[InputResult]
+
+    @classmethod
+    def of(cls, by_size: list[SizeResult], results: list[InputResult], read: str | None) -> Self:
+        largest = max(by_size, key=lambda size: size.algorithm.positions)
+        algorithm = replace(
+            largest.algorithm,
+            queries=max(size.algorithm.queries for size in by_size),
+            qubits=max(size.algorithm.qubits for size in by_size),
+        )
+        worst_error = max(size.worst_error for size in by_size)
+        overall = replace(
+            largest, algorithm=algorithm, worst_error=worst_error, inputs=len(results)
+        )
+        return cls(overall=overall, read=read, by_size=by_size, results=results)
+
+    def text(self, *, only_the_worst: bool) -> str:
+        paragraphs = [f"read {self.read}"] if self.read else []
+        paragraphs += map(str, self.by_size)
+        rows = [_shown(result, number) for number, result in enumerate(self.results, 1)]
+        lines = []
+        if only_the_worst and len(rows) > _LISTED:
+            lines.append(f"The {_LISTED} inputs with the largest error (--json gives all):")
+            order = sorted(range(len(rows)), key=lambda k: -self.results[k].error)
+            rows = [rows[k] for k in order[:_LISTED]]
+        lines += [text_table(rows, self._titles()), *self._search_notes()]
+        return "\n\n".join([*paragraphs, "\n".join(lines)])
+
+    def _titles(self) -> dict[str, str]:
+        first = self.results[0]
+        titles = {"input": "input", "p_one": "P(1)", "answer": "answer", "expected": "expected"}
+        if first.values:
+            titles = {
+                "input": "input",
+                "error": "error",
+                "answer_value": "answer",
+                "expected_value": "expected",
+            }
+        if first.search:
+            titles |= {"found_names": "found", "find_queries": "queries of the search"}
+        elif any(result.certificate is not None for result in self.results):
+            titles["certificate"] = "certificate (found classically)"
+        return titles
+
+    def _search_notes(self) -> list[str]:
+        searches = [result.search for result in self.results if result.search]
+        notes = list(dict.fromkeys(search.find_note for search in searches if search.find_note))
+        if any(search.find_simulator == "lumped" for search in searches):
+            notes.append("The search's walks ran on the lumped simulator.")
+        return notes
+
+
+def _shown(result: InputResult, number: int) -> dict[str, Json]:
+    row = as_row(result)
+    if len(result.outcome.input) > _LONGEST_WORD:
+        row["input"] = f"number {number}"
+    if result.search and result.search.found is None:
+        row["found_names"] = "nothing"
+    return row
