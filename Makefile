@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 
-.PHONY: demo test test-slow test-lowest lint results
+.PHONY: demo test test-slow test-lowest lint results pin
 
 demo: .venv/.installed
 	@$(BIN)/qquery run triangle configs/inputs/karate.edges --find --quiet
@@ -31,6 +31,9 @@ results: .venv/.developing
 	for config in configs/*.toml; do \
 		$(BIN)/qquery experiment $$config --out experiments/results/$$(basename $$config .toml) || exit; \
 	done
+
+pin: .venv/.developing
+	PYTHONPATH=docs $(BIN)/python tests/interface.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -45,10 +45,10 @@ from ._bounds.adversary.low_rank import low_rank_solution as low_rank_solution
 from ._bounds.adversary.solution import AdversarySolution as AdversarySolution
 from ._bounds.adversary.solution import adversary_lower_bound as adversary_lower_bound
 from ._bounds.adversary.solve import adversary_bound as adversary_bound
+from ._bounds.classical.decision_tree import DecisionTree as DecisionTree
 from ._bounds.classical.degrees import Polynomial as Polynomial
 from ._bounds.classical.measures import Measures as Measures
 from ._bounds.classical.measures import measures as measures
-from ._bounds.classical.partial_inputs import DecisionTree as DecisionTree
 from ._bounds.classical.randomised import RandomisedBound as RandomisedBound
 from ._bounds.classical.sensitivity import Blocks as Blocks
 from ._bounds.least_error.bound import ErrorBound as ErrorBound

@@ -1,7 +1,4 @@
-"""Describes the public interface. Run it at a release, to pin what that release offers.
-
-PYTHONPATH=docs .venv/bin/python tests/interface.py
-"""
+"""Describes the public interface. `make pin` runs this at a release, to record what it offers."""
 
 import contextlib
 import dataclasses

@@ -171,12 +171,12 @@ def sparse_probability(circuit, word, alphabet):
 
 def by_ends(problem, gap, seconds, *names):
     """An interval from some solvers of the two ends, which the choice would not take at this size."""
-    from qquery._bounds.adversary.solvers import choice
+    from qquery._bounds.adversary.solvers import apart
     from qquery._bounds.adversary.solvers.above import solvers as above
     from qquery._bounds.adversary.solvers.below import solvers as below
 
     kinds = {
-        "monotone": choice.ByMonotoneOrbits,
+        "monotone": apart.ByMonotoneOrbits,
         "chosen": below.ByChosenOrbits,
         "sensitive": below.BySensitiveInput,
         "neighbours": below.ByNeighbours,
@@ -186,9 +186,9 @@ def by_ends(problem, gap, seconds, *names):
         "tree": above.ByDecisionTree,
         "best tree": above.ByBestDecisionTree,
     }
-    task = choice.Task(problem, gap, False, False)
+    task = apart.Task(problem, gap, False, False)
     for solver in (kinds[name](task) for name in names):
         assert solver.estimate()
         with TimeLimit(seconds):
-            choice._run(task, solver)
+            apart._run(task, solver)
     return task.best

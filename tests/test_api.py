@@ -41,7 +41,7 @@ def test_the_notebook_runs_in_a_jupyter_kernel(tmp_path):
     ]
     assert sum("image/png" in data for data in shown) == 7
     assert sum("text/html" in data for data in shown) == 6
-    assert any(data["text/plain"] == "[(0, 52), (1, 52)]" for data in shown)
+    assert any(data["text/plain"] == "[(0, 43), (1, 43)]" for data in shown)
     assert {path.suffix for path in tmp_path.glob("ring.*")} == {".npz", ".qpy", ".png"}
 
 

@@ -11,16 +11,23 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-from harness import QQUERY, YARDSTICK, header, measure, one_core, row, timed, yardstick_seconds
+from harness import (
+    QQUERY,
+    RIVALS_SCRIPT,
+    YARDSTICK,
+    header,
+    measure,
+    one_core,
+    quickest,
+    random_bits,
+    row,
+    timed,
+    yardstick_seconds,
+)
 
 import qquery
 
 RIVALS = ["SDPA", "SCS", "CLARABEL", "QICS", "query-complexity", "quantum-query-optimizer"]
-
-
-def random_bits(n: int) -> str:
-    return "".join(map(str, np.random.default_rng(0).integers(2, size=2**n)))
 
 
 COLLISION = ",".join(f"{i}-{i + step}" for step in (1, 4) for i in range(9 - step))
@@ -69,15 +76,14 @@ def best_of_three(problem: str) -> float:
 def rivals(python: str, timeout: float) -> None:
     """SDPA, the nearest rival, also gets the best of three runs."""
     header("function", "method", "seconds solving", "whole command", "MB", "relative error")
-    script = Path(__file__).with_name("rivals.py")
     for name, bits in (("yardstick", YARDSTICK), ("random 6 bits", random_bits(6))):
         exact = qquery.adversary_bound(qquery.load_problem(f"bits:{bits}"), gap=1e-8).upper
-        ours = measure([*QQUERY, "adv", f"bits:{bits}", "--json"])
+        ours = quickest([*QQUERY, "adv", f"bits:{bits}", "--json"])
         error = abs(ours.data["upper"] / exact - 1)
         row(name, "qquery", best_of_three(f"bits:{bits}"), ours.seconds, ours.megabytes, error)
         for method in RIVALS if bits == YARDSTICK else RIVALS[:4]:
             repeats = range(3 if method == "SDPA" else 1)
-            runs = [measure([python, script, method, bits], timeout) for _ in repeats]
+            runs = [measure([python, RIVALS_SCRIPT, method, bits], timeout) for _ in repeats]
             run = min(runs, key=lambda run: run.data["seconds"] if run.data else timeout)
             if run.data is None:
                 row(name, method, "no answer", run.seconds, run.megabytes, "")

@@ -1,5 +1,6 @@
 """Shared by the benchmarks: timing a call, and measuring a child process."""
 
+import compileall
 import json
 import os
 import resource
@@ -15,8 +16,11 @@ from unittest.mock import patch
 
 from threadpoolctl import threadpool_limits
 
+import qquery
+
 Result = TypeVar("Result")
 QQUERY = [sys.executable, "-m", "qquery"]
+RIVALS_SCRIPT = Path(__file__).with_name("rivals.py")
 UNIT_VARIABLE = "QQUERY_BENCHMARK_UNIT"
 YARDSTICK = "01110000000101010011110001000001"
 
@@ -26,7 +30,7 @@ class Measured:
     seconds: float
     megabytes: int
     data: Any
-    """The JSON on the last line of its output, or None if it failed or ran out of time."""
+    """The JSON on the last line of its output, or None if it gave none."""
 
 
 def timed(call: Callable[..., Result], *arguments: Any, **options: Any) -> tuple[float, Result]:
@@ -41,11 +45,27 @@ def measure(words: list[Any], timeout: float = 3600) -> Measured:
     return Measured(*json.loads(subprocess.check_output(between)))
 
 
+def quickest(words: list[Any], timeout: float = 3600) -> Measured:
+    """Measure a command three times, and keep the quickest run."""
+    return min((measure(words, timeout) for _ in range(3)), key=lambda run: run.seconds)
+
+
+def random_bits(n: int) -> str:
+    """Make the truth table of the benchmarks' random function of n bits."""
+    import numpy as np  # not at the top, since the go-between of `measure` must stay small
+
+    return "".join(map(str, np.random.default_rng(0).integers(2, size=2**n)))
+
+
 def yardstick_seconds() -> float:
-    """B: the time of the textbook adversary model on the yardstick. Child processes inherit it."""
+    """Find B, the least of three runs of the textbook model on the yardstick.
+
+    Child processes inherit it. The package is compiled first, as `pip install` would leave it.
+    """
     if UNIT_VARIABLE not in os.environ:
-        script = Path(__file__).with_name("rivals.py")
-        seconds = measure([sys.executable, script, "textbook", YARDSTICK]).data["seconds"]
+        compileall.compile_dir(Path(qquery.__file__).parent, quiet=1)
+        runs = [measure([sys.executable, RIVALS_SCRIPT, "textbook", YARDSTICK]) for _ in range(3)]
+        seconds = min(run.data["seconds"] for run in runs)
         os.environ[UNIT_VARIABLE] = str(seconds)
         print(f"B = {seconds:.1f} s", flush=True)
     return float(os.environ[UNIT_VARIABLE])
@@ -61,7 +81,7 @@ def one_core() -> Iterator[None]:
 
 def _run(timeout: str, *words: str) -> None:
     start, data = time.perf_counter(), None
-    with suppress(subprocess.SubprocessError):
+    with suppress(subprocess.SubprocessError, json.JSONDecodeError):
         output = subprocess.check_output(words, stderr=subprocess.DEVNULL, timeout=float(timeout))
         data = json.loads(output.splitlines()[-1])
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss

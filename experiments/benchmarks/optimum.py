@@ -1,14 +1,13 @@
-"""The least error, the optimal circuits, the classical measures, and the cache of designs."""
+"""The least error, the optimal circuits, and the classical measures."""
 
 import os
 import tempfile
 
-import numpy as np
-from harness import QQUERY, header, measure, row, timed, yardstick_seconds
+from harness import QQUERY, header, measure, random_bits, row, timed, yardstick_seconds
 
 import qquery
 
-EIGHT_BITS = "bits:" + "".join(map(str, np.random.default_rng(0).integers(2, size=256)))
+EIGHT_BITS = f"bits:{random_bits(8)}"
 COMMANDS = [
     "optimum triangle:5 --queries 2",
     "optimum triangle:6 --queries 3",
@@ -17,8 +16,6 @@ COMMANDS = [
     "optimum symmetric:0110100101101 --queries 4",
     "measures triangle:5",
     f"measures {EIGHT_BITS}",
-    "run associativity 010112022",
-    "run associativity 010112022",
 ]
 CIRCUITS = [
     "triangle:4 --work-qubits 0",

@@ -6,8 +6,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from adversary import random_bits
-from harness import header, one_core, row, timed
+from harness import header, one_core, random_bits, row, timed
 
 import qquery
 from qquery._problems.symmetry.fourier import Transform
@@ -62,7 +61,7 @@ def splitting(name: str, time_limit: float, rate: float) -> None:
 
 
 if __name__ == "__main__":
-    qquery.adversary_bound(qquery.load_problem(f"bits:{random_bits(6)}"))  # imports igraph
+    qquery.adversary_bound(qquery.load_problem("ambainis"))  # imports the libraries
     with one_core():
         shares = "assembly", "Cholesky", "rest of the steps", "set-up and proof"
         header("problem", "seconds", *shares)

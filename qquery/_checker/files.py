@@ -6,7 +6,7 @@ flag `nonnegative` is read once for both ends, and an array that no reader takes
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,23 +17,12 @@ from qquery._base.types import SYMBOL, Arrays, row_keys
 from qquery._checker.adversary.by_weight import WeightForm
 from qquery._checker.adversary.monotone import Monotone
 from qquery._checker.kinds import LATEST_VERSION, WITNESS_KINDS
-from qquery._checker.witness import End, Form, Subject, Witness
+from qquery._checker.witness import End, Ends, Form, Subject, Witness
 from qquery._problems.problem import Problem
 from qquery._problems.words import MAX_ALPHABET
 
 PREFIXED_SINCE = 3
 _PREFIXES: dict[End, str] = {"lower": "below.", "upper": "above."}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Ends:
-    """The witnesses of one interval."""
-
-    lower: Witness | None
-    upper: Witness | None
-    nonnegative: bool = False
-    reading: int | None = None
-    """The number of positions, if reading them all is to count as an upper end too."""
 
 
 def file_arrays(ends: Ends, problem: Problem, catalogue_name: Callable[[], str]) -> Arrays:

@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from qquery._checker.balls import FloatBall, IntegerBall
-from qquery._checker.files import Ends
-from qquery._checker.witness import Claim, Form, Proof
+from qquery._checker.witness import Claim, Ends, Form, Proof
 
 _HUGE = 1e300
 """Stands for infinity in a result, which JSON lacks."""

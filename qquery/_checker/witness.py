@@ -137,3 +137,14 @@ def distinct_inputs(archive: Archive, name: str, problem: Problem, *count: None)
     if outside or not len(rows) or len(np.unique(row_keys(rows))) < len(rows):
         raise CheckError("The witness names no input, an input twice, or one outside the promise.")
     return words
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ends:
+    """The witnesses of one interval."""
+
+    lower: Witness | None
+    upper: Witness | None
+    nonnegative: bool = False
+    reading: int | None = None
+    """The number of positions, if reading them all is to count as an upper end too."""

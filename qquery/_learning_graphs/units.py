@@ -1,7 +1,7 @@
 """A learning graph with one vertex for each label, and edges that read one position each."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +30,22 @@ class UnitGraph:
         return flow if self.merge is None else np.asarray(self.merge @ flow)
 
 
+@dataclass(frozen=True)
+class SingleReads:
+    """Edges split into one read for each position that they add, in rising order."""
+
+    origins: Ints
+    """The edge that each read is a part of."""
+    loads: Ints
+    labels_after: Bools
+
+    @classmethod
+    def of(cls, labels: Bools, tails: Ints, heads: Ints) -> Self:
+        origins, loads = np.nonzero(labels[heads] & ~labels[tails])
+        so_far = np.arange(labels.shape[1]) <= loads[:, None]
+        return cls(origins, loads, labels[tails[origins]] | (labels[heads[origins]] & so_far))
+
+
 def unit_graph(graph: LearningGraph) -> UnitGraph:
     labels, lengths = graph.labels, graph.lengths
     require(
@@ -39,14 +55,16 @@ def unit_graph(graph: LearningGraph) -> UnitGraph:
         sums = np.einsum("vj,j->v", labels, np.arange(graph.positions, dtype=np.int32))
         loads = (sums[graph.heads] - sums[graph.tails]).astype(np.int16)
         return UnitGraph(labels, graph.tails, graph.heads, loads, graph.weights, None)
-    origins, loads = np.nonzero(labels[graph.heads] & ~labels[graph.tails])
-    order, end = np.arange(graph.positions), labels[graph.heads[origins]]
-    start = labels[graph.tails[origins]]
-    before, after = start | end & (order < loads[:, None]), start | end & (order <= loads[:, None])
-    every = np.vstack([labels[:1], before, after])
+    reads = SingleReads.of(labels, graph.tails, graph.heads)
+    origins = reads.origins
+    loads = reads.loads
+    before = reads.labels_after & (np.arange(graph.positions) != loads[:, None])
+    every = np.vstack([labels[:1], before, reads.labels_after])
     _, first, vertex = np.unique(row_keys(every), return_index=True, return_inverse=True)
     tails, heads = vertex[1:].reshape(2, -1)  # the empty label sorts first, so the root stays 0
-    _, kept, edge = np.unique(tails * len(order) + loads, return_index=True, return_inverse=True)
+    _, kept, edge = np.unique(
+        tails * graph.positions + loads, return_index=True, return_inverse=True
+    )
     merge = sparse.csr_array((np.ones(len(edge)), (edge, origins)), shape=(len(kept), len(lengths)))
     return UnitGraph(
         every[first], tails[kept], heads[kept], loads[kept], merge @ graph.weights, merge

@@ -9,7 +9,7 @@ from qquery._base.types import UNREAD, Floats, Words
 from qquery._pictures.figures import COLOURS
 from qquery._problems.problem import Shape
 
-MOST_ELEMENTS = 8
+MOST_DRAWN_ELEMENTS = 8
 """A graph or table on more vertices or elements is not legible at this size."""
 SET_COLOURS = (COLOURS[0], COLOURS[2], COLOURS[3], COLOURS[4], COLOURS[5])
 

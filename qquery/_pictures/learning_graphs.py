@@ -12,7 +12,7 @@ from qquery._base.types import SYMBOL, UNREAD, Floats, Ints, Words, word_text
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.plain import LearningGraph
 from qquery._pictures.figures import COLOURS, new_figure, plain, save_figure
-from qquery._pictures.labels import MOST_ELEMENTS, SET_COLOURS, draw_label
+from qquery._pictures.labels import MOST_DRAWN_ELEMENTS, SET_COLOURS, draw_label
 from qquery._problems.problem import Problem, Shape
 from qquery._problems.words import parse_word
 
@@ -117,7 +117,7 @@ def draw_learning_graph(
     diagram, is_plain = _diagram(graph), isinstance(graph, LearningGraph)
     legend = graph.legend if isinstance(graph, LearningGraph) else None
     source = problem or legend or getattr(graph, "problem", None)
-    shape = source.shape if source and source.shape.size <= MOST_ELEMENTS else Shape()
+    shape = source.shape if source and source.shape.size <= MOST_DRAWN_ELEMENTS else Shape()
     word, at = None if word is None else parse_word(word), _places(diagram)
     width, top = at[:, 0].max() + 2, max(4.0, at[:, 1].max() + at[:, 1].min())
     scale = min(_INCHES, 30 / top) if top > 8 else 1.5 * _INCHES

@@ -10,7 +10,7 @@ import qquery
 from qquery._bounds.adversary.solvers.below import search
 from qquery._bounds.adversary.solvers.below.splitting import Splitting
 from qquery._bounds.adversary.solvers.monotone import compact_function, monotone_search
-from qquery._problems.symmetry import orbits
+from qquery._problems.symmetry import permutations
 
 
 def first_above(problem, wanted, nonnegative=False, most_pairs=np.inf):
@@ -122,7 +122,7 @@ NOT_MONOTONE = {
 
 @pytest.mark.parametrize("name", NOT_MONOTONE)
 def test_any_listed_function_reaches_the_optimum(name, monkeypatch):
-    monkeypatch.setattr(orbits, "_MOST_FOR_A_TABLE", 50)
+    monkeypatch.setattr(permutations, "_MOST_FOR_A_TABLE", 50)
     monkeypatch.setattr(search, "_LONGEST", 500)
     problem = NOT_MONOTONE[name]()
     true, bound = qquery.adversary_bound(problem, gap=1e-4), by_ends(problem, 1e-3, None, "chosen")

@@ -39,7 +39,7 @@ def test_connectivity_costs_what_its_flows_do(n):
     assert value == pytest.approx(math.sqrt((n**3 - n) / 6), rel=1e-5)
 
 
-@pytest.mark.parametrize(("kind", "seed"), product(["real", "complex", "none"], range(3)))
+@pytest.mark.parametrize(("kind", "seed"), list(product(["real", "complex", "none"], range(3))))
 def test_the_vectors_of_the_extremes_serve_every_input(kind, seed):
     problem = invariant_monotone(GROUPS[kind][0] if kind in GROUPS else [range(5)], seed)
     function, above = span_program(problem)

@@ -41,7 +41,7 @@ def test_random_functions_keep_the_promise_and_agree_with_qiskit(seed):
     solution = qquery.compile_learning_graph(qquery.best_learning_graph(problem), problem)
     size = solution.objective * 2 * (problem.alphabet - 1) / problem.alphabet
     proven, tuned = (qquery.build_algorithm(solution, tuned=flag) for flag in (False, True))
-    assert tuned.queries <= proven.queries == math.ceil(math.sqrt(3 + 6 * size**2) / 2) - 1
+    assert tuned.queries <= proven.queries == max(1, math.ceil(size - 0.5))
     for algorithm in (proven, tuned):
         assert algorithm.worst_error <= 1 / 3
         for word in problem.inputs[:4]:

@@ -20,8 +20,8 @@ def walk(name, **options):
     return qquery.build_walk(qquery.best_learning_graph(problem), problem, **options)
 
 
-@pytest.mark.parametrize(  # ceil(√(3 + 24·LG²)/2) − 1
-    ("name", "queries"), [("associativity:2", 8), ("triangle:4", 11), ("triangle:5", 16)]
+@pytest.mark.parametrize(  # ceil(2·LG − 1/2)
+    ("name", "queries"), [("associativity:2", 7), ("triangle:4", 10), ("triangle:5", 14)]
 )
 def test_proven_counts(name, queries):
     outcomes = walk(name).run_all()
@@ -115,7 +115,7 @@ def test_other_structures():
 def test_the_input_is_seen_only_through_the_oracle():
     algorithm, oracle = walk("triangle:4"), OpaqueOracle("110100")
     p_one = acceptance(algorithm.engine.layout.plan, algorithm.engine.machine(oracle))
-    assert p_one[0] == pytest.approx(algorithm.run("110100").p_one) and oracle.calls == 11
+    assert p_one[0] == pytest.approx(algorithm.run("110100").p_one) and oracle.calls == 10
 
 
 def test_the_curve_passes_through_the_walks_own_probability():

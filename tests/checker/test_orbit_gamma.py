@@ -14,7 +14,7 @@ from qquery._checker.adversary import monotone, orbit_gamma
 from qquery._checker.adversary.orbit_gamma import OrbitGamma
 from qquery._checker.balls import IntegerBall
 from qquery._checker.witness import Claim
-from qquery._problems.symmetry import actions
+from qquery._problems.symmetry import permutations
 from qquery._problems.symmetry.fourier import Transform
 
 PROBLEMS = {kind: invariant_monotone(GROUPS[kind][0], 0) for kind in GROUPS}
@@ -106,7 +106,7 @@ def test_any_anchor_rows_are_made_those_of_an_invariant_matrix(name):
 @every_problem
 @pytest.mark.parametrize("most_elements", [2, 2000])
 def test_the_bound_is_that_of_the_whole_matrix(name, most_elements, monkeypatch):
-    monkeypatch.setattr(actions, "_MOST_ELEMENTS", most_elements)
+    monkeypatch.setattr(permutations, "_MOST_FOR_A_TABLE", most_elements)
     function, gamma, true = random_gamma(name)
     assert true - 1e-8 <= OrbitGamma(function, PROBLEMS[name].inputs, gamma).proven_value() <= true
 

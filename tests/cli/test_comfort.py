@@ -86,7 +86,7 @@ def test_other_encodings(encoding, file):
     path = file("Ωa b\nb c\nc Ωa")
     script = f"""
 from contextlib import suppress
-from qquery._cli.main import main
+from qquery._app.terminal.main import main
 for words in [["-h"], *([name, "-h"] for name in {list(COMMANDS)}), ["compare", "or:2"]]:
     with suppress(SystemExit):
         main(words)

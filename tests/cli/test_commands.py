@@ -86,7 +86,7 @@ def test_shots_are_seeded_and_words_can_be_read(cli, file):
 
 def test_curves_and_drawings(cli, tmp_path):
     rows = cli("acceptance", "triangle", PAW, "--plot", tmp_path / "a.png", "--json").data
-    assert rows[11]["proven_count"] and rows[11]["p_one"] >= 2 / 3
+    assert rows[10]["proven_count"] and rows[10]["p_one"] >= 2 / 3
     assert len(cli("errors", "triangle:3", "--plot", tmp_path / "e.pdf", "--json").data) == 3
     assert cli("lg", "triangle:3", "--draw", tmp_path / "g.svg").status == 0
     assert len(list(tmp_path.iterdir())) == 3

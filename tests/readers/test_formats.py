@@ -152,7 +152,7 @@ NO_GRAPHS = [
     "a knows b\nb knows c\n",
     "a -- b;\nb -- c;\n}\n",
     *((ROOT / name).read_text("utf-8") for name in ("pyproject.toml", "Makefile", "README.md")),
-    (ROOT / "qquery/_limits.py").read_text("utf-8"),
+    (ROOT / "qquery/_base/limits.py").read_text("utf-8"),
 ]
 
 

@@ -12,8 +12,9 @@ from qquery._algorithms.span.simulate import Subspace
 from qquery._base.archive import Archive
 from qquery._base.limits import limit
 from qquery._base.time_limits import TimeLimit, cut_short, enforced
-from qquery._bounds.adversary.compiler import compile_learning_graph, require_vectors
+from qquery._bounds.adversary.compiler import compile_learning_graph
 from qquery._bounds.adversary.low_rank import low_rank_solution
+from qquery._bounds.adversary.solution import require_vectors
 from qquery._bounds.adversary.solve import adversary_bound
 from qquery._problems.problem import Problem
 

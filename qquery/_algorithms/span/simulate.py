@@ -5,6 +5,7 @@ The space is |0> ⊕ position ⊗ work ⊗ letter. With the vectors a and b of `
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,9 +19,13 @@ from qquery._algorithms.gates.span_layout import Span, SpanLayout
 from qquery._algorithms.letters import alphabet_factor, letters
 from qquery._base.archive import Archive
 from qquery._base.limits import require
-from qquery._base.types import Arrays, Floats, Words
+from qquery._base.types import Arrays, Floats, Ints, Words
+from qquery._bounds.adversary.repair import principal_directions
 from qquery._bounds.adversary.solution import AdversarySolution
 from qquery._problems.problem import Problem
+
+_INPUTS_A_PRODUCT = 30
+"""Adding two matrices takes about as long as multiplying one by this many vectors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +59,7 @@ class Subspace:
         flat = spanning.reshape(len(spanning), -1)
         used = flat.any(0)
         mean = flat[:, used].mean(0)
-        _, values, rest = np.linalg.svd(flat[:, used] - mean, full_matrices=False)
+        values, rest = principal_directions(flat[:, used] - mean)
         rest = rest[values > 1e-7 * math.sqrt(own_size)]
         for _ in range(2):
             mean -= rest @ mean @ rest
@@ -164,7 +169,7 @@ class SubspaceMachine:
         return state
 
     def query(self, states: Floats) -> Floats:
-        read = self.oracle(np.arange(len(self.subspace.overlaps)))
+        read = self.oracle(np.arange(self.subspace.problem.positions))
         p, r, _, c = self._split(states)
         return np.concatenate(
             [r, p, np.array([self._overlap(part, read) for part in p]), c], axis=1
@@ -174,12 +179,26 @@ class SubspaceMachine:
         """Bᵀ·R_Π·B times vectors of shape (rank, batch)."""
         scaled, total = vectors.T.copy(), np.zeros(vectors.T.shape)
         scaled[:, 0] *= self.sin
-        for symbols, matrices in zip(read, self.subspace.overlaps, strict=True):
-            for s in np.unique(symbols):
-                rows = np.flatnonzero(symbols == s)
-                total[rows] += scaled[rows] @ matrices[s]
+        for rows, matrix in self._terms(read):
+            total[rows] += scaled[rows] @ matrix
         total[:, 0] = self.sin * total[:, 0] + self.cos**2 * vectors[0]
         return total.T
+
+    def _terms(self, read: Words) -> Iterator[tuple[Ints, Floats]]:
+        """Split Bᵀ·R_Π·B into matrices, each with the inputs of the batch that it serves.
+
+        Where many inputs agree on a few positions, those positions' parts are added first.
+        """
+        alphabet = self.subspace.problem.alphabet
+        together = max(1, int(math.log(self.oracle.batch / _INPUTS_A_PRODUCT, alphabet)))
+        for start in range(0, len(read), together):
+            symbols = read[start : start + together]
+            parts = self.subspace.overlaps[start : start + together]
+            codes = alphabet ** np.arange(len(symbols)) @ symbols
+            for code in np.unique(codes):
+                rows = np.flatnonzero(codes == code)
+                first, *rest = (part[s] for part, s in zip(parts, symbols[:, rows[0]], strict=True))
+                yield rows, sum(rest, first)
 
     def reflect(self, states: Floats) -> Floats:
         p, _, overlap, c = self._split(states)

@@ -1,9 +1,10 @@
-"""The command adv."""
+"""The command adv. A small function is solved in less time than the whole package is imported,
+so each option imports what it alone needs.
+"""
 
 from dataclasses import dataclass, field, replace
 
 from qquery._app.commands.options import AdvOptions
-from qquery._app.commands.shared.matrices import matrices_text
 from qquery._app.commands.shared.problem import problem_of
 from qquery._app.commands.shared.report import OPTIONAL, PART, Report, facts
 from qquery._base.closed_forms import closed_form
@@ -11,8 +12,6 @@ from qquery._base.display import interval
 from qquery._base.errors import LimitError
 from qquery._bounds.adversary.by_orbits import InputOrbit, adversary_orbits
 from qquery._bounds.adversary.solve import adversary_bound
-from qquery._files.saved.witnesses import save_witnesses
-from qquery._pictures.orbits import draw_orbits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +51,8 @@ def adv_report(options: AdvOptions) -> Report:
         nonnegative=options.nonnegative,
     )
     if options.save:
+        from qquery._files.saved.witnesses import save_witnesses
+
         save_witnesses(bound, options.save)
     row = AdvRow(
         problem=problem.name,
@@ -73,10 +74,14 @@ def adv_report(options: AdvOptions) -> Report:
         )
         result = replace(result, orbits=shown)
         if options.draw:
+            from qquery._pictures.orbits import draw_orbits
+
             draw_orbits(orbits, options.draw)
         if options.orbits:
             text += f"\n\n{orbits!r}"
     if options.matrices.are_wanted:
+        from qquery._app.commands.shared.matrices import matrices_text
+
         if bound.solution is None:
             raise LimitError(
                 f"{problem.name} is too large for its solution to be listed as a matrix."

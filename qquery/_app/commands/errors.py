@@ -18,10 +18,11 @@ from qquery._app.kept import kept_design
 from qquery._base.choices import DESIGN_SECONDS
 from qquery._base.errors import LimitError
 from qquery._base.time_limits import TimeLimit
-from qquery._bounds.adversary.compiler import compile_learning_graph, require_vectors
-from qquery._bounds.classical.partial_inputs import PartialInputs
+from qquery._bounds.adversary.compiler import compile_learning_graph
+from qquery._bounds.adversary.solution import require_vectors
 from qquery._bounds.classical.randomised import Strategies
 from qquery._bounds.least_error.least import least_error
+from qquery._problems.partial_inputs import PartialInputs
 from qquery._problems.problem import Problem
 
 _DEVICE_QUERIES = 3

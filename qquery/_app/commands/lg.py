@@ -14,7 +14,8 @@ from qquery._app.commands.shared.report import OPTIONAL, PART, Report, facts
 from qquery._base.closed_forms import closed_form
 from qquery._base.display import interval, rounded
 from qquery._base.time_limits import GRACE, TimeLimit, enforced
-from qquery._bounds.adversary.compiler import compile_learning_graph, require_vectors
+from qquery._bounds.adversary.compiler import compile_learning_graph
+from qquery._bounds.adversary.solution import require_vectors
 from qquery._checker.graphs.flows import Cost
 from qquery._files.readers.names import unbounded_structure
 from qquery._files.saved.witnesses import save_witnesses

@@ -8,7 +8,8 @@ from qquery._app.commands.options import ProgramOptions
 from qquery._app.commands.shared.program_tables import ProgramTable, program_table
 from qquery._app.commands.shared.report import OPTIONAL, PART, Report, facts
 from qquery._base.errors import InputError
-from qquery._bounds.adversary.compiler import compile_learning_graph, require_vectors
+from qquery._bounds.adversary.compiler import compile_learning_graph
+from qquery._bounds.adversary.solution import require_vectors
 from qquery._files.saved.documents import read_program
 from qquery._files.saved.witnesses import save_witnesses
 from qquery._learning_graphs.language.compiler import CompiledProgram

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -17,10 +17,11 @@ from qquery._base.types import Floats, frozen
 from qquery._bounds.adversary.repair import repaired
 from qquery._bounds.adversary.solution import AdversarySolution, adversary_lower_bound
 from qquery._checker.adversary.matrices import gamma_witness
-from qquery._checker.files import Ends
-from qquery._checker.witness import Witness
-from qquery._learning_graphs.plain import LearningGraph
+from qquery._checker.witness import Ends, Witness
 from qquery._problems.problem import Problem
+
+if TYPE_CHECKING:
+    from qquery._learning_graphs.plain import LearningGraph
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +45,7 @@ class AdversaryBound:
     """The witness of `lower`, positives by negatives. Sparse where it covers part of the domain."""
     solution: AdversarySolution | None = None
     """The witness of `upper`. The number of positions is an upper end that needs none."""
-    graph: LearningGraph | None = None
+    graph: "LearningGraph | None" = None
     """The witness of `upper`, where vectors would be too large."""
     below: Witness | None = None
     """The witness of `lower`, where that is in a form of its own. It comes before `gamma`."""

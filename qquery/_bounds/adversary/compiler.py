@@ -10,8 +10,8 @@ from qquery._base.limits import require
 from qquery._base.progress import progress
 from qquery._base.types import Bools, Floats, Ints, Words, row_keys
 from qquery._bounds.adversary.blocks import Block, blocks, side_ranks
-from qquery._bounds.adversary.repair import compressed, repaired, row_space
-from qquery._bounds.adversary.solution import AdversarySolution, from_factors
+from qquery._bounds.adversary.repair import repaired, row_space, smaller_and_larger
+from qquery._bounds.adversary.solution import AdversarySolution, from_factors, require_vectors
 from qquery._checker.adversary.listed import TOLERANCE
 from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
 from qquery._learning_graphs.best.kinds import AnyGraph
@@ -21,14 +21,6 @@ from qquery._problems.problem import Problem
 
 _ROUNDING = 1e-6
 """Weights that lie far apart leave up to this much in a constraint, which is then repaired."""
-
-
-def require_vectors(problem: Problem) -> None:
-    """Refuse a problem whose solutions are too large to write down."""
-    advice = "`qquery run --algorithm walk` and `qquery lg` need no such vectors."
-    require("pairs", problem.domain.pairs, problem.name, advice)
-    rank = min(len(problem.domain.positives), len(problem.domain.negatives))
-    require("memory", 32 * problem.inputs.size * rank, f"A solution of {problem.name}", advice)
 
 
 def compile_learning_graph(graph: AnyGraph, problem: Problem) -> AdversarySolution:
@@ -63,7 +55,7 @@ def compile_learning_graph(graph: AnyGraph, problem: Problem) -> AdversarySoluti
         if isinstance(graph, LearningGraph)
         else _adaptive_parts(graph.for_problem(problem))
     )
-    solution = compressed(from_factors(problem, parts))
+    solution = from_factors(problem, parts)
     solution.check(_ROUNDING)
     solution = repaired(solution) if solution.residual > TOLERANCE / 10 else solution
     solution.check()
@@ -147,8 +139,9 @@ def _assignments(words: Words, read: Bools, alphabet: int) -> Ints:
 
 
 def _projected(vectors: Any, block: Block) -> Floats:
-    """The block's sparse vectors in a basis of the span of its smaller side."""
-    cut = len(block.positives)
-    smaller = vectors[:cut] if cut <= len(block.negatives) else vectors[cut:]
-    require("memory", 32 * smaller.shape[0] * smaller.shape[1], "Compiling this graph")
-    return np.asarray(vectors @ row_space(smaller.toarray()))
+    """Project a block's sparse vectors on the span of its smaller side, and then of the larger."""
+    smaller, larger = smaller_and_larger(block)
+    spanning = vectors[smaller]
+    require("memory", 32 * spanning.shape[0] * spanning.shape[1], "Compiling this graph")
+    factor = vectors @ row_space(spanning.toarray())
+    return np.asarray(factor @ row_space(factor[larger]))

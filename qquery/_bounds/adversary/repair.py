@@ -2,12 +2,19 @@
 
 import numpy as np
 
+from qquery._base.threads import blas_threads
 from qquery._base.types import Floats
-from qquery._bounds.adversary.blocks import blocks
+from qquery._bounds.adversary.blocks import Block, blocks
 from qquery._bounds.adversary.solution import AdversarySolution, from_factors, gram_factor
 from qquery._checker.adversary.listed import sides
 
 _FEASIBLE = 2e-11
+_LARGE_CELLS = 100_000
+"""From here on, a row space takes long enough for the way to it to matter."""
+_THREADED_ROWS = 500
+"""With fewer rows, more threads slow a singular value decomposition down."""
+_CLEARLY_FULL_RANK = 1e-11
+"""A Gram matrix whose eigenvalues are within this ratio owes none of them to rounding."""
 
 
 def split(matrix: Floats) -> tuple[Floats, Floats]:
@@ -18,11 +25,26 @@ def split(matrix: Floats) -> tuple[Floats, Floats]:
 
 
 def row_space(matrix: Floats) -> Floats:
-    """An orthonormal basis, as columns, of the span of the rows."""
-    if matrix.shape[0] > 2 * matrix.shape[1]:
+    """Find an orthonormal basis, as columns, of the span of the rows."""
+    rows, columns = matrix.shape
+    if rows > 2 * columns:
+        if matrix.size > _LARGE_CELLS:
+            squares, directions = np.linalg.eigh(matrix.T @ matrix)
+            if squares[0] > _CLEARLY_FULL_RANK * squares[-1]:
+                return np.asarray(directions[:, ::-1])
         matrix = np.asarray(np.linalg.qr(matrix, mode="r"))
-    _, values, right = np.linalg.svd(matrix, full_matrices=False)
-    return np.asarray(right[values > 1e-13 * values.max(initial=0)].T)
+    values, directions = principal_directions(matrix)
+    return np.asarray(directions[values > 1e-13 * values.max(initial=0)].T)
+
+
+def principal_directions(matrix: Floats) -> tuple[Floats, Floats]:
+    """Find the singular values, and the right singular vectors as rows."""
+    if matrix.size <= _LARGE_CELLS:
+        _, values, right = np.linalg.svd(matrix, full_matrices=False)
+        return values, right
+    with blas_threads(1 if len(matrix) < _THREADED_ROWS else None):
+        left, values, _ = np.linalg.svd(matrix.T, full_matrices=False)  # faster on a tall matrix
+    return values, left.T
 
 
 def repaired(solution: AdversarySolution) -> AdversarySolution:
@@ -57,9 +79,17 @@ def compressed(solution: AdversarySolution) -> AdversarySolution:
     """Project each side's vectors on the span of the other's. No sum changes, and no norm grows."""
     parts = []
     for block in blocks(solution.problem).values():
-        factor, cut = solution.vectors[block.position][block.members], len(block.positives)
-        sides = [slice(cut), slice(cut, None)]
-        for side in sides if cut <= len(block.negatives) else sides[::-1]:
+        factor = solution.vectors[block.position][block.members]
+        for side in smaller_and_larger(block):
             factor = factor @ row_space(factor[side])
         parts.append((block.position, block.members, factor))
     return from_factors(solution.problem, parts, solution.nonnegative)
+
+
+def smaller_and_larger(block: Block) -> tuple[slice, slice]:
+    """Give the rows of a block's two sides among its members, the side with fewer first."""
+    positives = slice(len(block.positives))
+    negatives = slice(len(block.positives), None)
+    if len(block.positives) <= len(block.negatives):
+        return positives, negatives
+    return negatives, positives

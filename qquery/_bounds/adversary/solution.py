@@ -10,11 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from qquery._base.errors import InputError
+from qquery._base.limits import require
 from qquery._base.matrices import SHOWN_CELLS, LabelledMatrix
 from qquery._base.types import Floats, Ints, frozen, word_text
 from qquery._checker.adversary.listed import TOLERANCE, Upper, check_vectors, sides, vectors_bound
 from qquery._checker.adversary.matrices import Vectors, gamma_witness
-from qquery._checker.files import Ends
+from qquery._checker.witness import Ends
 from qquery._problems.encoding import position_name
 from qquery._problems.problem import Problem
 
@@ -191,3 +192,11 @@ def adversary_lower_bound(problem: Problem, gamma: Any) -> float:
     if not np.isfinite(gamma.data if sparse.issparse(gamma) else gamma).all():
         raise InputError("Γ has an entry that is not finite.")
     return gamma_witness(problem, gamma).proven_value()
+
+
+def require_vectors(problem: Problem) -> None:
+    """Refuse a problem whose solutions are too large to write down."""
+    advice = "`qquery run --algorithm walk` and `qquery lg` need no such vectors."
+    require("pairs", problem.domain.pairs, problem.name, advice)
+    rank = min(len(problem.domain.positives), len(problem.domain.negatives))
+    require("memory", 32 * problem.inputs.size * rank, f"A solution of {problem.name}", advice)

@@ -9,15 +9,13 @@ from qquery._base.choices import BOUND_SECONDS, SOLVERS
 from qquery._base.errors import CheckError, InputError, LimitError
 from qquery._base.time_limits import TimeLimit
 from qquery._bounds.adversary.bound import AdversaryBound
-from qquery._bounds.adversary.compiler import compile_learning_graph, require_vectors
 from qquery._bounds.adversary.repair import compressed
-from qquery._bounds.adversary.solution import from_factors
+from qquery._bounds.adversary.solution import from_factors, require_vectors
 from qquery._bounds.adversary.solvers.choice import solved, whole_solvers
 from qquery._bounds.adversary.solvers.solver import Task
 from qquery._bounds.adversary.solvers.whole.solvers import LISTED_WEIGHT_INPUTS
 from qquery._checker.adversary.by_weight import ReducedFactors, ReducedGamma, WeightForm
 from qquery._checker.adversary.listed import sides
-from qquery._learning_graphs.best.plain import reading_graph
 from qquery._problems.problem import Problem
 
 _READING_PAIRS = 300_000
@@ -104,6 +102,9 @@ def _of_constant(problem: Problem, nonnegative: bool, explicit: bool) -> Adversa
 
 def _reading_everything(bound: AdversaryBound, vectors: bool) -> AdversaryBound:
     """The number of positions is always an upper end. Its vectors are written out if they are few."""
+    from qquery._bounds.adversary.compiler import compile_learning_graph
+    from qquery._learning_graphs.best.plain import reading_graph
+
     problem, solution = bound.problem, None
     if (
         bound.below is None

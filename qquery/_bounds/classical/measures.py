@@ -13,11 +13,12 @@ from qquery._base.errors import LimitError
 from qquery._base.limits import require
 from qquery._base.progress import progress
 from qquery._base.time_limits import GRACE, TimeLimit, enforced
+from qquery._bounds.classical.decision_tree import DecisionTree, shallowest_tree
 from qquery._bounds.classical.degrees import Monomials, Polynomial, least_polynomial
-from qquery._bounds.classical.partial_inputs import DecisionTree, PartialInputs
 from qquery._bounds.classical.randomised import RandomisedBound, Strategies
 from qquery._bounds.classical.sensitivity import Blocks, most_sensitive
 from qquery._bounds.least_error.least import intended
+from qquery._problems.partial_inputs import PartialInputs
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.permutations import first_members
 
@@ -128,7 +129,7 @@ def measures(
 
 def _with_tree_and_certificates(problem: Problem, found: Measures) -> Measures:
     space = PartialInputs(problem)
-    tree = space.best_tree()
+    tree = shallowest_tree(space)
     witnesses = tuple(_largest_certificate(space, value) for value in range(len(problem.values)))
     sizes = [len(witness.blocks[0]) if witness else 0 for witness in witnesses]
     return replace(

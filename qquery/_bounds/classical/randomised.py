@@ -18,9 +18,9 @@ from scipy import sparse
 from qquery._base.limits import require
 from qquery._base.time_limits import OutOfTime, seconds_until_stop
 from qquery._base.types import Floats, Ints, frozen
-from qquery._bounds.classical.partial_inputs import PartialInputs
 from qquery._checker.balls import float_above, float_below
 from qquery._checker.least_error import term_count
+from qquery._problems.partial_inputs import PartialInputs
 from qquery._problems.symmetry.permutations import first_members, orbit_numbers
 
 _SCALE = 2**44

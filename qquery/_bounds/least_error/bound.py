@@ -6,7 +6,7 @@ from qquery._base.closed_forms import closed_form
 from qquery._base.display import html_facts, interval
 from qquery._base.errors import CheckError
 from qquery._checker.error_witnesses import DualSolution, Interrogation, QuerySteps
-from qquery._checker.files import Ends
+from qquery._checker.witness import Ends
 from qquery._problems.problem import Problem
 
 

@@ -15,6 +15,7 @@ from scipy.linalg import LinAlgError, get_blas_funcs, get_lapack_funcs
 from qquery._base.threads import blas_thread_count, blas_threads, product_rate
 from qquery._base.time_limits import check_time
 from qquery._base.types import Floats
+from qquery._bounds.sdp.conjugate_gradients import conjugate_gradients
 from qquery._bounds.sdp.program import ConicProgram, SoleCone, by_cone
 
 _Solve = Callable[[Floats], Floats]
@@ -140,17 +141,12 @@ class SchurSystem:
         return program.apply(blocks, self._ratios * program.scalar_adjoint(vector))
 
     def _conjugate_gradients(self, right: Floats, tolerance: float) -> Floats | None:
-        """None once the step's iterations are used up. scipy's version cannot stop on one entry."""
-        solution, residual, direction, size = 0 * right, right, 0 * right, 1.0
-        while not np.abs(residual).max() <= tolerance:
+        """Return None once the step's iterations are used up."""
+        for found in conjugate_gradients(self._times, self._inverse, right):
+            if np.abs(found.residual).max() <= tolerance:
+                return found.solution
             check_time()
             if not self._iterations_left:
-                return None
+                break
             self._iterations_left -= 1
-            smoothed = self._inverse(residual)
-            size, last = float(residual @ smoothed), size
-            direction = smoothed + size / last * direction
-            image = self._times(direction)
-            length = size / (direction @ image)
-            solution, residual = solution + length * direction, residual - length * image
-        return solution
+        return None

@@ -40,13 +40,9 @@ from qquery._checker.witness import Claim, Form, Proof, Subject, Witness
 from qquery._problems.minimal import monotone_forms
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.corners import Corner, corners
-from qquery._problems.symmetry.orbits import (
-    MOST_ELEMENTS,
-    WordOrbits,
-    generating_set,
-    group_elements,
-)
+from qquery._problems.symmetry.orbits import WordOrbits
 from qquery._problems.symmetry.pairs import PairOrbits
+from qquery._problems.symmetry.permutations import MOST_ELEMENTS, generating_set, group_elements
 
 MOST_ORBITS = 50_000
 _CELLS_AT_ONCE = 4_000_000

@@ -15,9 +15,7 @@ from qquery._base.progress import notice
 from qquery._files.readers import own_code
 from qquery._files.readers.functions.formula import formula
 from qquery._files.readers.functions.polynomials import anf
-from qquery._files.readers.functions.read import read_truth_table
 from qquery._files.readers.functions.values import bit_string_table
-from qquery._files.readers.graphs.read import read_graphs
 from qquery._files.readers.text import refuse_unused
 from qquery._problems.catalogue.composition import compose
 from qquery._problems.catalogue.graphs import bipartite, connectivity, graph_collision, st_connected
@@ -244,6 +242,8 @@ def load_problem(
         return CATALOGUE[head].make(*catalogue_arguments(name))
     name = os.fspath(name)
     if name == "-" or exists(name):
+        from qquery._files.readers.functions.read import read_truth_table
+
         reading = read_truth_table(
             name, format=format, encoding=encoding, inputs=inputs, output=output
         )
@@ -279,6 +279,8 @@ def load_pattern(name: str | os.PathLike[str]) -> Pattern:
         if re.search(r"\.[a-z]\w*$|/", name, re.I):
             raise InputError(f"There is no pattern file {name!r}.")
         return Pattern.parse(name)
+    from qquery._files.readers.graphs.read import read_graphs
+
     read = partial(read_graphs, name, directed=None, judge=lambda graph: set(graph.edges))
     try:
         reading = read(weights="colour")

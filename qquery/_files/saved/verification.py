@@ -7,14 +7,13 @@ from qquery._base.errors import CheckError, InputError
 from qquery._base.paths import PathName, naming
 from qquery._checker.files import (
     PREFIXED_SINCE,
-    Ends,
     file_version,
     listed_function,
     read_one_form,
     read_prefixed,
 )
 from qquery._checker.verdict import Verification, verdict_on
-from qquery._checker.witness import Subject
+from qquery._checker.witness import Ends, Subject
 from qquery._files.readers.names import catalogue_problem
 from qquery._files.saved.older import migrate_construction
 from qquery._problems.problem import Problem

@@ -10,6 +10,10 @@ from qquery._learning_graphs.best.networks import Networks, Weighting
 
 _WORK = 20_000_000
 """The edges times the rounds. More of it narrows the gap to the lower bound."""
+_BALANCING_STEPS = 30
+_FEW_BALANCING_STEPS = 8
+_MANY_EDGES = 300_000
+"""From here on, a step that balances several payers is slow enough to take fewer of them."""
 
 
 def reweighted(networks: Networks) -> Weighting:
@@ -21,9 +25,10 @@ def reweighted(networks: Networks) -> Weighting:
     sizes, free, goals = networks.orbit_sizes, ~networks.grounded, len(networks.roots)
     rounds = int(np.clip(_WORK // len(networks.tails), 120, 400))
     payers = np.full(networks.payments.shape[0], 1 / networks.payments.shape[0])
+    payments_by_orbit = networks.payments.T
     throttle = Throttle()
     alone = goals == len(payers) == 1
-    balancing = 0 if alone else 30 if len(networks.tails) < 300_000 or len(payers) == 1 else 8
+    balancing = _balancing_steps(networks)
     incidence = networks.incidence()
     transposed, touches = incidence.T.tocsr(), abs(incidence)
     weights, shares = np.full(len(sizes), 1 / sizes.sum()), np.full(goals, 1 / goals)
@@ -36,24 +41,24 @@ def reweighted(networks: Networks) -> Weighting:
             dtype=float,
         )
         energies = networks.strain(voltage) @ weights
-        voltage *= (voltage[networks.roots] / energies)[
-            networks.goal
-        ]  # the best multiple to start from
+        best_multiples = voltage[networks.roots] / energies
+        voltage *= best_multiples[networks.goal]
         jacobi = sparse.diags_array(1 / (touches @ conductances))
         voltage[free] = cg(
             laplacian, networks.source(), voltage[free], rtol=1e-12, maxiter=10, M=jacobi
         )[0]
         strain = networks.strain(voltage)
+        strain_by_orbit = strain.T
         for _ in range(balancing):
-            best = weights / np.sqrt(shares @ strain / sizes).clip(1e-9)
+            best = weights / np.sqrt(strain_by_orbit @ shares / sizes).clip(1e-9)
             shares = _shifted(shares, strain @ best)
             if len(payers) > 1:
-                ideal = weights * np.sqrt(shares @ strain / sizes)
+                ideal = weights * np.sqrt(strain_by_orbit @ shares / sizes)
                 payers = _shifted(payers, networks.payments @ ideal)
-                sizes = payers @ networks.payments
+                sizes = payments_by_orbit @ payers
         lower = max(lower, networks.lower_bound(voltage, shares, payers))
         throttle.report(f"learning graph: at least {lower:.5f}", step / rounds)
-        pull = shares @ strain / sizes
+        pull = strain_by_orbit @ shares / sizes
         pull = np.log((pull / (pull @ (sizes * weights))).clip(1e-3)) / 2
         # With several goals, momentum lets a slack one overshoot, so the last rounds do without it.
         inertia = 0.8 if alone else 0.7 * (step < 0.75 * rounds)
@@ -61,6 +66,16 @@ def reweighted(networks: Networks) -> Weighting:
         moved = (moved / (sizes @ moved)).clip(1e-9 / networks.orbit_sizes)
         weights, momentum = moved, np.log(moved / weights)
     return Weighting(weights, lower)
+
+
+def _balancing_steps(networks: Networks) -> int:
+    """Choose how often in a round the shares of the goals and of the payers are evened out."""
+    payers = networks.payments.shape[0]
+    if payers == 1 and len(networks.roots) == 1:
+        return 0
+    if payers > 1 and len(networks.tails) >= _MANY_EDGES:
+        return _FEW_BALANCING_STEPS
+    return _BALANCING_STEPS
 
 
 def _shifted(shares: Floats, loads: Floats) -> Floats:

@@ -7,7 +7,6 @@ the position that splits the rarer value's inputs most evenly, after those on wh
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from qquery._base.progress import progress
 from qquery._base.types import Floats, Ints, Words
 from qquery._checker.adversary.decision_trees import NEGATIVE, POSITIVE, UNREACHED, Tree
 from qquery._problems.listing import Listed
+from qquery._problems.partial_inputs import PartialInputs
 from qquery._problems.problem import Problem
 
 _EXACT_PARTIAL_INPUTS = 15_000_000
@@ -82,26 +82,11 @@ def _vertex_cost(children: Floats) -> Floats:
 
 
 def _best_choice(problem: Problem) -> Choice:
-    """Sweeps over all partial inputs lower their costs until nothing changes."""
-    q, positions = problem.alphabet, problem.positions
-    strides = (q + 1) ** np.arange(positions - 1, -1, -1)
-    seen = np.zeros((q + 1) ** positions, np.uint8)
-    seen[problem.inputs @ strides] = 1 + problem.outputs
-
-    def along(array: Any, stride: Any) -> Any:
-        return np.moveaxis(array.reshape(-1, q + 1, stride), 1, 0)
-
-    for stride in strides:
-        along(seen, stride)[q] = np.bitwise_or.reduce(along(seen, stride)[:q])
-    costs = np.where(seen == 3, 2 * positions, 0).astype(np.float32)
-    for sweep in range(positions):
-        progress(f"finding the best decision tree: sweep {sweep + 1}")
-        before = costs.sum(dtype=float)
-        for stride in strides:
-            parts = along(costs, stride)
-            np.minimum(parts[q], _vertex_cost(parts[:q]), out=parts[q])
-        if costs.sum(dtype=float) == before:
-            break
+    q = problem.alphabet
+    strides = (q + 1) ** np.arange(problem.positions - 1, -1, -1)
+    costs = (
+        PartialInputs(problem).tree_costs(_vertex_cost, np.float32(2 * problem.positions)).ravel()
+    )
 
     def choose(labels: Words, counts: Ints) -> Ints:
         steps = (np.arange(q) - q)[:, None, None] * strides * (labels == q)

@@ -11,6 +11,7 @@ import numpy as np
 
 from qquery._base.errors import InputError
 from qquery._base.limits import require
+from qquery._base.tokens import END, Cursor, Token
 from qquery._base.types import SYMBOL, UNREAD, Bools, Ints, Words, row_keys
 from qquery._problems.structures.pattern import Pattern, PatternEdge, set_partitions
 
@@ -37,41 +38,42 @@ class Identity:
             )
         plain = re.sub(OPERATION, "*", text).replace("≈", "=").replace("≃", "=")
         require("nesting", len(re.findall(r"[(*]", plain)), "This identity")
-        tokens = re.findall(r"[A-Za-z]\w*|\S", plain)
-        names = list(dict.fromkeys(t for t in tokens if re.match("[A-Za-z]", t)))
+        tokens = [
+            Token("name" if re.match("[A-Za-z]", spelling) else spelling, spelling)
+            for spelling in re.findall(r"[A-Za-z]\w*|\S", plain)
+        ]
+        names = list(dict.fromkeys(token.text for token in tokens if token.kind == "name"))
         products: list[tuple[int, int]] = []
-        tokens = ["the end", *reversed(tokens)]
 
-        def expect(token: str) -> None:
-            if tokens[-1] != token:
-                hint = " Bracket every product of three." if tokens[-1] == "*" else ""
-                raise InputError(
-                    f"In the identity {text!r}: expected {token}, not {tokens[-1]}.{hint}"
-                )
-            tokens.pop()
+        def refusal(token: Token, kinds: Sequence[str]) -> InputError:
+            hint = " Bracket every product of three." if token.kind == "*" else ""
+            return InputError(
+                f"In the identity {text!r}: expected {kinds[0]}, not {token.text}.{hint}"
+            )
+
+        cursor = Cursor(tokens, refusal)
 
         def atom() -> int:
-            if tokens[-1] in names:
-                return names.index(tokens.pop())
-            expect("(")
+            if name := cursor.take("name"):
+                return names.index(name.text)
+            cursor.need("(")
             inner = term()
-            expect(")")
+            cursor.need(")")
             return inner
 
         def term() -> int:
             first = atom()
-            if tokens[-1] != "*":
+            if not cursor.take("*"):
                 return first
-            tokens.pop()
             pair = first, atom()
             if pair not in products:
                 products.append(pair)
             return len(names) + products.index(pair)
 
         left = term()
-        expect("=")
+        cursor.need("=")
         right = term()
-        expect("the end")
+        cursor.need(END)
         if left == right or not products:
             raise InputError(f"The identity {text!r} does not depend on the operation.")
         return cls(tuple(names), tuple(products), left, right)

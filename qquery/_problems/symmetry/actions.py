@@ -15,9 +15,6 @@ from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints
 from qquery._problems.symmetry.orbits import WordOrbits
 
-_MOST_ELEMENTS = 2000
-"""A larger group has smaller blocks, but its table and its change of basis grow with its square."""
-
 
 class TabledGroup:
     """Its elements are numbered, with the identity as 0."""
@@ -43,14 +40,6 @@ class TabledGroup:
     def usual_conjugator(self, subgroup: Ints) -> int:
         """An element that takes conjugate subgroups to the same one, nearly always."""
         return int(self._marks[:, subgroup].sum(1).argmin())
-
-
-def few_enough(elements: Ints) -> Ints:
-    """A group's elements, or while they are too many, those that fix one more literal."""
-    while len(elements) > _MOST_ELEMENTS:
-        literal = _first_moved(elements)
-        elements = elements[elements[:, literal] == literal]
-    return np.asarray(elements)
 
 
 def _first_moved(elements: Ints) -> int:

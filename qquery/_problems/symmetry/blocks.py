@@ -9,6 +9,7 @@ block is real, two or four times as large, and commutes with that many units.
 This only speeds up a search. No proof uses it.
 """
 
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from qquery._base.types import Floats, Ints
+from qquery._problems.symmetry.permutations import mixed_elements
 
 _ELEMENTS = 16
 
@@ -53,13 +55,10 @@ def permutation_matrix(image: Ints) -> Any:
 
 
 def _mixtures(generators: Sequence[Any], count: int) -> list[Any]:
-    """Random combinations of random elements, which come from product replacement."""
+    """Make random combinations of random elements."""
     rng = np.random.default_rng(0)
     pool = [generators[k % len(generators)] for k in range(max(_ELEMENTS, len(generators)))]
-    for i, j in rng.integers(len(pool), size=(4 * len(pool), 2)):
-        if i != j:
-            pool[i] = pool[i] @ pool[j]
-    pool += generators
+    pool = [*mixed_elements(pool, 4, operator.matmul, rng), *generators]
     return [
         sum(rng.normal() * element for element in pool) / len(pool) ** 0.5 for _ in range(count)
     ]

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qquery._problems.symmetry.actions import TabledGroup, few_enough
+from qquery._problems.symmetry.actions import TabledGroup
 from qquery._problems.symmetry.fourier import Representation, representations
 from qquery._problems.symmetry.orbits import WordOrbits
+from qquery._problems.symmetry.permutations import generating_set, small_subgroup
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,9 @@ def corners(orbits: WordOrbits) -> list[Corner]:
     distinct: dict[bytes, tuple[TabledGroup, list[Representation]]] = {}
     found = []
     for name in np.unique(images.min(0)).tolist():
-        fixing = few_enough(elements[images[:, name] == name])
+        fixing = small_subgroup(
+            generating_set(elements[images[:, name] == name]), elements.shape[1]
+        )
         if (key := fixing.tobytes()) not in distinct:
             group = TabledGroup(orbits.restricted(fixing))
             distinct[key] = group, representations(group)

@@ -19,7 +19,7 @@ from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints, RowIndex
 from qquery._problems.symmetry.actions import Action, TabledGroup
 from qquery._problems.symmetry.blocks import decompose, permutation_matrix
-from qquery._problems.symmetry.orbits import generating_set
+from qquery._problems.symmetry.permutations import generating_set
 
 
 @dataclass(frozen=True)

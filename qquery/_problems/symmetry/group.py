@@ -7,8 +7,13 @@ from qquery._base.errors import InputError
 from qquery._base.limits import limit
 from qquery._base.types import Ints, Words, frozen, word_text
 from qquery._problems.domain import Domain
-from qquery._problems.symmetry.orbits import MOST_ELEMENTS, WordOrbits, group_elements
-from qquery._problems.symmetry.permutations import first_members, orbit_numbers
+from qquery._problems.symmetry.orbits import WordOrbits
+from qquery._problems.symmetry.permutations import (
+    MOST_ELEMENTS,
+    first_members,
+    group_elements,
+    orbit_numbers,
+)
 from qquery._problems.symmetry.symmetry import (
     Symmetry,
     find_symmetries,

@@ -8,56 +8,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from qquery._base.types import SYMBOL, Bools, Ints, RowIndex, Words
-from qquery._problems.symmetry.permutations import orbit_numbers, stabiliser, transversal
+from qquery._problems.symmetry.permutations import (
+    small_subgroup,
+)
 from qquery._problems.symmetry.symmetry import permute_words
-
-MOST_ELEMENTS = 50_000
-_MOST_FOR_A_TABLE = 2000
-"""A larger group saves more work, but the pairs of two of its orbits may be too many to write out."""
-
-
-def group_elements(
-    generators: Sequence[Ints], degree: int, most: int = MOST_ELEMENTS
-) -> Ints | None:
-    """Every element as a row, the identity first, or None if they are too many."""
-    frontier = np.arange(degree, dtype=np.int32)[None]
-    seen, levels = {frontier[0].tobytes()}, [frontier]
-    while len(frontier) and len(generators):
-        products = np.vstack([g[frontier] for g in generators]).astype(np.int32)
-        new = {key: row for row in products if (key := row.tobytes()) not in seen}
-        seen.update(new)
-        if len(seen) > most:
-            return None
-        frontier = np.array(list(new.values()), np.int32).reshape(-1, degree)
-        levels.append(frontier)
-    return np.vstack(levels)
-
-
-def _small_subgroup(generators: Sequence[Ints], degree: int) -> Ints:
-    """The elements of the group, or where those are too many, of the stabiliser of some points."""
-
-    def act(element: Ints, point: int) -> int:
-        return int(element[point])
-
-    while (elements := group_elements(generators, degree, _MOST_FOR_A_TABLE)) is None:
-        sizes = np.bincount(orbits := orbit_numbers(degree, generators))[orbits]
-        point = int(np.where(sizes > 1, sizes, degree + 1).argmin())
-        carriers = transversal(point, degree, generators, act)
-        generators = stabiliser(carriers, generators, act, sample=True)
-    return elements
-
-
-def generating_set(elements: Ints) -> list[Ints]:
-    """A few of a listed group's elements that generate it."""
-    generators: list[Ints] = []
-    shuffled = np.random.default_rng(0).permutation(elements)
-    reached: Ints = np.arange(elements.shape[1])[None]
-    while len(reached) < len(elements):
-        generators.append(shuffled[RowIndex(reached).find(shuffled).argmin()])
-        closure = group_elements(generators, elements.shape[1])
-        assert closure is not None
-        reached = closure
-    return generators
 
 
 class WordOrbits:
@@ -158,7 +112,7 @@ class TableOrbits(WordOrbits):
 def table_orbits(table: Words, alphabet: int, generators: Sequence[Ints]) -> WordOrbits:
     """The action on a table's words of their group, or of a subgroup if that is large."""
     positions = table.shape[1]
-    elements = _small_subgroup(generators, positions * alphabet)
+    elements = small_subgroup(generators, positions * alphabet)
     if alphabet**positions < 2**62:
         return WordOrbits(elements, positions, alphabet)
     return TableOrbits(elements, table, alphabet)

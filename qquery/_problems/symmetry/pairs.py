@@ -11,8 +11,8 @@ from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints, RowIndex, Words
 from qquery._problems.symmetry.actions import Action
 from qquery._problems.symmetry.corners import Corner
-from qquery._problems.symmetry.orbits import WordOrbits, generating_set
-from qquery._problems.symmetry.permutations import first_members, orbit_numbers
+from qquery._problems.symmetry.orbits import WordOrbits
+from qquery._problems.symmetry.permutations import first_members, generating_set, orbit_numbers
 
 
 class OrbitUnion:

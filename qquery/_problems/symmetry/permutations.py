@@ -7,9 +7,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from qquery._base.types import Ints
+from qquery._base.types import Ints, RowIndex
 
 Point = TypeVar("Point", bound=Hashable)
+Element = TypeVar("Element")
+
+MOST_ELEMENTS = 50_000
+_MOST_FOR_A_TABLE = 2000
+"""A larger group saves more work, but its table and its change of basis grow with its square."""
+_MOST_SAMPLED = 6
+"""A sampled stabiliser gets at most this many generators."""
 
 
 def orbit_numbers(size: int, permutations: Iterable[Ints]) -> Ints:
@@ -61,17 +68,18 @@ def stabiliser(
     costs speed and never correctness.
     """
     start, identity = next(iter(carriers.items()))
-    if sample:
-        elements = _random_elements([*generators, identity]) if generators else []
+    if sample and generators:
+        pool = [*generators, identity] * (1 + 12 // (len(generators) + 1))
+        elements = mixed_elements(pool, 40, np.take, np.random.default_rng(0))
     else:
         elements = [g[carrier] for carrier in carriers.values() for g in generators]
     needed: list[Ints] = []
     group = {identity.tobytes(): identity}
     for element in elements:
         fixing = np.argsort(carriers[act(element, start)])[element].astype(identity.dtype)
-        if fixing.tobytes() not in group and not (sample and len(needed) >= 6):
+        if fixing.tobytes() not in group and not (sample and len(needed) >= _MOST_SAMPLED):
             needed.append(fixing)
-            _close(group, needed)
+            group = _products(needed, len(identity), _MOST_FOR_A_TABLE)
     return needed
 
 
@@ -86,22 +94,63 @@ def fixing_word(word: Ints, alphabet: int, generators: Sequence[Ints]) -> list[I
     return stabiliser(carriers, generators, act, sample=len(carriers) > 200)
 
 
-def _random_elements(generators: list[Ints]) -> list[Ints]:
-    """Yield nearly uniform elements of the group, by the method of product replacement."""
-    pool = generators * (1 + 12 // len(generators))
-    for i, j in np.random.default_rng(0).integers(len(pool), size=(40 * len(pool), 2)):
+def mixed_elements(
+    pool: list[Element],
+    steps: int,
+    multiply: Callable[[Element, Element], Element],
+    rng: np.random.Generator,
+) -> list[Element]:
+    """Turn copies of a group's generators into nearly uniform elements, by product replacement."""
+    pool = list(pool)
+    for i, j in rng.integers(len(pool), size=(steps * len(pool), 2)):
         if i != j:
-            pool[i] = pool[i][pool[j]]
+            pool[i] = multiply(pool[i], pool[j])
     return pool
 
 
-def _close(group: dict[bytes, Ints], generators: list[Ints], most: int = 2000) -> None:
-    """Add products to `group` until it is closed, or has `most` elements."""
-    queue = [*group.values()]
-    for element in queue:
-        for product in (g[element] for g in generators):
-            if product.tobytes() not in group:
-                group[product.tobytes()] = product
-                queue.append(product)
-        if len(group) >= most:
-            return
+def _products(generators: Sequence[Ints], degree: int, most: int) -> dict[bytes, Ints]:
+    """List the group by the bytes of its elements, the identity first, until it has over `most`."""
+    frontier = np.arange(degree, dtype=np.int32)[None]
+    found = {frontier[0].tobytes(): frontier[0]}
+    while len(frontier) and len(generators) and len(found) <= most:
+        products = np.vstack([g[frontier] for g in generators]).astype(np.int32)
+        new = {key: row for row in products if (key := row.tobytes()) not in found}
+        found |= new
+        frontier = np.array(list(new.values()), np.int32).reshape(-1, degree)
+    return found
+
+
+def group_elements(
+    generators: Sequence[Ints], degree: int, most: int = MOST_ELEMENTS
+) -> Ints | None:
+    """List every element as a row, the identity first, or return None if they are too many."""
+    found = _products(generators, degree, most)
+    return np.array(list(found.values())) if len(found) <= most else None
+
+
+def small_subgroup(generators: Sequence[Ints], degree: int) -> Ints:
+    """List the group, or where it is too large for a table, the stabiliser of some points."""
+
+    def act(element: Ints, point: int) -> int:
+        return int(element[point])
+
+    while (elements := group_elements(generators, degree, _MOST_FOR_A_TABLE)) is None:
+        orbits = orbit_numbers(degree, generators)
+        sizes = np.bincount(orbits)[orbits]
+        point = int(np.where(sizes > 1, sizes, degree + 1).argmin())
+        carriers = transversal(point, degree, generators, act)
+        generators = stabiliser(carriers, generators, act, sample=True)
+    return elements
+
+
+def generating_set(elements: Ints) -> list[Ints]:
+    """Choose a few of a listed group's elements that generate it."""
+    generators: list[Ints] = []
+    shuffled = np.random.default_rng(0).permutation(elements)
+    reached: Ints = np.arange(elements.shape[1])[None]
+    while len(reached) < len(elements):
+        generators.append(shuffled[RowIndex(reached).find(shuffled).argmin()])
+        closure = group_elements(generators, elements.shape[1])
+        assert closure is not None
+        reached = closure
+    return generators

@@ -6,7 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from qquery._base.errors import InputError
+from qquery._base.refinement import scrambled, stable_colours
 from qquery._base.types import SYMBOL, Bools, Ints, Words
+
+_REFINED_CELLS = 1_000_000
+"""Up to here, ruling out a symmetry by colour refinement is quicker than importing igraph."""
 
 
 @dataclass(frozen=True)
@@ -57,21 +61,37 @@ def permute_words(literals: Ints, alphabet: int, words: Words) -> Words:
 
 
 def find_symmetries(inputs: Words, outputs: Bools, alphabet: int) -> list[Ints]:
-    """Generators of the whole group, as automorphisms of a coloured incidence graph (BLISS)."""
-    import igraph
-
+    """Find generators of the whole group, as automorphisms of a coloured incidence graph (BLISS)."""
     positions = inputs.shape[1]
     literals = positions * alphabet
-    if (
-        len(inputs) == alphabet**positions and outputs.dtype == bool
-    ):  # one side determines a total function
+    if len(inputs) == alphabet**positions and outputs.dtype == bool:
+        # One side determines a total function.
         keep = outputs if 2 * outputs.sum() <= len(outputs) else ~outputs
-        inputs, outputs = inputs[keep], outputs[keep]
+        inputs = inputs[keep]
+        outputs = outputs[keep]
+    held = np.arange(positions) * alphabet + inputs
+    if held.size <= _REFINED_CELLS and _all_literals_differ(held, outputs, alphabet):
+        return []
+
+    import igraph
+
     of_position = np.arange(literals), literals + np.arange(literals) // alphabet
-    of_input = (
-        (np.arange(positions) * alphabet + inputs).ravel(),
-        literals + positions + np.repeat(np.arange(len(inputs)), positions),
-    )
+    of_input = held.ravel(), literals + positions + np.repeat(np.arange(len(inputs)), positions)
     colours = [0] * literals + [1] * positions + (2 + outputs).tolist()
     graph = igraph.Graph(len(colours), np.hstack([of_position, of_input]).T.tolist())
     return [np.array(g[:literals], np.int32) for g in graph.automorphism_group(color=colours)]
+
+
+def _all_literals_differ(held: Ints, outputs: Bools, alphabet: int) -> bool:
+    """Test by colour refinement that no literal can move, given the literals that each input holds."""
+    values = outputs.astype(np.uint64)
+
+    def refine(colours: Ints) -> Ints:
+        refined = scrambled(colours)
+        of_positions = scrambled(refined.reshape(-1, alphabet).sum(axis=1))
+        of_inputs = scrambled(refined[held].sum(axis=1) + values)
+        np.add.at(refined, held, of_inputs[:, None])
+        return refined + np.repeat(of_positions, alphabet)
+
+    colours = stable_colours(np.zeros(held.shape[1] * alphabet, np.uint64), refine)
+    return len(np.unique(colours)) == len(colours)

@@ -169,8 +169,8 @@ def widest_gap(graphs: Sequence[ClassGraph], start: Floats, evaluations: int = 6
         nonlocal best
         factors = start * np.exp(logarithms)
         found = [estimated_gap(g.scaled(factors), a) for g, a in zip(graphs, guesses, strict=True)]
+        guesses[:] = [each.angle or None for each in found]
         angles = np.array([each.angle for each in found]).clip(1e-300)
-        guesses[:] = angles.tolist()
         if angles.min() > best.angle:
             best = Weighting(factors, float(angles.min()))
         shares = (angles.min() / angles) ** _SHARPNESS

@@ -15,6 +15,7 @@ from qquery._algorithms.stationary.graphs.walk import Lumped, Size
 from qquery._base.errors import LimitError
 from qquery._base.limits import require
 from qquery._base.progress import progress
+from qquery._base.refinement import scrambled, stable_colours
 from qquery._base.types import Bools, Floats, Ints, Words
 from qquery._checker.graphs.classes import ClassGraph, Edges
 from qquery._checker.graphs.gaps import CUT
@@ -131,26 +132,22 @@ def _case(graph: ListedWalk, stages: Ints, kept: Bools, cut: Bools) -> _Case:
 
 
 def _alike(graph: ClassGraph) -> Ints:
-    """Classes whose vertices have the same weights to each class, by refining a hashed colouring.
+    """Find classes whose vertices have the same weights to each class, by colour refinement.
 
-    The colours depend only on the graph's shape, so graphs that are alike get equal class graphs.
+    The colours are hashes of the graph's shape, so graphs that are alike get equal class graphs.
     """
     inner = graph.heads != CUT
-    kinds = graph.weights.view(np.uint64) + _mixed(graph.stages.astype(np.uint64))
-    colours: Ints = np.append(np.zeros(graph.size), 1).astype(np.uint64)
-    count = 0
-    while count < (count := len(np.unique(colours))):
-        sums = _mixed(colours)
-        np.add.at(sums, graph.tails, _mixed(kinds + colours[graph.heads]))
-        np.add.at(sums, graph.heads[inner], _mixed(kinds - colours[graph.tails] - 1)[inner])
-        colours = sums
+    kinds = graph.weights.view(np.uint64) + scrambled(graph.stages.astype(np.uint64))
+
+    def refine(colours: Ints) -> Ints:
+        sums = scrambled(colours)
+        np.add.at(sums, graph.tails, scrambled(kinds + colours[graph.heads]))
+        np.add.at(sums, graph.heads[inner], scrambled(kinds - colours[graph.tails] - 1)[inner])
+        return sums
+
+    only_the_cut_differs = np.append(np.zeros(graph.size), 1).astype(np.uint64)
+    colours = stable_colours(only_the_cut_differs, refine)
     return np.asarray(np.unique(colours[:-1], return_inverse=True)[1])
-
-
-def _mixed(values: Ints) -> Ints:
-    for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
-        values = (values ^ values >> 31) * np.uint64(multiplier) + np.uint64(1)
-    return values ^ values >> 29
 
 
 def _signature(graph: ClassGraph) -> bytes:

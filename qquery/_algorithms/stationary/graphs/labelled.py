@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from qquery._algorithms.stationary.graphs.listed import ListedWalk
 from qquery._base.limits import require
 from qquery._base.types import SYMBOL, UNREAD, Bools, Floats, Ints, Words
+from qquery._learning_graphs.units import SingleReads
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +39,12 @@ class Labelled:
         links = sparse.coo_array((wires[wires], (tails[wires], heads[wires])), (len(labels),) * 2)
         vertex_of = connected_components(links, directed=False)[1]
         kept = labels[np.unique(vertex_of, return_index=True)[1]]
-        origins, loads = np.nonzero(labels[heads] & ~labels[tails])
+        reads = SingleReads.of(labels, tails, heads)
+        origins = reads.origins
         last = np.append(origins[1:] != origins[:-1], True)
-        inside, order = origins[~last], np.arange(labels.shape[1])
-        between = labels[tails[inside]] | labels[heads[inside]] & (order <= loads[~last, None])
         ends = np.where(last, vertex_of[heads[origins]], len(kept) + np.cumsum(~last) - 1)
         starts = np.where(np.roll(last, 1), vertex_of[tails[origins]], np.roll(ends, 1))
-        return cls(np.vstack([kept, between]), starts, ends, origins, vertex_of)
+        return cls(np.vstack([kept, reads.labels_after[~last]]), starts, ends, origins, vertex_of)
 
     @cached_property
     def depths(self) -> Ints:

@@ -2,13 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from qquery._base.errors import LimitError
 from qquery._base.time_limits import GRACE, enforced
 from qquery._base.types import Ints
-from qquery._bounds.adversary.bound import AdversaryBound, Candidate, narrow
+from qquery._bounds.adversary.bound import AdversaryBound, Candidate, combined, narrow
 from qquery._bounds.sdp.estimate import Estimate
 from qquery._checker.witness import Witness
 from qquery._problems.problem import Problem
@@ -95,3 +97,37 @@ class EndSolver(Solver):
         with enforced(GRACE):
             bound = self.end()
         yield bound
+
+
+@dataclass(frozen=True)
+class SolverOffer:
+    solver: Solver
+    needs: Estimate
+
+    @property
+    def useful_after(self) -> float:
+        """The seconds until its interval is narrower than that of the two ends alone."""
+        return self.solver.useful_share * self.needs.seconds
+
+
+def solver_offers(task: Task, kinds: Iterable[type[Solver]]) -> list[SolverOffer]:
+    """List the solvers that apply and fit in the limits."""
+    offers = []
+    for solver in (kind(task) for kind in kinds):
+        with suppress(LimitError):
+            if (needs := solver.estimate()) and needs.fits:
+                offers.append(SolverOffer(solver, needs))
+    return offers
+
+
+def keep_better(task: Task, bound: AdversaryBound, apart: bool) -> None:
+    """Keep the better of each end. If they are narrowed `apart`, the method names both sources."""
+    if bound.lower > task.best.lower:
+        task.below = bound.method
+    if bound.upper < min(task.best.upper, task.problem.positions):
+        task.above = bound.method
+    method = task.best.method or bound.method
+    if apart:
+        method = f"too large to solve whole: {task.below} below, {task.above} above"
+    interrupted = bound.interrupted or task.best.interrupted
+    task.best = replace(combined(bound, task.best), method=method, interrupted=interrupted)

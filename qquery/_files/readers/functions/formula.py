@@ -1,12 +1,14 @@
 """Boolean formulas, parsed and evaluated on every input at once."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.paths import shown
+from qquery._base.tokens import END, Cursor, Token
 from qquery._base.types import Bools
 from qquery._files.readers.text import check_nesting
 from qquery._problems.problem import Problem
@@ -37,6 +39,11 @@ def natural_order(name: str) -> list[object]:
     return [(len(part), part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", name))]
 
 
+def _token(text: str) -> Token:
+    is_value = text in ("0", "1") or _NAME.fullmatch(text)
+    return Token("value" if is_value else text, text)
+
+
 def formula(text: str) -> Problem:
     """The function of a formula such as `a & (b | ~c)`. Positions are its variables, sorted.
 
@@ -55,8 +62,10 @@ def formula(text: str) -> Problem:
     """
     check_nesting(text)
     found = re.findall(r"\w+|<[-=]>|[-=]>|[=!]=|\|\||&&|\S", text)
-    tokens = ["", *(_MEANING.get(token.lower(), token) for token in reversed(found))]
-    names = sorted({token for token in tokens if _NAME.fullmatch(token)}, key=natural_order)
+    tokens = [_token(_MEANING.get(spelling.lower(), spelling)) for spelling in found]
+    names = sorted(
+        {token.text for token in tokens if _NAME.fullmatch(token.text)}, key=natural_order
+    )
     if not names:
         raise InputError(f"The formula {shown(text)} has no variable.")
     require("positions", len(names), "The formula")
@@ -64,32 +73,28 @@ def formula(text: str) -> Problem:
     values = {name: words[:, j] == 1 for j, name in enumerate(names)}
     values |= {"0": np.zeros(len(words), bool), "1": np.ones(len(words), bool)}
 
-    def unexpected() -> InputError:
-        return InputError(
-            f"The formula {shown(text)} has an unexpected {shown(tokens[-1]) if tokens[-1] else 'end'}."
-        )
+    def refusal(token: Token, _: Sequence[str]) -> InputError:
+        unexpected = "end" if token.kind == END else shown(token.text)
+        return InputError(f"The formula {shown(text)} has an unexpected {unexpected}.")
 
-    def take(token: str) -> bool:
-        return tokens[-1] == token and bool(tokens.pop())
+    cursor = Cursor(tokens, refusal)
 
     def atom() -> Bools:
         negated = False
-        while take("~"):
+        while cursor.take("~"):
             negated = not negated
-        if tokens[-1] in values:
-            return np.asarray(values[tokens.pop()] ^ negated)
-        if take("("):
-            inner = chain(list(_BINARY))
-            if take(")"):
-                return inner ^ negated
-        raise unexpected()
+        if not cursor.take("("):
+            return np.asarray(values[cursor.need("value").text] ^ negated)
+        inner = chain(list(_BINARY))
+        cursor.need(")")
+        return inner ^ negated
 
     def chain(operators: list[str]) -> Bools:
         """Grouped to the right, which matters only for implication."""
         if not operators:
             return atom()
         parts = [chain(operators[1:])]
-        while take(operators[0]):
+        while cursor.take(operators[0]):
             parts.append(chain(operators[1:]))
         result = parts.pop()
         for part in reversed(parts):
@@ -97,8 +102,7 @@ def formula(text: str) -> Problem:
         return result
 
     outputs = chain(list(_BINARY))
-    if tokens[-1]:
-        raise unexpected()
+    cursor.need(END)
     problem = Problem(text.strip(), len(names), 2, _table=(words, outputs))
     problem.source = f"a formula of {', '.join(names)}"
     if "+" in text:

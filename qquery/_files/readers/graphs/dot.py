@@ -5,13 +5,14 @@ again, and takes a time that doubles with each level of braces.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice, pairwise
-from typing import NamedTuple
 
 from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.paths import shown
+from qquery._base.tokens import END, Cursor, Token
 from qquery._files.readers.graphs.sketch import Edge, Sketch, Way, check_order
 
 _TOKEN = re.compile(
@@ -26,14 +27,15 @@ _ANGLE = re.compile("[<>]")
 START = r"^[ \t]*(?:/\*.*?\*/[ \t]*)?(strict\s+)?(di)?graph\b(?!\[)[^{\n]{0,200}\s*(//.*\s*)?\{"
 
 
-class _Token(NamedTuple):
-    kind: str
-    """A keyword, a mark, "name" or "end"."""
-    text: str
-    at: int
+def _refusal(text: str, token: Token, kinds: Sequence[str]) -> InputError:
+    line = text.count("\n", 0, token.at) + 1
+    found = "the file ends" if token.kind == END else f"there is {shown(token.text)}"
+    wanted = " or ".join("a name" if kind == "name" else kind for kind in kinds)
+    return InputError(f"It is not valid DOT: on line {line} {found}, where {wanted} is needed.")
 
 
-def _tokens(text: str, at: int) -> Iterator[_Token]:
+def _tokens(text: str, at: int) -> Iterator[Token]:
+    """A token's kind is a keyword, a mark or "name"."""
     while at < len(text):
         if text[at] == "<":
             depth = 0
@@ -41,41 +43,26 @@ def _tokens(text: str, at: int) -> Iterator[_Token]:
                 depth += 1 if angle[0] == "<" else -1
                 if not depth:
                     break
-            yield _Token("<" if depth else "name", text[at + 1 : angle.start()], at)
+            yield Token("<" if depth else "name", text[at + 1 : angle.start()], at)
             at = angle.end()
             continue
         match = _TOKEN.match(text, at)
         if not match:
-            yield _Token("unknown", text[at : at + 10], at)
+            yield Token("unknown", text[at : at + 10], at)
             return
         if match["quoted"] is not None:
-            yield _Token("name", match["quoted"].replace('\\"', '"').replace("\\\n", ""), at)
+            yield Token("name", match["quoted"].replace('\\"', '"').replace("\\\n", ""), at)
         elif match["mark"] or match[0].lower() in _KEYWORDS:
-            yield _Token(match[0].lower(), match[0], at)
+            yield Token(match[0].lower(), match[0], at)
         elif match["name"]:
-            yield _Token("name", match[0], at)
+            yield Token("name", match[0], at)
         at = match.end()
-    yield _Token("end", "", at)
+    yield Token(END, "", at)
 
 
-class _Parser:
+class _Parser(Cursor):
     def __init__(self, text: str, start: int) -> None:
-        self.text, self.tokens = text, _tokens(text, start)
-        self.next = next(self.tokens)
-
-    def take(self, *kinds: str) -> _Token | None:
-        if self.next.kind not in kinds:
-            return None
-        token, self.next = self.next, next(self.tokens)
-        return token
-
-    def need(self, *kinds: str) -> _Token:
-        if token := self.take(*kinds):
-            return token
-        line = self.text.count("\n", 0, self.next.at) + 1
-        found = "the file ends" if self.next.kind == "end" else f"there is {shown(self.next.text)}"
-        wanted = " or ".join("a name" if kind == "name" else kind for kind in kinds)
-        raise InputError(f"It is not valid DOT: on line {line} {found}, where {wanted} is needed.")
+        super().__init__(_tokens(text, start), partial(_refusal, text))
 
     def name(self) -> str:
         parts = [self.need("name").text]
@@ -174,6 +161,6 @@ def starts_as_dot(text: str) -> bool:
 def read_dot(text: str) -> list[Sketch]:
     start = None if starts_as_dot(text) else re.search(START, text, re.I | re.M)
     parser, sketches = _Parser(text, start.start() if start else 0), []
-    while parser.next.kind != "end":
+    while parser.next.kind != END:
         sketches.append(parser.graph())
     return sketches

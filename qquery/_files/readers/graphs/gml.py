@@ -5,51 +5,59 @@ networkx's parser works line by line, so it fails on a string that holds a line 
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
 from typing import Any
 
 from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.paths import shown
+from qquery._base.tokens import END, Cursor, Token
 from qquery._files.readers.graphs.sketch import Sketch, Way
 
-_TOKEN = re.compile(r'^[ \t]*#.*|"[^"]*"|[][]|[^\s"\][]+|"', re.MULTILINE)
-_KEY = re.compile(r"[A-Za-z_]\w*")
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf|nan", re.IGNORECASE)
+_TOKEN = re.compile(
+    r"""(?P<comment>^[ \t]*\#.*)
+    |(?P<string>"[^"]*")
+    |(?P<bracket>[][])
+    |(?P<key>[A-Za-z_]\w*)(?![^\s"\][])
+    |(?P<number>(?i:[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf)))(?![^\s"\][])
+    |(?P<other>[^\s"\][]+|")""",
+    re.MULTILINE | re.VERBOSE,
+)
 Pairs = list[tuple[str, Any]]
 
 
-def _tokens(text: str) -> Iterator[re.Match[str]]:
-    return (token for token in _TOKEN.finditer(text) if not token[0].lstrip().startswith("#"))
+def _tokens(text: str) -> Iterator[Token]:
+    for match in _TOKEN.finditer(text):
+        kind = str(match.lastgroup)
+        if kind != "comment":
+            yield Token(match[0] if kind == "bracket" else kind, match[0], match.start())
 
 
-def _refusal(token: re.Match[str] | None, wanted: str) -> InputError:
-    if token is None:
+def _refusal(text: str, token: Token, kinds: Sequence[str]) -> InputError:
+    wanted = "a value" if "number" in kinds else "a key"
+    if token.kind == END:
         return InputError(f"It is not valid GML: the file ends where {wanted} is needed.")
-    line = token.string.count("\n", 0, token.start()) + 1
+    line = text.count("\n", 0, token.at) + 1
     return InputError(
-        f"It is not valid GML: line {line} has {shown(token[0])} in place of {wanted}."
+        f"It is not valid GML: line {line} has {shown(token.text)} in place of {wanted}."
     )
 
 
-def _pairs(tokens: Iterator[re.Match[str]], depth: int) -> Pairs:
-    """Up to the bracket that closes the list, or for the depth 0 to the end of the file."""
+def _pairs(cursor: Cursor, depth: int) -> Pairs:
+    """Read up to the bracket that closes the list, or for the depth 0 to the end of the file."""
     require("nesting", depth, "It")
     pairs: Pairs = []
-    while (key := next(tokens, None)) is not None or depth:
-        if key and key[0] == "]" and depth:
-            break
-        if key is None or not _KEY.fullmatch(key[0]):
-            raise _refusal(key, "a key")
-        value, name = next(tokens, None), key[0].lower()
-        if value and value[0] == "[":
-            pairs.append((name, _pairs(tokens, depth + 1)))
-        elif value and len(value[0]) > 1 and value[0][0] == '"':
-            pairs.append((name, html.unescape(value[0][1:-1])))
-        elif value and (_NUMBER.fullmatch(value[0]) or _KEY.fullmatch(value[0])):
-            pairs.append((name, value[0]))
+    while not cursor.take("]" if depth else END):
+        name = cursor.need("key").text.lower()
+        value = cursor.need("[", "string", "number", "key")
+        if value.kind == "[":
+            pairs.append((name, _pairs(cursor, depth + 1)))
+        elif value.kind == "string":
+            pairs.append((name, html.unescape(value.text[1:-1])))
         else:
-            raise _refusal(value, "a value")
+            pairs.append((name, value.text))
     return pairs
 
 
@@ -80,10 +88,10 @@ def _sketch(graph: Any) -> Sketch:
 def read_gml(text: str) -> list[Sketch]:
     """Whatever stands before the first graph, such as its creator, is not part of it."""
     before = None
-    for token in _tokens(text):
-        if token[0] == "[" and before and before[0].lower() == "graph":
-            rest = "\n" * text.count("\n", 0, before.start()) + text[before.start() :]
-            pairs = _pairs(_tokens(rest), 0)
+    tokens = _tokens(text)
+    for token in tokens:
+        if token.kind == "[" and before and before.text.lower() == "graph":
+            pairs = _pairs(Cursor(chain([before, token], tokens), partial(_refusal, text)), 0)
             if stray := {key for key, _ in pairs} & {"node", "edge"}:
                 raise InputError(f"It is not valid GML: one {min(stray)} stands outside the graph.")
             return [_sketch(value) for key, value in pairs if key == "graph"]

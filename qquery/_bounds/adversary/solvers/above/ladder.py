@@ -23,7 +23,7 @@ from qquery._checker.adversary.monotone import Monotone, Polynomials, Polynomial
 from qquery._checker.adversary.spans import Extremes, MonotoneSpans
 from qquery._checker.witness import Witness
 from qquery._problems.problem import Problem
-from qquery._problems.symmetry.orbits import generating_set
+from qquery._problems.symmetry.permutations import generating_set
 
 _FINER = 20
 """A rung's own gap is this much narrower than the task's, so that it uses little of that."""

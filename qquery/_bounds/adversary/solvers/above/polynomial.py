@@ -19,22 +19,17 @@ from scipy.linalg.blas import dsyrk
 from qquery._base.time_limits import check_time
 from qquery._base.types import SYMBOL, UNREAD, Floats, Ints, Words
 from qquery._bounds.adversary.solvers.barrier import (
-    BARRIER_FALL,
     FIRST_NORM,
-    dual_step,
-    least_ratio,
-    line_search,
-    moved_multipliers,
-    near_central,
-    slacks,
+    BarrierPath,
+    BarrierPoint,
+    Multipliers,
+    metric_of,
 )
 from qquery._bounds.sdp.estimate import Estimate
-from qquery._bounds.sdp.interior import nt_scaling
 from qquery._bounds.sdp.invariant_cone import InvariantCone
 from qquery._bounds.sdp.program import by_cone
 from qquery._checker.adversary.monotone import Monotone, Polynomials
-from qquery._problems.symmetry.orbits import generating_set
-from qquery._problems.symmetry.permutations import first_members, orbit_numbers
+from qquery._problems.symmetry.permutations import first_members, generating_set, orbit_numbers
 
 _WORKING = 30
 """The positive inputs that are taken in at a time. More mean dearer steps and fewer reviews."""
@@ -79,17 +74,11 @@ class _Case:
     stacked: Any
 
 
-@dataclass(frozen=True)
-class _Point:
-    unknowns: Floats
-    blocks: list[Floats]
-    room: Floats
+@dataclass(frozen=True, kw_only=True)
+class _Point(BarrierPoint):
     factors: list[Floats]
+    """The Cholesky factor of M_x for each case in the working set."""
     solved: list[Floats]
-
-    @property
-    def values(self) -> Floats:
-        return np.array([g[0] for g in self.solved])
 
 
 @dataclass(frozen=True)
@@ -207,7 +196,7 @@ class PolynomialModel:
 
 def improving(model: PolynomialModel, gap: float) -> Iterator[Reached]:
     """Solutions that hold on every case, until the barrier's own gap is this small."""
-    method = _Barrier(model)
+    method = _PolynomialPath(model)
     yield method.review()
     reviewed = method.gap
     for _ in range(_STEPS):
@@ -224,149 +213,126 @@ def improving(model: PolynomialModel, gap: float) -> Iterator[Reached]:
     yield method.review()
 
 
-class _Barrier:
+class _PolynomialPath(BarrierPath[_Point]):
+    """Its multipliers and its η are set by the first `review`."""
+
     def __init__(self, model: PolynomialModel) -> None:
-        self.model, self.working, self.centred = model, list[int](), False
+        self.model = model
+        self.working: list[int] = []
+        self.centred = False
         start = np.zeros(model.count)
         for cells in model.cells:
             start[cells.diagonal()] = 1
-        self.point = self._evaluate(start * FIRST_NORM / (model.norms @ start).max())
-        self.order = sum(size for cone in model.cones for size in cone.sizes)
-        self.kappa = max(1.0, self.order / (2 * (_WORKING + len(model.norms))))
+        self.point = self.evaluate(start * FIRST_NORM / self.norms_of(start).max())
+        self.copies = [1] * len(self.point.blocks)
+        self._order = sum(size for cone in model.cones for size in cone.sizes)
+        self.kappa = max(1.0, self._order / (2 * (_WORKING + len(model.norms))))
         self.eta = 0.0
-        self.large: Floats = np.zeros(0)
+        self.dual = Multipliers(np.zeros(0), np.zeros(0), [])
 
     @property
     def degree(self) -> float:
-        return self.order + self.kappa * (len(self.working) + len(self.model.norms))
+        return self._order + self.kappa * (len(self.working) + len(self.model.norms))
 
     @property
     def gap(self) -> float:
         return float(self.eta * self.degree / self.point.values.max() / 2)
 
-    def _evaluate(self, unknowns: Floats) -> _Point:
-        model, grams = self.model, self.model.grams(unknowns)
-        found = [model.solve(number, grams) for number in self.working]
-        blocks = [block for cone in model.cones for block in cone.adjoint(unknowns)]
+    def blocks_of(self, vector: Floats) -> list[Floats]:
+        return [block for cone in self.model.cones for block in cone.adjoint(vector)]
+
+    def norms_of(self, vector: Floats) -> Floats:
+        return np.asarray(self.model.norms @ vector)
+
+    def evaluate(self, vector: Floats) -> _Point:
+        grams = self.model.grams(vector)
+        found = [self.model.solve(number, grams) for number in self.working]
         return _Point(
-            unknowns,
-            blocks,
-            1 - model.norms @ unknowns,
-            [f for f, _ in found],
-            [g for _, g in found],
+            vector=vector,
+            blocks=self.blocks_of(vector),
+            room=1 - self.norms_of(vector),
+            values=np.array([solved[0] for _, solved in found]),
+            factors=[factor for factor, _ in found],
+            solved=[solved for _, solved in found],
         )
 
     def review(self) -> Reached:
         """Evaluate every case, and make the worst ones the working set."""
-        model, grams = self.model, self.model.grams(self.point.unknowns)
+        model = self.model
+        grams = model.grams(self.point.vector)
         solved = np.array(
             [model.solve(k, grams)[1][model.case(k).labels] for k in range(len(model.words))]
         )
-        values, old = (
-            solved[:, 0],
-            dict(zip(self.working, self.large, strict=True)),
-        )
+        values = solved[:, 0]
+        known = dict(zip(self.working, self.dual.large, strict=True))
         excess = values.max() / max(values[self.working], default=values.max()) - 1
-        kept = [
-            k
-            for k in self.working
-            if values[k] > values[self.working].max() * (1 - _KEPT_WITHIN * self.gap)
-        ]
-        worst = [k for k in np.argsort(-values).tolist() if k not in kept][:_WORKING]
-        self.working = kept + [
-            k
-            for k in worst
-            if not kept or values[k] > values[kept].max() * (1 - _TAKEN_WITHIN * self.gap)
-        ]
-        self.point = self._evaluate(self.point.unknowns)
+        self.working = self._nearly_worst(values)
+        self.point = self.evaluate(self.point.vector)
         if not self.eta:
             self.eta = values.max() / self.degree / 5
-            self.large, self.small, self.duals = self._central()
+            self.dual = self.central()
         elif excess > self.gap:  # the point is far from the path of the larger set
             self.eta *= min(excess / self.gap, _BETWEEN_REVIEWS)
-        central = self._central()[0]
-        self.large = np.array([old.get(k, c) for k, c in zip(self.working, central, strict=True)])
-        self.large = near_central(self.large, central)
-        self.large /= self.large.sum()
+        central = zip(self.working, self.central().large, strict=True)
+        self.carry_over(np.array([known.get(number, usual) for number, usual in central]))
         words = [*model.words[self.working], *model.function.negatives]
-        shares = [*self.large, *self.small / self.small.sum()]
+        shares = [*self.dual.large, *self.dual.small / self.dual.small.sum()]
         weights = {word.tobytes(): share for word, share in zip(words, shares, strict=True)}
         value = float(np.sqrt(values.max() * (1 - self.point.room.min())))
         return Reached(value, self.gap + excess, grams, solved, weights)
 
-    def _central(self) -> tuple[Floats, Floats, list[Floats]]:
-        """The multipliers that the point would have on the central path."""
-        unit, point = self.kappa * self.eta, self.point
-        inverses = [self.eta * np.linalg.inv(block) for block in point.blocks]
-        return unit / slacks(point.values, unit), unit / point.room, inverses
-
-    def _merit(self, point: _Point) -> float:
-        slack = slacks(point.values, self.kappa * self.eta)
-        log_det = sum(
-            2 * np.log(np.linalg.cholesky(block).diagonal()).sum() for block in point.blocks
-        )
-        logs = self.kappa * (np.log(slack).sum() + np.log(point.room).sum()) + log_det
-        return float(point.values[0] + slack[0] - self.eta * logs)
+    def _nearly_worst(self, values: Floats) -> list[int]:
+        """Choose the cases of the working set that stay, and the worst of the others."""
+        by_value = np.argsort(-values).tolist()
+        if not self.working:
+            return list(by_value[:_WORKING])
+        worst = values[self.working].max()
+        kept = [k for k in self.working if values[k] > worst * (1 - _KEPT_WITHIN * self.gap)]
+        others = [k for k in by_value if k not in kept][:_WORKING]
+        return kept + [k for k in others if values[k] > worst * (1 - _TAKEN_WITHIN * self.gap)]
 
     def _collect(self, blocks: list[Floats]) -> Floats:
-        cones = self.model.cones
-        return np.asarray(
-            sum(c.apply(own) for c, own in zip(cones, by_cone(cones, blocks), strict=True))
-        )
+        parts = zip(self.model.cones, by_cone(self.model.cones, blocks), strict=True)
+        return np.asarray(sum(cone.apply(part) for cone, part in parts))
 
     def step(self) -> None:
-        model, point = self.model, self.point
-        large, small, inverses = self._central()
-        scalings = (
-            np.linalg.inv(nt_scaling(a, z)[0])
-            for a, z in zip(point.blocks, self.duals, strict=True)
+        norms = self.model.norms
+        central = self.central()
+        metrics = list(map(metric_of, self.scalings()))
+        hessian, gradients = self._curvature(metrics)
+        stiff, tight = self.stiffness()
+        centred = gradients - stiff @ gradients / stiff.sum()
+        rows = np.vstack([np.sqrt(stiff)[:, None] * centred, np.sqrt(tight)[:, None] * norms])
+        dsyrk(1.0, rows, 1.0, hessian.T, trans=1, lower=1, overwrite_c=1)
+        slope = central.large @ gradients + central.small @ norms - self._collect(central.blocks)
+        np.fill_diagonal(hessian, hessian.diagonal() * (1 + 1e-13))
+        factor = cho_factor(hessian.T, lower=True, overwrite_a=True, check_finite=False)
+        move = -cho_solve(factor, slope)
+        by_block = zip(central.blocks, metrics, self.blocks_of(move), strict=True)
+        aim = Multipliers(
+            large=central.large + stiff * (centred @ move),
+            small=central.small + tight * (norms @ move),
+            blocks=[inverse - metric @ change @ metric for inverse, metric, change in by_block],
         )
-        metrics = [r.T @ r for r in scalings]
-        hessian, gradients = np.zeros((model.count, model.count)), []
-        for cone, own in zip(model.cones, by_cone(model.cones, metrics), strict=True):
-            cone.add_schur(hessian, own)
-        for number, weight, factor, g in zip(
-            self.working, self.large, point.factors, point.solved, strict=True
-        ):
+        self.centred = self.advance(
+            move, -float(slope @ move), aim, centred=_CENTRED, long=_LONG_STEP
+        )
+
+    def _curvature(self, metrics: list[Floats]) -> tuple[Floats, Floats]:
+        """Find the Hessian of the matrices' barrier and of the values, and each value's gradient."""
+        model = self.model
+        hessian = np.zeros((model.count, model.count))
+        for cone, part in zip(model.cones, by_cone(model.cones, metrics), strict=True):
+            cone.add_schur(hessian, part)
+        gradients = []
+        cases = zip(
+            self.working, self.dual.large, self.point.factors, self.point.solved, strict=True
+        )
+        for number, weight, factor, solved in cases:
             check_time()
-            slopes = model.slopes(number, g)
-            gradients.append(-g @ slopes)
+            slopes = model.slopes(number, solved)
+            gradients.append(-solved @ slopes)
             if weight > _CURVED * self.gap:
                 half = solve_triangular(factor, slopes, lower=True, check_finite=False)
                 dsyrk(2 * weight, half, 1.0, hessian.T, trans=1, lower=1, overwrite_c=1)
-        stiff, tight = self.large * large / (self.kappa * self.eta), self.small / point.room
-        centred = np.array(gradients) - stiff @ np.array(gradients) / stiff.sum()
-        rows = np.vstack([np.sqrt(stiff)[:, None] * centred, np.sqrt(tight)[:, None] * model.norms])
-        dsyrk(1.0, rows, 1.0, hessian.T, trans=1, lower=1, overwrite_c=1)
-        slope = large @ np.array(gradients) + small @ model.norms - self._collect(inverses)
-        np.fill_diagonal(hessian, hessian.diagonal() * (1 + 1e-13))
-        move = -cho_solve(
-            cho_factor(hessian.T, lower=True, overwrite_a=True, check_finite=False), slope
-        )
-        moves = [block for cone in model.cones for block in cone.adjoint(move)]
-        aims = [z - w @ m @ w for z, w, m in zip(inverses, metrics, moves, strict=True)]
-        decrement = -float(slope @ move)
-        length = self._move(move, moves, decrement)
-        now_large, now_small, _ = self._central()
-        self.duals = dual_step(self.duals, aims)
-        self.large = moved_multipliers(self.large, large + stiff * (centred @ move), now_large)
-        self.large /= self.large.sum()
-        self.small = moved_multipliers(self.small, small + tight * (model.norms @ move), now_small)
-        self.centred = decrement < _CENTRED * self.eta * self.degree and length > _LONG_STEP
-        if self.centred:
-            self.eta *= BARRIER_FALL
-
-    def _move(self, move: Floats, moves: list[Floats], decrement: float) -> float:
-        point = self.point
-        ratios = [
-            (-self.model.norms @ move / point.room).min(),
-            *map(least_ratio, moves, point.blocks),
-        ]
-        self.point, length = line_search(
-            lambda length: self._evaluate(point.unknowns + length * move),
-            self._merit,
-            self._merit(point),
-            decrement,
-            min(ratios),
-        )
-        return length
+        return hessian, np.array(gradients)

@@ -11,8 +11,8 @@ from qquery._base.time_limits import check_time
 from qquery._base.types import Bools, Floats, Ints, Words
 from qquery._checker.adversary.monotone import Monotone
 from qquery._problems.problem import Problem
-from qquery._problems.symmetry.orbits import WordOrbits, generating_set, table_orbits
-from qquery._problems.symmetry.permutations import first_members, orbit_numbers
+from qquery._problems.symmetry.orbits import WordOrbits, table_orbits
+from qquery._problems.symmetry.permutations import first_members, generating_set, orbit_numbers
 
 _MOST_SYMBOLS = 16
 """Over a larger alphabet only some of the neighbours are followed, which keeps that quick."""

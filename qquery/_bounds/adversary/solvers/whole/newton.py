@@ -1,13 +1,12 @@
 """A barrier method for the small-side form, with Newton steps found by conjugate gradients.
 
-With f_t = 1ᵀ·M_t⁻¹·1 and ρ_s = 1 − Σ_j A_j[s, s], it follows the minimisers of
-τ − η·(κ·Σ_t log(τ − f_t) + κ·Σ_s log ρ_s + Σ_j log det A_j) as η falls. The Hessian is scaled by
-running estimates μ, ν and Z of the multipliers, as in a primal-dual method, and is never formed.
+The values are f_t = 1ᵀ·M_t⁻¹·1, and the room is ρ_s = 1 − Σ_j A_j[s, s]. The Hessian is never formed.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 import numpy as np
 from scipy.linalg import LinAlgError
@@ -18,17 +17,14 @@ from qquery._base.time_limits import check_time, time_is_up
 from qquery._base.types import Floats
 from qquery._bounds.adversary.bound import Candidate
 from qquery._bounds.adversary.solvers.barrier import (
-    BARRIER_FALL,
     FIRST_NORM,
-    dual_step,
-    least_ratio,
-    line_search,
-    moved_multipliers,
-    near_central,
-    slacks,
+    BarrierPath,
+    BarrierPoint,
+    Multipliers,
+    metric_of,
 )
 from qquery._bounds.adversary.solvers.whole.small_side import WORKING_ORBITS, SmallSide
-from qquery._bounds.sdp.interior import nt_scaling
+from qquery._bounds.sdp.conjugate_gradients import Operator, conjugate_gradients
 
 _STIFF_ROWS = 500
 """The constraints that the preconditioner treats exactly. More of them mean fewer, dearer iterations."""
@@ -63,26 +59,12 @@ class SmallSidePoint:
     masses: Floats
 
 
-@dataclass
-class _Primal:
-    """A point A, with the Cholesky factor of each M_t and g_t = M_t⁻¹·1."""
-
-    vector: Floats
+@dataclass(frozen=True, kw_only=True)
+class _Primal(BarrierPoint):
     factors: Floats
+    """The Cholesky factor of each M_t."""
     solved: Floats
-    room: Floats
-    log_det: float
-
-    @property
-    def values(self) -> Floats:
-        return np.asarray(self.solved.sum(1))
-
-
-@dataclass
-class _Dual:
-    large: Floats
-    small: Floats
-    blocks: list[Floats]
+    """Each g_t = M_t⁻¹·1."""
 
 
 def small_side_candidates(model: SmallSide) -> Iterator[Candidate]:
@@ -92,7 +74,7 @@ def small_side_candidates(model: SmallSide) -> Iterator[Candidate]:
 
 def small_side_points(model: SmallSide) -> Iterator[SmallSidePoint]:
     model.prepare()
-    method = _Barrier(model)
+    method = _SmallSidePath(model)
     best, upper = method.point.vector, np.inf
     rows, masses, lower = model.solved(best), method.dual.small, 0.0
     gaps: list[float] = []
@@ -121,24 +103,30 @@ def small_side_points(model: SmallSide) -> Iterator[SmallSidePoint]:
             return
 
 
-class _Barrier:
+class _SmallSidePath(BarrierPath[_Primal]):
     def __init__(self, model: SmallSide) -> None:
         self.model = model
-        order = model.problem.positions * model.size
-        bounds = min(model.count, 2 * WORKING_ORBITS) + int(model.small_orbits.max()) + 1
-        self.kappa = max(1.0, order / (2 * bounds))  # heavier barriers keep the steps long
-        self.degree = order + self.kappa * bounds
+        self.copies = [block.copies for block in model.blocks]
+        self._order = model.problem.positions * model.size
+        self._bounds = min(model.count, 2 * WORKING_ORBITS) + int(model.small_orbits.max()) + 1
+        self.kappa = max(1.0, self._order / (2 * self._bounds))
         start = model.collect_blocks([np.eye(len(b.members)) for b in model.blocks]) / model.cells
-        self.point = self._evaluate(start * FIRST_NORM / model.problem.positions)
+        self.point = self.evaluate(start * FIRST_NORM / model.problem.positions)
         self.eta = float(self.point.values.max()) / self.degree / 10
-        self.dual = self._central(self.point)
+        self.dual = self.central()
 
-    def _evaluate(self, vector: Floats) -> _Primal:
+    @property
+    def degree(self) -> float:
+        return self._order + self.kappa * self._bounds
+
+    def blocks_of(self, vector: Floats) -> list[Floats]:
+        return [vector[block.variables] for block in self.model.blocks]
+
+    def norms_of(self, vector: Floats) -> Floats:
+        return self.model.norms(vector)
+
+    def evaluate(self, vector: Floats) -> _Primal:
         model = self.model
-        roots = (np.linalg.cholesky(vector[b.variables]).diagonal() for b in model.blocks)
-        log_det = sum(
-            2 * b.copies * np.log(r).sum() for b, r in zip(model.blocks, roots, strict=True)
-        )
         check_time()
         factors, ones = model.systems(vector), np.ones(model.size)
         solved = np.empty((model.count, model.size))
@@ -147,7 +135,14 @@ class _Barrier:
                 if dpotrf(matrix.T, lower=True, overwrite_a=True)[1]:
                     raise LinAlgError
                 solved[t] = dpotrs(matrix.T, ones, lower=True)[0]
-        return _Primal(vector, factors, solved, 1 - model.norms(vector), log_det)
+        return _Primal(
+            vector=vector,
+            blocks=self.blocks_of(vector),
+            room=1 - self.norms_of(vector),
+            values=solved.sum(1),
+            factors=factors,
+            solved=solved,
+        )
 
     def refocus(self) -> float:
         """Work on the orbits that are worst now, and return the worst value of all."""
@@ -163,28 +158,10 @@ class _Barrier:
             ),
         )
         model.focus(np.union1d(np.argsort(-values)[: min(needed, 2 * WORKING_ORBITS)], heavy))
-        self.point = self._evaluate(vector)
-        central = self._central(self.point).large
-        large = near_central(np.where(old[model.working] > 0, old[model.working], central), central)
-        self.dual.large = large / large.sum()
+        self.point = self.evaluate(vector)
+        known = old[model.working]
+        self.carry_over(np.where(known > 0, known, self.central().large))
         return float(values.max())
-
-    def _slack(self, point: _Primal) -> Floats:
-        """τ − f_t at the best τ."""
-        return slacks(point.values, self.kappa * self.eta)
-
-    def _merit(self, point: _Primal) -> float:
-        if not point.room.min() > 0:
-            return np.inf
-        slack = self._slack(point)
-        logs = self.kappa * (np.log(slack).sum() + np.log(point.room).sum()) + point.log_det
-        return float(point.values[0] + slack[0] - self.eta * logs)
-
-    def _central(self, point: _Primal) -> _Dual:
-        """The multipliers that the point would have on the central path."""
-        unit = self.kappa * self.eta
-        blocks = [self.eta * np.linalg.inv(point.vector[b.variables]) for b in self.model.blocks]
-        return _Dual(unit / self._slack(point), unit / point.room, blocks)
 
     def _outer(self, left: Floats, masked: Floats) -> Floats:
         """Σ_t (D·left_t)(D·g_t)ᵀ at each position, collected."""
@@ -219,15 +196,12 @@ class _Barrier:
         model, point, dual = self.model, self.point, self.dual
         g, masked = point.solved, model.differ * point.solved
         inverses = _inverted(point.factors)
-        central = self._central(point)
-        stiff, tight = dual.large / self._slack(point), dual.small / point.room
-        scalings = [
-            nt_scaling(point.vector[b.variables], z)[0]
-            for b, z in zip(model.blocks, dual.blocks, strict=True)
-        ]
-        metrics = [r.T @ r for r in map(np.linalg.inv, scalings)]
+        central = self.central()
+        stiff, tight = self.stiffness()
+        scalings = self.scalings()
+        metrics = list(map(metric_of, scalings))
 
-        def changes(move: Floats) -> tuple[Floats, _Dual]:
+        def changes(move: Floats) -> tuple[Floats, Multipliers]:
             """The fall in g, and the change in the multipliers, that a move of A causes."""
             pushed = np.einsum("jts,jts->ts", masked @ model.matrices(move), model.differ)
             fall = np.einsum("ts,ts->t", pushed, g)
@@ -236,9 +210,9 @@ class _Barrier:
                 -w @ move[b.variables] @ w for b, w in zip(model.blocks, metrics, strict=True)
             ]
             small = tight * model.norms(move)
-            return (inverses @ pushed[:, :, None])[..., 0], _Dual(large, small, blocks)
+            return (inverses @ pushed[:, :, None])[..., 0], Multipliers(large, small, blocks)
 
-        def gradient(weights: _Dual, extra: Floats | float) -> Floats:
+        def gradient(weights: Multipliers, extra: Floats | float) -> Floats:
             total = model.on_diagonal(weights.small) - model.collect_blocks(weights.blocks)
             return total + self._outer(extra - weights.large[:, None] * g, masked)
 
@@ -248,43 +222,19 @@ class _Barrier:
 
         slope = gradient(central, 0.0)
         precondition = self._preconditioner(scalings, inverses, masked, stiff, tight)
-        move = _conjugate_gradients(hessian, precondition, -slope)
+        move = _newton_move(hessian, precondition, -slope)
         fall, change = changes(move)
-        aim = _Dual(
+        aim = Multipliers(
             central.large + change.large,
             central.small + change.small,
             list(map(np.add, central.blocks, change.blocks)),
         )
-        decrement = -float(slope @ move)
-        length = self._move_primal(move, decrement)
-        self._move_dual(aim)
         lagging = gap * point.values.max() > _LAG * self.eta * self.degree
-        share = _CENTRED_WHILE_LAGGING if lagging else _CENTRED
-        if decrement < share * self.eta * self.degree and length > _LONG_STEP:
-            self.eta *= BARRIER_FALL
+        centred = _CENTRED_WHILE_LAGGING if lagging else _CENTRED
+        self.advance(move, -float(slope @ move), aim, centred=centred, long=_LONG_STEP)
         large = np.maximum(aim.large, _LEAST_KEPT * dual.large)
         small = np.maximum(aim.small, _LEAST_KEPT * dual.small)
         return np.sqrt(large)[:, None] * (g - fall), small
-
-    def _move_primal(self, move: Floats, decrement: float) -> float:
-        point, model = self.point, self.model
-        ratios = [(-model.norms(move) / point.room).min()]
-        ratios += [least_ratio(move[b.variables], point.vector[b.variables]) for b in model.blocks]
-        self.point, length = line_search(
-            lambda length: self._evaluate(point.vector + length * move),
-            self._merit,
-            self._merit(point),
-            decrement,
-            min(ratios),
-        )
-        return length
-
-    def _move_dual(self, aim: _Dual) -> None:
-        dual, central = self.dual, self._central(self.point)
-        blocks = dual_step(dual.blocks, aim.blocks)
-        large = moved_multipliers(dual.large, aim.large, central.large)
-        small = moved_multipliers(dual.small, aim.small, central.small)
-        self.dual = _Dual(large / large.sum(), small, blocks)
 
     def _preconditioner(
         self, scalings: list[Floats], inverses: Floats, masked: Floats, stiff: Floats, tight: Floats
@@ -337,26 +287,11 @@ def _inverted(factors: Floats) -> Floats:
     return factors
 
 
-def _conjugate_gradients(
-    operator: Callable[[Floats], Floats],
-    precondition: Callable[[Floats], Floats],
-    right: Floats,
-) -> Floats:
-    """Stops on the preconditioned residual and when the time is up, which scipy's version cannot."""
-    solution, residual = 0 * right, right
-    direction = precondition(residual)
-    size = first = residual @ direction
-    for _ in range(_MOST_ITERATIONS):
-        image = operator(direction)
-        if not (curvature := direction @ image) > 0:
+def _newton_move(hessian: Operator, precondition: Operator, right: Floats) -> Floats:
+    approximations = conjugate_gradients(hessian, precondition, right)
+    best = next(approximations)
+    enough = _ACCURACY * best.size
+    for best in islice(approximations, _MOST_ITERATIONS):
+        if best.size < enough or time_is_up():
             break
-        solution, residual = (
-            solution + size / curvature * direction,
-            residual - size / curvature * image,
-        )
-        smoothed = precondition(residual)
-        size, last = residual @ smoothed, size
-        if size < _ACCURACY * first or time_is_up():
-            break
-        direction = smoothed + size / last * direction
-    return solution
+    return best.solution

@@ -8,7 +8,7 @@ import numpy as np
 
 from qquery._base.limits import limit
 from qquery._bounds.adversary.bound import AdversaryBound, Candidate
-from qquery._bounds.adversary.compiler import require_vectors
+from qquery._bounds.adversary.solution import require_vectors
 from qquery._bounds.adversary.solvers.solver import Task, WholeSolver
 from qquery._bounds.adversary.solvers.whole.hamming import WeightModel
 from qquery._bounds.adversary.solvers.whole.many_values import ManyValues

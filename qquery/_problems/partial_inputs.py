@@ -3,43 +3,20 @@
 The array has an axis for each position, with the symbols and then "unread" along it.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qquery._base.limits import require
+from qquery._base.progress import progress
 from qquery._base.time_limits import check_time
-from qquery._base.types import Ints
+from qquery._base.types import Bools, Ints
 from qquery._problems.problem import Problem
 
-
-@dataclass(frozen=True)
-class DecisionTree:
-    """A leaf with an `answer`, or a query of `position` with a branch for each symbol.
-
-    >>> tree = qquery.measures(qquery.or_(2)).tree
-    >>> tree.depth, tree("01")
-    (2, 1)
-    """
-
-    answer: int | None = None
-    """The value at a leaf, or None."""
-    position: int | None = None
-    """The position that is read, or None at a leaf."""
-    branches: tuple["DecisionTree", ...] = ()
-    """The tree that follows each symbol."""
-
-    def __call__(self, word: Any) -> int | None:
-        return (
-            self.answer if self.position is None else self.branches[int(word[self.position])](word)
-        )
-
-    @cached_property
-    def depth(self) -> int:
-        """The most queries on any path."""
-        return max((1 + branch.depth for branch in self.branches), default=0)
+Costs: TypeAlias = NDArray[Any]
 
 
 class PartialInputs:
@@ -71,37 +48,37 @@ class PartialInputs:
             self.along(sizes, j)[:, :-1] += 1
         return sizes
 
-    @cached_property
-    def _highest(self) -> Any:
-        return self.gathered(self.problem.outputs.astype(np.int32), np.maximum, 0)
+    @property
+    def _values(self) -> Ints:
+        return self.problem.outputs.astype(np.min_scalar_type(len(self.problem.values)))
 
     @cached_property
-    def settled(self) -> Any:
+    def highest(self) -> Ints:
+        """The largest value of the inputs that extend each partial input."""
+        return np.asarray(self.gathered(self._values, np.maximum, 0))
+
+    @cached_property
+    def settled(self) -> Bools:
         """Whether all inputs that extend it have one value."""
-        return (
-            self.gathered(self.problem.outputs.astype(np.int32), np.minimum, 2**30) >= self._highest
-        )
+        lowest = self.gathered(self._values, np.minimum, len(self.problem.values))
+        return np.asarray(lowest >= self.highest)
 
-    def best_tree(self) -> DecisionTree:
-        depths = np.where(self.settled, np.int8(0), np.int8(self.n))
-        for _ in range(self.n):
-            check_time()
+    def tree_costs(self, vertex_cost: Callable[[Costs], Costs], most: np.generic) -> Costs:
+        """Find the cost of the best decision tree from each partial input.
+
+        `vertex_cost` takes the costs of a vertex's children along the first axis. `most` is at least
+        every cost, and gives their type. Sweeps lower the costs until nothing changes.
+        """
+        costs = np.where(self.settled, type(most)(0), most)
+        for sweep in range(self.n):
+            progress(f"finding the best decision tree: sweep {sweep + 1}")
+            before = costs.sum(dtype=float)
             for j in range(self.n):
-                view = self.along(depths, j)
-                np.minimum(view[:, -1], view[:, :-1].max(1) + 1, out=view[:, -1])
-        built: dict[tuple[int, ...], DecisionTree] = {}
-
-        def tree(cell: tuple[int, ...]) -> DecisionTree:
-            if cell not in built:
-                built[cell] = DecisionTree(int(self._highest[cell]))
-                for j in (j for j in range(self.n) if depths[cell] and cell[j] == self.q):
-                    children = [(*cell[:j], s, *cell[j + 1 :]) for s in range(self.q)]
-                    if max(depths[child] for child in children) < depths[cell]:
-                        built[cell] = DecisionTree(None, j, tuple(map(tree, children)))
-                        break
-            return built[cell]
-
-        return tree((self.q,) * self.n)
+                by_symbol = np.moveaxis(self.along(costs, j), 1, 0)
+                np.minimum(by_symbol[-1], vertex_cost(by_symbol[:-1]), out=by_symbol[-1])
+            if costs.sum(dtype=float) == before:
+                break
+        return costs
 
     @cached_property
     def certificate_sizes(self) -> Ints:

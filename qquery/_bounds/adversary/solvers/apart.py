@@ -1,0 +1,61 @@
+"""Narrowing each end of the interval alone, where no solver can close the gap.
+
+The solvers that take a known time go first, quickest first, and then one that can use all the time
+that is left.
+"""
+
+import math
+from contextlib import suppress
+
+from qquery._base.errors import LimitError
+from qquery._base.progress import progress
+from qquery._base.time_limits import TimeLimit, seconds_left
+from qquery._bounds.adversary.solvers.above import solvers as above
+from qquery._bounds.adversary.solvers.below import solvers as below
+from qquery._bounds.adversary.solvers.monotone import ByMonotoneOrbits
+from qquery._bounds.adversary.solvers.solver import Solver, Task, keep_better, solver_offers
+
+_ENDS = (
+    below.BySensitiveInput,
+    below.ByAdjacentWeights,
+    above.ByCertificateTree,
+    above.ByPapersGraph,
+    above.ByDecisionTree,
+    above.ByBestDecisionTree,
+    above.ByPlainGraph,
+    above.ByAdaptiveGraph,
+)
+_OPEN_ENDED = (ByMonotoneOrbits, below.ByChosenOrbits, below.ByNeighbours)
+"""The solvers that can use any amount of time. Only the first that applies is run."""
+_ENDS_SHARE = 0.3
+"""The share of the time left that one end's solver may take, where an open-ended one is waiting."""
+_INSTANT = 0.5
+"""A solver that takes at most this many seconds runs even when the time is up."""
+
+
+def narrow_each_end(task: Task) -> None:
+    last = next((offer for kind in _OPEN_ENDED for offer in solver_offers(task, [kind])), None)
+    for offer in sorted(solver_offers(task, _ENDS), key=lambda offer: offer.needs.seconds):
+        with TimeLimit.share(_ENDS_SHARE if last else 1, least=_INSTANT):
+            if not task.closed and offer.needs.seconds <= max(_INSTANT, seconds_left()):
+                _run(task, offer.solver)
+    if last and not task.closed:
+        _run(task, last.solver)
+
+
+def try_a_sensitive_input(task: Task) -> None:
+    """Try the quickest lower end, for an interval that a solver has left open."""
+    with TimeLimit(0, least=_INSTANT):
+        _run(task, below.BySensitiveInput(task), apart=False)
+
+
+def _run(task: Task, solver: Solver, apart: bool = True) -> None:
+    """A solver that meets a limit or runs out of time keeps what it has proven."""
+    with suppress(LimitError):
+        for bound in solver.witnesses():
+            keep_better(task, bound, apart)
+            if math.isfinite(task.best.upper):
+                reached = f"between {task.best.lower:.6f} and {task.best.upper:.6f}"
+                progress(f"adversary bound: {reached}", left=seconds_left())
+            if task.closed:
+                return
