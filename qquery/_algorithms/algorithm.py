@@ -82,7 +82,9 @@ class Algorithm:
     """
 
     def __init__(self, problem: Problem, error: float, _engine: Engine) -> None:
-        self._problem, self._error, self._engine = problem, error, _engine
+        self._problem = problem
+        self._error = error
+        self._engine = _engine
 
     def _repr_html_(self) -> str:
         facts = {
@@ -290,17 +292,19 @@ class Algorithm:
 
     @property
     def oracle_forms(self) -> OracleForms:
-        engine, index = self.engine, len(self.engine.registers["index"])
+        engine = self.engine
+        index = len(self.engine.registers["index"])
         return OracleForms(self.problem.alphabet, index, engine.keeps_minus, bool(engine.placement))
 
     def run_words(self, words: Words, shots: int, seed: int, backend: Any) -> Rows[Outcome]:
         check_run(shots, seed, backend)
         exact = isinstance(backend, str)
         if backend in SIMULATORS:
-            found = self._simulated(words, backend)
+            simulation = self._simulated(words, backend)
         else:
-            found = self._on_qiskit(words, shots, seed, backend)
-        shares, rng = found.distributions.clip(0, 1), np.random.default_rng(seed)
+            simulation = self._on_qiskit(words, shots, seed, backend)
+        shares = simulation.distributions.clip(0, 1)
+        rng = np.random.default_rng(seed)
         expected = self.problem.domain.values(words).astype(int)
         right: list[float | None] = [None] * len(words)
         if shares.shape[1] == 2:
@@ -309,15 +313,16 @@ class Algorithm:
             counts = (
                 rng.multinomial(shots, shares / shares.sum(1, keepdims=True)) if exact else shares
             )
-            answers, right = counts.argmax(1), shares[np.arange(len(words)), expected].tolist()
+            answers = counts.argmax(1)
+            right = shares[np.arange(len(words)), expected].tolist()
         rows = zip(
             words.tolist(), expected.tolist(), shares[:, 1].tolist(), answers, right, strict=True
         )
         outcomes = [
-            Outcome(tuple(w), f, p, int(a), found.queries, r, found.simulator)
+            Outcome(tuple(w), f, p, int(a), simulation.queries, r, simulation.simulator)
             for w, f, p, a, r in rows
         ]
-        return Rows(outcomes if exact else (_with_interval(own, shots) for own in outcomes))
+        return Rows(outcomes if exact else (_with_interval(outcome, shots) for outcome in outcomes))
 
     @cached_property
     def _on_every_input(self) -> Simulated:
@@ -333,8 +338,8 @@ class Algorithm:
     def _simulate(self, words: Words, simulator: str) -> Simulated:
         """Equal words are run once."""
         _, first, copy_of = np.unique(row_keys(words), return_index=True, return_inverse=True)
-        found = simulated(self.engine, words[first], simulator)
-        return replace(found, distributions=frozen(found.distributions[copy_of]))
+        simulation = simulated(self.engine, words[first], simulator)
+        return replace(simulation, distributions=frozen(simulation.distributions[copy_of]))
 
     def _on_qiskit(self, words: Words, shots: int, seed: int, backend: Any) -> Simulated:
         if backend == "qiskit":
@@ -357,7 +362,8 @@ class Algorithm:
         """The designed line, or else where the transpiler puts the circuit of one fixed word."""
         if device is None or device.coupling_map is None:
             return None
-        placement, value = self.engine.placement, self.engine.registers["value"][0]
+        placement = self.engine.placement
+        value = self.engine.registers["value"][0]
         if placement and placement.device == device.name:
             spare = min(set(range(device.num_qubits)) - set(placement.line))
             return [*placement.line[:value], spare, *placement.line[value:]]

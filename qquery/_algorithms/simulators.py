@@ -65,7 +65,9 @@ def _require_oracle(engine: Engine, inputs: int) -> None:
 
 def _through_the_oracle(engine: Engine, words: Words) -> Simulated:
     _require_oracle(engine, len(words))
-    step, parts, throttle = max(1, _BATCH_AMPLITUDES // engine.dimension), [], Throttle()
+    step = max(1, _BATCH_AMPLITUDES // engine.dimension)
+    parts = []
+    throttle = Throttle()
     for at in range(0, len(words), step):
         oracle = Oracle(words[at : at + step])
         parts.append(engine.distributions(oracle))

@@ -52,18 +52,18 @@ def _best_filter(table: Floats, positive: Bools, density: int) -> tuple[float, F
     limits = -1.0 * positive
     chosen = np.arange(len(rows)) % (1 + len(rows) // 100) == 0
     while True:
-        found = linprog(
+        optimum = linprog(
             np.arange(degree + 1) == degree,
             np.vstack([rows[chosen], grid, -grid]),
             np.concatenate([limits[chosen], np.ones(len(grid)), np.zeros(len(grid))]),
             bounds=(-1, 1),
             options={"presolve": False},
         )
-        if found.x is None:
+        if optimum.x is None:
             return 0.5, np.eye(degree)[0] / 2
-        excess = np.where(chosen, 0, rows @ found.x - limits)
+        excess = np.where(chosen, 0, rows @ optimum.x - limits)
         if excess.max() < 1e-6:
-            return found.x[-1], found.x[:-1]
+            return optimum.x[-1], optimum.x[:-1]
         chosen[np.argsort(-excess)[:60]] = True
 
 
@@ -71,9 +71,12 @@ class Tuner:
     def __init__(
         self, choices: Sequence[Reflections], words: Words, positive: Bools, proven: int
     ) -> None:
-        self.choices, self.words, self.positive, self.proven = choices, words, positive, proven
+        self.choices = choices
+        self.words = words
+        self.positive = positive
+        self.proven = proven
         self._tables: dict[tuple[int, int], Floats] = {}
-        self._found: dict[int, tuple[float, Tuned]] = {}
+        self._best: dict[int, tuple[float, Tuned]] = {}
         self._scanner = self
         if len(words) > 2 * _SCANNED:
             sides = (np.flatnonzero(positive == side) for side in (False, True))
@@ -102,8 +105,9 @@ class Tuner:
 
     def best(self, queries: int) -> tuple[float, Tuned]:
         """The least error with this many queries: a coarse scan of the balance, then a local one."""
-        if queries not in self._found:
-            scanner, rough = self._scanner, partial(self._scanner._error, queries)
+        if queries not in self._best:
+            scanner = self._scanner
+            rough = partial(self._scanner._error, queries)
             choices = range(len(self.choices))
             scanned = [min(((c, i) for i in range(8, 73, 8)), key=rough) for c in choices]
             leads = [scanner._refined(queries, at) for at in sorted(scanned, key=rough)[:2]]
@@ -111,9 +115,9 @@ class Tuner:
             choice, balance = min(leads, key=partial(self._error, queries))
             value, cosines = _best_filter(self._table(choice, balance, queries), self.positive, 100)
             tuned = Tuned(self.choices[choice], _BALANCES[balance], cosines)
-            self._found[queries] = value + _ALLOWANCE, tuned
+            self._best[queries] = value + _ALLOWANCE, tuned
             progress(f"tuning: {queries} queries reach the error {value:.4f}")
-        return self._found[queries]
+        return self._best[queries]
 
     def plan(self, target: float) -> Filtered:
         queries = max(1, round(0.5 * self.proven))

@@ -283,11 +283,11 @@ class _Comparer:
 
     def _quantum(self) -> Comparison:
         left = seconds_left()
-        found = least_queries(self.problem, time_limit=left / 3, compact=left > _AMPLE)
+        least = least_queries(self.problem, time_limit=left / 3, compact=left > _AMPLE)
         return replace(
             self.row,
-            quantum_lower=max(found.lower, self.row.quantum_lower or 0),
-            quantum_upper=_least(found.upper, self.row.quantum_upper),
+            quantum_lower=max(least.lower, self.row.quantum_lower or 0),
+            quantum_upper=_least(least.upper, self.row.quantum_upper),
         )
 
     def _classical(self) -> Comparison:

@@ -35,7 +35,8 @@ class Counts:
 
 def counts_at_any_size(problem: Problem) -> Counts:
     """Below, from a sensitive input. Above, from sampling and from learning the whole input."""
-    blocks, sampled = sensitive_input(problem).count, _sampled(problem)
+    blocks = sensitive_input(problem).count
+    sampled = _sampled(problem)
     return Counts(
         randomised_queries(blocks, ERROR),
         sampled,
@@ -49,14 +50,16 @@ def _sampled(problem: Problem) -> int:
 
     That is enough once they hold a given certificate with probability (1 − 2ε)/(1 − ε).
     """
-    positions, size = problem.positions, problem.certificates.largest_size
+    positions = problem.positions
+    size = problem.certificates.largest_size
     needed = (1 - 2 * ERROR) / (1 - ERROR) * math.comb(positions, size)
     return bisect_left(range(positions), True, key=lambda t: math.comb(t, size) >= needed)
 
 
 def _learned(problem: Problem) -> int:
     """Source: van Dam, quant-ph/9805006."""
-    positions, q = problem.positions, problem.alphabet
+    positions = problem.positions
+    q = problem.alphabet
     if positions > _LEARNED_POSITIONS:
         return positions
     return bisect_left(
@@ -84,9 +87,10 @@ def advantage_from(problem: Problem) -> int | None:
     with serving({}), suppress(InputError):
         if not names.load_problem(problem.name).domain.same_as(problem.domain):
             return None
-        own, (_, _, *rest) = names.catalogue_arguments(problem.name)[0], problem.name.split(":")
+        given_size = names.catalogue_arguments(problem.name)[0]
+        _, _, *rest = problem.name.split(":")
         first = None
-        for size in range(2, own + 1):
+        for size in range(2, given_size + 1):
             holds = _has_advantage(":".join([head, str(size), *rest]))
             first = (first or size) if holds else None
             if first and size == first + _RUN:

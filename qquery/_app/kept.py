@@ -65,14 +65,14 @@ def kept_design(problem: Problem, request: Request, *, use_cache: bool = True) -
         with suppress(InputError, ValueError, KeyError):
             return _restored(archive, Planning(problem, request))
     started = now()
-    found = planned(problem, request)
-    made = _described(found.design)
-    if key and found.design.finished and now() - started > _WORTH_KEEPING:
+    planned_design = planned(problem, request)
+    made = _described(planned_design.design)
+    if key and planned_design.design.finished and now() - started > _WORTH_KEEPING:
         arrays = made.algorithm.engine.arrays()
         facts = {
             "origin": asdict(made.origin),
             "error": made.algorithm.error,
-            "offer": found.offer,
+            "offer": planned_design.offer,
             "has_engine": bool(arrays),
         }
         cache.store(key, arrays | {"facts": as_data(json.dumps(facts).encode())})

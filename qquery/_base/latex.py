@@ -64,3 +64,8 @@ def latex_text(text: str) -> str:
     """A rarer accent becomes its command. A character that LaTeX lacks shows as its code point."""
     whole = unicodedata.normalize("NFC", cell_text("", text))
     return "".join(map(_character, re.sub("-(?=-)", "-\0", whole))).replace("\0", "{}")
+
+
+def power_of_n(exponent: object) -> str:
+    """Write n to a power, in math mode."""
+    return "$n$" if exponent == 1 else f"$n^{{{exponent}}}$"

@@ -11,7 +11,8 @@ def product_rate() -> float:
     """This machine's operations a second in a dense matrix product on one core."""
     import numpy as np
 
-    matrix, times = np.ones((200, 200)), []
+    matrix = np.ones((200, 200))
+    times = []
     with blas_threads(1):
         for _ in range(5):
             start = time.perf_counter()

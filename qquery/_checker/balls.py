@@ -96,7 +96,9 @@ class Ball(ABC):
 
     def __matmul__(self, other: Self) -> Self:
         """By Cauchy–Schwarz, with one radius for all entries."""
-        terms, a, b = self.shape[-1], self._longest(-1), other._longest(0)
+        terms = self.shape[-1]
+        a = self._longest(-1)
+        b = other._longest(0)
         off_a, off_b = (_most(ball.radius) * (math.isqrt(terms) + 1) for ball in (self, other))
         radius = a * off_b + off_a * (b + off_b)
         return self._after(self.mid @ other.mid, radius, lambda: terms * a * b, product=True)
@@ -202,7 +204,8 @@ class IntegerBall(Ball):
 
     def _after(self, mid: Any, radius: Any, size: Callable[[], Any], product: bool = False) -> Self:
         if product:
-            mid, radius = mid >> _BITS, (radius >> _BITS) + 2
+            mid = mid >> _BITS
+            radius = (radius >> _BITS) + 2
         return type(self)(mid, radius)
 
     def _longest(self, axis: int) -> Any:

@@ -104,16 +104,16 @@ def listed_function(archive: Archive, name: str, wanted: Problem | None = None) 
 def read_prefixed(archive: Archive, problem: Problem) -> Ends:
     """Read a file of version 3 or later, whose function has been taken from it."""
     kinds = [kind for kind in WITNESS_KINDS if kind.form != Form.LEAST_ERROR]
-    found: dict[End, Witness | None] = {}
+    witnesses: dict[End, Witness | None] = {}
     for end, prefix in _PREFIXES.items():
         part = archive.part(prefix)
         part.flag("reads_everything")  # some releases wrote it, and here it always counts
-        found[end] = _read_end(part, end, kinds, Subject(problem))
+        witnesses[end] = _read_end(part, end, kinds, Subject(problem))
     nonnegative = archive.flag("nonnegative")
     archive.refuse_the_rest()
     return Ends(
-        lower=found["lower"],
-        upper=found["upper"],
+        lower=witnesses["lower"],
+        upper=witnesses["upper"],
         nonnegative=nonnegative,
         reading=problem.positions,
     )

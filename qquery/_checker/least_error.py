@@ -60,7 +60,9 @@ def evaluated(products: Words, words: Words, alphabet: int) -> Floats:
 
 def _times(low: Words, high: Words, j: int, symbol: int, q: int) -> Floats:
     """Multiplication by q·[z_j = symbol], from the terms `low` to the terms `high`."""
-    matrix, index, columns = np.zeros((len(high), len(low))), RowIndex(high), np.arange(len(low))
+    matrix = np.zeros((len(high), len(low)))
+    index = RowIndex(high)
+    columns = np.arange(len(low))
     there = np.where(low[:, j] == 0, 1, q * (low[:, j] == symbol) - 1)
     for a in range(q):
         other = low.copy()
@@ -161,7 +163,9 @@ def algorithm_bound(
         not step.shape[1] or step.shape[1] % slots for step in steps[:-1]
     ):
         raise CheckError("The steps of the algorithm do not fit together.")
-    matrices, scale, least = [ball.of(step) for step in steps], Fraction(1), Fraction(1)
+    matrices = [ball.of(step) for step in steps]
+    scale = Fraction(1)
+    least = Fraction(1)
     for matrix in matrices:
         scale *= norm_squared_above(matrix)
     for at in range(0, len(inputs), 2000):

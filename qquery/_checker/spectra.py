@@ -14,7 +14,9 @@ def largest_eigenvalue(matrix: Ball) -> Fraction:
 
     For any s and L, M = s·I − L·Lᵀ + E, and E's norm is at most its largest absolute row sum.
     """
-    near, ball, identity = matrix.hint(), type(matrix), np.eye(matrix.shape[0])
+    near = matrix.hint()
+    ball = type(matrix)
+    identity = np.eye(matrix.shape[0])
     if not near.size:
         return Fraction(0)
     if not np.isfinite(near).all():

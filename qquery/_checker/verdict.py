@@ -50,7 +50,7 @@ def verdict_on(ends: Ends, *, exact: bool) -> Verification:
     reason = below.objection or above.objection
     upper_form = ends.upper.form if ends.upper else Form.LISTED
     is_a_bare_solution = ends.lower is None and ends.reading is None and upper_form == Form.LISTED
-    found = Verification(
+    verdict = Verification(
         valid=not reason,
         lower=None if is_a_bare_solution else below.value,
         upper=min(above.value, _HUGE if ends.reading is None else float(ends.reading)),
@@ -60,8 +60,8 @@ def verdict_on(ends: Ends, *, exact: bool) -> Verification:
         exact=exact and not reason,
     )
     if upper_form != Form.LEAST_ERROR:
-        return found
+        return verdict
     lower_queries = below.queries if ends.lower else above.queries
     return replace(
-        found, quantity="error", lower_queries=lower_queries, upper_queries=above.queries
+        verdict, quantity="error", lower_queries=lower_queries, upper_queries=above.queries
     )

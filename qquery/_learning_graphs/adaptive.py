@@ -178,10 +178,11 @@ class AdaptiveLearningGraph(AdaptiveEdges):
         other = self.for_problem(problem or self.problem)
         if other is self and self._proven and not self.problem.domain.listable:
             return
-        found, stated = other._measured(), self.cost
-        if found.c0 > stated.c0 * (1 + 1e-6) or found.c1 > stated.c1 * (1 + 1e-6):
+        measured = other._measured()
+        stated = self.cost
+        if measured.c0 > stated.c0 * (1 + 1e-6) or measured.c1 > stated.c1 * (1 + 1e-6):
             raise CheckError(
-                f"Cost: on {other.problem.name} it is {found.value:.6f}, not {stated.value:.6f}."
+                f"Cost: on {other.problem.name} it is {measured.value:.6f}, not {stated.value:.6f}."
             )
 
     def for_problem(self, problem: Problem) -> "AdaptiveLearningGraph":
@@ -196,7 +197,8 @@ class AdaptiveLearningGraph(AdaptiveEdges):
         rows: Ints = np.arange(len(problem.inputs))
         if self.symmetric and 20 * len(rows) * len(self.tails) > limit("steps") / 10:
             rows = first_members(problem.group.input_orbits)  # the others of an orbit cost the same
-        words, values = problem.inputs[rows], problem.outputs[rows]
+        words = problem.inputs[rows]
+        values = problem.outputs[rows]
         return self.measured_cost(words[values], words[~values])
 
 

@@ -73,26 +73,27 @@ def graph_orbits(graph: AnyGraph, problem: Problem) -> Rows[EdgeOrbit]:
     [(0, 12), (1, 24), (2, 24)]
     """
     graph.validate(problem)
-    plain, q, ends = isinstance(graph, LearningGraph), problem.alphabet, _ends(graph)
+    plain = isinstance(graph, LearningGraph)
+    q = problem.alphabet
+    ends = _ends(graph)
     if not len(graph.tails):
         return Rows()
     _, first, copy_of = np.unique(row_keys(np.hstack(ends)), return_index=True, return_inverse=True)
-    index, images = RowIndex(np.hstack(ends)[first]), []
+    index = RowIndex(np.hstack(ends)[first])
+    images = []
     for g in problem.group.generators:
         moved = [permute_words(g, q, end[first].clip(0)) * (not plain) for end in ends]
         read = [(end[first] != UNREAD).take(np.argsort(g[::q] // q), 1) for end in ends]
-        found = index.find(np.where(np.hstack(read), np.hstack(moved), UNREAD))
-        images.append(np.where(found < 0, np.arange(len(found)), found))
+        moved_labels = index.find(np.where(np.hstack(read), np.hstack(moved), UNREAD))
+        images.append(np.where(moved_labels < 0, np.arange(len(moved_labels)), moved_labels))
     orbits = orbit_numbers(len(first), images)[copy_of]
     orbits = np.unique(
         orbits * (graph.stages.max() + np.int64(1)) + graph.stages, return_inverse=True
     )[1]
     weights = graph.weights.clip(max=graph.cost.c0)  # an edge that nobody pays for may be huge
-    totals, counts, typical = (
-        np.bincount(orbits, weights),
-        np.bincount(orbits),
-        first_members(orbits),
-    )
+    totals = np.bincount(orbits, weights)
+    counts = np.bincount(orbits)
+    typical = first_members(orbits)
     stages = graph.stages[typical]
     shares = totals / np.bincount(stages, totals)[stages]
 

@@ -23,8 +23,10 @@ class Flows:
 
     @classmethod
     def listed(cls, words: Words, rows: Sequence[Floats], row_of: Ints) -> "Flows":
-        index, row_or_none, own = RowIndex(words), np.append(row_of, -1), list(map(frozen, rows))
-        return cls(own.__getitem__, lambda w: row_or_none[index.find(w)], range(len(rows)))
+        index = RowIndex(words)
+        row_or_none = np.append(row_of, -1)
+        frozen_rows = list(map(frozen, rows))
+        return cls(frozen_rows.__getitem__, lambda w: row_or_none[index.find(w)], range(len(rows)))
 
 
 @dataclass(frozen=True, eq=False)

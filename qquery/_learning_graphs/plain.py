@@ -68,7 +68,8 @@ class LearningGraph:
             if (array := getattr(self, name)) is not None:
                 kind = {"labels": bool, "weights": float}.get(name)
                 object.__setattr__(self, name, frozen(np.asarray(array, kind)))
-        symmetry, arrays = self._flows.symmetry, tuple(getattr(self, name) for name in _ARRAYS)
+        symmetry = self._flows.symmetry
+        arrays = tuple(getattr(self, name) for name in _ARRAYS)
         if symmetry and not symmetry.arrays:
             symmetry = replace(symmetry, arrays=arrays)
         elif symmetry and any(a is not b for a, b in zip(arrays, symmetry.arrays, strict=True)):
@@ -155,7 +156,9 @@ class LearningGraph:
             for u, v in zip(self.tails, self.heads, strict=True)
         ]
         for e, edge in enumerate(edges):
-            weight, length, stage = self.weights[e], self.lengths[e], self.stages[e]
+            weight = self.weights[e]
+            length = self.lengths[e]
+            stage = self.stages[e]
             graph.add_edge(*edge, weight=float(weight), length=int(length), stage=int(stage))
         if problem is not None:
             rows = self.flow_numbers(problem.domain.positives)
@@ -298,7 +301,8 @@ class LearningGraph:
         if not problem.domain.listable:
             return self._with_flows_to_certificates(problem)
         solved: dict[bytes, int] = {}
-        rows, row_of = list[Floats](), list[int]()
+        rows: list[Floats] = []
+        row_of: list[int] = []
         for word in problem.domain.positives:
             marked = self._marked(problem, word)
             if marked.tobytes() not in solved:
@@ -314,15 +318,15 @@ class LearningGraph:
 
     def _with_flows_to_certificates(self, problem: Problem) -> "LearningGraph":
         """One flow for each index set of the problem's certificates."""
-        found = find_goals(problem)
-        require("memory", 8 * len(found.goals) * len(self.tails), "The flows of this graph")
+        goals = find_goals(problem)
+        require("memory", 8 * len(goals.goals) * len(self.tails), "The flows of this graph")
         rows = []
-        for (chosen,) in found.goals:
+        for (chosen,) in goals.goals:
             try:
                 rows.append(self._electrical(np.asarray(self.labels[:, sorted(chosen)].all(1))))
             except CheckError as error:
                 raise CheckError(f"Sinks: the certificate on {sorted(chosen)}. {error}") from None
-        flows = Flows(list(map(frozen, rows)).__getitem__, found.select, range(len(rows)))
+        flows = Flows(list(map(frozen, rows)).__getitem__, goals.select, range(len(rows)))
         return replace(self, _flows=flows, assumes=problem.certificates.assumption)
 
     def validate(self, problem: Problem) -> None:
@@ -371,9 +375,11 @@ class LearningGraph:
 
     def _electrical(self, marked: Bools) -> Floats:
         """Edges of length 0 are wires: solve with them contracted, then route through them."""
-        wire, size = self.lengths == 0, len(marked)
+        wire = self.lengths == 0
+        size = len(marked)
         count, node = connected_components(self.edges.adjacency(wire), directed=False)
-        tails, heads = node[self.tails], node[self.heads]
+        tails = node[self.tails]
+        heads = node[self.heads]
         conductances = np.where(wire, 0, self.weights / self.lengths.clip(1))
         grounded = np.bincount(node, marked, count) > 0
         voltage = potentials(tails, heads, conductances, node[:1], grounded)

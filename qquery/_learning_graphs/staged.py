@@ -74,7 +74,8 @@ class StagedGraph(ABC, Generic[Vertex]):
         return {}
 
     def require_listable(self) -> None:
-        size, advice = self.log10_edges(), "Use smaller parameters, or sample its flow paths."
+        size = self.log10_edges()
+        advice = "Use smaller parameters, or sample its flow paths."
         if size > 1000:
             raise LimitError(
                 f"This graph has about 10^{size:.0f} edges; the limit is "
@@ -97,7 +98,9 @@ class StagedGraph(ABC, Generic[Vertex]):
         Returns:
             The vertices, and the tail, head and stage of each edge.
         """
-        vertices, edges, first = [self.root], [], 0
+        vertices = [self.root]
+        edges = []
+        first = 0
         for stage, name in enumerate(self.stages[:stages]):
             progress(f"listing the stage {name}, from {len(vertices) - first:,} vertices")
             number: dict[Vertex, int] = {}
@@ -130,8 +133,11 @@ class StagedGraph(ABC, Generic[Vertex]):
             raise InputError(
                 f"The graph has {positions} positions, {problem.name} {problem.positions}."
             )
-        found = self.listing(len(self.stages))
-        vertices, tails, heads, stages = found.vertices, found.tails, found.heads, found.stages
+        listing = self.listing(len(self.stages))
+        vertices = listing.vertices
+        tails = listing.tails
+        heads = listing.heads
+        stages = listing.stages
         labels = as_rows([tuple(self.label(vertex)) for vertex in vertices], positions)
         flows = self._flows(problem, vertices, tails, heads, stages)
         weights = np.ones(len(tails))
@@ -150,7 +156,8 @@ class StagedGraph(ABC, Generic[Vertex]):
     def _flows(
         self, problem: Problem, vertices: list[Vertex], tails: Ints, heads: Ints, stages: Ints
     ) -> Flows:
-        names, pattern = self.pattern.vertices, self.pattern
+        names = self.pattern.vertices
+        pattern = self.pattern
         require("certificates", self.n ** len(names), "Placing the pattern")
         places = sorted(product(range(self.n), repeat=len(names)), key=lambda p: -len(set(p)))
         if not pattern.directed:  # an undirected input has no loops
@@ -166,7 +173,8 @@ class StagedGraph(ABC, Generic[Vertex]):
 
         @cache
         def row(number: int) -> Floats:
-            flow, inflow = np.zeros(len(tails)), 1.0 * (np.arange(len(vertices)) == 0)
+            flow = np.zeros(len(tails))
+            inflow = 1.0 * (np.arange(len(vertices)) == 0)
             for stage in range(len(self.stages)):
                 edges = np.flatnonzero((stages == stage) & (inflow[tails] > 0))
                 ends = zip(tails[edges].tolist(), heads[edges].tolist(), strict=True)

@@ -20,28 +20,33 @@ def unfolded(graph: LearningGraph, problem: Problem) -> AdaptiveLearningGraph:
     graph.validate(problem)
     if not graph.complexity:
         return empty_graph(problem, "adaptive")
-    units, q = unit_graph(graph), problem.alphabet
+    units = unit_graph(graph)
+    q = problem.alphabet
     sizes = np.bincount(units.labels.sum(1)[units.tails])
     estimate = sum(int(count) * q ** (size + 1) for size, count in enumerate(sizes))
     require("graph_edges", estimate, "Unfolding this graph", _ADVICE)
     require("memory", 4 * estimate * problem.positions, "Unfolding this graph", _ADVICE)
     order = np.argsort(units.tails, kind="stable")
     starts = np.searchsorted(units.tails[order], np.arange(len(units.labels) + 1))
-    words, label = np.full((1, problem.positions), UNREAD, SYMBOL), np.zeros(1, int)
+    words = np.full((1, problem.positions), UNREAD, SYMBOL)
+    label = np.zeros(1, int)
     first = 0
     parts: list[tuple[Ints, ...]] = []
     while (degrees := np.diff(starts)[label]).any():
         tails = np.arange(len(label)).repeat(degrees)
         edges = order[starts[label][tails] + np.arange(len(tails)) - np.searchsorted(tails, tails)]
-        tails, edges = tails.repeat(q), edges.repeat(q)
-        symbols, reached = np.arange(len(edges)) % q, words[tails]
+        tails = tails.repeat(q)
+        edges = edges.repeat(q)
+        symbols = np.arange(len(edges)) % q
+        reached = words[tails]
         reached[np.arange(len(edges)), units.loads[edges]] = symbols
         _, kept, head = np.unique(row_keys(reached), return_index=True, return_inverse=True)
         held = problem.certificates.holds(reached[kept])
         number = np.where(held, SINK, first + len(label) + np.cumsum(~held) - 1)
         parts.append((first + tails, number[head], edges, symbols))
         first += len(label)
-        words, label = reached[kept[~held]], units.heads[edges[kept[~held]]]
+        words = reached[kept[~held]]
+        label = units.heads[edges[kept[~held]]]
     tails, heads, edges, symbols = map(np.concatenate, zip(*parts, strict=True))
     whole = AdaptiveLearningGraph(
         problem, "adaptive", tails, heads, units.loads[edges], symbols, units.weights[edges]
@@ -51,7 +56,8 @@ def unfolded(graph: LearningGraph, problem: Problem) -> AdaptiveLearningGraph:
 
 def pruned(graph: AdaptiveLearningGraph) -> AdaptiveLearningGraph:
     """Without the edges that the root does not reach, and those that lead to a dead end."""
-    keep, size = graph.stages >= 0, graph.vertices + 1
+    keep = graph.stages >= 0
+    size = graph.vertices + 1
     while True:
         ends = np.concatenate([graph.tails[keep], graph.heads[keep] % size])
         dead = keep & (np.bincount(ends, minlength=size)[graph.heads] == 1) & (graph.heads != SINK)

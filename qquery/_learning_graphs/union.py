@@ -35,9 +35,10 @@ def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:
     starts = count + np.cumsum([0, *(len(g.tails) for g in graphs)])
 
     def row(number: int) -> Floats:
-        own, part = divmod(number, count)
+        flow_in_part, part = divmod(number, count)
         flow = np.zeros(starts[-1])
-        flow[part], flow[starts[part] : starts[part + 1]] = 1, graphs[part].flows.row(own)
+        flow[part] = 1
+        flow[starts[part] : starts[part + 1]] = graphs[part].flows.row(flow_in_part)
         return flow
 
     def select(words: Words) -> Ints:

@@ -47,7 +47,8 @@ class SingleReads:
 
 
 def unit_graph(graph: LearningGraph) -> UnitGraph:
-    labels, lengths = graph.labels, graph.lengths
+    labels = graph.labels
+    lengths = graph.lengths
     require(
         "graph_edges", int(lengths.sum(dtype=np.int64)), "Splitting the graph into single reads"
     )

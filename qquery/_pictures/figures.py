@@ -74,9 +74,11 @@ def plot(
     for at, ((name, points), colour, marker) in enumerate(
         zip(series.items(), cycle(COLOURS), cycle(_MARKERS))
     ):
-        xs, ys = [places[x] if named else x for x, _ in points], [y for _, y in points]
+        xs = [places[x] if named else x for x, _ in points]
+        ys = [y for _, y in points]
         if fit and can_fit(points):
-            law, span = fit_growth(xs, ys), np.geomspace(min(xs), max(xs), 50)
+            law = fit_growth(xs, ys)
+            span = np.geomspace(min(xs), max(xs), 50)
             axes.plot(
                 span, law.coefficient * span**law.exponent, color=colour, linestyle="--", lw=0.9
             )

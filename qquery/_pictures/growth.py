@@ -52,7 +52,8 @@ def fit_growth(sizes: Iterable[float], values: Iterable[float]) -> Growth:
     >>> round(qquery.fit_growth([2, 4, 8], [4, 16, 64]).exponent, 6)
     2.0
     """
-    xs, ys = list(map(float, sizes)), list(map(float, values))
+    xs = list(map(float, sizes))
+    ys = list(map(float, values))
     if len(xs) != len(ys) or not can_fit(zip(xs, ys, strict=True)):
         raise InputError(
             "A fit needs one positive value for each of at least two different positive sizes."

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from qquery._base.latex import latex_text
+from qquery._base.latex import latex_text, power_of_n
 from qquery._learning_graphs.language.costs import program_costs
 from qquery._learning_graphs.language.program import Program
 
@@ -25,7 +25,7 @@ def program_latex(program: Program) -> str:
 
     def power(value: Fraction | float) -> str:
         if program.n is None:
-            return "$1$" if value == 0 else "$n$" if value == 1 else f"$n^{{{value}}}$"
+            return "$1$" if value == 0 else power_of_n(value)
         return "$" + re.sub(r"e\+0*(\d+)", r" \\cdot 10^{\1}", f"{float(value):.4g}") + "$"
 
     def vertex(name: str) -> str:
@@ -47,12 +47,26 @@ def program_latex(program: Program) -> str:
             ["Stage", "Global cost", "Local cost", "Value"],
             *columns[at : at + _STAGES_ACROSS],
         ]
-        stage, own, local, value = (" & ".join(row) + r" \\" for row in zip(*shown, strict=True))
+        stage, stage_cost, local, value = (
+            " & ".join(row) + r" \\" for row in zip(*shown, strict=True)
+        )
         opening = f"\\begin{{tabular}}{{|r|{' '.join('c' * (len(shown) - 1))}|}}"
         rule = r"\hline"
         tables.append(
             "\n".join(
-                [opening, rule, stage, rule, own, local, rule, value, rule, r"\end{tabular}", ""]
+                [
+                    opening,
+                    rule,
+                    stage,
+                    rule,
+                    stage_cost,
+                    local,
+                    rule,
+                    value,
+                    rule,
+                    r"\end{tabular}",
+                    "",
+                ]
             )
         )
     return "\n".join(tables)

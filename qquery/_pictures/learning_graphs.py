@@ -17,8 +17,12 @@ from qquery._problems.problem import Problem, Shape
 from qquery._problems.words import parse_word
 
 _MOST_VERTICES = 400
-_COLUMN, _LABEL, _INCHES = 3.4, 0.86, 0.45
-"""The distance between layers and the size of a label, in units of one row, and the inches of a row."""
+_COLUMN = 3.4
+"""The distance between layers, in units of one row."""
+_LABEL = 0.86
+"""The size of a label, in units of one row."""
+_INCHES = 0.45
+"""The inches of one row."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,8 @@ def _places(diagram: _Diagram) -> Floats:
 
     shape = networkx.DiGraph(zip(diagram.tails.tolist(), diagram.heads.tolist(), strict=True))
     shape.add_nodes_from(range(diagram.vertices))
-    layers, at = list(networkx.topological_generations(shape)), np.zeros((diagram.vertices, 2))
+    layers = list(networkx.topological_generations(shape))
+    at = np.zeros((diagram.vertices, 2))
     height = max(4, *map(len, layers))
     for column, layer in enumerate(layers):
         layer.sort(key=lambda v: (-np.mean([at[u, 1] for u in shape.pred[v]] or [0]), v))
@@ -114,15 +119,19 @@ def draw_learning_graph(
 
     >>> figure = qquery.draw_learning_graph(qquery.certificate_tree(qquery.triangle(3)), "111")
     """
-    diagram, is_plain = _diagram(graph), isinstance(graph, LearningGraph)
+    diagram = _diagram(graph)
+    is_plain = isinstance(graph, LearningGraph)
     legend = graph.legend if isinstance(graph, LearningGraph) else None
     source = problem or legend or getattr(graph, "problem", None)
     shape = source.shape if source and source.shape.size <= MOST_DRAWN_ELEMENTS else Shape()
-    word, at = None if word is None else parse_word(word), _places(diagram)
-    width, top = at[:, 0].max() + 2, max(4.0, at[:, 1].max() + at[:, 1].min())
+    word = None if word is None else parse_word(word)
+    at = _places(diagram)
+    width = at[:, 0].max() + 2
+    top = max(4.0, at[:, 1].max() + at[:, 1].min())
     scale = min(_INCHES, 30 / top) if top > 8 else 1.5 * _INCHES
     figure = new_figure(max(6, scale * width + 0.4), scale * (top + 1.5) + 0.9)
-    axes, lines = figure.subplots(), np.stack([at[diagram.tails], at[diagram.heads]], axis=1)
+    axes = figure.subplots()
+    lines = np.stack([at[diagram.tails], at[diagram.heads]], axis=1)
     _draw_edges(axes, graph, lines, word)
     _name_stages(axes, graph, lines, top)
     for vertex, symbols in enumerate(diagram.symbols):

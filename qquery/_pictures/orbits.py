@@ -15,7 +15,8 @@ _MOST = 8
 
 
 def _draw_input(axes: Any, problem: Problem, word: tuple[int, ...], colour: str) -> None:
-    kind, n = problem.shape.kind, problem.shape.size
+    kind = problem.shape.kind
+    n = problem.shape.size
     axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
     axes.axis("off")
     if kind == "graph":
@@ -46,7 +47,8 @@ def draw_orbits(orbits: AdversaryOrbits, path: PathName | None = None) -> Any:
 
     >>> figure = qquery.draw_orbits(qquery.adversary_orbits(qquery.adversary_bound(qquery.triangle(4))))
     """
-    rows, columns = orbits.positives[:_MOST], orbits.negatives[:_MOST]
+    rows = orbits.positives[:_MOST]
+    columns = orbits.negatives[:_MOST]
     figure = new_figure(1.25 * len(columns) + 2, 1.25 * len(rows) + 2)
     grid = figure.add_gridspec(len(rows) + 1, len(columns) + 1)
     places = [
@@ -58,7 +60,8 @@ def draw_orbits(orbits: AdversaryOrbits, path: PathName | None = None) -> Any:
         _draw_input(axes, orbits.problem, orbit.input, COLOURS[orbit.value])
         size = f"{orbit.size:,}" if orbit.size < 10**6 else f"{orbit.size:.1e}"
         axes.set_title(f"{size} of these: {orbit.weight:.0%}", fontsize=8, pad=1)
-    gamma, axes = orbits.gamma[: len(rows), : len(columns)], figure.add_subplot(grid[1:, 1:])
+    gamma = orbits.gamma[: len(rows), : len(columns)]
+    axes = figure.add_subplot(grid[1:, 1:])
     largest = np.abs(gamma).max()
     axes.imshow(gamma, cmap="PuOr_r", vmin=-1.6 * largest, vmax=1.6 * largest, aspect="auto")
     for (i, k), entry in np.ndenumerate(gamma):

@@ -46,16 +46,19 @@ def draw_run(
     from matplotlib import colormaps
     from matplotlib.ticker import MaxNLocator
 
-    figure, names = new_figure(9, 5), ["start", *map(plain, stage_names(graph))]
+    figure = new_figure(9, 5)
+    names = ["start", *map(plain, stage_names(graph))]
     panels = figure.subplots(2, 2, sharex=True, sharey="row", height_ratios=(2.2, 1)).T
     colours = ["0.8", *colormaps["viridis"](np.linspace(0.1, 0.95, len(names) - 1))]
     for (above, below), item in zip(panels, (positive, negative), strict=True):
-        moments, word = walk_trace(graph, problem, item, queries), encode(problem, item)
-        times, shares = range(len(moments)), [(own.start, *own.stages) for own in moments]
+        moments = walk_trace(graph, problem, item, queries)
+        word = encode(problem, item)
+        times = range(len(moments))
+        shares = [(moment.start, *moment.stages) for moment in moments]
         above.stackplot(times, np.transpose(shares), labels=names, colors=colours, step="mid")
         kind = "positive" if problem(word) else "negative"
         above.set(title=f"the {kind} input {word_text(word)[:30]}", ylim=(0, 1))
-        below.plot(times, [own.certificate for own in moments], color=COLOURS[1], marker=".")
+        below.plot(times, [moment.certificate for moment in moments], color=COLOURS[1], marker=".")
         below.set(xlabel="queries", xlim=(0, max(1, len(moments) - 1)))
         below.xaxis.set_major_locator(MaxNLocator(integer=True))
         below.grid(alpha=0.25)

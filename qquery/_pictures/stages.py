@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from qquery._base.latex import power_of_n
 from qquery._base.paths import PathName
 from qquery._base.types import Floats
 from qquery._learning_graphs.language.costs import program_costs
@@ -25,7 +26,7 @@ _UP = np.array([0.0, 1.0])
 
 
 @dataclass(frozen=True)
-class _Part:
+class _DrawnPart:
     """A set, or the slots between two sets."""
 
     ends: tuple[str, ...]
@@ -42,34 +43,38 @@ def _colour(event: int, stage: int, old: str) -> str:
     return COLOURS[1] if event == stage else old
 
 
-def _draw_panel(axes: Any, parts: Sequence[_Part], at: dict[str, Floats], stage: int) -> None:
+def _draw_panel(axes: Any, parts: Sequence[_DrawnPart], at: dict[str, Floats], stage: int) -> None:
     from matplotlib.patches import Circle
 
     label = {"ha": "center", "va": "center", "fontsize": 8, "zorder": 6}
-    for part in (own for own in parts if own.loaded_at <= stage):
-        places, fill = (
-            np.array([at[end] for end in part.ends]),
-            "#FBE0CC" if part.loaded_at == stage else "#CFE3F2",
-        )
-        found, middle = _colour(part.certified_at, stage, COLOURS[0]), places.mean(0)
+    for part in (any_part for any_part in parts if any_part.loaded_at <= stage):
+        places = np.array([at[end] for end in part.ends])
+        fill = "#FBE0CC" if part.loaded_at == stage else "#CFE3F2"
+        certified_colour = _colour(part.certified_at, stage, COLOURS[0])
+        middle = places.mean(0)
         if len(part.ends) == 1:
             radius = 0.3 + 0.28 * part.share
             axes.add_patch(Circle(middle, radius, fc=fill, ec="0.45", zorder=3))
             away = middle + math.copysign(radius + 0.33, middle[1] + 1e-9) * _UP
             axes.text(*away, part.text.replace(": ", "\n"), **label)
             if part.certified_at <= stage:
-                axes.plot(*middle, "o", color=found, markersize=6, zorder=5)
-                axes.text(*(middle + 0.17 * _UP), plain(f"a{part.ends[0]}"), color=found, **label)
+                axes.plot(*middle, "o", color=certified_colour, markersize=6, zorder=5)
+                axes.text(
+                    *(middle + 0.17 * _UP),
+                    plain(f"a{part.ends[0]}"),
+                    color=certified_colour,
+                    **label,
+                )
             continue
         axes.plot(*places.T, color=fill, lw=4 + 22 * part.share, solid_capstyle="butt", zorder=1)
         box = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1}
         outwards = 0.2 * middle / max(float(np.linalg.norm(middle)), 0.3)
         axes.text(*(middle + outwards), part.text, bbox=box, **label)
         if part.certified_at <= stage:
-            axes.plot(*places.T, color=found, lw=1.6, zorder=4)
+            axes.plot(*places.T, color=certified_colour, lw=1.6, zorder=4)
 
 
-def _around_a_circle(parts: Sequence[_Part]) -> list[str]:
+def _around_a_circle(parts: Sequence[_DrawnPart]) -> list[str]:
     """The sets in an order in which a path or a cycle has no crossing."""
     import networkx
 
@@ -79,14 +84,15 @@ def _around_a_circle(parts: Sequence[_Part]) -> list[str]:
 
 
 def _draw(
-    parts: Sequence[_Part], titles: Sequence[str], heading: str, path: PathName | None
+    parts: Sequence[_DrawnPart], titles: Sequence[str], heading: str, path: PathName | None
 ) -> Any:
     names = _around_a_circle(parts)
     turns = np.pi / 2 + np.pi / len(names) - 2 * np.pi * np.arange(len(names)) / len(names)
     radius = max(1.25, 0.36 * len(names))
     at = dict(zip(names, radius * np.column_stack([np.cos(turns), np.sin(turns)]), strict=True))
     rows = math.ceil(len(titles) / _ACROSS)
-    columns, side = math.ceil(len(titles) / rows), radius + 1.25
+    columns = math.ceil(len(titles) / rows)
+    side = radius + 1.25
     figure = new_figure(1.25 * side * columns, (1.25 * side + 0.4) * rows + 0.4)
     for stage, title in enumerate(titles):
         axes = figure.add_subplot(rows, columns, stage + 1)
@@ -114,24 +120,26 @@ def draw_program(program: Program, path: PathName | None = None) -> Any:
     >>> len(qquery.draw_program(qquery.best_program("K3").program).axes) > 5
     True
     """
-    n, when = program.n, {name: k for k, name in enumerate(program.schedule, 1)}
+    n = program.n
+    when = {name: k for k, name in enumerate(program.schedule, 1)}
 
     def amount(value: Fraction | float) -> str:
         if n is not None:
             return f"{round(value):,}"
-        return "1" if value == 0 else "$n$" if value == 1 else f"$n^{{{value}}}$"
+        return "1" if value == 0 else power_of_n(value)
 
     def share(value: Fraction) -> float:
         return float(value) if n is None else math.log(value, n)
 
     parts = [
-        _Part((name,), f"{plain(f'A{name}')}: size {amount(size)}", share(size), 0, when[name])
+        _DrawnPart((name,), f"{plain(f'A{name}')}: size {amount(size)}", share(size), 0, when[name])
         for name, size in program.sizes.items()
     ]
     for link, (name, degree) in zip(program.pattern.links, program.degrees.items(), strict=True):
-        parts.append(_Part(link, f"degree\n{amount(degree)}", share(degree), 0, when[name]))
+        parts.append(_DrawnPart(link, f"degree\n{amount(degree)}", share(degree), 0, when[name]))
     titles = [
-        f"{plain(own.name)} {own.regime}\ncost {amount(own.cost)}" for own in program_costs(program)
+        f"{plain(stage_cost.name)} {stage_cost.regime}\ncost {amount(stage_cost.cost)}"
+        for stage_cost in program_costs(program)
     ]
     where = "" if n is None else f" at n = {n:,}"
     return _draw(parts, titles, plain(f"The program for {program.pattern}{where}"), path)
@@ -166,12 +174,12 @@ def draw_paper_graph(
     costs = triangle_costs(n, r1, r2, lam)
     first, second, some = (math.log(size, n) for size in (costs.r1, costs.r2, costs.lam))
     parts = [
-        _Part(("1",), f"A1: r1 = {costs.r1:,}", first, 0, 1),
-        _Part(("2",), f"A2: r2 = {costs.r2:,}", second, 0, 2),
-        _Part(("3",), "one vertex", 0, 3, 3),
-        _Part(("1", "2"), "all slots", second, 0, 2),
-        _Part(("2", "3"), f"λ = {costs.lam:,}\nslots", some, 3, 4),
-        _Part(("1", "3"), "one slot", 0, 5, 5),
+        _DrawnPart(("1",), f"A1: r1 = {costs.r1:,}", first, 0, 1),
+        _DrawnPart(("2",), f"A2: r2 = {costs.r2:,}", second, 0, 2),
+        _DrawnPart(("3",), "one vertex", 0, 3, 3),
+        _DrawnPart(("1", "2"), "all slots", second, 0, 2),
+        _DrawnPart(("2", "3"), f"λ = {costs.lam:,}\nslots", some, 3, 4),
+        _DrawnPart(("1", "3"), "one slot", 0, 5, 5),
     ]
     titles = [f"{stage.name}\ncost {stage.cost:,.5g}" for stage in costs.stages]
     return _draw(

@@ -48,7 +48,8 @@ class Certificates:
         self._domain.require_boolean()
         if self.structure and self.by_structure:
             return self.structure.holds(partial)
-        held, agreeing = np.empty(len(partial), bool), self._agreeing_negatives
+        held = np.empty(len(partial), bool)
+        agreeing = self._agreeing_negatives
         step = max(1, 2**20 // max(1, agreeing.shape[2]))
         for at in range(0, len(partial), step):
             sets = (agreeing[j, column] for j, column in enumerate(partial[at : at + step].T))

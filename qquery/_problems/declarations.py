@@ -25,7 +25,9 @@ def check_declaration(domain: Domain, structure: Structure) -> None:
     missed = values & ~_sound(domain, structure, words, values, True)
     if not domain.listable and len(sets) > _SETS:  # asking about every set for every word is slow
         keep = rng.permutation(len(words))[: max(20, 10**6 // len(sets))]
-        words, values, missed = words[keep], values[keep], missed[keep]
+        words = words[keep]
+        values = values[keep]
+        missed = missed[keep]
     certified = np.zeros(len(words), bool)
     for chosen in sets:
         certified |= _sound(
@@ -54,7 +56,9 @@ def _sound(
 
 def _trials(domain: Domain, structure: Structure, sets: Sequence[list[int]]) -> Words:
     """A sample of all words, and completions of the certificates: constant ones, and random ones."""
-    rng, q, sample = np.random.default_rng(0), domain.alphabet, domain.sample()
+    rng = np.random.default_rng(0)
+    q = domain.alphabet
+    sample = domain.sample()
     constants = np.array([0, 1, q - 1], SYMBOL)[:, None].repeat(domain.positions, 1)
     trials = [sample, constants]
     for k in rng.permutation(len(sets))[:_SETS]:

@@ -29,8 +29,12 @@ class Domain:
         key: str | None,
         names: Sequence[int | str] = (0, 1),
     ) -> None:
-        self.name, self.positions, self.alphabet = name, positions, alphabet
-        self._evaluate, self._given_weights, self._key = evaluate, by_weight, key
+        self.name = name
+        self.positions = positions
+        self.alphabet = alphabet
+        self._evaluate = evaluate
+        self._given_weights = by_weight
+        self._key = key
         self.names = tuple(names)
         """The function's values. Outputs are truth values if there are two, and else number these."""
         self._given_table = table and (frozen(table[0]), frozen(table[1]))

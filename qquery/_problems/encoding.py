@@ -22,7 +22,8 @@ def encode(problem: Problem, item: Any) -> Words:
 
     An edge's symbol is its attribute `colour`, or 1.
     """
-    kind, n = problem.shape.kind, problem.shape.size
+    kind = problem.shape.kind
+    n = problem.shape.size
     if hasattr(item, "nodes"):
         if kind not in ("graph", "digraph"):
             raise InputError(f"{problem.name} does not take a graph.")
@@ -54,7 +55,8 @@ def encode(problem: Problem, item: Any) -> Words:
 
 def position_name(problem: Problem, j: int, names: Sequence[str] | None = None) -> str:
     """A position as an edge, a cell or a variable, in the names of the vertices or elements."""
-    kind, n = problem.shape.kind, problem.shape.size
+    kind = problem.shape.kind
+    n = problem.shape.size
     if kind == "word":
         return f"x{j}"
     ends = np.transpose(np.triu_indices(n, 1))[j] if kind == "graph" else divmod(j, n)

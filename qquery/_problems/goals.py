@@ -73,7 +73,8 @@ def _single_sets(problem: Problem, rows: Bools, complete: bool) -> Goals:
 
 def _from_lattice(problem: Problem) -> Goals:
     """Mark every subset of positions for every positive input, and keep the least marked ones."""
-    n, positives = problem.positions, problem.domain.positives
+    n = problem.positions
+    positives = problem.domain.positives
     if not len(positives):
         return Goals([], lambda words: np.full(len(words), -1), True)
     bits = 1 << np.arange(n)

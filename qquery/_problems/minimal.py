@@ -12,7 +12,8 @@ from qquery._problems.problem import Problem
 
 def monotone_certificates(problem: Problem) -> Bools | None:
     """The least sets of ones that give the value 1, or None unless the function is known to be monotone."""
-    domain, structure = problem.domain, problem.certificates.structure
+    domain = problem.domain
+    structure = problem.certificates.structure
     if problem.alphabet > 2 or not domain.total or not domain.boolean:
         return None
     if not domain.listable:
@@ -25,13 +26,14 @@ def monotone_forms(problem: Problem) -> list[Bools]:
 
     All four have the same adversary bound.
     """
-    domain, structure = problem.domain, problem.certificates.structure
+    domain = problem.domain
+    structure = problem.certificates.structure
     if problem.alphabet > 2 or not domain.total or not domain.boolean:
         return []
     if not domain.listable:
         return [_sets(problem)] if structure and structure.symbol is not None else []
     forms = (_least_ones(problem, *negated) for negated in product((False, True), repeat=2))
-    return [found for found in forms if found is not None]
+    return [form for form in forms if form is not None]
 
 
 def _sets(problem: Problem) -> Bools:
@@ -42,7 +44,8 @@ def _sets(problem: Problem) -> Bools:
 
 
 def _least_ones(problem: Problem, value_negated: bool, bits_negated: bool) -> Bools | None:
-    ones, outputs = problem.inputs != bits_negated, problem.outputs != value_negated
+    ones = problem.inputs != bits_negated
+    outputs = problem.outputs != value_negated
     least = outputs.copy()
     for j in range(problem.positions):
         lowered = problem.inputs.copy()

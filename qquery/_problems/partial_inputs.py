@@ -21,7 +21,9 @@ Costs: TypeAlias = NDArray[Any]
 
 class PartialInputs:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.n, self.q = problem, problem.positions, problem.alphabet
+        self.problem = problem
+        self.n = problem.positions
+        self.q = problem.alphabet
         subject = f"The partial inputs of {problem.name}"
         require("domain", problem.domain.size, subject, "Choose a smaller size.")
         require("steps", 4 * self.n**2 * (self.q + 1) ** self.n, subject, "Choose a smaller size.")

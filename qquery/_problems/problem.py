@@ -278,7 +278,8 @@ class Problem:
         """1 − f, on the same inputs."""
         self.domain.require_boolean("Negation")
         table = self.inputs, ~self.outputs
-        name, given = f"not {self.name}", self.group.given
+        name = f"not {self.name}"
+        given = self.group.given
         return Problem(
             name, self.positions, self.alphabet, _table=table, _symmetries=given, _shape=self.shape
         )

@@ -25,8 +25,8 @@ def sensitive_input(problem: Problem) -> Changes:
     first = problem.inputs[0] if problem.domain.listable else np.zeros(problem.positions, SYMBOL)
     best = Changes.single(first, none, none)
     with suppress(LimitError):
-        for found in _listed(problem) if problem.domain.listable else _guessed(problem):
-            best = max(best, found, key=lambda changes: changes.count)
+        for candidate in _listed(problem) if problem.domain.listable else _guessed(problem):
+            best = max(best, candidate, key=lambda changes: changes.count)
             if best.count > 0.9 * problem.positions:
                 break
     return best
@@ -41,7 +41,8 @@ def _confirmed(problem: Problem, word: Words) -> Changes:
     options = [(word + shift) % q for shift in range(1, min(q, _ALL_SYMBOLS))]
     if q > _ALL_SYMBOLS and not cheap:
         options += [np.roll(word, 1), *(0 * word + symbol % q for symbol in range(-3, 2))]
-    positions, symbols = list[Ints](), list[Ints]()
+    positions: list[Ints] = []
+    symbols: list[Ints] = []
     for option in options:
         hit = value_changes(problem, Changes.single(word, left, option[left]))
         positions.append(left[hit])
@@ -64,7 +65,9 @@ def _guesses(problem: Problem) -> Iterator[Ints]:
 
 
 def _words(problem: Problem) -> Iterator[Ints]:
-    n, q, place = problem.positions, problem.alphabet, np.arange(problem.positions)
+    n = problem.positions
+    q = problem.alphabet
+    place = np.arange(problem.positions)
     if problem.domain.by_weight:
         steps = problem.domain.weight_steps
         yield from (
@@ -81,7 +84,9 @@ def _words(problem: Problem) -> Iterator[Ints]:
 
 def _listed(problem: Problem) -> Iterator[Changes]:
     """Inputs of each value in equal numbers. Under a promise, blocks stand in for single positions."""
-    domain, q, rng = problem.domain, problem.alphabet, np.random.default_rng(0)
+    domain = problem.domain
+    q = problem.alphabet
+    rng = np.random.default_rng(0)
     shifts = range(1, min(q, 16))
     room = max(
         4, _LISTED_LOOKUPS // (len(shifts) * problem.positions * (1 + problem.positions // 8))

@@ -28,7 +28,8 @@ def st_connectivity(n: int, s: int = 0, t: int = 1) -> SpanProgram:
     >>> qquery.st_connectivity(3).evaluate("011")
     1
     """
-    problem, basis = st_connected(n, s, t), np.eye(n)
+    problem = st_connected(n, s, t)
+    basis = np.eye(n)
     pairs = list(combinations(range(n), 2))
     vectors = [basis[u] - basis[v] for u, v in pairs]
     return SpanProgram(basis[s] - basis[t], vectors, [(j, 1) for j in range(len(pairs))], problem)

@@ -76,7 +76,8 @@ class SpanProgram:
         for label in filter(None, labels):
             if not (0 <= label[0] < self.positions and 0 <= label[1] < self.alphabet):
                 raise InputError(f"The label {label} is outside the positions or the alphabet.")
-        self._problem, self._noise = problem, _NOISE * math.sqrt(1 + sum(self.vectors.shape))
+        self._problem = problem
+        self._noise = _NOISE * math.sqrt(1 + sum(self.vectors.shape))
         self._solution: AdversarySolution | None = None
 
     @property
@@ -106,7 +107,9 @@ class SpanProgram:
         """The target and the vectors as rows. A canonical program has a column for each negative input."""
         problem = self._problem
         names = [position_name(problem, j) if problem else f"x{j}" for j in range(self.positions)]
-        rows = ["free" if own is None else f"{names[own[0]]} = {own[1]}" for own in self.labels]
+        rows = [
+            "free" if label is None else f"{names[label[0]]} = {label[1]}" for label in self.labels
+        ]
         columns = [str(k + 1) for k in range(len(self.target))]
         if problem and self._solution:
             columns = list(map(word_text, problem.domain.negatives))
@@ -245,11 +248,15 @@ class SpanProgram:
         return np.asarray((self._reads >= 0) & (symbols[self._reads] == self._symbols))
 
     def _witness(self, word: Iterable[int] | str) -> tuple[bool, Floats]:
-        (target, vectors), available, free = self._scaled, self._available(word), self._reads < 0
+        target, vectors = self._scaled
+        available = self._available(word)
+        free = self._reads < 0
         given = self._span(vectors[free], np.zeros((0, len(target))))
         span = self._span(vectors[available], given)
-        known, witness = np.vstack([given, span]), np.zeros(len(vectors))
-        rest, length = target - target @ known.T @ known, np.linalg.norm(target) or 1.0
+        known = np.vstack([given, span])
+        witness = np.zeros(len(vectors))
+        rest = target - target @ known.T @ known
+        length = np.linalg.norm(target) or 1.0
         if not self._matters(float(np.linalg.norm(rest) / length), 10):
             witness[available] = _least_solution(vectors[available] @ span.T, span @ target)
             witness[free] = _least_solution(
@@ -307,7 +314,8 @@ def span_program(solution: AdversarySolution) -> SpanProgram:
     require(
         "memory", 24 * count * len(problem.domain.negatives), f"A span program for {problem.name}"
     )
-    parts, labels = [], []
+    parts = []
+    labels = []
     for j, u in enumerate(solution.vectors):
         for s in range(problem.alphabet):
             parts.append(u[~problem.outputs].T * (problem.domain.negatives[:, j] != s))

@@ -52,16 +52,16 @@ def test_an_upper_bounds_multiplier_brings_its_orbit_in():
     function, budget = compact_function(qquery.triangle(6)), np.array([900.0, 3000.0])
     plain, told = (monotone_search(function, False, np.inf) for _ in range(2))
     plain.exchange.advance(budget)
-    left_out = np.flatnonzero(~plain.exchange.chosen & plain.found.positive)
-    orbit = left_out[plain.found.sizes[left_out].argmin()]
-    told.suggest({plain.found.words[orbit].tobytes(): 1.0})
+    left_out = np.flatnonzero(~plain.exchange.chosen & plain.orbit_list.positive)
+    orbit = left_out[plain.orbit_list.sizes[left_out].argmin()]
+    told.suggest({plain.orbit_list.words[orbit].tobytes(): 1.0})
     told.exchange.advance(budget)
     assert told.exchange.chosen[orbit]
 
 
 def test_a_new_choice_inherits_the_old_one():
     function = compact_function(qquery.triangle(5))
-    found, corners = monotone_search(function, False, np.inf).found, function.corners
+    found, corners = monotone_search(function, False, np.inf).orbit_list, function.corners
     some = np.ones(len(found.words), bool)
     some[0] = False  # the empty graph, which has no weight
     old = Splitting(found, corners, 1.0 * np.ones_like(some), False)

@@ -40,7 +40,8 @@ def load_device(name: str) -> Any:
     >>> qquery.load_device("fake_manila").num_qubits
     5
     """
-    snapshots, wanted = _snapshots(), name.lower().replace("-", "_")
+    snapshots = _snapshots()
+    wanted = name.lower().replace("-", "_")
     for known in (wanted, f"fake_{wanted}", wanted.replace("ibm_", "fake_")):
         if known in snapshots:
             return _made(snapshots[known])
@@ -68,39 +69,48 @@ def device_behind(backend: Any) -> Any:
     """The BackendV2 that will run the circuits, if there is one. Aer's sampler has no public name for it."""
     from qiskit.providers import BackendV2
 
-    found = [backend, getattr(backend, "backend", None), getattr(backend, "_backend", None)]
-    devices = (item() if callable(item) else item for item in found)
+    wrapped = [backend, getattr(backend, "backend", None), getattr(backend, "_backend", None)]
+    devices = (item() if callable(item) else item for item in wrapped)
     return next((device for device in devices if isinstance(device, BackendV2)), None)
 
 
 def as_device(device: Any) -> Any:
     """From a snapshot's name, a BackendV2, or a sampler that has one."""
-    found = load_device(device) if isinstance(device, str) else device_behind(device)
-    if found is None:
+    loaded = load_device(device) if isinstance(device, str) else device_behind(device)
+    if loaded is None:
         raise InputError(f"A device is a snapshot's name or a qiskit BackendV2, not {device!r}.")
-    return found
+    return loaded
 
 
 def calibration(device: Any) -> list[Any]:
     """All that a design depends on, as plain values."""
     target = device.target
     gates = [
-        [name, qubits, own.error, own.duration]
+        [name, qubits, properties.error, properties.duration]
         for name in sorted(target.operation_names)
-        for qubits, own in target[name].items()
-        if own is not None
+        for qubits, properties in target[name].items()
+        if properties is not None
     ]
-    return [device.name, gates, [own and [own.t1, own.t2] for own in target.qubit_properties or ()]]
+    return [
+        device.name,
+        gates,
+        [
+            qubit_facts and [qubit_facts.t1, qubit_facts.t2]
+            for qubit_facts in target.qubit_properties or ()
+        ],
+    ]
 
 
 def link_errors(device: Any) -> dict[tuple[int, int], float]:
     """The error of the best two-qubit gate between each pair of coupled qubits, in both orders."""
     errors: dict[tuple[int, int], float] = {}
     for name in device.target.operation_names:
-        for qubits, own in device.target[name].items():
+        for qubits, properties in device.target[name].items():
             if qubits and len(qubits) == 2:
                 for a, b in (qubits, qubits[::-1]):
-                    errors[a, b] = min(errors.get((a, b), 1.0), (own and own.error) or 0.0)
+                    errors[a, b] = min(
+                        errors.get((a, b), 1.0), (properties and properties.error) or 0.0
+                    )
     return errors
 
 
@@ -110,13 +120,14 @@ def readout_errors(device: Any, qubit: int) -> Floats:
     known = properties.qubit_property(qubit) if properties else {}
     if {"prob_meas1_prep0", "prob_meas0_prep1"} <= known.keys():
         return np.array([known["prob_meas1_prep0"][0], known["prob_meas0_prep1"][0]])
-    own = device.target["measure"].get((qubit,))
-    return np.full(2, (own and own.error) or 0.0)
+    readout = device.target["measure"].get((qubit,))
+    return np.full(2, (readout and readout.error) or 0.0)
 
 
 def best_line(device: Any, length: int) -> tuple[int, ...] | None:
     """The path of qubits with the least error. The last one is measured."""
-    errors, neighbours = link_errors(device), dict[int, list[int]]()
+    errors = link_errors(device)
+    neighbours: dict[int, list[int]] = {}
     for a, b in errors:
         neighbours.setdefault(a, []).append(b)
     misread = {qubit: float(readout_errors(device, qubit).max()) for qubit in neighbours}
@@ -143,10 +154,8 @@ class NoisyLine:
             raise InputError(
                 "Designing for a device needs qiskit-aer: install qquery with the extra [devices]."
             ) from None
-        self.target, self.misread = (
-            _restricted(device.target, line),
-            readout_errors(device, line[-1]),
-        )
+        self.target = _restricted(device.target, line)
+        self.misread = readout_errors(device, line[-1])
         errors = link_errors(device)
         self.link_error = float(np.mean([errors[link] for link in pairwise(line)] or [0]))
         noise = NoiseModel(basis_gates=list(self.target.operation_names))
@@ -180,9 +189,9 @@ def _restricted(target: Any, line: Sequence[int]) -> Any:
     small = Target(num_qubits=len(line), dt=target.dt, qubit_properties=qubits)
     for name in sorted(target.operation_names):
         inside = {
-            tuple(map(place.get, own)): properties
-            for own, properties in target[name].items()
-            if own and set(own) <= place.keys()
+            tuple(map(place.get, acted_on)): properties
+            for acted_on, properties in target[name].items()
+            if acted_on and set(acted_on) <= place.keys()
         }
         if inside and isinstance(gate := target.operation_from_name(name), Gate):
             small.add_instruction(gate, inside, name)

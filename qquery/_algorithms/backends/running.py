@@ -71,10 +71,12 @@ def statevector_distribution(bound: Any) -> Floats:
     """
     from qiskit.quantum_info import Operator, Statevector
 
-    state, measured = Statevector.from_int(0, (2,) * bound.num_qubits), []
+    state = Statevector.from_int(0, (2,) * bound.num_qubits)
+    measured = []
     matrices: dict[tuple[str, int], Any] = {}
     for instruction in bound.data:
-        gate, qubits = instruction.operation, [bound.find_bit(q).index for q in instruction.qubits]
+        gate = instruction.operation
+        qubits = [bound.find_bit(q).index for q in instruction.qubits]
         if gate.name == "measure":
             measured += qubits
         elif gate.name == "barrier":
@@ -143,8 +145,8 @@ def sampled_frequencies(circuits: list[Any], backend: Any, shots: int, seed: int
     except (QiskitError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"The backend's job failed: {getattr(error, 'message', error)}") from None
     frequencies = np.zeros((len(circuits), 2 ** circuits[0].num_clbits))
-    for row, own in zip(frequencies, counts, strict=True):
-        row[list(own)] = list(own.values())
+    for row, row_counts in zip(frequencies, counts, strict=True):
+        row[list(row_counts)] = list(row_counts.values())
     return np.asarray(frequencies / frequencies.sum(1, keepdims=True))
 
 
@@ -152,15 +154,16 @@ def _counts_from_backend(
     circuits: list[Any], backend: Any, shots: int, seed: int
 ) -> list[Counter[int]]:
     is_simulator = hasattr(backend.options, "seed_simulator")
-    batch, counts = backend.max_circuits or len(circuits), [Counter[int]() for _ in circuits]
+    batch = backend.max_circuits or len(circuits)
+    counts = [Counter[int]() for _ in circuits]
     for number, piece in enumerate(_pieces(shots) if is_simulator else [shots]):
         seeded = {"seed_simulator": seed + number * _SEEDS} if is_simulator else {}
         for start in range(0, len(circuits), batch):
             result = backend.run(circuits[start : start + batch], shots=piece, **seeded).result()
             if not result.success:
-                causes = [own.status for own in result.results if not own.success] or [
-                    result.status
-                ]
+                causes = [
+                    experiment.status for experiment in result.results if not experiment.success
+                ] or [result.status]
                 raise InputError(f"The backend's job failed: {causes[0]}")
             for k in range(len(result.results)):
                 counts[start + k].update(result.get_counts(k).int_outcomes())
@@ -169,16 +172,19 @@ def _counts_from_backend(
 
 def _pieces(shots: int) -> Iterator[int]:
     """Aer cannot stop a job. Under a time limit the shots go in growing pieces, while the next fits."""
-    piece, last = 1 if math.isfinite(seconds_until_stop()) else shots, 0.0
+    piece = 1 if math.isfinite(seconds_until_stop()) else shots
+    last = 0.0
     check_time()
     while shots:
         started = now()
         yield min(piece, shots)
-        shots, took = shots - min(piece, shots), now() - started
+        shots = shots - min(piece, shots)
+        took = now() - started
         growth = max(0.0, took - last) if last else 0.0
         if shots:
             check_time(took + growth * min(_GROWTH, shots / piece))
-        piece, last = piece * _GROWTH, took
+        piece = piece * _GROWTH
+        last = took
 
 
 def confidence_interval(share: float, shots: int, among: int = 1) -> tuple[float, float]:
@@ -189,5 +195,5 @@ def confidence_interval(share: float, shots: int, among: int = 1) -> tuple[float
     from scipy.stats import binomtest
 
     level = 1 - (1 - CONFIDENCE) / among
-    found = binomtest(round(share * shots), shots).proportion_ci(level)
-    return float(found.low), float(found.high)
+    bounds = binomtest(round(share * shots), shots).proportion_ci(level)
+    return float(bounds.low), float(bounds.high)

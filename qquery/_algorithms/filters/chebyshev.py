@@ -111,7 +111,8 @@ class ChebyshevPlan:
 
     def _kept(self) -> Floats:
         """The scaled P as a polynomial in w = exp(2ihφ), from its values at the roots of unity."""
-        degree, edge = self._degree, self._edge
+        degree = self._degree
+        edge = self._edge
         halves = np.pi * np.arange((degree + 1) // 2 + 1) / (degree + 1)
         sines = np.emath.sqrt(np.sin(halves - edge) * np.sin(halves + edge))
         turned = (np.cos(halves) + 1j * sines) / math.cos(edge)
@@ -123,7 +124,8 @@ class ChebyshevPlan:
 
         They lie where T_L = ±scale, and are written so that those near w = 1 keep their digits.
         """
-        degree, rate = self._degree, math.asinh(math.tan(self._edge))
+        degree = self._degree
+        rate = math.asinh(math.tan(self._edge))
         shifts = np.arange(degree) - degree // 2
         places = (math.acosh(self.scale) + 1j * np.pi * shifts) / degree
         sines = np.sqrt(np.sinh(places + rate) * np.sinh(places - rate))
@@ -131,7 +133,8 @@ class ChebyshevPlan:
         roots = np.where(np.abs(roots) > 1, 1 / roots, roots)
         roots[(shifts == 0) & self.one_sided] = 1
         points = np.exp(-2j * np.pi * np.arange((degree + 1) // 2 + 1) / (degree + 1))
-        logarithms, groups = np.zeros(len(points), complex), -(-degree // _ROOTS_AT_ONCE)
+        logarithms = np.zeros(len(points), complex)
+        groups = -(-degree // _ROOTS_AT_ONCE)
         for group in range(groups):
             check_time()
             logarithms += np.log((1 - roots[group::groups, None] * points).prod(0) + 1e-300)

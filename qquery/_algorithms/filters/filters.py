@@ -26,7 +26,8 @@ def turn(angle: float) -> Floats:
 
 def _spectral_factor(cosines: Floats) -> Floats:
     """Real coefficients of the minimum-phase p with |p|² = Σ cosines[d]·cos(dθ) > 0."""
-    count, size = len(cosines), 1 << (64 * len(cosines)).bit_length()
+    count = len(cosines)
+    size = 1 << (64 * len(cosines)).bit_length()
     while True:
         cepstrum = np.fft.irfft(np.log(np.fft.rfft(cosines, size).real) / 2)
         cepstrum[1 : size // 2] *= 2
@@ -42,7 +43,8 @@ def peeled_angles(rejecting: Floats, accepting: Floats) -> Floats:
 
     With an odd number of coefficients, the last reflection is the one that fixes the start state.
     """
-    branches, angles = np.array([rejecting, accepting]), []
+    branches = np.array([rejecting, accepting])
+    angles = []
     for step in range(len(accepting), 1, -1):
         check_time()
         # Undoing R_Λ must leave no highest power, and undoing R_Π no lowest one.
@@ -90,7 +92,8 @@ def _extremes(cosines: Floats) -> tuple[float, float]:
 def angles_for(cosines: Floats, margin: float = 1e-5) -> Floats:
     """The angles of the filter F, after squeezing it into [margin, 1 − margin]."""
     low, high = _extremes(cosines)
-    low, high = min(low, margin), max(high, 1 - margin)
+    low = min(low, margin)
+    high = max(high, 1 - margin)
     one = 1.0 * (np.arange(len(cosines)) == 0)
     squeezed = margin * one + (cosines - low * one) * (1 - 2 * margin) / (high - low)
     return peeled_angles(_spectral_factor(one - squeezed), _spectral_factor(squeezed))

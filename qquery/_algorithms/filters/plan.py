@@ -70,7 +70,8 @@ class FilterPlan(ABC):
     @cached_property
     def counts(self) -> Counter[str]:
         """How often each kind of step comes."""
-        turns, passes = len(self.cosines), self.passes
+        turns = len(self.cosines)
+        passes = self.passes
         counts = Counter(turn=turns, reflect=turns // 2, query=(turns - 1) // 2)
         if self.outer is not None:
             counts = Counter({kind: count * passes for kind, count in counts.items()})
@@ -110,7 +111,8 @@ class AveragingPlan(FilterPlan):
     """A filter that averages powers of U. Its angles are slow to find, and are found on demand."""
 
     def __init__(self, weights: Floats, outer: Floats | None) -> None:
-        self.weights, self.outer = weights, outer
+        self.weights = weights
+        self.outer = outer
 
     @cached_property
     def cosines(self) -> Floats:
@@ -180,7 +182,8 @@ def cheapest(
             return choice, None
         cosines = step_filter(error, target)
         if cosines is not None and queries * (len(cosines) - 1) < cost:
-            best, cost = (choice, cosines), queries * (len(cosines) - 1)
+            best = (choice, cosines)
+            cost = queries * (len(cosines) - 1)
     assert best is not None and best[1] is not None, "the proven count has error at most 1/3"
     return best[0], angles_for(best[1], target / 16)
 
@@ -198,10 +201,11 @@ def proven_plan(size: float, target: float) -> ProvenPlan:
     require("memory", 1000 * least, f"A filter of {least:,} queries")
 
     def attempt(queries: int) -> tuple[float, Guarantee]:
-        found = sharp_filter(size, queries)
-        return found.error, found
+        sharp = sharp_filter(size, queries)
+        return sharp.error, sharp
 
-    chosen, outer = attempt(least)[1], None
+    chosen = attempt(least)[1]
+    outer = None
     if target < 1 / 3:
         chosen, outer = cheapest(range(least, 5 * least + 5, 1 + least // 20), attempt, target)
     plan = AveragingPlan(chosen.weights, outer)

@@ -94,8 +94,9 @@ def moments(machine: Machine, queries: int) -> Floats:
     Successive words in the reflections take the start state to powers of U that lie d apart.
     """
     state = machine.start()
-    found = [machine.inner(state, state)]
+    overlaps = [machine.inner(state, state)]
     for d in range(2 * queries + 1):
-        last, state = state, (machine.query if d % 2 else machine.reflect)(state[None])[0]
-        found.append(machine.inner(last, state))
-    return np.array(found)
+        last = state
+        state = (machine.query if d % 2 else machine.reflect)(state[None])[0]
+        overlaps.append(machine.inner(last, state))
+    return np.array(overlaps)

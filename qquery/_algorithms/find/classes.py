@@ -29,16 +29,20 @@ class SearchClasses:
 
     def drawn(self, stage: int, paths: GoodPaths, rng: np.random.Generator) -> list[int]:
         """The digits down to an edge that is drawn evenly from all that a stage stands for."""
-        level, choice = int(self.levels[stage]), self.tree.last_choice
+        level = int(self.levels[stage])
+        choice = self.tree.last_choice
         bases = self.tree.branchings[: min(level + 1, choice)]
-        member, node, digits = 0, 0, []
-        for digit, own in zip(
+        member = 0
+        node = 0
+        digits = []
+        for digit, merging in zip(
             digits_of(int(self.members[stage]), bases), self.merged, strict=False
         ):
-            alike = np.flatnonzero(own.kinds[node] == own.kinds[member, digit])
+            alike = np.flatnonzero(merging.kinds[node] == merging.kinds[member, digit])
             digits.append(int(rng.choice(alike)))
-            width = own.kinds.shape[1]
-            member, node = member * width + digit, node * width + digits[-1]
+            width = merging.kinds.shape[1]
+            member = member * width + digit
+            node = node * width + digits[-1]
         if level >= choice:
             digits.append(int(rng.choice(np.flatnonzero(paths.children(node) == self.good[stage]))))
         return digits + [0] * (level + 1 - len(digits))
@@ -51,28 +55,37 @@ def search_classes(tree: SearchTree, good_counts: Ints) -> SearchClasses:
 
 def hardest_classes(tree: SearchTree) -> ClassGraph:
     """Under a single certificate, with the levels as stages."""
-    choice, fewest = tree.last_choice, tree.fewest_good
+    choice = tree.last_choice
+    fewest = tree.fewest_good
     pairs = list(zip(tree.branchings, fewest, strict=True))[:choice]
     counts: list[Ints] = [np.array([count - good, good])[count == good :] for count, good in pairs]
     failing = np.zeros(np.prod(list(map(len, counts)), dtype=int))
     failing[-1] = fewest[choice] / tree.branchings[choice]
-    found = _classes(tree, failing, counts)
-    return found.lumped.graph.restaged(found.levels)
+    classes_left = _classes(tree, failing, counts)
+    return classes_left.lumped.graph.restaged(classes_left.levels)
 
 
 def _classes(tree: SearchTree, failing: Floats, counts: list[Ints]) -> SearchClasses:
     merged = merged_levels(failing, counts, np.ones(1))
-    classes, shares, nodes = np.zeros(1, int), np.ones(1), np.zeros(1, int)
-    parts, tags, good = [], [np.zeros((3, 1), int)], np.zeros(1, int)
+    classes = np.zeros(1, int)
+    shares = np.ones(1)
+    nodes = np.zeros(1, int)
+    parts = []
+    tags = [np.zeros((3, 1), int)]
+    good = np.zeros(1, int)
     for level in range(len(tree.branchings)):
         if level < len(merged):
-            own = merged[level]
-            classes, shares, nodes = classes[own.parents], own.shares, own.nodes
+            merging = merged[level]
+            classes = classes[merging.parents]
+            shares = merging.shares
+            nodes = merging.nodes
             good = 0 * nodes
         elif level == len(merged):
             split = np.array([1 - failing[nodes], failing[nodes]]) * shares
             good, rows = np.nonzero(split)
-            classes, shares, nodes = classes[rows], split[good, rows], nodes[rows]
+            classes = classes[rows]
+            shares = split[good, rows]
+            nodes = nodes[rows]
         first = sum(tag.shape[1] for tag in tags)
         numbers = first + np.arange(len(nodes))
         tags.append(np.array([0 * nodes + level, nodes, good]))
@@ -81,6 +94,7 @@ def _classes(tree: SearchTree, failing: Floats, counts: list[Ints]) -> SearchCla
         else:
             parts.append(Edges(classes, numbers, shares, numbers))
             classes = numbers
-    graph, (levels, members, good) = ClassGraph.of(parts), np.hstack(tags)
+    graph = ClassGraph.of(parts)
+    levels, members, good = np.hstack(tags)
     lumped = Lumped.of(graph, levels[graph.stages], len(tree.branchings) - 1, tree.ending.bipartite)
     return SearchClasses(tree, lumped, merged, levels, members, good)

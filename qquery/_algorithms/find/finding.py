@@ -127,11 +127,15 @@ class _CertificateSearch:
     def __init__(
         self, problem: Problem, word: Words, rng: np.random.Generator, error: float
     ) -> None:
-        self.problem, self.rng, self.error = problem, rng, error
-        self.oracle, self.known = Oracle(word[None]), np.full(problem.positions, UNREAD, SYMBOL)
+        self.problem = problem
+        self.rng = rng
+        self.error = error
+        self.oracle = Oracle(word[None])
+        self.known = np.full(problem.positions, UNREAD, SYMBOL)
         self._new_walker: Callable[[], Walker] = lambda: walker_for(problem, self.plan, word)
         self.walker: Walker | None = None
-        self.walks, self.reads = 0, 0
+        self.walks = 0
+        self.reads = 0
 
     @cached_property
     def plan(self) -> SearchPlan:
@@ -148,8 +152,8 @@ class _CertificateSearch:
             raise
         except LimitError:
             return self._by_reading("Its certificates are too many for a walk.")
-        if found := self._probed(min(_FIRST_PROBES, self.plan.quarter_period), []):
-            return self._result(found)
+        if certificate := self._probed(min(_FIRST_PROBES, self.plan.quarter_period), []):
+            return self._result(certificate)
         for steps in self._lengths():
             queries = self.plan.test.queries if steps is None else self.plan.test.setup + steps
             if queries >= self.unread or (steps is not None and self.walks >= rounds):
@@ -162,8 +166,8 @@ class _CertificateSearch:
                 continue
             self.walks += 1
             measured = self.walker.measured(steps, self.rng)
-            if found := self._probed(_PROBE_SHARE * queries, measured):
-                return self._result(found)
+            if certificate := self._probed(_PROBE_SHARE * queries, measured):
+                return self._result(certificate)
         return self._by_reading()
 
     def _lengths(self) -> Iterator[int | None]:
@@ -191,13 +195,16 @@ class _CertificateSearch:
 
         A path that matched up to its last choice is tried again with other such choices.
         """
-        tree, before, retries = self.plan.tree, self.oracle.calls, 0
+        tree = self.plan.tree
+        before = self.oracle.calls
+        retries = 0
         for _ in range(math.ceil(4 * queries)):  # a path that is known already costs no query
             check_time()
             rest = (int(self.rng.integers(count)) for count in tree.branchings[len(start) :])
-            digits, self.reads = [*start, *rest], 0
-            if found := tree.follow(digits, self._read):
-                return found
+            digits = [*start, *rest]
+            self.reads = 0
+            if certificate := tree.follow(digits, self._read):
+                return certificate
             if self.oracle.calls - before >= queries:
                 break
             retries = retries + 1 if self.reads > tree.last_choice and retries < _RETRIES else 0
@@ -218,12 +225,13 @@ class _CertificateSearch:
         )
 
     def _result(self, positions: list[int] | None, note: str = "") -> Finding:
-        found, walker = None, self.walker
+        certificate_read = None
+        walker = self.walker
         if positions is not None:
             partial = np.full(self.problem.positions, UNREAD, SYMBOL)
             partial[positions] = self.known[positions]
-            found = tuple(
+            certificate_read = tuple(
                 np.flatnonzero(self.problem.certificates.shrink(partial[None])[0]).tolist()
             )
         queries = self.oracle.calls + (walker.queries if walker else 0)
-        return Finding(found, queries, self.walks, note, walker.name if walker else None)
+        return Finding(certificate_read, queries, self.walks, note, walker.name if walker else None)

@@ -76,11 +76,13 @@ class SearchTree(ABC):
     def _listed_loads(self, reads: Ints, levels: int, weights: Floats) -> ListedWalk:
         """The first levels, if a path's positions are fixed: `reads` has a row for each path."""
         sizes = [1, *self.sizes[:levels]]
-        starts, depths = np.cumsum([0, *sizes]), np.arange(levels + 1).repeat(sizes)
-        own = np.arange(len(depths)) - starts[depths]
-        paths, heads = own * (len(reads) // np.array(sizes))[depths], np.arange(1, len(depths))
+        starts = np.cumsum([0, *sizes])
+        depths = np.arange(levels + 1).repeat(sizes)
+        rank_in_level = np.arange(len(depths)) - starts[depths]
+        paths = rank_in_level * (len(reads) // np.array(sizes))[depths]
+        heads = np.arange(1, len(depths))
         slots = depths[heads] - 1
-        tails = starts[slots] + own[heads] // np.array(self.branchings)[slots]
+        tails = starts[slots] + rank_in_level[heads] // np.array(self.branchings)[slots]
 
         def position(slot: int, symbols: Words) -> Ints:
             return np.broadcast_to(reads[paths, slot, None], symbols[:, 0].shape)
@@ -93,7 +95,9 @@ class PatternSearch(SearchTree):
     """A level reads one cell, and places the vertices that this needs. The last read is a loop."""
 
     def __init__(self, pattern: Pattern, n: int) -> None:
-        self.pattern, self.n, self.cells = pattern, n, numbered_cells(pattern)
+        self.pattern = pattern
+        self.n = n
+        self.cells = numbered_cells(pattern)
         self.placed = list(accumulate((max(u, v) + 1 for u, v, _ in self.cells), max))
         self.branchings = [math.perm(n - a, b - a) for a, b in pairwise([0, *self.placed])]
         self.ending = Ending("loop", 2)
@@ -123,7 +127,8 @@ class PatternSearch(SearchTree):
         return positions if good else None
 
     def good_paths(self, word: Words) -> GoodPaths:
-        placements, last = Placements(self.pattern, self.n, word), self.placed[-1] - 1
+        placements = Placements(self.pattern, self.n, word)
+        last = self.placed[-1] - 1
 
         def whole(vertex: int) -> int:
             return (1 << len(placements.closed_by(vertex))) - 1
@@ -144,7 +149,8 @@ class PatternSearch(SearchTree):
 
     def listed(self, weights: Floats) -> ListedWalk:
         reads = np.array(list(map(self._positions, range(self.sizes[-1]))))
-        loads, colours = len(self.cells) - 1, np.array([colour for *_, colour in self.cells])
+        loads = len(self.cells) - 1
+        colours = np.array([colour for *_, colour in self.cells])
         walk = self._listed_loads(reads, loads, weights)
         owners = np.flatnonzero(walk.depths == loads).repeat(self.branchings[-1])
         idle = self.n**2 if self.pattern.directed else math.comb(self.n, 2)
@@ -163,7 +169,8 @@ class IdentitySearch(SearchTree):
     """The graph of the stationary walk with one held cell, which is a tree."""
 
     def __init__(self, law: Identity, n: int) -> None:
-        self.law, self.n = law, n
+        self.law = law
+        self.n = n
         self.scheme = scheme = min(schemes(law, n, 1), key=lambda each: sum(each.layer_sizes))
         sizes = scheme.layer_sizes
         self.branchings = [later // earlier for earlier, later in pairwise(sizes)]
@@ -174,7 +181,8 @@ class IdentitySearch(SearchTree):
 
     def follow(self, digits: Sequence[int], read: Read) -> list[int] | None:
         chosen = digits_of(number_of(digits, self.branchings), [self.n] * len(self._order))
-        values, positions = [chosen[self._order.index(v)] for v in range(len(chosen))], []
+        values = [chosen[self._order.index(v)] for v in range(len(chosen))]
+        positions = []
         for a, b in self.law.products:
             positions.append(values[a] * self.n + values[b])
             values.append(read(positions[-1]))
@@ -201,7 +209,8 @@ class SetSearch(SearchTree):
         self.ending = Ending("load", problem.alphabet)
 
     def follow(self, digits: Sequence[int], read: Read) -> list[int] | None:
-        structure, positions = self.problem.certificates.structure, list(self.sets[digits[0]])
+        structure = self.problem.certificates.structure
+        positions = list(self.sets[digits[0]])
         partial = np.full((1, self.problem.positions), UNREAD, SYMBOL)
         for j in positions:
             partial[0, j] = read(j)
@@ -219,7 +228,8 @@ class SetSearch(SearchTree):
         return GoodPaths(np.array([good.sum()]), lambda _: good)
 
     def listed(self, weights: Floats) -> ListedWalk:
-        idle, depth = self.problem.positions, len(self.branchings)
+        idle = self.problem.positions
+        depth = len(self.branchings)
         reads = np.array([(*chosen, *[idle] * (depth - len(chosen))) for chosen in self.sets])
 
         def marked(symbols: Words) -> Bools:

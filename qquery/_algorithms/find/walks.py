@@ -18,7 +18,7 @@ from qquery._algorithms.find.classes import hardest_classes, search_classes
 from qquery._algorithms.find.trees import SearchTree, digits_of
 from qquery._algorithms.stationary.graphs.gap import proven_gap, widest_gap
 from qquery._algorithms.stationary.lumped import lumped_run
-from qquery._algorithms.stationary.simulate import Space, StationaryMachine
+from qquery._algorithms.stationary.simulate import StationaryMachine, WalkSpace
 from qquery._base.progress import Throttle
 from qquery._base.types import Floats, Words
 from qquery._checker.graphs.classes import MINUS_LOOP
@@ -42,7 +42,8 @@ class SearchPlan:
     def of(cls, tree: SearchTree, error: float) -> "SearchPlan":
         hardest = hardest_classes(tree)
         weights = widest_gap([hardest], np.sqrt(np.array(tree.sizes, float))).factors
-        angle, setup = proven_gap(hardest.scaled(weights)), len(tree.branchings) - 1
+        angle = proven_gap(hardest.scaled(weights))
+        setup = len(tree.branchings) - 1
         test = ChebyshevPlan.for_error(error / (1 + error), setup, angle, tree.ending.bipartite)
         return cls(tree, weights, replace(test, one_sided=True))
 
@@ -76,20 +77,26 @@ class OracleWalker:
     name = "oracle"
 
     def __init__(self, problem: Problem, plan: SearchPlan, oracle: Oracle) -> None:
-        self._problem, self._plan, self._oracle = problem, plan, oracle
+        self._problem = problem
+        self._plan = plan
+        self._oracle = oracle
 
     @property
     def queries(self) -> int:
         return self._oracle.calls
 
     @cached_property
-    def _space(self) -> Space:
-        problem, plan = self._problem, self._plan
-        return Space(plan.tree.listed(plan.weights), plan.test, problem.positions, problem.alphabet)
+    def _space(self) -> WalkSpace:
+        problem = self._problem
+        plan = self._plan
+        return WalkSpace(
+            plan.tree.listed(plan.weights), plan.test, problem.positions, problem.alphabet
+        )
 
     def edge_probabilities(self, steps: int) -> Floats:
         """Of every edge and then every probe, level by level."""
-        machine, edges = StationaryMachine(self._space, self._oracle), len(self._space.graph.tails)
+        machine = StationaryMachine(self._space, self._oracle)
+        edges = len(self._space.graph.tails)
         state = machine.start()[None]
         for _ in range(steps):
             state = machine.reflect(machine.query(state))
@@ -99,10 +106,13 @@ class OracleWalker:
         return np.append(loads, probes) if self._space.graph.probes else loads
 
     def measured(self, steps: int, rng: np.random.Generator) -> list[int]:
-        tree, shares = self._plan.tree, self.edge_probabilities(steps)
-        edge, level = int(rng.choice(len(shares), p=shares / shares.sum())), 0
+        tree = self._plan.tree
+        shares = self.edge_probabilities(steps)
+        edge = int(rng.choice(len(shares), p=shares / shares.sum()))
+        level = 0
         while edge >= tree.sizes[level]:
-            edge, level = edge - tree.sizes[level], level + 1
+            edge = edge - tree.sizes[level]
+            level = level + 1
         return digits_of(edge, tree.branchings[: level + 1])
 
     def p_positive(self) -> float:
@@ -115,17 +125,23 @@ class LumpedWalker:
     name = "lumped"
 
     def __init__(self, plan: SearchPlan, word: Words) -> None:
-        self._plan, self.queries = plan, 0
+        self._plan = plan
+        self.queries = 0
         self.paths = plan.tree.good_paths(word)
         self.classes = search_classes(plan.tree, self.paths.counts)
         self._lumped = self.classes.weighted(plan.weights)
 
     def stage_probabilities(self, steps: int) -> Floats:
-        graph, throttle = self._lumped.graph, Throttle()
-        inner, loop = graph.heads != CUT, graph.lengths == MINUS_LOOP
+        graph = self._lumped.graph
+        throttle = Throttle()
+        inner = graph.heads != CUT
+        loop = graph.lengths == MINUS_LOOP
         owners = np.array([graph.tails, np.where(inner, graph.heads, 0)])
-        stars = np.sqrt(graph.weights / graph.degrees[owners]) * [inner | ~inner, inner]
-        state, owners = stars * np.sqrt(self._lumped.masses)[owners], owners.ravel()
+        tail_amplitudes = np.sqrt(graph.weights / graph.degrees[owners[0]])
+        head_amplitudes = np.sqrt(graph.weights / graph.degrees[owners[1]]) * inner
+        stars = np.array([tail_amplitudes, head_amplitudes])
+        state = stars * np.sqrt(self._lumped.masses)[owners]
+        owners = owners.ravel()
         self.queries += self._plan.test.setup
         for step in range(steps):
             state = np.where(loop, -state, state[::-1])

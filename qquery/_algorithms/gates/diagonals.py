@@ -20,7 +20,8 @@ LINE_QUBITS = 3
 
 def diagonal(turns: Floats) -> Any:
     """The circuit that multiplies state j by exp(2πi·turns[j]). It has at most len(turns) − 2 cx."""
-    width, gates = (len(turns) - 1).bit_length(), []
+    width = (len(turns) - 1).bit_length()
+    gates = []
     for target in reversed(range(width)):
         low, high = turns.reshape(2, -1)
         gates += gray_walk(target, range(target), 2 * np.pi * (high - low), "rz")
@@ -32,9 +33,11 @@ def diagonal(turns: Floats) -> Any:
 
 def diagonal_on_a_line(turns: Floats) -> Any:
     """The same with cx gates only between neighbours, and as few of them as are possible."""
-    width, coefficients = (len(turns) - 1).bit_length(), walsh_transform(turns)
+    width = (len(turns) - 1).bit_length()
+    coefficients = walsh_transform(turns)
     waiting = {parity for parity in range(1, len(turns)) if abs(coefficients[parity]) > 1e-12}
-    held, gates = [1 << qubit for qubit in range(width)], []
+    held = [1 << qubit for qubit in range(width)]
+    gates = []
     for link in (None, *_shortest_tour(width, frozenset(waiting))):
         if link:
             held[link[1]] ^= held[link[0]]

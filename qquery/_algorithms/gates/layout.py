@@ -45,7 +45,8 @@ class Layout(ABC):
     """What to try when the circuit is past a limit."""
 
     def __init__(self, plan: AnyPlan, **sizes: int) -> None:
-        self.plan, self.width = plan, 0
+        self.plan = plan
+        self.width = 0
         self.registers: dict[str, range] = {}
         for name, size in (sizes | {"amplifier": int(plan.outer is not None)}).items():
             self.registers[name] = range(self.width, self.width + size)
@@ -138,7 +139,8 @@ class Layout(ABC):
         return self.resources_of([("prepare", 1), ("conclude", 1), *self.counts.items()])
 
     def resources_of(self, steps: list[tuple[str, int]]) -> Resources:
-        total, depth = 0, 0
+        total = 0
+        depth = 0
         for kind, count in steps:
             block = (
                 [Instruction("ry", (0,), 1.0)] if kind in ("turn", "outer") else self.block(kind)

@@ -47,11 +47,13 @@ def multiplexed(
 def _needed_bits(codes: Ints, labels: Floats, width: int) -> list[int]:
     if np.ptp(labels) == 0:
         return []
-    needed, codes = [], codes.astype(np.int64)
+    needed = []
+    codes = codes.astype(np.int64)
     for bit in reversed(range(width)):
         kept, first, group = np.unique(codes & ~(1 << bit), return_index=True, return_inverse=True)
         if (labels[first][group] == labels).all():
-            codes, labels = kept, labels[first]
+            codes = kept
+            labels = labels[first]
         else:
             needed.append(bit)
     return needed
@@ -73,9 +75,11 @@ def gray_walk(
     parities = np.arange(len(table)) ^ np.arange(len(table)) >> 1
     parities = parities[np.abs(table[parities]) > _TINY / len(table)]
     flips = [Instruction("x", (qubit, target)) for qubit in qubits]
-    gates, current = [], 0
+    gates = []
+    current = 0
     for parity, angle in [*zip(parities.tolist(), table[parities].tolist(), strict=True), (0, 0)]:
-        change, current = current ^ parity, parity
+        change = current ^ parity
+        current = parity
         while change:
             gates.append(flips[(change & -change).bit_length() - 1])
             change &= change - 1

@@ -85,7 +85,8 @@ def bind_oracle(circuit: Any, oracle: Any) -> Any:
         raise InputError("The circuit's oracle gates do not act on its registers index and value.")
     gate = Gate("oracle", index + value, [])
     gate.definition = oracle
-    bound, seal = circuit.copy_empty_like(), Barrier(index + value)
+    bound = circuit.copy_empty_like()
+    seal = Barrier(index + value)
     for instruction in circuit.data:
         is_call = instruction.name == "oracle"
         for operation in (seal, gate, seal) if is_call else ():

@@ -73,7 +73,8 @@ class OracleForms:
         return exchanges * elementary_size("x", self.width, self.width).two_qubit_gates
 
     def by_flips(self, word: Sequence[int]) -> Any:
-        index, value = range(self.index_qubits), range(self.index_qubits, self.width)
+        index = range(self.index_qubits)
+        value = range(self.index_qubits, self.width)
         gates = Gates()
         for j, symbol in enumerate(word):
             for total in (0, symbol) if symbol else ():  # two mirrors make a shift
@@ -81,13 +82,15 @@ class OracleForms:
         return to_circuit(gates.finish(), self.width)
 
     def by_diagonal(self, word: Sequence[int]) -> Any:
-        symbols, circuit = np.zeros(2**self.index_qubits, int), to_circuit([], self.width)
+        symbols = np.zeros(2**self.index_qubits, int)
+        circuit = to_circuit([], self.width)
         symbols[: len(word)] = word
         if self.as_signs:
             build = diagonal_on_a_line if self.on_a_line else diagonal
             signs = min(build(symbols / 2), build(_by_monomials(symbols) / 2), key=self.gates_in)
             return circuit.compose(signs, range(self.index_qubits))
-        value, transform = range(self.index_qubits, self.width), _fourier(self.alphabet)
+        value = range(self.index_qubits, self.width)
+        transform = _fourier(self.alphabet)
         circuit.compose(transform, value, inplace=True)
         turns = np.outer(_frequencies(self.alphabet), symbols).ravel() / self.alphabet
         circuit.compose(diagonal(turns), inplace=True)
@@ -126,7 +129,8 @@ def _fourier(alphabet: int) -> Any:
     if alphabet.bit_count() == 1:
         circuit = synth_qft_full(qubits, do_swaps=False)
     else:
-        matrix, circuit = np.eye(2**qubits, dtype=complex), QuantumCircuit(qubits)
+        matrix = np.eye(2**qubits, dtype=complex)
+        circuit = QuantumCircuit(qubits)
         matrix[:alphabet, :alphabet] = np.fft.ifft(np.eye(alphabet), norm="ortho")
         circuit.unitary(matrix, circuit.qubits)
     return transpile(circuit, **BASIS, optimization_level=0, qubits_initially_zero=False)

@@ -14,7 +14,9 @@ class ReflectionGate(Gate):  # type: ignore[misc]
 
     def __init__(self, rows: Floats, complement: bool, define: Callable[[], Any]) -> None:
         super().__init__("reflection", rows.shape[1].bit_length(), [])
-        self._rows, self._sign, self._make = rows, -1 if complement else 1, define
+        self._rows = rows
+        self._sign = -1 if complement else 1
+        self._make = define
 
     def __deepcopy__(self, memo: Any = None) -> "ReflectionGate":
         return self  # it cannot change
@@ -25,8 +27,9 @@ class ReflectionGate(Gate):  # type: ignore[misc]
     def applied(self, amplitudes: Any, qubits: list[int]) -> Any:
         """The state vector after the gate, without its definition."""
         width = len(amplitudes).bit_length() - 1
-        own, last = [width - 1 - qubit for qubit in reversed(qubits)], range(-len(qubits), 0)
-        tensor = np.moveaxis(amplitudes.reshape((2,) * width), own, last)
+        qubit_axes = [width - 1 - qubit for qubit in reversed(qubits)]
+        last = range(-len(qubits), 0)
+        tensor = np.moveaxis(amplitudes.reshape((2,) * width), qubit_axes, last)
         halves = tensor.reshape(-1, 2, 2 ** (len(qubits) - 1)).copy()
         halves[:, 0] = self._sign * (2 * (halves[:, 0] @ self._rows.T) @ self._rows - halves[:, 0])
-        return np.moveaxis(halves.reshape(tensor.shape), last, own).ravel()
+        return np.moveaxis(halves.reshape(tensor.shape), last, qubit_axes).ravel()

@@ -63,12 +63,16 @@ class SpanLayout(Layout):
     advice = "`--algorithm network` or `optimal` may give a smaller circuit."
 
     def __init__(self, problem: Problem, plan: FilterPlan, span: Span | None) -> None:
-        self.problem, self.span, self.keeps_minus = problem, span, problem.alphabet == 2
-        index, value = problem.positions.bit_length(), (problem.alphabet - 1).bit_length()
+        self.problem = problem
+        self.span = span
+        self.keeps_minus = problem.alphabet == 2
+        index = problem.positions.bit_length()
+        value = (problem.alphabet - 1).bit_length()
         work = (span.work - 1).bit_length() if span else 0
         super().__init__(plan, index=index + 1, value=value, direction=1, work=work)
         r = self.registers
-        self.clock, self.direction = r["index"][-1], r["direction"][0]
+        self.clock = r["index"][-1]
+        self.direction = r["direction"][0]
         letter = [*r["value"], self.direction] if problem.alphabet > 2 else [self.direction]
         self.system = [*letter, *r["work"], *r["index"][:-1]]
 
@@ -90,7 +94,8 @@ class SpanLayout(Layout):
 
     def query(self, gates: Gates) -> None:
         """Adds x_j in one direction and subtracts it in the other, then turns round."""
-        value, q = self.registers["value"], self.problem.alphabet
+        value = self.registers["value"]
+        q = self.problem.alphabet
         gates.mirror(value, q, 0, {self.direction: 1})
         gates.add("oracle", [*self.registers["index"], *value])
         gates.mirror(value, q, 0, {self.direction: 1})
@@ -101,7 +106,8 @@ class SpanLayout(Layout):
         """The orthonormal basis on the system qubits."""
         assert self.span is not None
         require("memory", 40 * self.span.rank << len(self.system), "This circuit", self.advice)
-        (start, rest), r = self.span.rows(), self.registers
+        start, rest = self.span.rows()
+        r = self.registers
         values = 1 if self.problem.alphabet == 2 else 2 ** len(r["value"])
         padded = np.zeros((len(start), 2 ** (len(r["index"]) - 1), 2 ** len(r["work"]), 2, values))
         padded[tuple(map(slice, rest.shape))] = rest
@@ -118,7 +124,8 @@ class SpanLayout(Layout):
         letter = self.system[: len(self.registers["value"]) + 1]
         if self.problem.alphabet == 2:
             return _Folded(letter, [], self._rows)
-        rows, mirrors = self._rows.reshape(-1, 2 ** len(letter)), []
+        rows = self._rows.reshape(-1, 2 ** len(letter))
+        mirrors = []
         weights, directions = np.linalg.eigh(rows.T @ rows)
         used = directions.T[weights > 1e-12]
         if 2 * len(used) > len(weights):
@@ -126,7 +133,9 @@ class SpanLayout(Layout):
         for k in range(len(used)):
             mirror = used[k] + np.copysign(np.eye(len(weights))[k], used[k, k])
             mirrors.append(mirror := mirror / np.linalg.norm(mirror))
-            used, rows = (own - 2 * np.outer(own @ mirror, mirror) for own in (used, rows))
+            used, rows = (
+                vectors - 2 * np.outer(vectors @ mirror, mirror) for vectors in (used, rows)
+            )
         return _Folded(letter, mirrors, (rows * (np.abs(rows) > 1e-13)).reshape(self._rows.shape))
 
     @cached_property
@@ -142,8 +151,8 @@ class SpanLayout(Layout):
     def steps(self) -> list[Step]:
         kinds: Iterator[Any] = iter(self._early)
         return [
-            Step(next(kinds, "reflect")) if own.kind == "reflect" else own
-            for own in self.plan.steps
+            Step(next(kinds, "reflect")) if planned_step.kind == "reflect" else planned_step
+            for planned_step in self.plan.steps
         ]
 
     def block(self, kind: str) -> list[Instruction]:
@@ -193,7 +202,8 @@ class SpanLayout(Layout):
         if not self.span or self.span.sparse or self.estimate() <= limit("gates"):
             return super().resources()
         rest = self.resources_of([(k, n) for k, n in self.counts.items() if k != "reflect"])
-        sign, size = elementary_size("x", len(self.system) + 1, self.width), 2 ** len(self.system)
+        sign = elementary_size("x", len(self.system) + 1, self.width)
+        size = 2 ** len(self.system)
         copies = self.span.rank * self.counts["reflect"]
         return Resources(
             rest.two_qubit_gates + copies * (2 * size + sign.two_qubit_gates),

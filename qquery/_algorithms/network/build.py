@@ -73,10 +73,10 @@ def build_network(
         return proven
     typical = None if len(words) == problem.domain.size else words
     with blas_threads(1):
-        found = tuned_algorithm(
+        tuned_version = tuned_algorithm(
             problem, [reflections], proven_queries(network.size), error, typical
         )
-    return found if found and found.queries <= proven.queries else proven
+    return tuned_version if tuned_version and tuned_version.queries <= proven.queries else proven
 
 
 def tuning_seconds(problem: Problem) -> float | None:

@@ -23,11 +23,12 @@ from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
 
 
 @dataclass(frozen=True)
-class _Level:
+class _TreeLevel:
     edges: Ints
     above: Ints
     """The digits of the earlier levels, for each edge."""
-    own: Ints
+    digits: Ints
+    """This level's digit, for each edge."""
     start: int
     width: int
     """The level's digit is these qubits of the register `edge`."""
@@ -40,7 +41,9 @@ class TreeLayout(Layout):
     advice = "Without --out, `qquery circuit` only counts the gates."
 
     def __init__(self, graph: AdaptiveLearningGraph, plan: FilterPlan, loose: float) -> None:
-        self.graph, self.loose, self.names = graph, loose, graph.names
+        self.graph = graph
+        self.loose = loose
+        self.names = graph.names
         self.operands = self.names.operands if self.names else None
         self.field = (self.names.base - 1).bit_length() if self.names else 0
         if self.names:
@@ -56,7 +59,8 @@ class TreeLayout(Layout):
         }
         super().__init__(plan, index=index, value=1, **sizes, clock=1)
         r = self.registers
-        self.clock, self.value = r["clock"][0], r["value"][0]
+        self.clock = r["clock"][0]
+        self.value = r["value"][0]
         self.flags = dict(zip(flagged, [*r["index"], *r["flags"]], strict=False))
 
     @cached_property
@@ -71,14 +75,16 @@ class TreeLayout(Layout):
         return [sibling_ranks(self.graph.tails[edges])[:, None] for edges in self._edges]
 
     @cached_property
-    def levels(self) -> list[_Level]:
-        graph, levels = self.graph, []
-        code, start = np.zeros(graph.vertices + 1, np.int64), 0
+    def levels(self) -> list[_TreeLevel]:
+        graph = self.graph
+        levels = []
+        code = np.zeros(graph.vertices + 1, np.int64)
+        start = 0
         for edges, rows, width in zip(self._edges, self._digits, self.widths, strict=True):
-            own = rows.astype(np.int64) @ (1 << self.field * np.arange(rows.shape[1]))
+            level_codes = rows.astype(np.int64) @ (1 << self.field * np.arange(rows.shape[1]))
             above = code[graph.tails[edges]]
-            levels.append(_Level(edges, above, own, start, width))
-            code[graph.heads[edges]] = above | own << start
+            levels.append(_TreeLevel(edges, above, level_codes, start, width))
+            code[graph.heads[edges]] = above | level_codes << start
             start += width
         return levels
 
@@ -97,32 +103,40 @@ class TreeLayout(Layout):
     def _resistances(self) -> tuple[Floats, Floats]:
         """Between each vertex and the sink; and the same for each edge with its subtree."""
         graph = self.graph
-        below, through = np.zeros(graph.vertices + 1), np.zeros(len(graph.tails))
+        below = np.zeros(graph.vertices + 1)
+        through = np.zeros(len(graph.tails))
         for level in reversed(self.levels):
-            edges, tails = level.edges, graph.tails[level.edges]
+            edges = level.edges
+            tails = graph.tails[level.edges]
             through[edges] = 1 / graph.weights[edges] + below[graph.heads[edges]]
             below[tails] = 1 / np.bincount(tails, 1 / through[edges])[tails]
         return below, through
 
     def _joining(self, k: int) -> tuple[int, Ints, Floats]:
         """The level qubit, and for each edge above level k the angle that joins it to its subtree."""
-        below, graph = self._resistances[0], self.graph
-        codes, squares = np.zeros(1, int), below[:1] * self.loose
+        below = self._resistances[0]
+        graph = self.graph
+        codes = np.zeros(1, int)
+        squares = below[:1] * self.loose
         if k:
             level = self.levels[k - 1]
-            codes = level.above | level.own << level.start
+            codes = level.above | level.digits << level.start
             squares = below[graph.heads[level.edges]] * graph.weights[level.edges]
         (qubit,) = (q for q, bit in self._at(k).items() if self._at(k + 1)[q] != bit)
         return qubit, codes, (2 if self._at(k)[qubit] else -2) * np.arctan(np.sqrt(squares))
 
     @cached_property
     def _change_of_basis(self) -> list[Instruction]:
-        (below, through), register, gates = self._resistances, self.registers["edge"], []
+        below, through = self._resistances
+        register = self.registers["edge"]
+        gates = []
         for k, level in reversed(list(enumerate(self.levels))):
-            context, digit = register[: level.start], register[level.start :][: level.width]
+            context = register[: level.start]
+            digit = register[level.start :][: level.width]
             ended = np.setdiff1d(self._joining(k)[1], level.above)  # these edges have no subtree
             shares = np.sqrt(below[self.graph.tails[level.edges]] / through[level.edges])
-            values, codes = np.append(level.own, 0 * ended), np.append(level.above, ended)
+            values = np.append(level.digits, 0 * ended)
+            codes = np.append(level.above, ended)
             gates += undone(
                 preparation(digit, values, np.append(shares, 1.0 + 0 * ended), context, codes)
             )
@@ -158,10 +172,8 @@ class TreeLayout(Layout):
         gates.extend(undone(self._change_of_basis))
         for k, level in enumerate(self.levels):  # an edge for the symbol 0 has the opposite sign
             signs = 2 * math.pi * (self.graph.symbols[level.edges] == 0)
-            codes, conditions = (
-                level.above | level.own << level.start,
-                {**self._at(k + 1), self.clock: 0},
-            )
+            codes = level.above | level.digits << level.start
+            conditions = {**self._at(k + 1), self.clock: 0}
             gates.extend(multiplexed(self.value, self.registers["edge"], codes, signs, conditions))
         gates.extend(finding)
         gates.add("oracle", [*self.registers["index"], self.value])
@@ -183,18 +195,22 @@ class TreeLayout(Layout):
         """Writes the edge's position into `index`, from a table for each level."""
         gates = []
         for k, level in enumerate(self.levels):
-            codes, loads = level.above | level.own << level.start, self.graph.loads[level.edges]
+            codes = level.above | level.digits << level.start
+            loads = self.graph.loads[level.edges]
             gates += self._writing(list(self.registers["edge"]), codes, loads, self._at(k + 1))
         return gates
 
     def _routed_lookup(self) -> list[Instruction]:
         """Swaps the two vertices of the edge into the first two digits, which one table reads."""
         assert self.operands is not None
-        size, register, flag = self.field, self.registers["edge"], self.registers["index"][0]
+        size = self.field
+        register = self.registers["edge"]
+        flag = self.registers["index"][0]
         fields = [register[at : at + size] for at in range(0, len(register), size)]
-        gates, table = [], np.full(4**size, -1)
+        gates = []
+        table = np.full(4**size, -1)
         for k, (level, pair) in enumerate(zip(self.levels, self.operands, strict=True)):
-            codes = level.above | level.own << level.start
+            codes = level.above | level.digits << level.start
             orders = [pair, pair[::-1]] if self.graph.problem.shape.kind == "graph" else [pair]
             order = min(orders, key=lambda wanted: len(_swaps(wanted, len(fields))))
             swaps = _swaps(order, len(fields))
@@ -214,7 +230,8 @@ class TreeLayout(Layout):
 
 def _swaps(pair: tuple[int, ...], count: int) -> list[tuple[int, int]]:
     """The swaps that bring two of `count` digits to the front."""
-    order, swaps = list(range(count)), []
+    order = list(range(count))
+    swaps = []
     for place, wanted in enumerate(pair):
         if (at := order.index(wanted)) != place:
             order[place], order[at] = order[at], order[place]

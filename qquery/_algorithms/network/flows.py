@@ -30,7 +30,8 @@ class Network:
     """What the algorithm knows before any query. A state is |0>, and then the edges or bundles."""
 
     def __init__(self, graph: AdaptiveLearningGraph) -> None:
-        self.graph, self.q = graph, graph.problem.alphabet
+        self.graph = graph
+        self.q = graph.problem.alphabet
 
     @cached_property
     def slots(self) -> Ints:
@@ -54,7 +55,8 @@ class Network:
     @cached_property
     def incidence(self) -> Any:
         """A row for each edge, with 1 at its tail and −1 at its head, unless that is the sink."""
-        graph, edges = self.graph, np.arange(len(self.graph.tails))
+        graph = self.graph
+        edges = np.arange(len(self.graph.tails))
         ends = np.tile(edges, 2), np.concatenate([graph.tails, graph.heads % (graph.vertices + 1)])
         return sparse.csr_array(
             (np.repeat([1.0, -1.0], len(edges)), ends), (len(edges), graph.vertices + 1)
@@ -69,7 +71,8 @@ class Network:
     @cached_property
     def _whitening(self) -> tuple[float, Floats]:
         """α, and β for each bundle, such that α·I + β·J is its Gram matrix to the power −1/2."""
-        overlap, edges = (self.q - 2) / (2 * self.q - 2), np.bincount(self.slots)
+        overlap = (self.q - 2) / (2 * self.q - 2)
+        edges = np.bincount(self.slots)
         alone = (1 - overlap) ** -0.5
         return alone, ((1 - overlap + overlap * edges) ** -0.5 - alone) / edges
 
@@ -126,7 +129,8 @@ class Network:
 
     def cycles(self, loose: float) -> tuple[Floats, Floats]:
         """An orthonormal basis of Λ from a spanning tree's cycles, deepest first to keep it sparse."""
-        graph, size = self.graph, self.graph.vertices + 1
+        graph = self.graph
+        size = self.graph.vertices + 1
         ends = (
             np.minimum(graph.tails, graph.heads % size),
             np.maximum(graph.tails, graph.heads % size),
@@ -144,11 +148,16 @@ class Network:
         flows = np.zeros((len(graph.tails), len(others) + 1))
         flows[spanning] = splu(self.incidence[spanning].T.tocsc()).solve(currents)
         flows[others, np.arange(len(others))] = 1
-        own = letters(self.q, 1)[graph.symbols] * graph.weights[:, None, None] ** -0.5
-        shape = graph.positions, int(self.work.max()) + 1, *own.shape[1:]
-        cells = (graph.loads * shape[1] + self.work)[:, None] * own[0].size + np.arange(own[0].size)
-        where = cells.ravel(), np.arange(len(own)).repeat(own[0].size)
-        states = sparse.csr_array((own.ravel(), where), (math.prod(shape), len(own))) @ flows
+        edge_letters = letters(self.q, 1)[graph.symbols] * graph.weights[:, None, None] ** -0.5
+        shape = graph.positions, int(self.work.max()) + 1, *edge_letters.shape[1:]
+        cells = (graph.loads * shape[1] + self.work)[:, None] * edge_letters[0].size + np.arange(
+            edge_letters[0].size
+        )
+        where = cells.ravel(), np.arange(len(edge_letters)).repeat(edge_letters[0].size)
+        states = (
+            sparse.csr_array((edge_letters.ravel(), where), (math.prod(shape), len(edge_letters)))
+            @ flows
+        )
         used = states.any(1)
         columns = np.linalg.qr(
             np.vstack([states[used], np.eye(flows.shape[1])[-1] / math.sqrt(loose)])

@@ -48,13 +48,16 @@ class _Layer:
 
 def _layers(placements: Placements, resistances: Floats) -> list[_Layer]:
     """List the tree's kinds of subtree, from the pattern's last vertex up to the root."""
-    layers, kinds = list[_Layer](), np.zeros(0, int)
+    layers: list[_Layer] = []
+    kinds = np.zeros(0, int)
     for vertex in reversed(range(placements.count)):
-        own = resistances[placements.closed_by(vertex)]
-        bits = np.arange(2 ** len(own))[:, None] >> np.arange(len(own)) & 1
-        ordered = np.sort(np.where(bits, own, 0), axis=1)  # reads in series may change places
+        closing = resistances[placements.closed_by(vertex)]
+        bits = np.arange(2 ** len(closing))[:, None] >> np.arange(len(closing)) & 1
+        ordered = np.sort(np.where(bits, closing, 0), axis=1)  # reads in series may change places
         _, first, chain = np.unique(ordered, axis=0, return_index=True, return_inverse=True)
-        matching, failing, chain = (bits @ own)[first], ((1 - bits) @ own)[first], chain.ravel()
+        matching = (bits @ closing)[first]
+        failing = ((1 - bits) @ closing)[first]
+        chain = chain.ravel()
         if not layers:
             tally: list[Any] = [0] * len(first)
             for signature, kind in enumerate(chain.tolist()):
@@ -89,7 +92,9 @@ def _moments(layers: list[_Layer], loose: float, count: int) -> Floats:
     kinds = sum(len(layer.below) + layer.counts.shape[0] for layer in layers)
     links = sum(layer.counts.size for layer in layers)
     require("steps", (kinds + links / 4) * len(logarithms), "The lumped simulation")
-    values, step, throttle = [], max(8, _BATCH // kinds), Throttle()
+    values = []
+    step = max(8, _BATCH // kinds)
+    throttle = Throttle()
     for at in range(0, len(logarithms), step):
         less = -np.expm1(logarithms[at : at + step])
         tree = loose * _impedance(layers, less / (2 - less))

@@ -31,11 +31,9 @@ def reached_span(cycles: Span, words: Words, queries: int) -> Span:
     """For more than two symbols, where `words` are all the inputs."""
     start, rest = cycles.rows()
     rows = np.column_stack([start, rest.reshape(len(rest), -1)])
-    states, mixing, ranks = (
-        np.eye(1, rows.shape[1]).repeat(len(words), 0),
-        np.zeros((0, len(rows))),
-        [],
-    )
+    states = np.eye(1, rows.shape[1]).repeat(len(words), 0)
+    mixing = np.zeros((0, len(rows)))
+    ranks = []
     for _ in range(queries + 1):
         inside = states @ rows.T
         new = inside - inside @ mixing.T @ mixing
@@ -44,7 +42,8 @@ def reached_span(cycles: Span, words: Words, queries: int) -> Span:
         states = 2 * inside @ rows - states
         moved = _queried(states[:, 1:].reshape(-1, *rest.shape[1:]), words)
         states[:, 1:] = moved.reshape(len(words), -1)
-    start, rest = mixing @ start, np.tensordot(mixing, rest, 1)
+    start = mixing @ start
+    rest = np.tensordot(mixing, rest, 1)
     # A query does not touch the work register, so each position may choose its own basis for it.
     by_position = np.moveaxis(rest, (1, 2), (0, 4))
     works = [_basis(part.reshape(-1, rest.shape[2])) for part in by_position]

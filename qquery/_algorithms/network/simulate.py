@@ -13,7 +13,9 @@ class NetworkMachine:
     """R_Λ is one solve with the Laplacian. Only `query` learns anything about the input."""
 
     def __init__(self, network: Network, loose: float, oracle: Oracle) -> None:
-        self.network, self.oracle, self._throttle = network, oracle, Throttle()
+        self.network = network
+        self.oracle = oracle
+        self._throttle = Throttle()
         cycle = np.append(loose**-0.5, network.unit_flow)
         self._cycle = cycle / np.linalg.norm(cycle)
         self._letters = letters(network.q, 1).reshape(network.q, -1)
@@ -38,7 +40,8 @@ class NetworkMachine:
 
     def reflect(self, states: Floats) -> Floats:
         """Λ is the cycles that avoid the loose edge, and the one that closes the electrical flow."""
-        network, result = self.network, -states
+        network = self.network
+        result = -states
         for state, reflected in zip(states, result, strict=True):
             amounts = self._on_edges(state[1:])
             along = self._cycle[0] * state[0] + self._cycle[1:] @ amounts
@@ -48,7 +51,8 @@ class NetworkMachine:
         return result
 
     def query(self, states: Floats) -> Floats:
-        network, result = self.network, states.copy()
+        network = self.network
+        result = states.copy()
         read = self.oracle(network.reads)
         self._throttle.report(f"simulated {self.oracle.calls:,} queries")
         if network.q == 2:

@@ -83,24 +83,27 @@ def _from_the_sdp(problem: Problem, error: float, queries: int | None) -> Unitar
     bound = None
     if queries is None:
         bound = least_queries(problem, error, time_limit=None, compact=False)
-        found, queries = bound.enough, bound.upper
-    if bound is None or found.above is None:
+        sufficient = bound.enough
+        queries = bound.upper
+    if bound is None or sufficient.above is None:
         try:
-            found = solved_error(problem, queries)
+            sufficient = solved_error(problem, queries)
         except LimitError as refusal:
             raise LimitError(
                 f"{refusal} A compact circuit needs no SDP: try --work-qubits 2."
             ) from None
-    if found.above is None:
+    if sufficient.above is None:
         raise LimitError("The SDP was not solved within the time limit. Try --work-qubits 2.")
-    return _embedded(problem, found.above)
+    return _embedded(problem, sufficient.above)
 
 
 def _embedded(problem: Problem, protocol: QuerySteps) -> Unitaries:
     """Each step, a partial isometry, is completed to a unitary on whole registers."""
-    n, q = problem.positions, problem.alphabet
+    n = problem.positions
+    q = problem.alphabet
     letters, value_qubits = (1, 0) if q == 2 else (q, (q - 1).bit_length())
-    low, answer_qubits = value_qubits + n.bit_length(), (len(problem.values) - 1).bit_length()
+    low = value_qubits + n.bit_length()
+    answer_qubits = (len(problem.values) - 1).bit_length()
     widths = [step.shape[1] // ((n + 1) * letters) for step in protocol.steps[:-1]]
     ranks = sibling_ranks(protocol.answers)
     qubits = max(
@@ -138,14 +141,14 @@ def _compact(
     large = len(problem.inputs) > MANY_INPUTS
     for count in counts:
         progress(f"searching for a compact circuit with {count} queries")
-        found = compact_search(
+        searched = compact_search(
             problem,
             count,
             work_qubits,
             seed,
             0.9 * error if large or queries is None else 0.0,
         )
-        if queries is not None or found.error <= (error or ZERO) - 1e-8:
+        if queries is not None or searched.error <= (error or ZERO) - 1e-8:
             break
         if time_is_up() or count == counts[-1]:
             raise LimitError(
@@ -153,28 +156,30 @@ def _compact(
             )
     if (
         queries is None
-        and found.stage.qubits <= MOST_QUBITS
+        and searched.stage.qubits <= MOST_QUBITS
         and not large
         and problem.alphabet == 2
     ):
-        circuits = short_circuits(found.stage, count, error, seed)
+        circuits = short_circuits(searched.stage, count, error, seed)
         if circuits:
             return Unitaries(problem, work_qubits, circuits)
-    return Unitaries(problem, work_qubits, _on_registers(found))
+    return Unitaries(problem, work_qubits, _on_registers(searched))
 
 
-def _on_registers(found: Compact) -> list[Any]:
+def _on_registers(circuit: Compact) -> list[Any]:
     """The steps as matrices on all states, with the value register back in its standard basis."""
-    stage, q = found.stage, found.stage.problem.alphabet
-    size, change = 2**stage.qubits, np.eye(1, dtype=complex)
+    stage = circuit.stage
+    q = circuit.stage.problem.alphabet
+    size = 2**stage.qubits
+    change = np.eye(1, dtype=complex)
     if q > 2:
         waves = np.exp(-2j * np.pi * np.outer(np.arange(q), np.arange(q)) / q) / q**0.5
         change = block_diag(waves, np.eye(2**stage.value_qubits - q))
     change = np.kron(np.eye(size // len(change)), change)
     start = np.zeros(size, complex)
-    start[stage.used] = found.steps[0][0]
+    start[stage.used] = circuit.steps[0][0]
     matrices = [np.column_stack([start, null_space(start.conj()[None])])]
-    for step in found.steps[1:]:
+    for step in circuit.steps[1:]:
         matrices.append(np.eye(size, dtype=complex))
         matrices[-1][np.ix_(stage.used, stage.used)] = step.T
     entering = [matrices[0], *(matrix @ change.conj().T for matrix in matrices[1:])]

@@ -51,7 +51,7 @@ def suits_a_line(problem: Problem, work_qubits: int | None, device: Any) -> bool
 
 
 @dataclass(frozen=True)
-class _Candidate:
+class _TunedChains:
     chains: list[Chain]
     angles: Floats
     error: float
@@ -59,7 +59,10 @@ class _Candidate:
     @property
     def steps(self) -> list[Any]:
         each = self.angles.reshape(len(self.chains), -1, 3)
-        return [chain.circuit(own) for chain, own in zip(self.chains, each, strict=True)]
+        return [
+            chain.circuit(chain_angles)
+            for chain, chain_angles in zip(self.chains, each, strict=True)
+        ]
 
 
 class _DeviceDesigner:
@@ -83,7 +86,7 @@ class _DeviceDesigner:
             compiled.append(self.noisy.compiled(circuit))
         return compiled
 
-    def noisy_errors(self, candidate: _Candidate) -> Floats:
+    def noisy_errors(self, candidate: _TunedChains) -> Floats:
         first, *steps = map(self.noisy.compiled, candidate.steps)
         circuits = [first.copy() for _ in self._oracles]
         for circuit, oracle in zip(circuits, self._oracles, strict=True):
@@ -98,12 +101,14 @@ class _DeviceDesigner:
         gates += sum(len(chain.links) - len(chain.cut) for chain in chains)
         return float((1 - _LOSS_PER_GATE * self.noisy.link_error) ** gates)
 
-    def _tuned(self, chains: list[Chain], start: Floats, evaluations: int) -> _Candidate:
-        found = descend(self.stage, chain_chart(chains), start, evaluations)
-        expected = 0.5 - (0.5 - found.error) * self._fidelity(chains)
-        return _Candidate(chains, found.parameters, expected)
+    def _tuned(self, chains: list[Chain], start: Floats, evaluations: int) -> _TunedChains:
+        descended = descend(self.stage, chain_chart(chains), start, evaluations)
+        expected = 0.5 - (0.5 - descended.error) * self._fidelity(chains)
+        return _TunedChains(chains, descended.parameters, expected)
 
-    def _from_random_start(self, queries: int, length: int, rng: np.random.Generator) -> _Candidate:
+    def _from_random_start(
+        self, queries: int, length: int, rng: np.random.Generator
+    ) -> _TunedChains:
         links = self.stage.qubits - 1
         firsts = rng.integers(max(links, 1), size=queries + 1)
         orders = [[(first + k) % links for k in range(length if links else 0)] for first in firsts]
@@ -113,44 +118,50 @@ class _DeviceDesigner:
         start = rng.uniform(-np.pi, np.pi, 3 * sum(len(chain.targets) for chain in chains))
         return self._tuned(chains, start, _EVALUATIONS)
 
-    def best(self, queries: int, seed: int) -> _Candidate:
-        rng, found = np.random.default_rng([seed, queries]), list[_Candidate]()
+    def best(self, queries: int, seed: int) -> _TunedChains:
+        rng = np.random.default_rng([seed, queries])
+        best_by_size: list[_TunedChains] = []
         for length in _LENGTHS:
             progress(f"designing for {self.placement.device}: chains of {length} cx gates")
             tries = [self._from_random_start(queries, length, rng) for _ in range(_TRIES)]
-            found.append(min(tries, key=lambda own: own.error))
-            least = min(own.error for own in found)
+            best_by_size.append(min(tries, key=lambda candidate: candidate.error))
+            least = min(candidate.error for candidate in best_by_size)
             has_stalled = (
-                least < 0.4 and len(found) > 2 and min(own.error for own in found[-2:]) > least
+                least < 0.4
+                and len(best_by_size) > 2
+                and min(candidate.error for candidate in best_by_size[-2:]) > least
             )
-            is_unbeatable = least < 0.501 - 0.5 * self._fidelity(found[-1].chains)
+            is_unbeatable = least < 0.501 - 0.5 * self._fidelity(best_by_size[-1].chains)
             if has_stalled or is_unbeatable or time_is_up():
                 break
-        return self._corrected(self._pruned(min(found, key=lambda own: own.error)))
+        return self._corrected(
+            self._pruned(min(best_by_size, key=lambda candidate: candidate.error))
+        )
 
-    def _pruned(self, best: _Candidate) -> _Candidate:
+    def _pruned(self, best: _TunedChains) -> _TunedChains:
         """Remove each cx whose noise costs more than it gains."""
         for step, link in product(range(len(best.chains)), range(len(best.chains[0].links))):
             chains = list(best.chains)
             if link not in chains[step].cut and not time_is_up():
                 chains[step] = replace(chains[step], cut=chains[step].cut | {link})
                 shorter = self._tuned(chains, best.angles, _EVALUATIONS // 2)
-                best = min(best, shorter, key=lambda own: own.error)
+                best = min(best, shorter, key=lambda candidate: candidate.error)
         return best
 
-    def _corrected(self, candidate: _Candidate) -> _Candidate:
-        chart, measured = chain_chart(candidate.chains), []
+    def _corrected(self, candidate: _TunedChains) -> _TunedChains:
+        chart = chain_chart(candidate.chains)
+        measured = []
         fidelity = self._fidelity(candidate.chains)
         for remaining in reversed(range(_CORRECTIONS + 1)):
             errors = self.noisy_errors(candidate)
-            measured.append(_Candidate(candidate.chains, candidate.angles, float(errors.max())))
+            measured.append(_TunedChains(candidate.chains, candidate.angles, float(errors.max())))
             if not remaining or time_is_up():
                 break
             ideal = self.stage.errors(chart(candidate.angles)[0])
             self.stage.handicap = 0.5 - (0.5 - errors) / max(fidelity, 0.01) - ideal
             tuned = descend(self.stage, chart, candidate.angles, 2 * _EVALUATIONS, -np.inf)
-            candidate = _Candidate(candidate.chains, tuned.parameters, np.inf)
-        return min(measured, key=lambda own: own.error)
+            candidate = _TunedChains(candidate.chains, tuned.parameters, np.inf)
+        return min(measured, key=lambda version: version.error)
 
 
 def algorithm_for_device(
@@ -170,7 +181,7 @@ def algorithm_for_device(
         )
     if queries is None:
         queries = least_queries(problem, _MARGIN * error, time_limit=5.0, compact=False).upper
-    found: dict[float, Algorithm] = {}
+    by_error: dict[float, Algorithm] = {}
     for width in _WORK_QUBITS if work_qubits is None else [work_qubits]:
         if not suits_a_line(problem, width, device):
             break
@@ -178,7 +189,7 @@ def algorithm_for_device(
         best = search.best(queries, seed)
         engine = Unitaries(problem, width, best.steps, search.placement)
         ideal = max(0.0, Algorithm(problem, 1.0, engine).worst_error)
-        found[best.error] = Algorithm(problem, ideal + 1e-12, engine)
+        by_error[best.error] = Algorithm(problem, ideal + 1e-12, engine)
         if ideal <= error or time_is_up():
             break
-    return found[min(found)]
+    return by_error[min(by_error)]

@@ -32,18 +32,19 @@ class Chain:
         from qiskit import QuantumCircuit
 
         circuit = QuantumCircuit(self.qubits)
-        for k, (qubit, own) in enumerate(zip(self.targets, angles.tolist(), strict=True)):
+        for k, (qubit, qubit_angles) in enumerate(zip(self.targets, angles.tolist(), strict=True)):
             link, is_second = divmod(k - self.qubits, 2)
             if link >= 0 and not is_second and link not in self.cut:
                 circuit.cx(*self.links[link])
-            circuit.u(*own, qubit)
+            circuit.u(*qubit_angles, qubit)
         return circuit
 
 
 def _gates(angles: Floats) -> tuple[Complexes, Complexes]:
     """qiskit's U(θ, φ, λ) for each row, and its three derivatives."""
     theta, phi, lam = angles.T
-    cos, sin = np.cos(theta / 2), np.sin(theta / 2)
+    cos = np.cos(theta / 2)
+    sin = np.sin(theta / 2)
     phases = np.exp(1j * np.array([[0 * phi, lam], [phi, phi + lam]]))
     gates = np.array([[cos, -sin], [sin, cos]]) * phases
     slopes = [np.array([[-sin, -cos], [cos, -sin]]) * phases / 2]
@@ -53,8 +54,11 @@ def _gates(angles: Floats) -> tuple[Complexes, Complexes]:
 
 def chain_chart(chains: list[Chain]) -> Chart:
     """All chains have one length, so their matrices are multiplied side by side."""
-    qubits, size, count = chains[0].qubits, 2 ** chains[0].qubits, len(chains)
-    states, targets = np.arange(size), np.array([chain.targets for chain in chains])
+    qubits = chains[0].qubits
+    size = 2 ** chains[0].qubits
+    count = len(chains)
+    states = np.arange(size)
+    targets = np.array([chain.targets for chain in chains])
     bits = states >> targets[:, :, None] & 1
     sources = np.broadcast_to(states, bits.shape).copy()
     for c, chain in enumerate(chains):
@@ -106,7 +110,8 @@ def short_circuits(stage: Stage, queries: int, error: float, seed: int) -> list[
 
     It gives up at half of what synthesising a whole unitary takes.
     """
-    rng, pairs = np.random.default_rng([seed, queries]), list(combinations(range(stage.qubits), 2))
+    rng = np.random.default_rng([seed, queries])
+    pairs = list(combinations(range(stage.qubits), 2))
     lengths = np.unique(
         np.geomspace(1, 4**stage.qubits / 5, 4 * stage.qubits - 4).round().astype(int)
     )
@@ -118,12 +123,15 @@ def short_circuits(stage: Stage, queries: int, error: float, seed: int) -> list[
             )
             chains = [Chain(stage.qubits, [pairs[k] for k in order[:length]]) for order in orders]
             start = rng.uniform(-np.pi, np.pi, 3 * sum(len(chain.targets) for chain in chains))
-            found = descend(stage, chain_chart(chains), start, 480)
-            if found.error <= error - 1e-6:
-                angles = found.parameters.reshape(len(chains), -1, 3)
-                return [chain.circuit(own) for chain, own in zip(chains, angles, strict=True)]
+            descended = descend(stage, chain_chart(chains), start, 480)
+            if descended.error <= error - 1e-6:
+                angles = descended.parameters.reshape(len(chains), -1, 3)
+                return [
+                    chain.circuit(chain_angles)
+                    for chain, chain_angles in zip(chains, angles, strict=True)
+                ]
             if time_is_up():
                 return None
-            if found.error > error + 0.04:
+            if descended.error > error + 0.04:
                 break
     return None

@@ -100,7 +100,9 @@ class Unitaries(Engine):
         return [Operator(step).data for step in self.steps]
 
     def distributions(self, oracle: Oracle) -> Floats:
-        n, q, values = self.problem.positions, self.problem.alphabet, 2 ** len(self.value)
+        n = self.problem.positions
+        q = self.problem.alphabet
+        values = 2 ** len(self.value)
         state = np.tile(self.matrices[0][:, 0], (oracle.batch, 1))
         for matrix in self.matrices[1:]:
             read = oracle(np.arange(n)).T[:, None, :, None]

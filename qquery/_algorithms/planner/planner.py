@@ -40,9 +40,9 @@ def best_of(offers: Sequence[Offer], request: Request) -> Planned:
     best: Planned | None = None
     refusals: list[InputError] = []
 
-    def standing(found: Planned) -> tuple[bool, int, int]:
-        rank = [offer.name for offer in offers].index(found.offer)
-        return not found.usable, found.design.algorithm.queries, rank
+    def standing(entry: Planned) -> tuple[bool, int, int]:
+        rank = [offer.name for offer in offers].index(entry.offer)
+        return not entry.usable, entry.design.algorithm.queries, rank
 
     with watching_time() as watch:
         for offer in sorted(offers, key=lambda offer: offer.seconds):
@@ -53,13 +53,13 @@ def best_of(offers: Sequence[Offer], request: Request) -> Planned:
                         continue
                     progress(f"planning: trying {offer.name}")
                     design = offer.build()
-                    found = Planned(design, offer.name, _serves(design, request.purpose))
+                    planned_design = Planned(design, offer.name, _serves(design, request.purpose))
             except InputError as refusal:
                 if isinstance(refusal, OutOfTime) and best is None:
                     raise
                 refusals.append(refusal)
                 continue
-            best = min(best or found, found, key=standing)
+            best = min(best or planned_design, planned_design, key=standing)
     if best is None:
         raise refusals[0]
     return replace(best, design=replace(best.design, finished=not watch.cut))

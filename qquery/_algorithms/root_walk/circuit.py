@@ -26,8 +26,11 @@ class WalkLayout(Layout):
     advice = "A graph with fewer spare positions (--spare 0) is smaller, and so is the network."
 
     def __init__(self, problem: Problem, plan: FilterPlan, units: UnitGraph, loose: float) -> None:
-        self.problem, self.units, self.loose = problem, units, loose
-        n, self.bits = problem.positions, (problem.alphabet - 1).bit_length()
+        self.problem = problem
+        self.units = units
+        self.loose = loose
+        n = problem.positions
+        self.bits = (problem.alphabet - 1).bit_length()
         super().__init__(
             plan, index=n.bit_length() + 1, value=self.bits, label=n, symbols=n * self.bits, clock=1
         )
@@ -108,7 +111,8 @@ class WalkLayout(Layout):
 
     def _open_cubes(self, label: Bools) -> Iterator[dict[int, int]]:
         """Conditions on the symbols, an odd number of which hold exactly where no certificate does."""
-        read, q = np.flatnonzero(label), self.problem.alphabet
+        read = np.flatnonzero(label)
+        q = self.problem.alphabet
         partial = np.full((q ** len(read), len(label)), UNREAD, SYMBOL)
         partial[:, read] = np.indices((q,) * len(read)).reshape(len(read), len(partial)).T
         held = self.problem.certificates.holds(partial).reshape((q,) * len(read))

@@ -16,7 +16,8 @@ class WalkSpace:
     """What the walk knows before any query. States are the loose end, the tails, then the heads."""
 
     def __init__(self, problem: Problem, units: UnitGraph, loose: float) -> None:
-        self.problem, self.units = problem, units
+        self.problem = problem
+        self.units = units
         owner = np.concatenate([[0], units.tails, units.heads])
         weights = np.concatenate([[loose], units.weights, units.weights])
         amplitudes = np.sqrt(weights / np.bincount(owner, weights)[owner])
@@ -26,12 +27,14 @@ class WalkSpace:
     @cached_property
     def fronts(self) -> list[tuple[Ints, Ints, Ints]]:
         """For each query, the vertices first reached, from where, and the position that changes."""
-        units, size = self.units, len(self.units.labels)
+        units = self.units
+        size = len(self.units.labels)
         links = sparse.csr_array(
             (np.ones(len(units.tails)), (units.tails, units.heads)), (size, size)
         )
         order, parent = breadth_first_order(links, 0, directed=False)
-        fronts, reached = [], np.arange(size) == 0
+        fronts = []
+        reached = np.arange(size) == 0
         while len(front := order[1:][~reached[order[1:]] & reached[parent[order[1:]]]]):
             changed = (units.labels[front] ^ units.labels[parent[front]]).argmax(1)
             fronts.append((front, parent[front], changed))
@@ -47,7 +50,8 @@ class WalkMachine:
     """
 
     def __init__(self, space: WalkSpace, oracle: Oracle) -> None:
-        self.space, self.oracle = space, oracle
+        self.space = space
+        self.oracle = oracle
         vertices, positions = space.units.labels.shape
         self.symbols = np.full((vertices, oracle.batch, positions), UNREAD, SYMBOL)
         self.open = np.ones((vertices, oracle.batch), bool)

@@ -62,8 +62,10 @@ def walk_trace(
     >>> len(trace), trace[1].certificate > 0
     (4, True)
     """
-    walk, word = build_walk(graph, problem), encode(problem, item)
-    engine, steps = walk.engine, walk.queries if queries is None else queries
+    walk = build_walk(graph, problem)
+    word = encode(problem, item)
+    engine = walk.engine
+    steps = walk.queries if queries is None else queries
     if not isinstance(engine, RootWalk) or steps < 0:
         raise InputError("A trace needs a function that is not constant, and at least 0 queries.")
     graph = engine.graph
@@ -74,11 +76,13 @@ def walk_trace(
     shares = units.carry(by_stage) / units.weights[:, None]  # merged edges are shared by weight
     certified = problem.certificates.holds(np.where(units.labels, word, SYMBOL(UNREAD)))
     oracle = Oracle(word[None])
-    machine, moments = engine.machine(oracle), Rows[Moment]()
+    machine = engine.machine(oracle)
+    moments = Rows[Moment]()
     state = machine.start()[None]
     for step in range(steps + 1):
         state = machine.query(machine.reflect(state)) if step else state
-        start, ends = float(state[0, 0, 0] ** 2), state[0, 1:, 0].reshape(2, -1) ** 2
+        start = float(state[0, 0, 0] ** 2)
+        ends = state[0, 1:, 0].reshape(2, -1) ** 2
         held = float(ends[0] @ certified[units.tails] + ends[1] @ certified[units.heads])
         moments.append(Moment(oracle.calls, start, tuple((ends.sum(0) @ shares).tolist()), held))
     return moments

@@ -58,8 +58,8 @@ def build_algorithm(
     proven = Algorithm(problem, error, subspaces[0].engine(rule.balance, rule.plan))
     if not tuned:
         return proven
-    found = tuned_algorithm(problem, subspaces, proven_queries(size), error)
-    best = found if found and found.queries <= proven.queries else proven
+    tuned_version = tuned_algorithm(problem, subspaces, proven_queries(size), error)
+    best = tuned_version if tuned_version and tuned_version.queries <= proven.queries else proven
     if best.worst_error > error + 1e-9:
         raise CheckError(
             f"The circuit errs with probability {best.worst_error:.6f}, above {error:.6f}."
@@ -96,5 +96,6 @@ def candidate_subspaces(solution: AdversarySolution, every: bool = True) -> list
     sizes = len(solution.problem.domain.positives), len(solution.problem.domain.negatives)
     smaller = sizes[0] <= sizes[1]
     choices = [(side, flag) for side in (smaller, not smaller) for flag in (not smaller, smaller)]
-    count = 1 if not every else 4 if max(sizes) <= _LARGER_SIDE else 2
+    affordable = 4 if max(sizes) <= _LARGER_SIDE else 2
+    count = affordable if every else 1
     return [Subspace.of(solution, side, complement) for side, complement in choices[:count]]

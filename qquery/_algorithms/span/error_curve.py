@@ -36,5 +36,5 @@ def error_curve(program: SpanProgram | AdversarySolution, queries: int) -> list[
     solution.check(1e-7)
     chosen = tuning_inputs(problem)
     tuner = Tuner(candidate_subspaces(solution), chosen, problem.domain.values(chosen), queries)
-    found = [tuner.best(count)[1] for count in range(queries, 0, -1)][::-1]
-    return [Algorithm(problem, 0.5, tuned.engine()).worst_error for tuned in found]
+    tunings = [tuner.best(count)[1] for count in range(queries, 0, -1)][::-1]
+    return [Algorithm(problem, 0.5, tuned.engine()).worst_error for tuned in tunings]

@@ -45,17 +45,19 @@ class Subspace:
 
     @classmethod
     def of(cls, solution: AdversarySolution, side: bool, complement: bool) -> "Subspace":
-        problem, q = solution.problem, solution.problem.alphabet
-        own_size, other_size = solution.sizes[side], solution.sizes[not side]
+        problem = solution.problem
+        q = solution.problem.alphabet
+        own_size = solution.sizes[side]
+        other_size = solution.sizes[not side]
         members = problem.outputs == side
-        own = letters(q, -1 if complement else 1)[problem.inputs[members]]
-        shape = (members.sum(), problem.positions, solution.rank, *own.shape[2:])
+        input_letters = letters(q, -1 if complement else 1)[problem.inputs[members]]
+        shape = (members.sum(), problem.positions, solution.rank, *input_letters.shape[2:])
         rank = min(int(shape[0]), math.prod(shape[1:]))
         memory = 8 * (4 * math.prod(map(int, shape)) + problem.positions * q * rank**2)
         require("memory", memory, f"A circuit for {problem.name}", "Try --algorithm network.")
         spanning = np.zeros(shape)
         for j, u in enumerate(solution.vectors):
-            spanning[:, j, : u.shape[1]] = u[members][:, :, None, None] * own[:, j, None]
+            spanning[:, j, : u.shape[1]] = u[members][:, :, None, None] * input_letters[:, j, None]
         flat = spanning.reshape(len(spanning), -1)
         used = flat.any(0)
         mean = flat[:, used].mean(0)
@@ -74,7 +76,8 @@ class Subspace:
 
         Over bits the two letters never meet, so each has directions of its own.
         """
-        bits, first = self.problem.alphabet == 2, self.basis[:rank]
+        bits = self.problem.alphabet == 2
+        first = self.basis[:rank]
         change = letters(2, 1)[:, :, 0] if bits else np.eye(2)
         parts = np.einsum("kjwdv,ed->jewkv" if bits else "kjwdv,ed->jwkev", first, change)
         rows = parts.reshape(*parts.shape[: 3 if bits else 2], -1)
@@ -87,12 +90,14 @@ class Subspace:
 
     @cached_property
     def overlaps(self) -> Floats:
-        q, positions = self.problem.alphabet, self.problem.positions
+        q = self.problem.alphabet
+        positions = self.problem.positions
         return np.array([[self._overlap(j, s) for s in range(q)] for j in range(positions)])
 
     def _overlap(self, j: int, symbol: int) -> Floats:
         """The part of Bᵀ·R_Π·B that comes from position j when it holds this symbol."""
-        down, up = self.basis[:, j, :, 0], self.basis[:, j, :, 1]
+        down = self.basis[:, j, :, 0]
+        up = self.basis[:, j, :, 1]
         moved = (-1) ** symbol * down if down.shape[2] == 1 else np.roll(down, symbol, axis=2)
         half = up.reshape(len(up), -1) @ moved.reshape(len(up), -1).T
         return np.asarray(half + half.T)
@@ -157,8 +162,11 @@ class SubspaceMachine:
     """
 
     def __init__(self, subspace: Subspace, tilt: float, oracle: Oracle) -> None:
-        self.subspace, self.oracle, self.rank = subspace, oracle, len(subspace.basis)
-        self.cos, self.sin = math.cos(tilt), math.sin(tilt)
+        self.subspace = subspace
+        self.oracle = oracle
+        self.rank = len(subspace.basis)
+        self.cos = math.cos(tilt)
+        self.sin = math.sin(tilt)
 
     def _split(self, states: Floats) -> list[Floats]:
         return np.split(states, [self.rank, 2 * self.rank, 3 * self.rank], axis=-2)
@@ -177,7 +185,8 @@ class SubspaceMachine:
 
     def _overlap(self, vectors: Floats, read: Words) -> Floats:
         """Bᵀ·R_Π·B times vectors of shape (rank, batch)."""
-        scaled, total = vectors.T.copy(), np.zeros(vectors.T.shape)
+        scaled = vectors.T.copy()
+        total = np.zeros(vectors.T.shape)
         scaled[:, 0] *= self.sin
         for rows, matrix in self._terms(read):
             total[rows] += scaled[rows] @ matrix
@@ -208,6 +217,7 @@ class SubspaceMachine:
         return -result if self.subspace.complement else result
 
     def inner(self, left: Floats, right: Floats) -> Floats:
-        (p, r, overlap, c), (p2, r2, overlap2, c2) = self._split(left), self._split(right)
+        p, r, overlap, c = self._split(left)
+        p2, r2, overlap2, c2 = self._split(right)
         start = c * c2 + self.cos * (c * (p2[0] + r2[0]) + c2 * (p[0] + r[0]))
         return np.asarray((p * (p2 + overlap2) + r * r2 + overlap * p2).sum(0) + start[0])

@@ -26,7 +26,10 @@ class ListedLayout(Layout):
     advice = "Only a small graph, or an identity's own, has gates for the stationary walk."
 
     def __init__(self, walk: Walk, plan: ChebyshevPlan, positions: int, alphabet: int) -> None:
-        self.walk, self.positions, self.q, size = walk, positions, alphabet, walk.size
+        self.walk = walk
+        self.positions = positions
+        self.q = alphabet
+        size = walk.size
         self.bits = (alphabet - 1).bit_length()
         super().__init__(
             plan,
@@ -39,7 +42,9 @@ class ListedLayout(Layout):
             found=2 * walk.bipartite,
         )
         r = self.registers
-        self.clock, self.flag, self.end = r["clock"][0], r["index"][-1], [*r["vertex"], *r["port"]]
+        self.clock = r["clock"][0]
+        self.flag = r["index"][-1]
+        self.end = [*r["vertex"], *r["port"]]
 
     @property
     def measured(self) -> int:
@@ -58,7 +63,8 @@ class ListedLayout(Layout):
     @cached_property
     def _ends(self) -> tuple[Ints, Ints, Floats]:
         """The vertex, port and weight of every tail, then every head, then every loop."""
-        graph, probes = self._graph, self._graph.probes
+        graph = self._graph
+        probes = self._graph.probes
         owners = np.concatenate([graph.tails, graph.heads, *([probes.vertices] if probes else [])])
         weights = np.concatenate([graph.weights] * 2 + ([probes.weights] if probes else []))
         return owners, sibling_ranks(owners), weights
@@ -71,7 +77,8 @@ class ListedLayout(Layout):
     @cached_property
     def _every_assignment(self) -> Words:
         """To the slots of every vertex, as if each assignment were an input."""
-        graph, depth = self._graph, self.walk.size.depth
+        graph = self._graph
+        depth = self.walk.size.depth
         require("memory", 100 * len(self._codes) * self.q**depth, "This circuit", self.advice)
         symbols = np.indices((self.q,) * depth, SYMBOL).reshape(depth, -1)
         used = np.arange(depth) < graph.depths[:, None]
@@ -101,24 +108,27 @@ class ListedLayout(Layout):
 
     def _slot(self, number: int) -> range:
         """The qubits of a slot for a symbol. The register `value` counts as the slot after the last."""
-        own = self.registers["symbols"][number * self.bits : (number + 1) * self.bits]
-        return own or self.registers["value"]
+        slot_qubits = self.registers["symbols"][number * self.bits : (number + 1) * self.bits]
+        return slot_qubits or self.registers["value"]
 
     def _marking(self, target: int) -> list[Instruction]:
         """Sets a clean qubit where the vertex holds a certificate."""
         if self._graph.marked is None:
             return []
-        marked, vertex = self._graph.marked(self._every_assignment), list(self.registers["vertex"])
+        marked = self._graph.marked(self._every_assignment)
+        vertex = list(self.registers["vertex"])
         return self._table(target, vertex, np.arange(len(marked)), np.where(marked, math.pi, 0))
 
     @cached_property
     def _star(self) -> list[Instruction]:
-        (owners, ports, weights), r = self._ends, self.registers
+        owners, ports, weights = self._ends
+        r = self.registers
         amplitudes = np.sqrt(weights / np.bincount(owners, weights)[owners])
         return preparation(r["port"], ports, amplitudes, r["vertex"], owners)
 
     def prepare(self, gates: Gates) -> None:
-        graph, r = self._graph, self.registers
+        graph = self._graph
+        r = self.registers
         masses = graph.stationary_masses(self.walk.setup, self.walk.bipartite)
         used = np.flatnonzero(masses)
         gates.extend(preparation(r["vertex"], used, np.sqrt(masses[used])))
@@ -141,7 +151,10 @@ class ListedLayout(Layout):
         gates.negate({self.clock: 0})
 
     def query(self, gates: Gates) -> None:
-        graph, r, codes, edges = self._graph, self.registers, self._codes, len(self._graph.tails)
+        graph = self._graph
+        r = self.registers
+        codes = self._codes
+        edges = len(self._graph.tails)
         leaving = np.full(len(codes), self.walk.size.depth)
         leaving[edges : 2 * edges] = graph.slots
         opening = []
@@ -151,9 +164,12 @@ class ListedLayout(Layout):
             opening += [*moving, *shifted, *undone(moving)]
         positions = np.zeros((edges, self._every_assignment.shape[2]), int)
         for slot in np.unique(graph.slots).tolist():
-            own = graph.slots == slot
-            positions[own] = graph.position(slot, self._every_assignment)[graph.heads[own]]
-        parts, finding = [positions, positions], []
+            fills_slot = graph.slots == slot
+            positions[fills_slot] = graph.position(slot, self._every_assignment)[
+                graph.heads[fills_slot]
+            ]
+        parts = [positions, positions]
+        finding = []
         if graph.probes:  # over bits, a loop reads into |−>
             parts.append(graph.probes.cells(self._every_assignment).positions[:, 0])
             turns = np.where(np.arange(len(codes)) >= 2 * edges, -math.pi / 2, 0)

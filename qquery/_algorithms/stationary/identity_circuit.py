@@ -52,9 +52,14 @@ class IdentityLayout(Layout):
     """The top qubit of `index` makes the oracle idle. Outside a query, `index` holds flags."""
 
     def __init__(self, walk: IdentityWalk, plan: ChebyshevPlan) -> None:
-        self.scheme, self.weights, self.setup = walk.scheme, walk.weights, plan.setup
-        scheme, n, slots = walk.scheme, walk.scheme.order, walk.scheme.slots
-        self.bits, self.ports = (n - 1).bit_length(), scheme.depth + 1
+        self.scheme = walk.scheme
+        self.weights = walk.weights
+        self.setup = plan.setup
+        scheme = walk.scheme
+        n = walk.scheme.order
+        slots = walk.scheme.slots
+        self.bits = (n - 1).bit_length()
+        self.ports = scheme.depth + 1
         self.others = [v for v in range(len(scheme.law.names)) if v != scheme.held_variable]
         index = (n * n - 1).bit_length() + 1
         super().__init__(
@@ -74,12 +79,10 @@ class IdentityLayout(Layout):
             clock=1,
         )
         r = self.registers
-        self.clock, self.idle, self.loaded, self.port = (
-            r["clock"][0],
-            r["index"][-1],
-            r["loaded"],
-            r["port"],
-        )
+        self.clock = r["clock"][0]
+        self.idle = r["index"][-1]
+        self.loaded = r["loaded"]
+        self.port = r["port"]
         self.flags = [*r["index"], *r["flags"]]
 
     def estimate(self) -> int:
@@ -94,7 +97,8 @@ class IdentityLayout(Layout):
     @cached_property
     def _stars(self) -> tuple[Ints, Floats]:
         """Each value of `loaded` that names a vertex, with the weight at each of its ports."""
-        slots, masks = self.scheme.slots, list(range(2**self.scheme.slots))
+        slots = self.scheme.slots
+        masks = list(range(2**self.scheme.slots))
         masks += [2**depth - 1 for depth in range(slots + 1, len(self.loaded) + 1)]
         weights = np.zeros((len(masks), self.ports))
         for row, mask in zip(weights, masks, strict=True):
@@ -116,7 +120,9 @@ class IdentityLayout(Layout):
 
     @cached_property
     def _spares(self) -> list[_Spare]:
-        scheme, r, slots = self.scheme, self.registers, self.scheme.slots
+        scheme = self.scheme
+        r = self.registers
+        slots = self.scheme.slots
         users = {variable: list(self.loaded[:slots]) for variable in scheme.base}
         for bit, level in enumerate(scheme.levels, slots):
             users |= {variable: list(self.loaded[bit : bit + 1]) for variable in level.variables}
@@ -142,7 +148,8 @@ class IdentityLayout(Layout):
         """
         n = self.scheme.order
         *chosen, coin = self.registers["chosen"]
-        (active, equal), gates = self.flags[:2], Gates()
+        active, equal = self.flags[:2]
+        gates = Gates()
         masks = np.arange(min(2**slots, 2**self.scheme.slots - 1))
         free = 1 - np.bitwise_count(masks) / n
         coining = multiplexed(
@@ -182,7 +189,8 @@ class IdentityLayout(Layout):
 
     def _operands(self, port: int, term: int) -> list[tuple[range, Controls]]:
         """The registers that may hold a term's value, each with the condition under which it does."""
-        scheme, count = self.scheme, len(self.scheme.law.names)
+        scheme = self.scheme
+        count = len(self.scheme.law.names)
         if term in (scheme.held_variable, scheme.held_term):
             name = "held" if term == scheme.held_variable else "symbols"
             if port < scheme.slots:
@@ -196,8 +204,12 @@ class IdentityLayout(Layout):
 
     def _reading(self, gates: Gates, ports: dict[int, Controls]) -> None:
         """One oracle call. Where the clock is 0, b -> x − b on the value of the port that is chosen."""
-        scheme, r, n = self.scheme, self.registers, self.scheme.order
-        cell, finding, swaps = r["cell"] or r["index"][:-1], Gates(), []
+        scheme = self.scheme
+        r = self.registers
+        n = self.scheme.order
+        cell = r["cell"] or r["index"][:-1]
+        finding = Gates()
+        swaps = []
         for port, controls in ports.items():
             assert scheme.held_term is not None or port >= scheme.slots
             terms = (
@@ -233,7 +245,8 @@ class IdentityLayout(Layout):
 
     def prepare(self, gates: Gates) -> None:
         """Chooses a vertex by its degree, loads its cells one at a time, and turns to its edges."""
-        (masks, weights), slots = self._stars, self.scheme.slots
+        masks, weights = self._stars
+        slots = self.scheme.slots
         masses = weights.sum(1)
         if self.registers["side"]:
             masses = masses * (np.bitwise_count(masks) % 2 == self.setup % 2)
@@ -250,7 +263,8 @@ class IdentityLayout(Layout):
         gates.extend([*self._port_state, *self._edge_choosing])
 
     def reflect(self, gates: Gates) -> None:
-        testing, clean = Gates(), {**holding(self.port, 0), self.clock: 0}
+        testing = Gates()
+        clean = {**holding(self.port, 0), self.clock: 0}
         testing.extend(undone([*self._port_state, *self._edge_choosing]))
         flags = iter(self.flags)
         for spare in self._spares:
@@ -258,7 +272,8 @@ class IdentityLayout(Layout):
             if not spare.users:
                 clean |= holding(spare.qubits, 0)
                 continue
-            flag, unused = next(flags), dict.fromkeys(spare.users, 0)
+            flag = next(flags)
+            unused = dict.fromkeys(spare.users, 0)
             testing.extend(setting(flag, unused))
             testing.extend(undone(setting(flag, unused | holding(spare.qubits, 0))))
             clean[flag] = 0

@@ -19,17 +19,23 @@ _EXTENDED_CLASSES = 3000
 
 
 def lumped_run(lumped: Lumped, plan: ChebyshevPlan) -> LumpedRun:
-    graph, side = lumped.graph, lumped.side
+    graph = lumped.graph
+    side = lumped.side
     require("steps", 2 * len(graph.tails) * plan.length, "The lumped simulation")
     number: Any = np.longdouble if graph.size <= _EXTENDED_CLASSES else np.float64
-    matrix, cosine = graph.adjacency(number), np.cos(number(plan.angle))
+    matrix = graph.adjacency(number)
+    cosine = np.cos(number(plan.angle))
     if plan.bipartite:  # the state is on one side at a time
         across = matrix[~side][:, side] * (2 / cosine)
-        products, shift = [across, across.T.tocsr()], 0.0
+        products = [across, across.T.tocsr()]
+        shift = 0.0
     else:
-        products, shift = [matrix * (4 / (1 + cosine))], 2 * (1 - cosine) / (1 + cosine)
-    before, state = None, np.sqrt(lumped.masses[side]).astype(number)
-    made, throttle = 0, Throttle()
+        products = [matrix * (4 / (1 + cosine))]
+        shift = 2 * (1 - cosine) / (1 + cosine)
+    before = None
+    state = np.sqrt(lumped.masses[side]).astype(number)
+    made = 0
+    throttle = Throttle()
     while made < plan.length:
         doubled = products[made % len(products)] @ state
         if shift:

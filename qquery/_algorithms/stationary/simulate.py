@@ -19,20 +19,26 @@ from qquery._base.progress import Throttle
 from qquery._base.types import Floats, Words
 
 
-class Space:
+class WalkSpace:
     """What the walk knows before any query. States are the tails, the heads, then the probes."""
 
     def __init__(self, graph: ListedWalk, plan: ChebyshevPlan, positions: int, q: int) -> None:
-        self.graph, self.plan, self.positions, self.q = graph, plan, positions, q
-        probes, vertices = graph.probes, len(graph.depths)
-        owners, weights = [graph.tails, graph.heads], [graph.weights, graph.weights]
+        self.graph = graph
+        self.plan = plan
+        self.positions = positions
+        self.q = q
+        probes = graph.probes
+        vertices = len(graph.depths)
+        owners = [graph.tails, graph.heads]
+        weights = [graph.weights, graph.weights]
         if probes:
             owners += [probes.vertices] * 2
             weights += [probes.weights, 0 * probes.weights]
             if probes.sides == 2:
                 owners += [vertices + np.arange(len(probes.vertices))] * 2
                 weights += [probes.weights, 0 * probes.weights]
-        owner, weight = np.concatenate(owners), np.concatenate(weights)
+        owner = np.concatenate(owners)
+        weight = np.concatenate(weights)
         amplitudes = np.sqrt(weight / np.bincount(owner, weight)[owner])
         shape = len(owner), max(vertices, owner.max() + 1)
         self.stars = sparse.csr_array((amplitudes, owner, np.arange(len(owner) + 1)), shape=shape)
@@ -46,9 +52,12 @@ class Space:
 
 
 class StationaryMachine:
-    def __init__(self, space: Space, oracle: Oracle) -> None:
-        self.space, self.oracle, self._throttle = space, oracle, Throttle()
-        self.symbols, self._loaded = space.graph.unread(oracle.batch), 0
+    def __init__(self, space: WalkSpace, oracle: Oracle) -> None:
+        self.space = space
+        self.oracle = oracle
+        self._throttle = Throttle()
+        self.symbols = space.graph.unread(oracle.batch)
+        self._loaded = 0
         self._cells: ProbedCells | None = None
         for _ in range(space.plan.setup):
             self._ask()
@@ -75,7 +84,8 @@ class StationaryMachine:
         return np.asarray(self.space.stars @ amplitudes)
 
     def reflect(self, states: Floats) -> Floats:
-        stars, result = self.space.stars, np.empty_like(states)
+        stars = self.space.stars
+        result = np.empty_like(states)
         for state, reflected in zip(states, result, strict=True):
             along = 2 * (stars.T @ state)
             along[: len(self.open)] *= self.open
@@ -83,7 +93,8 @@ class StationaryMachine:
         return result
 
     def query(self, states: Floats) -> Floats:
-        graph, answers = self.space.graph, self._ask()
+        graph = self.space.graph
+        answers = self._ask()
         edges = len(graph.tails)
         parts = [states[:, edges : 2 * edges], states[:, :edges]]
         if graph.probes:
@@ -93,7 +104,8 @@ class StationaryMachine:
             agree = read[:, 0] == (read[:, 1] if sides == 2 else cells.offsets)
             apart = -1 / (self.space.q - 1)
             overlap = np.sqrt((1 + apart) / 2) if sides == 2 else apart
-            cos, sin = np.where(agree, 1, overlap), ~agree * np.sqrt(1 - overlap**2)
+            cos = np.where(agree, 1, overlap)
+            sin = ~agree * np.sqrt(1 - overlap**2)
             ends = np.split(states[:, 2 * edges :], 2 * sides, axis=1)
             for along, across in reversed(list(zip(ends[::2], ends[1::2], strict=True))):
                 parts += [cos * along + sin * across, sin * along - cos * across]

@@ -25,8 +25,8 @@ class CompareResult:
 def compare_report(options: CompareOptions) -> Report:
     problems = _problems(options)
     wanted = Wanted(gap=options.gap, bounds_only=options.bounds_only, negation=options.negation)
-    found = compared(problems, wanted, options.time_limit)
-    rows = [each.row for each in found]
+    comparisons = compared(problems, wanted, options.time_limit)
+    rows = [each.row for each in comparisons]
     results = [
         CompareResult(row=row, read=problem.source)
         for row, problem in zip(rows, problems, strict=True)
@@ -35,7 +35,7 @@ def compare_report(options: CompareOptions) -> Report:
     notes = [textwrap.fill(f"{_short_name(row)}: {row.note}.", _WIDTH) for row in rows if row.note]
     paragraphs = [sources, *_tables(rows), notes]
     text = "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
-    return Report(result=results, text=text, table=rows, witness=found[0].bound)
+    return Report(result=results, text=text, table=rows, witness=comparisons[0].bound)
 
 
 def _problems(options: CompareOptions) -> list[Problem]:

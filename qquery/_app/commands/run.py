@@ -42,9 +42,9 @@ def run_report(options: RunOptions) -> Report:
         for problem, numbers in numbers_of.items():
             made = designer(problem, "run" if isinstance(backend, str) else "circuit")
             items = [inputs.items[number] for number in numbers]
-            found = _results(made.algorithm, items, backend, options)
-            results |= dict(zip(numbers, found, strict=True))
-            summary = _summary(made, [result.outcome for result in found], options)
+            of_size = _results(made.algorithm, items, backend, options)
+            results |= dict(zip(numbers, of_size, strict=True))
+            summary = _summary(made, [result.outcome for result in of_size], options)
             if designer.device:
                 words = [item.word for item in items]
                 summary = replace(

@@ -13,7 +13,7 @@ from qquery._problems.problem import Problem
 
 @dataclass(frozen=True, kw_only=True)
 class VerifyResult:
-    found: Verification = field(metadata=PART)
+    verification: Verification = field(metadata=PART)
     error_lower: float | None = field(default=None, metadata=OPTIONAL)
     error_upper: float | None = field(default=None, metadata=OPTIONAL)
 
@@ -26,33 +26,38 @@ class VerifyRow:
 
 def verify_report(options: VerifyOptions) -> Report:
     problem = load_problem(options.problem) if options.problem else None
-    found = verify(options.file, problem=problem, exact=options.exact)
-    result = VerifyResult(found=found)
-    if found.quantity == "error":
-        result = replace(result, error_lower=found.lower, error_upper=found.upper)
+    verification = verify(options.file, problem=problem, exact=options.exact)
+    result = VerifyResult(verification=verification)
+    if verification.quantity == "error":
+        result = replace(result, error_lower=verification.lower, error_upper=verification.upper)
     row = VerifyRow(file=options.file, result=result)
-    return Report(result=result, text=_text(found, problem), table=[row], ok=found.valid)
+    return Report(
+        result=result, text=_text(verification, problem), table=[row], ok=verification.valid
+    )
 
 
-def _text(found: Verification, problem: Problem | None) -> str:
-    if not found.valid:
-        return facts(("valid", f"no. {found.reason}"))
-    if found.quantity == "error":
+def _text(verification: Verification, problem: Problem | None) -> str:
+    if not verification.valid:
+        return facts(("valid", f"no. {verification.reason}"))
+    if verification.quantity == "error":
         ends = [
             (
-                f"error with {found.lower_queries} queries",
-                f"at least {rounded('lower', found.lower or 0, 8)}",
+                f"error with {verification.lower_queries} queries",
+                f"at least {rounded('lower', verification.lower or 0, 8)}",
             ),
             (
-                f"error with {found.upper_queries} queries",
-                f"at most {rounded('upper', found.upper, 8)}",
+                f"error with {verification.upper_queries} queries",
+                f"at most {rounded('upper', verification.upper, 8)}",
             ),
         ]
     else:
         ends = [
-            ("ADV" if found.nonnegative else "ADV±", interval(found.lower, found.upper, 7)),
-            ("residual", f"at most {rounded('upper', found.residual)}"),
+            (
+                "ADV" if verification.nonnegative else "ADV±",
+                interval(verification.lower, verification.upper, 7),
+            ),
+            ("residual", f"at most {rounded('upper', verification.residual)}"),
         ]
     about = problem.name if problem else "the function in the file (--problem checks which)"
-    arithmetic = "integers" if found.exact else "floating point, with its rounding bounded"
+    arithmetic = "integers" if verification.exact else "floating point, with its rounding bounded"
     return facts(("valid", "yes"), *ends, ("about", about), ("arithmetic", arithmetic))

@@ -11,7 +11,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from qquery._app.experiments.task import Record, Task, new_record
+from qquery._app.experiments.task import Record, SweepTask, new_record
 from qquery._app.experiments.worker import Worker
 from qquery._base.errors import InputError
 from qquery._base.progress import notice
@@ -35,7 +35,8 @@ def run_here(request: str, contents: list[str]) -> Record:
     if task["version"] != __version__:
         raise ImportError(f"The worker has qquery {__version__}, not {task['version']}.")
     dask_worker = get_worker()
-    key, memory = dask_worker.get_current_task(), dask_worker.memory_manager.memory_limit
+    key = dask_worker.get_current_task()
+    memory = dask_worker.memory_manager.memory_limit
     share = memory / dask_worker.state.nthreads if memory else None
 
     def watch(pid: int) -> str | None:
@@ -95,16 +96,16 @@ def _able_workers(client: Any) -> list[str]:
     versions = client.run(eval, _PROBE, {}, on_error="return")
     if able := [address for address, version in versions.items() if version == __version__]:
         return able
-    found = sorted(
+    their_versions = sorted(
         {version if isinstance(version, str) else "none" for version in versions.values()}
     )
     raise InputError(
-        f"No worker has qquery {__version__} (they have: {', '.join(found)}). Install it there."
+        f"No worker has qquery {__version__} (they have: {', '.join(their_versions)}). Install it there."
     )
 
 
 def run_on_dask(
-    tasks: Sequence[Task], contents: Mapping[str, str], timeout: float | None, address: str
+    tasks: Sequence[SweepTask], contents: Mapping[str, str], timeout: float | None, address: str
 ) -> Generator[Record, None, None]:
     """Dask gives the tasks of a worker that dies to another one."""
     with _connect(address) as client:
@@ -126,16 +127,17 @@ class _Lost(Exception):
 
 
 def _records(
-    client: Any, tasks: Sequence[Task], contents: Mapping[str, str], timeout: float | None
+    client: Any, tasks: Sequence[SweepTask], contents: Mapping[str, str], timeout: float | None
 ) -> Generator[Record, None, None]:
     from distributed import as_completed
 
-    waiting, running = iter(tasks), as_completed(loop=client.loop)
-    sent: dict[str, tuple[Task, bool]] = {}
+    waiting = iter(tasks)
+    running = as_completed(loop=client.loop)
+    sent: dict[str, tuple[SweepTask, bool]] = {}
     files = {digest: client.submit(str, text, pure=False) for digest, text in contents.items()}
     able: list[str] | None = None
 
-    def send(task: Task, again: bool = False) -> None:
+    def send(task: SweepTask, again: bool = False) -> None:
         names = {
             "request": json.dumps([task, timeout]),
             "contents": [files[d] for d in task["files"].values()],

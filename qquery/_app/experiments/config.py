@@ -19,7 +19,7 @@ from qquery._algorithms.methods import METHODS
 from qquery._app.commands.registry import TASK_COMMANDS
 from qquery._app.commands.shared.inputs import is_literal
 from qquery._app.experiments.families import expand
-from qquery._app.experiments.task import FILE_OPTIONS, Task, possible_paths, task_key
+from qquery._app.experiments.task import FILE_OPTIONS, SweepTask, possible_paths, task_key
 from qquery._base.errors import InputError, LimitError, suggestion
 from qquery._base.limits import DEFAULTS, changed_limits, limits, require
 from qquery._base.options import Option
@@ -57,7 +57,7 @@ _FIGURE |= {
 class Config:
     name: str
     timeout: float | None
-    tasks: dict[str, Task] = field(default_factory=dict)
+    tasks: dict[str, SweepTask] = field(default_factory=dict)
     """Each task, under the hash that is its key."""
     members: dict[str, list[tuple[str, dict[str, Any]]]] = field(default_factory=dict)
     """For each table, the keys of its tasks, each with the values that tell it from the others."""
@@ -157,7 +157,9 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
     given = {key.lower(): value for key, value in table.items()} if isinstance(table, dict) else {}
     if "command" not in given:
         known_keys(
-            table, ["command", *(o.name for c in TASK_COMMANDS.values() for o in c.options)], where
+            table,
+            ["command", *(known.name for c in TASK_COMMANDS.values() for known in c.options)],
+            where,
         )
         raise InputError(f"{where} needs a command.")
     if (command := str(given["command"]).lower()) not in TASK_COMMANDS:
@@ -190,9 +192,9 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
         raise InputError(f"{where} needs either input or all = true.")
     require("tasks", len(config.tasks) + math.prod(map(len, axes.values())), where)
     defaults = {
-        name: seed if name == "seed" else o.default
-        for name, o in options.items()
-        if o.default is not None
+        name: seed if name == "seed" else declared.default
+        for name, declared in options.items()
+        if declared.default is not None
     }
     given_problems = _as_list(fields.get("problem", ""), where)
     sizes = {
@@ -205,7 +207,7 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
             path for key in FILE_OPTIONS if key in chosen for path in possible_paths(chosen[key])
         )
         files = {name: digest(name) for name in paths if digest(name) is not None}
-        task = Task(
+        task = SweepTask(
             command=command,
             options=defaults | chosen,
             files=files,
@@ -252,7 +254,11 @@ def _values(option: Option, value: Any, where: str, seed: int, folder: Path) -> 
             check_run(value, 0, "structured")
         is_range = option.name == "problem" and not os.path.isfile(folder / value)
         if is_range and (sized := names.members(value)) != {value: None}:
-            return [own for name in sized for own in _values(option, name, "A range", seed, folder)]
+            return [
+                member_value
+                for name in sized
+                for member_value in _values(option, name, "A range", seed, folder)
+            ]
         if option.name not in FILE_OPTIONS or any(
             os.path.isfile(folder / path) for path in possible_paths(value)
         ):

@@ -63,7 +63,8 @@ def run_experiment(
     with open_store(Path(out)) as store:
         tasks = [task for key, task in plan.tasks.items() if not store.is_done(key)]
         notice(f"{plan.name}: {len(tasks):,} of {len(plan.tasks):,} tasks to run")
-        failed, throttle = 0, Throttle()
+        failed = 0
+        throttle = Throttle()
         if scheduler and tasks:
             records = run_on_dask(tasks, plan.contents, plan.timeout, scheduler)
         else:

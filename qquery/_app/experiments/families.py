@@ -22,7 +22,8 @@ def _least_tables(n: int) -> Ints:
     """The first half of a least table is itself least, which leaves few candidates to sieve."""
     if n == 0:
         return np.zeros(1, np.uint32)
-    half, points = 2 ** (n - 1), np.arange(2**n)
+    half = 2 ** (n - 1)
+    points = np.arange(2**n)
     seconds = np.arange(2**half, dtype=np.uint32)
     tables = (_least_tables(n - 1)[:, None] << half | seconds).ravel()
     bits = (seconds[:, None] >> np.arange(half) & 1).astype(float)
@@ -30,7 +31,8 @@ def _least_tables(n: int) -> Ints:
     for at in np.random.default_rng(0).permutation(
         len(orders) << n
     ):  # unrelated ones sieve fastest
-        order, flip = orders[at >> n], at % 2**n
+        order = orders[at >> n]
+        flip = at % 2**n
         image = sum((points >> j & 1) << to for j, to in enumerate(order)) ^ flip
         low, high = (2.0 ** image.reshape(2, half) @ bits.T).astype(np.uint32)
         moved = low[tables & 2**half - 1] | high[tables >> half]
@@ -57,7 +59,8 @@ def expand(key: str, name: str, seed: int) -> list[str]:
     if key == "problem" and (match := re.fullmatch(r"all:(\d{1,3})", name, re.I)):
         return [f"bits:{table}" for table in function_classes(int(match[1]))]
     if key == "problem" and (match := re.fullmatch(r"random:(\d{1,3}):(\d{1,12})", name, re.I)):
-        n, count = int(match[1]), int(match[2])
+        n = int(match[1])
+        count = int(match[2])
         require("domain", 2**n, name)
         require("tasks", count, name)
         require("memory", 16 * count << n, name)

@@ -4,14 +4,15 @@ import threading
 from collections.abc import Generator, Mapping, Sequence
 from queue import SimpleQueue
 
-from qquery._app.experiments.task import Record, Task
+from qquery._app.experiments.task import Record, SweepTask
 from qquery._app.experiments.worker import Worker
 
 
 def run_locally(
-    tasks: Sequence[Task], contents: Mapping[str, str], timeout: float | None, count: int
+    tasks: Sequence[SweepTask], contents: Mapping[str, str], timeout: float | None, count: int
 ) -> Generator[Record, None, None]:
-    waiting, finished = list(reversed(tasks)), SimpleQueue[Record | Exception]()
+    waiting = list(reversed(tasks))
+    finished = SimpleQueue[Record | Exception]()
     workers = [Worker() for _ in range(min(count, len(tasks)))]
 
     def feed(worker: Worker) -> None:

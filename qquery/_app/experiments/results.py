@@ -142,7 +142,9 @@ def _series(
             series.setdefault(name, []).append((row[x], row[y]))
     first, *others = [*series.values()] or [[]]
     return (
-        {label: first} if others and not alone and all(own == first for own in others) else series
+        {label: first}
+        if others and not alone and all(points_of_other == first for points_of_other in others)
+        else series
     )
 
 
@@ -190,16 +192,17 @@ def results_figure(
     >>> rows = qquery.compare(*map(qquery.or_, (2, 3, 4)), bounds_only=True)
     >>> figure = qquery.results_figure(rows, "positions", "adv_upper", log="xy", fit=True)
     """
-    rows, ys = _as_rows(results), [y] if isinstance(y, str) else list(y)
-    names = list(labels or (own.replace("_", " ") for own in ys))
+    rows = _as_rows(results)
+    ys = [y] if isinstance(y, str) else list(y)
+    names = list(labels or (column.replace("_", " ") for column in ys))
     if kind not in ("line", "scatter", "bar") or set(log) - set("xy") or len(names) != len(ys):
         raise InputError(
             "kind is line, scatter or bar, log is x, y or xy, and each y has one label."
         )
     _check_columns([x, *ys, *filter(None, [by])], rows)
     series: dict[str, list[Any]] = {}
-    for own, label in zip(ys, names, strict=True):
-        series |= _series(rows, x, own, label, by, len(ys) == 1)
+    for y_column, label in zip(ys, names, strict=True):
+        series |= _series(rows, x, y_column, label, by, len(ys) == 1)
     axis_labels = (
         x if x_label is None else x_label,
         ", ".join(ys).replace("_", " ") if y_label is None else y_label,

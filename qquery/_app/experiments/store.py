@@ -20,7 +20,8 @@ class Store:
     """Use it through `open_store`, which holds the folder's lock."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self._path = folder, folder / "results.jsonl"
+        self.folder = folder
+        self._path = folder / "results.jsonl"
         self.records: dict[str, Record] = {}
         data = self._path.read_bytes() if self._path.exists() else b""
         damaged = [line for line in data.splitlines() if line.strip() and not self._load(line)]
@@ -36,7 +37,9 @@ class Store:
     def _load(self, line: bytes) -> bool:
         try:
             record = json.loads(line)
-            key, version, _ = str(record["key"]), record["format_version"], record["status"]
+            key = str(record["key"])
+            version = record["format_version"]
+            _ = record["status"]
         except (ValueError, KeyError, TypeError):
             return False
         with naming(self._path):

@@ -29,7 +29,8 @@ def csv_table(rows: Rows) -> str:
             else value
         )
 
-    text, columns = io.StringIO(), columns_of(rows)
+    text = io.StringIO()
+    columns = columns_of(rows)
     csv.writer(text, lineterminator="\n").writerows(
         [columns, *([cell(row.get(c)) for c in columns] for row in rows)]
     )

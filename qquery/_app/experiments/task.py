@@ -24,7 +24,7 @@ from qquery._files.saved.witnesses import save_witnesses
 Record = dict[str, Any]
 
 
-class Task(TypedDict):
+class SweepTask(TypedDict):
     """Everything that a worker needs, as JSON: it shares no file system with the runner."""
 
     command: str
@@ -35,11 +35,11 @@ class Task(TypedDict):
     version: str
 
 
-def task_key(task: Task) -> str:
+def task_key(task: SweepTask) -> str:
     return hashlib.sha256(json.dumps(task, sort_keys=True).encode()).hexdigest()[:24]
 
 
-def new_record(task: Task, status: str, **more: Any) -> Record:
+def new_record(task: SweepTask, status: str, **more: Any) -> Record:
     head = {"format_version": FORMAT_VERSION, "key": task_key(task), "status": status}
     return head | {"command": task["command"], "options": task["options"]} | more
 
@@ -52,13 +52,14 @@ def _versions() -> dict[str, str]:
     }
 
 
-def perform(task: Task, contents: Mapping[str, bytes]) -> Record:
+def perform(task: SweepTask, contents: Mapping[str, bytes]) -> Record:
     """Run a task on the files that it was keyed by. Its witnesses come back under `witness_data`."""
     if task["version"] != __version__:
         return new_record(
             task, "failed", error=f"The worker has qquery {__version__}, not {task['version']}."
         )
-    start, witness = time.monotonic(), None
+    start = time.monotonic()
+    witness = None
     files = {name: contents[digest] for name, digest in task["files"].items()}
     outcome: dict[str, Any]
     with (
@@ -90,5 +91,5 @@ def possible_paths(value: Any) -> list[str]:
     """Every part of an option that a command might take for a path."""
     wholes = [str(value), *str(value).split("@", 1)] if "@" in str(value) else [str(value)]
     parts = (whole.split(":", k)[-1] for whole in wholes for k in range(3))
-    code = [found["path"] for whole in wholes if (found := own_code.NAME.match(whole))]
+    code = [match["path"] for whole in wholes if (match := own_code.NAME.match(whole))]
     return list(dict.fromkeys(name for part in (*parts, *code) for name in (part, part.strip())))

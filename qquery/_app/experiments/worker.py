@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 
-from qquery._app.experiments.task import Record, Task, new_record, perform
+from qquery._app.experiments.task import Record, SweepTask, new_record, perform
 from qquery._base.time_limits import TimeLimit
 
 Watch = Callable[[int], str | None]
@@ -49,13 +49,15 @@ class Worker:
 
     def run(
         self,
-        task: Task,
+        task: SweepTask,
         contents: Mapping[str, str],
         timeout: float | None,
         watch: Watch | None = None,
     ) -> Record:
         """A file goes to the process only if the last task did not have it."""
-        process, line, done = self._started(), "", threading.Event()
+        process = self._started()
+        line = ""
+        done = threading.Event()
         assert process.stdin and process.stdout
         stopped: list[Record] = []
         new = {digest: contents[digest] for digest in set(task["files"].values()) - self._has}
@@ -93,7 +95,9 @@ class Worker:
         )
 
     def close(self) -> None:
-        process, self._process, self._has = self._process, None, set()
+        process = self._process
+        self._process = None
+        self._has = set()
         if process:
             process.kill()
             with suppress(OSError, ValueError), process:

@@ -11,17 +11,19 @@ from qquery._base.options import Option
 from qquery._base.version import __version__
 
 
-class _Parser(argparse.ArgumentParser):
+class _SuggestingParser(argparse.ArgumentParser):
     """Names the nearest command, option or choice to one that is misspelt."""
 
     options: Sequence[str] = ("--json", "--quiet", "--limit", "--help", "--version")
 
     def error(self, message: str) -> NoReturn:
-        wrong, known = "", self.options
+        wrong = ""
+        known = self.options
         if unknown := re.search(r"unrecognized arguments:.*? (--[\w-]+)", message):
             wrong = unknown[1]
         elif choice := re.search(r"invalid choice: '(.*)' \(choose from (.*)\)", message):
-            wrong, known = choice[1], choice[2].replace("'", "").split(", ")
+            wrong = choice[1]
+            known = choice[2].replace("'", "").split(", ")
         close = get_close_matches(wrong, known, 1)
         hint = f"Did you mean {close[0]}?" if close else f"See {self.prog} --help."
         self.exit(2, f"{self.prog}: {message}. {hint}\n")
@@ -46,7 +48,7 @@ def _add(parser: argparse.ArgumentParser, option: Option) -> None:
 
 def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     """The main parser, and that of each command."""
-    parser = _Parser(
+    parser = _SuggestingParser(
         "qquery",
         description="Quantum query algorithms and their bounds, with numbers that can be checked.",
         epilog="Start with: qquery compare triangle:4",

@@ -73,7 +73,8 @@ class LiveReporter(Reporter):
         self._waiting: list[str] = []
         self._stage: dict[str, Any] = {"description": "working", "left": ""}
         self._bar: Any = None
-        self._finished, self._since = False, (monotonic(), 0.0)
+        self._finished = False
+        self._since = (monotonic(), 0.0)
         self._timer = threading.Timer(_SHORT, self._start)
         self._timer.daemon = True
         self._timer.start()

@@ -17,7 +17,7 @@ BYTES_WRITTEN_OUT = 100
 
 
 @dataclass(frozen=True)
-class Block:
+class PositionBlock:
     """The inputs whose vectors at one position meet in some constraint.
 
     Over bits a position has two blocks, (x_j = 0, y_j = 1) and (x_j = 1, y_j = 0). They never
@@ -33,24 +33,30 @@ class Block:
         return np.concatenate([self.positives, self.negatives])
 
 
-def blocks(problem: Problem) -> dict[int, Block]:
+def blocks(problem: Problem) -> dict[int, PositionBlock]:
     """Each block that holds a pair, under the literal of its positives (or its first literal)."""
-    found, q, positive = {}, problem.alphabet, problem.outputs
+    by_literal = {}
+    q = problem.alphabet
+    positive = problem.outputs
     for j, column in enumerate(problem.inputs.T):
         for s in (0, 1) if q == 2 else (0,):
-            rows, columns = positive, ~positive
+            rows = positive
+            columns = ~positive
             if q == 2:
-                rows, columns = rows & (column == s), columns & (column != s)
+                rows = rows & (column == s)
+                columns = columns & (column != s)
             if rows.any() and columns.any() and np.ptp(column):
-                found[j * q + s] = Block(j, np.flatnonzero(rows), np.flatnonzero(columns))
-    return found
+                by_literal[j * q + s] = PositionBlock(
+                    j, np.flatnonzero(rows), np.flatnonzero(columns)
+                )
+    return by_literal
 
 
 @dataclass(frozen=True)
 class BlockOrbit:
     """A block, with a permutation of the inputs that takes it to each block of its orbit."""
 
-    block: Block
+    block: PositionBlock
     images: list[tuple[int, Ints]]
     """The position and the members, in matching order, of each block of the orbit."""
     stabiliser: list[Ints]
@@ -58,7 +64,8 @@ class BlockOrbit:
 
 
 def block_orbits(problem: Problem, generators: list[Ints]) -> list[BlockOrbit]:
-    q, left = problem.alphabet, blocks(problem)
+    q = problem.alphabet
+    left = blocks(problem)
 
     def act(literals: Ints, key: int) -> int:
         return int(literals[key] if q == 2 else literals[key] // q * q)
@@ -103,6 +110,7 @@ def placed_gamma(problem: Problem, rows: Words, columns: Words, values: Floats) 
     domain = problem.domain
     shape = tuple(map(len, sides(problem.outputs)))
     ranks = (side_ranks(problem) if domain.boolean else np.arange(domain.size)).astype(np.int32)
-    above, beside = ranks[domain.find(rows)], ranks[domain.find(columns)]
+    above = ranks[domain.find(rows)]
+    beside = ranks[domain.find(columns)]
     cells = above.repeat(len(beside)), np.tile(beside, len(above))
     return sparse.csr_array((values.ravel(), cells), shape)

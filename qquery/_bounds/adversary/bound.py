@@ -105,7 +105,8 @@ class AdversaryBound:
 
 def proven(solution: AdversarySolution, gammas: Iterable[Floats], method: str) -> AdversaryBound:
     """Repair and check a solver's vectors, and keep the best of its matrices Γ."""
-    problem, nonnegative = solution.problem, solution.nonnegative
+    problem = solution.problem
+    nonnegative = solution.nonnegative
     solution = repaired(solution)
     solution.check()
     signed = (gamma.clip(0) if nonnegative else gamma for gamma in gammas)
@@ -119,7 +120,8 @@ def combined(old: AdversaryBound | None, new: AdversaryBound) -> AdversaryBound:
     """The better end of each, with its witness."""
     if old is None:
         return new
-    low, high = max(old, new, key=lambda b: b.lower), min(old, new, key=lambda b: b.upper)
+    low = max(old, new, key=lambda b: b.lower)
+    high = min(old, new, key=lambda b: b.upper)
     return replace(high, lower=low.lower, gamma=low.gamma, below=low.below, method=old.method)
 
 
@@ -134,8 +136,11 @@ class Candidate:
 
 def narrow(candidates: Iterable[Candidate], gap: float) -> AdversaryBound | None:
     """Follow a solver until the gap is proven, time is up, it stalls, or Ctrl-C is pressed."""
-    best, pending, interrupted = None, None, False
-    tried, throttle = math.inf, Throttle()
+    best = None
+    pending = None
+    interrupted = False
+    tried = math.inf
+    throttle = Throttle()
     try:
         with enforced(GRACE):
             for candidate in candidates:
@@ -144,7 +149,9 @@ def narrow(candidates: Iterable[Candidate], gap: float) -> AdversaryBound | None
                 reached = f"near {candidate.value:.6f}, gap about {candidate.gap:.1e}"
                 throttle.report(f"adversary bound: {reached}", left=seconds_left())
                 if pending.gap <= min(0.8 * gap, tried / 2):
-                    best, tried, pending = combined(best, pending.prove()), pending.gap, None
+                    best = combined(best, pending.prove())
+                    tried = pending.gap
+                    pending = None
                     if best.gap <= gap:
                         break
                 if time_is_up():

@@ -106,8 +106,9 @@ def adversary_orbits(bound: AdversaryBound) -> AdversaryOrbits:
         raise InputError("There is no adversary matrix to show: the lower bound is 0.")
     words, sizes, matrix = _quotient(bound)
     left, values, right = np.linalg.svd(matrix, full_matrices=False)
-    sides, kept = [], []
-    for value, own, size, weights in zip(
+    sides = []
+    kept = []
+    for value, side_words, size, weights in zip(
         (1, 0), words, sizes, (left[:, 0] ** 2, right[0] ** 2), strict=True
     ):
         kept.append(
@@ -119,7 +120,7 @@ def adversary_orbits(bound: AdversaryBound) -> AdversaryOrbits:
         )
         sides.append(
             Rows(
-                InputOrbit(tuple(own[k].tolist()), value, int(size[k]), float(weights[k]))
+                InputOrbit(tuple(side_words[k].tolist()), value, int(size[k]), float(weights[k]))
                 for k in kept[-1]
             )
         )
@@ -162,13 +163,18 @@ def _of_orbits(witness: OrbitGamma) -> _Quotient:
 
 def _of_inputs(problem: Problem, sides: list[Words], gamma: Floats | sparse.csr_array) -> _Quotient:
     numbers = [_orbits(problem, side) for side in sides]
-    sizes = [np.bincount(own) for own in numbers]
+    sizes = [np.bincount(orbit_of_input) for orbit_of_input in numbers]
     left, right = (
-        sparse.csr_array((size[own] ** -0.5, (own, np.arange(len(own)))))
-        for own, size in zip(numbers, sizes, strict=True)
+        sparse.csr_array(
+            (size[orbit_of_input] ** -0.5, (orbit_of_input, np.arange(len(orbit_of_input))))
+        )
+        for orbit_of_input, size in zip(numbers, sizes, strict=True)
     )
     quotient = left @ gamma @ right.T
-    words = [side[first_members(own)] for side, own in zip(sides, numbers, strict=True)]
+    words = [
+        side[first_members(orbit_of_input)]
+        for side, orbit_of_input in zip(sides, numbers, strict=True)
+    ]
     return (
         words,
         [size.tolist() for size in sizes],
@@ -178,6 +184,7 @@ def _of_inputs(problem: Problem, sides: list[Words], gamma: Floats | sparse.csr_
 
 def _orbits(problem: Problem, words: Words) -> Ints:
     """Under those of the problem's symmetries that keep the words together."""
-    index, generators = RowIndex(words), problem.group.generators
+    index = RowIndex(words)
+    generators = problem.group.generators
     moves = (index.find(permute_words(g, problem.alphabet, words)) for g in generators)
     return orbit_numbers(len(words), (move for move in moves if move.min() >= 0))

@@ -9,7 +9,7 @@ from scipy import sparse
 from qquery._base.limits import require
 from qquery._base.progress import progress
 from qquery._base.types import Bools, Floats, Ints, Words, row_keys
-from qquery._bounds.adversary.blocks import Block, blocks, side_ranks
+from qquery._bounds.adversary.blocks import PositionBlock, blocks, side_ranks
 from qquery._bounds.adversary.repair import repaired, row_space, smaller_and_larger
 from qquery._bounds.adversary.solution import AdversarySolution, from_factors, require_vectors
 from qquery._checker.adversary.listed import TOLERANCE
@@ -64,7 +64,8 @@ def compile_learning_graph(graph: AnyGraph, problem: Problem) -> AdversarySoluti
 
 def _adaptive_parts(graph: AdaptiveLearningGraph) -> Iterator[tuple[int, Ints, Floats]]:
     """Edges whose weight is paid once for all their symbols share a coordinate."""
-    problem, edges = graph.problem, np.arange(len(graph.tails))
+    problem = graph.problem
+    edges = np.arange(len(graph.tails))
     if not problem.domain.pairs:
         return
     coordinate = edges if graph.kind == "extended" else graph.bundles
@@ -73,8 +74,10 @@ def _adaptive_parts(graph: AdaptiveLearningGraph) -> Iterator[tuple[int, Ints, F
     cuts = sparse.vstack([sparse.csr_array(rows) for rows in paid]) * graph.weights**0.5
     rank = side_ranks(problem)
     for block in blocks(problem).values():
-        own = edges[graph.loads == block.position]
-        merge = sparse.csr_array((np.ones(len(own)), (own, coordinate[own])), (len(edges),) * 2)
+        loading = edges[graph.loads == block.position]
+        merge = sparse.csr_array(
+            (np.ones(len(loading)), (loading, coordinate[loading])), (len(edges),) * 2
+        )
         sides = (
             flows.tocsr()[rank[block.positives]] @ merge,
             cuts.tocsr()[rank[block.negatives]] @ merge,
@@ -108,9 +111,10 @@ def _plain_parts(graph: LearningGraph, problem: Problem) -> Iterator[tuple[int, 
 
 
 def _block_vectors(
-    problem: Problem, block: Block, units: UnitGraph, amplitudes: Floats, kind: Ints
+    problem: Problem, block: PositionBlock, units: UnitGraph, amplitudes: Floats, kind: Ints
 ) -> Floats:
-    words, cut = problem.inputs[block.members], len(block.positives)
+    words = problem.inputs[block.members]
+    cut = len(block.positives)
     edges = np.flatnonzero(units.loads == block.position)
     require("memory", 40 * len(words) * len(edges), "Compiling this graph")
     entries: list[Any] = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
@@ -138,7 +142,7 @@ def _assignments(words: Words, read: Bools, alphabet: int) -> Ints:
     return codes
 
 
-def _projected(vectors: Any, block: Block) -> Floats:
+def _projected(vectors: Any, block: PositionBlock) -> Floats:
     """Project a block's sparse vectors on the span of its smaller side, and then of the larger."""
     smaller, larger = smaller_and_larger(block)
     spanning = vectors[smaller]

@@ -87,14 +87,17 @@ class _Search:
 
         def penalty(flat: Floats) -> tuple[float, Floats]:
             u = flat.reshape(shape)
-            wrong, over = self._sums(u, u) - 1, ((u * u).sum((0, 2)) - ceiling).clip(0)
+            wrong = self._sums(u, u) - 1
+            over = ((u * u).sum((0, 2)) - ceiling).clip(0)
             slope = 2 * self._pull(u, wrong) + 4 * over[:, None] * u
             return float((wrong**2).sum() + over @ over), slope.ravel()
 
         options = {"maxiter": steps, "ftol": 1e-18, "gtol": 1e-9}
-        found = minimize(penalty, self.start.ravel(), jac=True, method="L-BFGS-B", options=options)
-        u = found.x.reshape(shape)
-        for _ in range(8 if found.fun < 1e-4 else 0):
+        optimum = minimize(
+            penalty, self.start.ravel(), jac=True, method="L-BFGS-B", options=options
+        )
+        u = optimum.x.reshape(shape)
+        for _ in range(8 if optimum.fun < 1e-4 else 0):
             u = self._newton_step(u, steps // 2)
         vectors = u[:, np.argsort(self.order)]
         return AdversarySolution(self.problem, list(vectors))

@@ -4,7 +4,7 @@ import numpy as np
 
 from qquery._base.threads import blas_threads
 from qquery._base.types import Floats
-from qquery._bounds.adversary.blocks import Block, blocks
+from qquery._bounds.adversary.blocks import PositionBlock, blocks
 from qquery._bounds.adversary.solution import AdversarySolution, from_factors, gram_factor
 from qquery._checker.adversary.listed import sides
 
@@ -58,7 +58,8 @@ def repaired(solution: AdversarySolution) -> AdversarySolution:
     problem = solution.problem
     rows, columns = sides(problem.outputs)
     shortfall = 1.0 * (problem.outputs[rows, None] != problem.outputs[columns])
-    apart, distance = shortfall > 0, np.zeros(shortfall.shape)
+    apart = shortfall > 0
+    distance = np.zeros(shortfall.shape)
     for column, u in zip(problem.inputs.T, solution.vectors, strict=True):
         differ = column[rows, None] != column[columns]
         shortfall -= (differ & apart) * (u[rows] @ u[columns].T)
@@ -68,7 +69,8 @@ def repaired(solution: AdversarySolution) -> AdversarySolution:
         a, b = split(shortfall)
         tilt = (solution.sizes[1] / solution.sizes[0]) ** 0.25 if solution.objective else 1.0
         extra = np.empty((len(problem.inputs), a.shape[1]))
-        extra[rows], extra[columns] = a * tilt, b / tilt
+        extra[rows] = a * tilt
+        extra[columns] = b / tilt
     else:  # the diagonal meets no constraint, so it can make the matrix positive semidefinite
         extra = gram_factor(shortfall - np.linalg.eigvalsh(shortfall)[0] * np.eye(len(shortfall)))
     vectors = [np.hstack([u, extra]) for u in solution.vectors]
@@ -86,7 +88,7 @@ def compressed(solution: AdversarySolution) -> AdversarySolution:
     return from_factors(solution.problem, parts, solution.nonnegative)
 
 
-def smaller_and_larger(block: Block) -> tuple[slice, slice]:
+def smaller_and_larger(block: PositionBlock) -> tuple[slice, slice]:
     """Give the rows of a block's two sides among its members, the side with fewer first."""
     positives = slice(len(block.positives))
     negatives = slice(len(block.positives), None)

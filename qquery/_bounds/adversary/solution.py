@@ -153,12 +153,14 @@ def gram_factor(gram: Floats) -> Floats:
 
 def pair_factor(gram: Floats, cut: int) -> Floats:
     """Vectors with the Gram matrix's products across the cut, in the span of the smaller side."""
-    small, large = slice(cut), slice(cut, None)
+    small = slice(cut)
+    large = slice(cut, None)
     if 2 * cut > len(gram):
         small, large = large, small
-    own = gram_factor(gram[small, small])
-    factor = np.empty((len(gram), own.shape[1]))
-    factor[small], factor[large] = own, gram[large, small] @ own / (own * own).sum(0)
+    small_factor = gram_factor(gram[small, small])
+    factor = np.empty((len(gram), small_factor.shape[1]))
+    factor[small] = small_factor
+    factor[large] = gram[large, small] @ small_factor / (small_factor * small_factor).sum(0)
     return factor
 
 

@@ -86,7 +86,8 @@ def can_close(problem: Problem, gap: float, seconds: float) -> bool:
 
 
 def _of_constant(problem: Problem, nonnegative: bool, explicit: bool) -> AdversaryBound | None:
-    domain, method = problem.domain, "the function is constant"
+    domain = problem.domain
+    method = "the function is constant"
     profile = domain.by_weight if domain.size > LISTED_WEIGHT_INPUTS and not explicit else None
     if profile and len(set(profile.values())) == 1 and not (nonnegative and domain.listable):
         function = WeightForm(problem.positions, profile)
@@ -105,7 +106,8 @@ def _reading_everything(bound: AdversaryBound, vectors: bool) -> AdversaryBound:
     from qquery._bounds.adversary.compiler import compile_learning_graph
     from qquery._learning_graphs.best.plain import reading_graph
 
-    problem, solution = bound.problem, None
+    problem = bound.problem
+    solution = None
     if (
         bound.below is None
         and problem.domain.listable

@@ -49,7 +49,8 @@ class Monomials:
     """The products of at most d indicators that some input has, summed over the group's orbits."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.q = problem, problem.alphabet
+        self.problem = problem
+        self.q = problem.alphabet
         self.typical = first_members(problem.group.input_orbits)
         fixing_zero = all((g[:: self.q] % self.q == 0).all() for g in problem.group.generators)
         self.symbols = range(int(fixing_zero), self.q)
@@ -60,7 +61,9 @@ class Monomials:
 
     def _grow(self) -> None:
         check_time()
-        n, q, last = self.problem.positions, self.q, self._levels[-1]
+        n = self.problem.positions
+        q = self.q
+        last = self._levels[-1]
         count = term_count(n, len(self.symbols) + 1, len(self._levels))
         require("steps", 10 * count * len(self.typical) * len(self._levels), "These polynomials")
         rows, columns = np.nonzero(
@@ -70,7 +73,8 @@ class Monomials:
         level[np.arange(len(level)), columns.repeat(len(self.symbols))] = np.tile(
             self.symbols, len(rows)
         )
-        index, images = RowIndex(level), []
+        index = RowIndex(level)
+        images = []
         for g in self.problem.group.generators:
             moved = np.empty_like(level)
             moved[:, g[::q] // q] = np.where(level < 0, -1, g[np.arange(n) * q + level.clip(0)] % q)
@@ -89,12 +93,14 @@ class Monomials:
         return np.hstack(self._values[: degree + 1])
 
     def polynomial(self, value: int, degree: int, coefficients: list[Fraction]) -> Polynomial:
-        matrix, used = self.values(degree), [k for k, c in enumerate(coefficients) if c]
+        matrix = self.values(degree)
+        used = [k for k, c in enumerate(coefficients) if c]
         sums = matrix[:, used].astype(object) @ np.array([coefficients[k] for k in used], object)
         error = max(
             abs(Fraction(s) - int(t)) for s, t in zip(sums, self.target(value), strict=True)
         )
-        terms, first = {}, 0
+        terms = {}
+        first = 0
         for level, orbits in zip(self._levels[: degree + 1], self._orbits, strict=False):
             for row, orbit in zip(level.tolist(), orbits.tolist(), strict=True):
                 if coefficient := coefficients[first + orbit]:
@@ -121,19 +127,20 @@ def least_polynomial(monomials: Monomials, value: int, error: Fraction) -> Polyn
         scale = np.linalg.norm(matrix, axis=0).clip(1)
         basis, triangle, order = qr(matrix / scale, mode="economic", pivoting=True)
         rank = int((np.abs(triangle.diagonal()) > 1e-10).sum())
-        fitted, chosen = basis[:, :rank].T @ target, order[:rank]
-        own = solve_triangular(triangle[:rank, :rank], fitted) / scale[chosen]
-        miss = np.abs(matrix[:, chosen] @ own - target)
+        fitted = basis[:, :rank].T @ target
+        chosen = order[:rank]
+        fitted_coefficients = solve_triangular(triangle[:rank, :rank], fitted) / scale[chosen]
+        miss = np.abs(matrix[:, chosen] @ fitted_coefficients - target)
         if error and miss.max() > error - _NEAR and np.sqrt(np.mean(miss**2)) <= error + _NEAR:
-            own = _closest(matrix[:, chosen], target)
-            miss = np.abs(matrix[:, chosen] @ own - target)
+            fitted_coefficients = _closest(matrix[:, chosen], target)
+            miss = np.abs(matrix[:, chosen] @ fitted_coefficients - target)
         if miss.max() <= error + _NEAR:
-            coefficients = np.bincount(chosen, own, matrix.shape[1]).astype(float)
+            coefficients = np.bincount(chosen, fitted_coefficients, matrix.shape[1]).astype(float)
             for rounded in _roundings(
                 coefficients, matrix[:, chosen], chosen, target, exact=not error
             ):
-                if (found := monomials.polynomial(value, degree, rounded)).error <= error:
-                    return found
+                if (candidate := monomials.polynomial(value, degree, rounded)).error <= error:
+                    return candidate
     raise LimitError("No polynomial could be confirmed in exact arithmetic.")
 
 
@@ -148,14 +155,16 @@ def _roundings(
         yield [Fraction(round(c * 2**50), 2**50) for c in coefficients.tolist()]
         return
     require("steps", 200 * matrix.size * len(chosen), "Solving for this polynomial exactly")
-    rows, previous = np.column_stack([matrix, target.astype(int)]).astype(object), 1
+    rows = np.column_stack([matrix, target.astype(int)]).astype(object)
+    previous = 1
     for k in range(len(chosen)):  # fraction-free Gauss–Jordan (Bareiss)
         check_time()
         pivot = k + int(np.argmax(rows[k:, k] != 0))
         rows[[k, pivot]] = rows[[pivot, k]]
-        own = rows[k].copy()
-        rows = (rows * own[k] - rows[:, [k]] * own) // previous
-        rows[k], previous = own, own[k]
+        pivot_row = rows[k].copy()
+        rows = (rows * pivot_row[k] - rows[:, [k]] * pivot_row) // previous
+        rows[k] = pivot_row
+        previous = pivot_row[k]
     solved = dict(zip(chosen.tolist(), rows[:, -1].tolist(), strict=False))
     yield [Fraction(solved.get(k, 0), previous) for k in range(len(coefficients))]
 
@@ -163,14 +172,15 @@ def _roundings(
 def _closest(matrix: Ints, target: Floats) -> Floats:
     from scipy.optimize import linprog
 
-    count, ones = matrix.shape[1], np.ones((len(matrix), 1))
-    found = linprog(
+    count = matrix.shape[1]
+    ones = np.ones((len(matrix), 1))
+    optimum = linprog(
         np.arange(count + 1) == count,
         sparse.csr_array(np.block([[matrix, -ones], [-matrix, -ones]])),
         np.concatenate([target, -target]),
         bounds=(None, None),
         options={"time_limit": min(seconds_until_stop(), 1e9)},
     )
-    if found.x is None:
+    if optimum.x is None:
         raise OutOfTime("The linear program did not finish.")
-    return np.asarray(found.x[:-1])
+    return np.asarray(optimum.x[:-1])

@@ -72,7 +72,9 @@ class Measures:
     @property
     def numbers(self) -> dict[str, object]:
         """The measures by name, without their witnesses."""
-        return {own.name: getattr(self, own.name) for own in fields(self) if own.repr}
+        return {
+            measure.name: getattr(self, measure.name) for measure in fields(self) if measure.repr
+        }
 
     def _repr_html_(self) -> str:
         return html_facts(
@@ -108,7 +110,7 @@ def measures(
     require(
         "domain", problem.domain.size, f"The measures of {problem.name}", "Choose a smaller size."
     )
-    found = Measures()
+    so_far = Measures()
     notes: list[str] = []
     parts: dict[str, Callable[[Measures], Measures]] = {
         "the decision tree and the certificates": partial(_with_tree_and_certificates, problem),
@@ -121,19 +123,19 @@ def measures(
         try:
             with allowed, enforced(GRACE):
                 progress(f"measures: {name}")
-                found = part(found)
+                so_far = part(so_far)
         except LimitError:
             notes.append(f"out of reach: {name}")
-    return replace(found, note="; ".join(notes))
+    return replace(so_far, note="; ".join(notes))
 
 
-def _with_tree_and_certificates(problem: Problem, found: Measures) -> Measures:
+def _with_tree_and_certificates(problem: Problem, so_far: Measures) -> Measures:
     space = PartialInputs(problem)
     tree = shallowest_tree(space)
     witnesses = tuple(_largest_certificate(space, value) for value in range(len(problem.values)))
     sizes = [len(witness.blocks[0]) if witness else 0 for witness in witnesses]
     return replace(
-        found,
+        so_far,
         deterministic=tree.depth,
         tree=tree,
         certificates=witnesses,
@@ -152,10 +154,10 @@ def _largest_certificate(space: PartialInputs, value: int) -> Blocks | None:
     return Blocks(tuple(word.tolist()), (space.smallest_certificate(word),))
 
 
-def _with_sensitivities(problem: Problem, found: Measures) -> Measures:
+def _with_sensitivities(problem: Problem, so_far: Measures) -> Measures:
     single, packed = most_sensitive(problem, first_members(problem.group.input_orbits))
     return replace(
-        found,
+        so_far,
         sensitivity=len(single.blocks),
         block_sensitivity=len(packed.blocks),
         sensitive_positions=single,
@@ -169,24 +171,24 @@ def _least_polynomials(problem: Problem, error: Fraction) -> tuple[Polynomial, .
     return tuple(least_polynomial(monomials, value, error) for value in values)
 
 
-def _with_degree(problem: Problem, found: Measures) -> Measures:
+def _with_degree(problem: Problem, so_far: Measures) -> Measures:
     polynomials = _least_polynomials(problem, Fraction(0))
     degree = max(polynomial.degree for polynomial in polynomials)
-    return replace(found, degree=degree, polynomials=polynomials)
+    return replace(so_far, degree=degree, polynomials=polynomials)
 
 
-def _with_approximate_degree(problem: Problem, error: Fraction, found: Measures) -> Measures:
+def _with_approximate_degree(problem: Problem, error: Fraction, so_far: Measures) -> Measures:
     polynomials = _least_polynomials(problem, error)
     degree = max(polynomial.degree for polynomial in polynomials)
-    return replace(found, approximate_degree=degree, approximations=polynomials)
+    return replace(so_far, approximate_degree=degree, approximations=polynomials)
 
 
 def _with_randomised(
-    problem: Problem, error: Fraction, notes: list[str], found: Measures
+    problem: Problem, error: Fraction, notes: list[str], so_far: Measures
 ) -> Measures:
     bounds = randomised_bounds(problem, error, notes)
     errors = tuple(bound.upper for bound in bounds)
-    return replace(found, randomised=len(bounds) - 1, randomised_errors=errors, strategies=bounds)
+    return replace(so_far, randomised=len(bounds) - 1, randomised_errors=errors, strategies=bounds)
 
 
 def randomised_bounds(

@@ -53,17 +53,20 @@ class RandomisedBound:
 
 class Strategies:
     def __init__(self, space: PartialInputs) -> None:
-        self.space, self.problem = space, space.problem
+        self.space = space
+        self.problem = space.problem
         self.values = len(self.problem.values)
         self.typical = first_members(self.problem.group.input_orbits)
 
     @cached_property
     def _moves(self) -> list[tuple[Ints, Ints]]:
         """Each symmetry on the cells, and on the positions."""
-        n, q = self.space.n, self.space.q
+        n = self.space.n
+        q = self.space.q
         moves: list[tuple[Ints, Ints]] = []
         for literals in self.problem.group.generators:
-            positions, cells = literals[::q] // q, np.zeros(1, np.int64)
+            positions = literals[::q] // q
+            cells = np.zeros(1, np.int64)
             for j in range(n):
                 digits = np.append(literals[j * q : (j + 1) * q] % q, q)
                 cells = (cells[:, None] + digits * (q + 1) ** (n - 1 - int(positions[j]))).ravel()
@@ -83,7 +86,7 @@ class Strategies:
         require(
             "steps", 2e3 * self.work(depth) ** 1.4, f"The randomised error with {depth} queries"
         )
-        program = _Program(self, depth)
+        program = _StrategyProgram(self, depth)
         flow, masses = program.solved()
         orbits = self.problem.group.input_orbits
         distribution = (masses / masses.sum() / np.bincount(orbits))[orbits]
@@ -122,12 +125,16 @@ def _simple(distribution: Floats) -> Floats:
     return distribution * denominator
 
 
-class _Program:
+class _StrategyProgram:
     """Actions are the queries of each position, and then the answers."""
 
     def __init__(self, strategies: Strategies, depth: int) -> None:
-        space, n, q = strategies.space, strategies.space.n, strategies.space.q
-        self.strategies, self.depth, width = strategies, depth, n + strategies.values
+        space = strategies.space
+        n = strategies.space.n
+        q = strategies.space.q
+        self.strategies = strategies
+        self.depth = depth
+        width = n + strategies.values
         cells = np.flatnonzero(space.sizes.ravel() <= depth)
         cells = cells[np.argsort(space.sizes.ravel()[cells], kind="stable")]
         place = np.full(space.sizes.size, -1)
@@ -137,7 +144,8 @@ class _Program:
         action = orbit_numbers(
             len(cells) * width, ((m[:, None] * width + p).ravel() for m, p in moves)
         )
-        action, first = action.reshape(-1, width), np.sort(first_members(orbit))
+        action = action.reshape(-1, width)
+        first = np.sort(first_members(orbit))
         self.digits = np.array(np.unravel_index(cells[first], space.shape)).T
         open_ = (self.digits == q) & (space.sizes.ravel()[cells[first]] < depth)[:, None]
         self.rows, self.kinds = np.nonzero(
@@ -156,16 +164,24 @@ class _Program:
         right = []
         for z in strategies.typical:
             seen = place[space.restrictions(space.problem.inputs[z])]
-            own = np.searchsorted(used, action[seen[seen >= 0], n + int(space.problem.outputs[z])])
-            right.append(sparse.csr_array((np.ones(len(own), int), (0 * own, own)), (1, len(used))))
+            answer_columns = np.searchsorted(
+                used, action[seen[seen >= 0], n + int(space.problem.outputs[z])]
+            )
+            right.append(
+                sparse.csr_array(
+                    (np.ones(len(answer_columns), int), (0 * answer_columns, answer_columns)),
+                    (1, len(used)),
+                )
+            )
         self.right = sparse.vstack(right, format="csr")
 
     def solved(self) -> tuple[Floats, Floats]:
         """The flow, and the weight of each orbit of inputs."""
         from scipy.optimize import linprog
 
-        count, inputs = self.spent.shape[1], self.right.shape[0]
-        found = linprog(
+        count = self.spent.shape[1]
+        inputs = self.right.shape[0]
+        optimum = linprog(
             np.arange(count + 1) == count,
             sparse.hstack([-self.right, -np.ones((inputs, 1))]),
             -np.ones(inputs),
@@ -174,10 +190,10 @@ class _Program:
             method="highs-ipm",
             options={"time_limit": min(seconds_until_stop(), 1e9)},
         )
-        if found.x is None:
+        if optimum.x is None:
             raise OutOfTime("The linear program did not finish.")
-        masses = (-found.ineqlin.marginals).clip(0)
-        return found.x[:-1].clip(0), masses if masses.any() else np.ones(inputs)
+        masses = (-optimum.ineqlin.marginals).clip(0)
+        return optimum.x[:-1].clip(0), masses if masses.any() else np.ones(inputs)
 
     def roundings(self, flow: Floats) -> list[list[Fraction]]:
         """On a fine grid, and as the simple fractions that a vertex of the program often has."""
@@ -189,21 +205,21 @@ class _Program:
 
     def exact(self, flow: list[Fraction]) -> tuple[dict[Any, Any], Fraction]:
         """The strategy and its worst error, after cutting the flow to what arrives at each cell."""
-        flow, strategy, n = list(flow), {}, self.digits.shape[1]
+        flow = list(flow)
+        strategy = {}
+        n = self.digits.shape[1]
         starts = np.searchsorted(self.rows, np.arange(len(self.digits) + 1))
         for row, digits in enumerate(self.digits.tolist()):
-            arriving, spent = (
-                _total(self.arriving, row, flow) + (row == 0),
-                _total(self.spent, row, flow),
-            )
-            own = range(starts[row], starts[row + 1])
+            arriving = _total(self.arriving, row, flow) + (row == 0)
+            spent = _total(self.spent, row, flow)
+            row_entries = range(starts[row], starts[row + 1])
             if spent > arriving:
-                for unknown in set(self.unknowns[own].tolist()):
+                for unknown in set(self.unknowns[row_entries].tolist()):
                     flow[unknown] = Fraction(
                         math.floor(flow[unknown] * arriving / spent * _SCALE), _SCALE
                     )
             if arriving and spent:
-                kinds = ((int(self.kinds[k]), flow[self.unknowns[k]]) for k in own)
+                kinds = ((int(self.kinds[k]), flow[self.unknowns[k]]) for k in row_entries)
                 strategy[tuple(None if s == self.strategies.space.q else s for s in digits)] = {
                     ("query", kind) if kind < n else ("answer", kind - n): amount / arriving
                     for kind, amount in kinds
@@ -215,6 +231,8 @@ class _Program:
 
 
 def _total(matrix: Any, row: int, values: Sequence[Fraction]) -> Fraction:
-    own = slice(*matrix.indptr[row : row + 2])
-    terms = zip(matrix.data[own].tolist(), matrix.indices[own].tolist(), strict=True)
+    row_entries = slice(*matrix.indptr[row : row + 2])
+    terms = zip(
+        matrix.data[row_entries].tolist(), matrix.indices[row_entries].tolist(), strict=True
+    )
     return sum((count * values[k] for count, k in terms if values[k]), Fraction(0))

@@ -30,7 +30,8 @@ def _minimal_blocks(problem: Problem, word: Words, value: int) -> list[int]:
     """As bit masks, smallest first: the least sets of positions whose change can change the value."""
     differ = problem.inputs[problem.outputs != value] != word
     masks = np.unique(differ @ (1 << np.arange(problem.positions)))
-    masks, minimal = masks[np.argsort(np.bitwise_count(masks), kind="stable")], []
+    masks = masks[np.argsort(np.bitwise_count(masks), kind="stable")]
+    minimal = []
     while len(masks):
         minimal.append(int(masks[0]))
         masks = masks[masks & masks[0] != masks[0]]
@@ -67,10 +68,10 @@ def most_sensitive(problem: Problem, typical: Ints) -> tuple[Blocks, Blocks]:
             single = _witness(word, ones)
         wider = blocks[len(ones) :]
         room = (problem.positions - len(ones)) // wider[0].bit_count() if wider else 0
-        if len(ones) + room > len(packed.blocks) and len(found := [*ones, *_packing(wider)]) > len(
-            packed.blocks
-        ):
-            packed = _witness(word, found)
+        if len(ones) + room > len(packed.blocks) and len(
+            packing := [*ones, *_packing(wider)]
+        ) > len(packed.blocks):
+            packed = _witness(word, packing)
     return single, packed
 
 

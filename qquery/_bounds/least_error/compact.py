@@ -48,9 +48,12 @@ class Stage:
     """The states of the registers, lowest first: value (not over bits), index and work."""
 
     def __init__(self, problem: Problem, work_qubits: int) -> None:
-        n, q = problem.positions, problem.alphabet
-        self.problem, self.work_qubits = problem, work_qubits
-        self.value_qubits, self.index_qubits = 0 if q == 2 else (q - 1).bit_length(), n.bit_length()
+        n = problem.positions
+        q = problem.alphabet
+        self.problem = problem
+        self.work_qubits = work_qubits
+        self.value_qubits = 0 if q == 2 else (q - 1).bit_length()
+        self.index_qubits = n.bit_length()
         self.qubits = self.value_qubits + self.index_qubits + work_qubits
         self.answer_qubits = (len(problem.values) - 1).bit_length()
         if work_qubits < (least := least_work_qubits(problem)):
@@ -76,7 +79,8 @@ class Stage:
     @cached_property
     def phases(self) -> Complexes:
         """The phase that a query gives each state in use, with a row for each input."""
-        problem, used = self.problem, self.used
+        problem = self.problem
+        used = self.used
         require(
             "memory",
             200 * len(problem.inputs) * len(used),
@@ -103,15 +107,16 @@ class Stage:
     ) -> tuple[Complexes, list[Complexes]]:
         """The part of each final state that answers rightly, and the states that enter each step."""
         phases = self.phases[sample]
-        state, entering = np.broadcast_to(steps[0], phases.shape), []
+        state = np.broadcast_to(steps[0], phases.shape)
+        entering = []
         for step in steps[1:]:
             entering.append(state * phases)
             state = entering[-1] @ step
         return state * self.right[sample], entering
 
     def errors(self, steps: Sequence[Complexes]) -> Floats:
-        own = [step.astype(self.phases.dtype) for step in steps]
-        return _errors(self._forward(own, slice(None))[0])
+        unitaries = [step.astype(self.phases.dtype) for step in steps]
+        return _errors(self._forward(unitaries, slice(None))[0])
 
     def loss(
         self,
@@ -124,15 +129,14 @@ class Stage:
 
         The first step is the start state, as one row. `emphasis` weights the inputs of the `sample`.
         """
-        phases, own = self.phases[sample], [step.astype(self.phases.dtype) for step in steps]
-        kept, entering = self._forward(own, sample)
+        phases = self.phases[sample]
+        unitaries = [step.astype(self.phases.dtype) for step in steps]
+        kept, entering = self._forward(unitaries, sample)
         errors = _errors(kept) + (0 if self.handicap is None else self.handicap[sample])
         weights = emphasis * np.exp(sharpness * (errors - errors.max()))
-        back, slopes = (
-            kept.conj() * (-2 * weights / weights.sum())[:, None].astype(kept.real.dtype),
-            [],
-        )
-        for step, entered in zip(own[:0:-1], entering[::-1], strict=True):
+        back = kept.conj() * (-2 * weights / weights.sum())[:, None].astype(kept.real.dtype)
+        slopes = []
+        for step, entered in zip(unitaries[:0:-1], entering[::-1], strict=True):
             slopes.append((entered.T @ back).conj())
             back = back @ step.T * phases
         slopes.append(back.sum(0, keepdims=True).conj())
@@ -154,8 +158,11 @@ class Compact:
 
     def protocol(self) -> QuerySteps:
         """The same algorithm in real numbers, with the value register in its standard basis."""
-        stage, q, n = self.stage, self.stage.problem.alphabet, self.stage.problem.positions
-        active, letters = stage.active[stage.used], 1 if q == 2 else q
+        stage = self.stage
+        q = self.stage.problem.alphabet
+        n = self.stage.problem.positions
+        active = stage.active[stage.used]
+        letters = 1 if q == 2 else q
         slot = np.where(active, stage.position[stage.used], n)
         frequency = stage.frequency[stage.used] * active
         work = sibling_ranks(slot * q + frequency)
@@ -178,7 +185,8 @@ def polar_chart(size: int) -> Chart:
 
     def chart(parameters: Floats) -> tuple[list[Complexes], Callable[[list[Complexes]], Floats]]:
         free = parameters.view(complex)
-        first, length = free[None, :size], np.linalg.norm(free[:size])
+        first = free[None, :size]
+        length = np.linalg.norm(free[:size])
         left, values, right = np.linalg.svd(free[size:].reshape(-1, size, size))
 
         def back(slopes: list[Complexes]) -> Floats:
@@ -241,13 +249,18 @@ def descend_on_samples(
     stage: Stage, start: Floats, rng: np.random.Generator, enough: float
 ) -> Compact:
     """Adam on samples that favour the worst inputs. Each value of the function has equal weight."""
-    chart, outputs = polar_chart(len(stage.used)), stage.problem.outputs.astype(int)
+    chart = polar_chart(len(stage.used))
+    outputs = stage.problem.outputs.astype(int)
     share = 1 / np.bincount(outputs)[outputs]
-    best, throttle = Compact(stage, [], np.inf, start), Throttle()
-    point, mean, square = start.copy(), 0 * start, 0 * start
+    best = Compact(stage, [], np.inf, start)
+    throttle = Throttle()
+    point = start.copy()
+    mean = 0 * start
+    square = 0 * start
     for at in range(_SAMPLED_STEPS + 1):
         done = at / _SAMPLED_STEPS
-        (steps, back), sharpness = chart(point), 10 * 6**done
+        steps, back = chart(point)
+        sharpness = 10 * 6**done
         if at % 50 == 0:
             errors = stage.errors(steps)
             if errors.max() < best.error:
@@ -259,7 +272,8 @@ def descend_on_samples(
             chance = 0.8 * hard / hard.sum() + 0.2 * share / share.sum()
         sample = rng.choice(len(chance), _SAMPLE, p=chance)
         slope = back(stage.loss(steps, sharpness, sample, (share / chance)[sample])[2])
-        mean, square = 0.9 * mean + 0.1 * slope, 0.99 * square + 0.01 * slope**2
+        mean = 0.9 * mean + 0.1 * slope
+        square = 0.99 * square + 0.01 * slope**2
         scale = np.sqrt(square / (1 - 0.99 ** (at + 1))) + 1e-9
         point -= 0.02 * (1 - 0.9 * done) * mean / (1 - 0.9 ** (at + 1)) / scale
     return best
@@ -274,7 +288,8 @@ def compact_search(
 ) -> Compact:
     """The best of several seeded restarts. Their number depends on the size alone."""
     stage = Stage(problem, work_qubits)
-    size, cost = len(stage.used), stage.work(max(1, queries))
+    size = len(stage.used)
+    cost = stage.work(max(1, queries))
     require(
         "steps",
         cost,
@@ -282,16 +297,17 @@ def compact_search(
         "Use fewer work qubits.",
     )
     check_time()
-    rng, found = np.random.default_rng([seed, queries]), []
+    rng = np.random.default_rng([seed, queries])
+    restarts = []
     for _ in range(int(np.clip(_WORK / cost / 1200, 1, _RESTARTS))):
         free = rng.normal(size=(queries, size, size)) + 1j * rng.normal(size=(queries, size, size))
         start = np.append(
             np.exp(2j * np.pi * rng.random(size)) / size**0.5, np.linalg.qr(free)[0]
         ).view(float)
         if len(problem.inputs) > MANY_INPUTS:
-            found.append(descend_on_samples(stage, start, rng, enough))
+            restarts.append(descend_on_samples(stage, start, rng, enough))
         else:
-            found.append(descend(stage, polar_chart(size), start, 1200, enough))
-        if found[-1].error <= max(enough, 1e-9) or time_is_up():
+            restarts.append(descend(stage, polar_chart(size), start, 1200, enough))
+        if restarts[-1].error <= max(enough, 1e-9) or time_is_up():
             break
-    return min(found, key=lambda each: each.error)
+    return min(restarts, key=lambda each: each.error)

@@ -61,15 +61,15 @@ def solved_error(problem: Problem, queries: int, target: float | None = None) ->
         "Choose a smaller size.",
     )
     needs = error_estimate(problem, queries)
-    subject, advice = (
-        f"The least error of {problem.name} with {queries} queries",
-        "Try fewer queries.",
-    )
+    subject = f"The least error of {problem.name} with {queries} queries"
+    advice = "Try fewer queries."
     require("memory", needs.memory, subject, advice)
     require("steps", (needs.work + needs.proof) / _WORK_PER_STEP, subject, advice)
     if target is not None and needs.seconds > 2 * seconds_left() + GRACE:
         raise OutOfTime(f"{subject} needs about {needs.seconds:.0f} seconds.")
-    proving, best, throttle = replace(needs, work=0).seconds, None, Throttle()
+    proving = replace(needs, work=0).seconds
+    best = None
+    throttle = Throttle()
     try:
         with suppress(OutOfTime), TimeLimit(max(0.0, seconds_left() - proving)), enforced(GRACE):
             model = ErrorModel(problem, queries)
@@ -191,7 +191,9 @@ def _least_queries(problem: Problem, error: float, *, compact: bool) -> QueryBou
         "Choose a smaller size.",
     )
     most = next(t for t in range(problem.positions + 1) if _plain(problem, t).upper <= wanted)
-    too_few, enough, notes = None, _plain(problem, most), []
+    too_few = None
+    enough = _plain(problem, most)
+    notes = []
     for queries in range(most):
         try:
             bound = solved_error(problem, queries, error)
@@ -229,8 +231,8 @@ def _by_compact_circuit(problem: Problem, counts: range, error: float) -> ErrorB
         with suppress(LimitError):
             work_qubits = max(2, least_work_qubits(problem))
             with TimeLimit.share(0.45):
-                found = compact_search(problem, queries, work_qubits, enough=0.98 * error)
-            if found.error <= error:
-                bound = _proven(problem, queries, None, found.protocol(), "a compact circuit")
+                circuit = compact_search(problem, queries, work_qubits, enough=0.98 * error)
+            if circuit.error <= error:
+                bound = _proven(problem, queries, None, circuit.protocol(), "a compact circuit")
                 return bound if bound.upper <= intended(error) else None
     return None

@@ -27,7 +27,7 @@ from qquery._bounds.sdp.program import Cone, ConicProgram, Start
 from qquery._checker.error_witnesses import DualSolution, QuerySteps
 from qquery._checker.least_error import term_count
 from qquery._problems.problem import Problem
-from qquery._problems.symmetry.blocks import Block, Decomposition, decompose
+from qquery._problems.symmetry.blocks import Decomposition, IsotypicBlock, decompose
 from qquery._problems.symmetry.permutations import (
     first_members,
     orbit_numbers,
@@ -49,7 +49,9 @@ def _by_congruences(problem: Problem, polynomials: float, is_symmetric: bool) ->
 
 
 def error_estimate(problem: Problem, queries: int) -> Estimate:
-    n, q, count = problem.positions, problem.alphabet, problem.domain.size
+    n = problem.positions
+    q = problem.alphabet
+    count = problem.domain.size
     sizes = [float(min(count, term_count(n, q, s))) for s in range(queries + 1)]
     order = 1
     if problem.domain.listable and _symmetry_pays(problem, sizes[-1]):
@@ -69,37 +71,39 @@ def error_estimate(problem: Problem, queries: int) -> Estimate:
     return Estimate(set_up + 25 * step, memory, 4 * count * width * len(problem.values) * sizes[-1])
 
 
-def _copies(found: Decomposition, block: Block) -> Floats:
+def _copies(decomposition: Decomposition, block: IsotypicBlock) -> Floats:
     """The block's basis, with the axes copy, coordinate and index."""
-    return block.by_copy(found.basis.toarray()).swapaxes(0, 1)
+    return block.by_copy(decomposition.basis.toarray()).swapaxes(0, 1)
 
 
-def _whole(found: Decomposition, blocks: list[Floats], shared: bool) -> Floats:
+def _whole(decomposition: Decomposition, blocks: list[Floats], shared: bool) -> Floats:
     """The invariant matrix of these blocks, each `shared` among its copies or repeated on them."""
     parts = (
         (basis @ block.structured(matrix) @ basis.swapaxes(1, 2)).sum(0)
         / (block.copies if shared else 1)
-        for block, matrix in zip(found.blocks, blocks, strict=True)
-        for basis in [_copies(found, block)]
+        for block, matrix in zip(decomposition.blocks, blocks, strict=True)
+        for basis in [_copies(decomposition, block)]
     )
     return np.asarray(sum(parts))
 
 
-class _Level:
+class _DegreeBasis:
     """An orthonormal basis of the invariant symmetric matrices on one degree's space."""
 
     def __init__(self, size: int, actions: list[Floats], first: int) -> None:
-        self.found = decompose(size, actions)
-        self.bases = [_copies(self.found, block) for block in self.found.blocks]
-        self.cells = list(map(_symmetric_basis, self.found.blocks))
+        self.decomposition = decompose(size, actions)
+        self.bases = [_copies(self.decomposition, block) for block in self.decomposition.blocks]
+        self.cells = list(map(_symmetric_basis, self.decomposition.blocks))
         self.constraints = first + np.arange(sum(cells.shape[0] for cells in self.cells))
 
     def pulled_back(self, maps: list[Floats], columns: Floats) -> Floats:
         """Σ Tᵀ·Y·T over the maps T, on these columns, for each matrix Y of the basis."""
-        stacks, width = [], columns.shape[1]
+        stacks = []
+        width = columns.shape[1]
         for basis, cells in zip(self.bases, self.cells, strict=True):
             parts = np.concatenate([basis.swapaxes(1, 2) @ (matrix @ columns) for matrix in maps])
-            flat, size = parts.reshape(len(parts), -1), basis.shape[2]
+            flat = parts.reshape(len(parts), -1)
+            size = basis.shape[2]
             products = (flat.T @ flat).reshape(size, width, size, width).swapaxes(1, 2)
             stacks.append(cells @ products.reshape(size**2, -1))
         return np.vstack(stacks).reshape(-1, width, width)
@@ -108,7 +112,7 @@ class _Level:
         return np.concatenate(
             [
                 cells @ np.eye(b.size).ravel()
-                for b, cells in zip(self.found.blocks, self.cells, strict=True)
+                for b, cells in zip(self.decomposition.blocks, self.cells, strict=True)
             ]
         )
 
@@ -118,15 +122,16 @@ class _Level:
         )
         blocks = [
             (c.T @ part).reshape(b.size, -1)
-            for b, c, part in zip(self.found.blocks, self.cells, parts, strict=True)
+            for b, c, part in zip(self.decomposition.blocks, self.cells, parts, strict=True)
         ]
-        return _whole(self.found, blocks, shared=False)
+        return _whole(self.decomposition, blocks, shared=False)
 
 
-def _symmetric_basis(block: Block) -> Any:
+def _symmetric_basis(block: IsotypicBlock) -> Any:
     """Rows that are an orthonormal basis of the block's invariant symmetric matrices."""
     rows, columns = np.triu_indices(block.size)
-    values, numbers = np.where(rows == columns, 0.5, 0.5**0.5), np.arange(len(rows))
+    values = np.where(rows == columns, 0.5, 0.5**0.5)
+    numbers = np.arange(len(rows))
     cells = (
         np.tile(numbers, 2),
         np.concatenate([rows * block.size + columns, columns * block.size + rows]),
@@ -146,12 +151,14 @@ class _Query:
     step: int
     position: int | None
     carriers: dict[int, Ints]
-    found: Decomposition
+    decomposition: Decomposition
 
 
 class ErrorModel:
     def __init__(self, problem: Problem, queries: int) -> None:
-        self.problem, self.queries, self.spaces = problem, queries, Spaces(problem, queries)
+        self.problem = problem
+        self.queries = queries
+        self.spaces = Spaces(problem, queries)
         last = self.spaces.spaces[-1].size
         self.generators = oracle_symmetries(problem) if _symmetry_pays(problem, last) else []
         self.orbits = orbit_numbers(
@@ -159,12 +166,12 @@ class ErrorModel:
         )
         self.is_joined = _by_congruences(problem, last, self.orbits.max() + 1 < len(self.orbits))
         self.generators = [] if self.is_joined else self.generators
-        self.levels: list[_Level] = []
+        self.levels: list[_DegreeBasis] = []
         self.first_input = 0
         for s, space in enumerate(self.spaces.spaces):
             check_time()
             self.levels.append(
-                _Level(
+                _DegreeBasis(
                     space.size,
                     [self.spaces.action(s, g) for g in self.generators],
                     self.first_input,
@@ -176,12 +183,14 @@ class ErrorModel:
         self.answers = np.unique(problem.outputs)
 
     def _queries(self, step: int) -> Iterator[_Query]:
-        n, q, seen = self.problem.positions, self.problem.alphabet, set[int]()
+        n = self.problem.positions
+        q = self.problem.alphabet
+        seen: set[int] = set()
 
         def act(literals: Ints, position: int) -> int:
             return int(literals[position * q] // q)
 
-        yield _Query(step, None, {}, self.levels[step].found)
+        yield _Query(step, None, {}, self.levels[step].decomposition)
         for j in range(n):
             if j not in seen:
                 carriers = transversal(j, n * q, self.generators, act)
@@ -199,7 +208,7 @@ class ErrorModel:
         check_time()
         low, high = self.levels[part.step : part.step + 2]
         before, after = self.spaces.maps(part.step, part.position)
-        firsts = (_copies(part.found, block)[0] for block in part.found.blocks)
+        firsts = (_copies(part.decomposition, block)[0] for block in part.decomposition.blocks)
         stacks = [
             np.vstack([low.pulled_back(before, c), -high.pulled_back(after, c)]) for c in firsts
         ]
@@ -208,29 +217,33 @@ class ErrorModel:
     def _answer_cone(self, value: Any) -> DenseCone:
         """The mean over an orbit of the squared amplitudes is their value at any one of its inputs."""
         check_time()
-        level, basis, first = (
-            self.levels[-1],
-            self.spaces.spaces[-1].basis,
-            first_members(self.orbits),
-        )
-        own, stacks = np.flatnonzero(self.problem.outputs[first] == value), []
-        for block, copies in zip(level.found.blocks, level.bases, strict=True):
-            rows = (basis[first[own]] @ copies).swapaxes(0, 1) * np.sqrt(len(basis) / block.copies)
+        level = self.levels[-1]
+        basis = self.spaces.spaces[-1].basis
+        first = first_members(self.orbits)
+        with_value = np.flatnonzero(self.problem.outputs[first] == value)
+        stacks = []
+        for block, copies in zip(level.decomposition.blocks, level.bases, strict=True):
+            rows = (basis[first[with_value]] @ copies).swapaxes(0, 1) * np.sqrt(
+                len(basis) / block.copies
+            )
             right = block.structured(rows.swapaxes(1, 2) @ rows)
             stacks.append(
                 np.vstack([level.pulled_back([np.eye(basis.shape[1])], copies[0]), right])
             )
-        return DenseCone(self.count, np.append(level.constraints, self.first_input + own), stacks)
+        return DenseCone(
+            self.count, np.append(level.constraints, self.first_input + with_value), stacks
+        )
 
     def _step_cone(self, step: int) -> CongruenceCone:
         """All the parts of one step over bits, where nothing splits into blocks."""
         low, high = self.levels[step : step + 2]
-        befores, afters = [], []
-        for part in (own for own in self.parts if own.step == step):
+        befores = []
+        afters = []
+        for part in (any_part for any_part in self.parts if any_part.step == step):
             (before,), (after,) = self.spaces.maps(step, part.position)
-            own = _copies(part.found, part.found.blocks[0])[0]
-            befores.append(low.bases[0][0].T @ before @ own)
-            afters.append(high.bases[0][0].T @ after @ own)
+            first_copy = _copies(part.decomposition, part.decomposition.blocks[0])[0]
+            befores.append(low.bases[0][0].T @ before @ first_copy)
+            afters.append(high.bases[0][0].T @ after @ first_copy)
         sums = [
             Congruence(low.constraints, np.array(befores)),
             Congruence(high.constraints, np.array(afters), -1),
@@ -238,8 +251,10 @@ class ErrorModel:
         return CongruenceCone(self.count, sums)
 
     def _final_cone(self) -> CongruenceCone:
-        level, basis = self.levels[-1], self.spaces.spaces[-1].basis
-        size, first = basis.shape[1], first_members(self.orbits)
+        level = self.levels[-1]
+        basis = self.spaces.spaces[-1].basis
+        size = basis.shape[1]
+        first = first_members(self.orbits)
         identities = np.broadcast_to(np.eye(size), (len(self.answers), size, size))
         rows = basis[first] @ level.bases[0][0] * np.sqrt(len(basis))
         owners = np.searchsorted(self.answers, self.problem.outputs[first])
@@ -256,7 +271,8 @@ class ErrorModel:
         else:
             cones = [*map(self._query_cone, self.parts), *map(self._answer_cone, self.answers)]
             blocks = [np.eye(size) / sum(cone.sizes) for cone in cones for size in cone.sizes]
-        sizes, inputs = np.bincount(self.orbits), self.count - self.first_input
+        sizes = np.bincount(self.orbits)
+        inputs = self.count - self.first_input
         linear = sparse.vstack(
             [
                 sparse.csr_array((self.first_input, 1 + inputs)),
@@ -288,13 +304,14 @@ class ErrorModel:
 
     def protocol(self, point: Iterate) -> QuerySteps:
         """Factor each Gram matrix, carry it to the other positions of its orbit, and join the steps."""
-        n, q = self.problem.positions, self.problem.alphabet
+        n = self.problem.positions
+        q = self.problem.alphabet
         apart = [[block] for cone in point.grams for block in cone]
         grams = iter(apart if self.is_joined else point.grams)
         factors: list[dict[int, Floats]] = [{} for _ in range(self.queries)]
         for part in self.parts:
             factor = _factor(
-                _whole(part.found, next(grams), shared=True) / max(1, len(part.carriers))
+                _whole(part.decomposition, next(grams), shared=True) / max(1, len(part.carriers))
             )
             if part.position is None:
                 factors[part.step][n] = factor
@@ -304,15 +321,16 @@ class ErrorModel:
                     self.spaces.action(part.step, g), self.spaces.value_action(part.position, g)
                 )
                 factors[part.step][j] = moving @ factor
-        befores, afters = [], [np.ones((1, 1))]
-        for s, own in enumerate(factors):
-            width = max(1, *(factor.shape[1] for factor in own.values()))
+        befores = []
+        afters = [np.ones((1, 1))]
+        for s, step_factor in enumerate(factors):
+            width = max(1, *(factor.shape[1] for factor in step_factor.values()))
             letters = np.ones((1, 1)) if q == 2 else self.spaces.values
             states = [
                 np.zeros((space.size, n + 1, len(letters), width))
                 for space in self.spaces.spaces[s : s + 2]
             ]
-            for j, factor in own.items():
+            for j, factor in step_factor.items():
                 spread = np.full((len(letters), 1), len(letters) ** -0.5) if j == n else letters
                 for state, maps in zip(
                     states, self.spaces.maps(s, None if j == n else j), strict=True
@@ -322,7 +340,9 @@ class ErrorModel:
                     )
             befores.append(states[0].reshape(len(states[0]), -1))
             afters.append(states[1].reshape(len(states[1]), -1))
-        finals = [_factor(_whole(self.levels[-1].found, blocks, shared=True)) for blocks in grams]
+        finals = [
+            _factor(_whole(self.levels[-1].decomposition, blocks, shared=True)) for blocks in grams
+        ]
         answers = self.answers.astype(int).repeat([factor.shape[1] for factor in finals])
         return joined(self.problem, afters, [*befores, np.hstack(finals)], answers)
 

@@ -14,7 +14,7 @@ from qquery._problems.problem import Problem
 
 
 @dataclass(frozen=True)
-class Space:
+class PolynomialSpace:
     basis: Floats
     """Orthonormal columns, with a row for each input."""
     from_terms: Floats | None
@@ -25,26 +25,31 @@ class Space:
         return int(self.basis.shape[1])
 
 
-def _space(problem: Problem, degree: int, below: Space | None) -> Space:
-    n, q, count = problem.positions, problem.alphabet, len(problem.inputs)
+def _space(problem: Problem, degree: int, below: PolynomialSpace | None) -> PolynomialSpace:
+    n = problem.positions
+    q = problem.alphabet
+    count = len(problem.inputs)
     if below and below.size == count:
-        return Space(below.basis, None)
+        return PolynomialSpace(below.basis, None)
     require("memory", 40 * count * term_count(n, q, degree), f"The polynomials of degree {degree}")
     values = evaluated(terms(n, q, degree), problem.inputs, q)
     if problem.domain.total:
         triangle = np.asarray(np.linalg.cholesky(values.T @ values).T, float)
         inverse = solve_triangular(triangle, np.eye(len(triangle)))
-        return Space(values * inverse.diagonal() if q == 2 else values @ inverse, triangle)
+        return PolynomialSpace(
+            values * inverse.diagonal() if q == 2 else values @ inverse, triangle
+        )
     basis, triangle, _ = qr(values, mode="economic", pivoting=True)
     basis = basis[:, np.abs(triangle.diagonal()) > 1e-10 * abs(triangle[0, 0])]
-    return Space(basis, None if degree and basis.shape[1] == count else basis.T @ values)
+    return PolynomialSpace(basis, None if degree and basis.shape[1] == count else basis.T @ values)
 
 
 class Spaces:
     """After s queries the amplitudes lie in `spaces[s]`."""
 
     def __init__(self, problem: Problem, queries: int) -> None:
-        self.problem, self.spaces = problem, list[Space]()
+        self.problem = problem
+        self.spaces: list[PolynomialSpace] = []
         for degree in range(queries + 1):
             check_time()
             self.spaces.append(_space(problem, degree, self.spaces[-1] if degree else None))
@@ -69,10 +74,12 @@ class Spaces:
         """From the coordinates (polynomial, value) of a query's part of the state, to each value's
         amplitudes: before the query in this degree's space, and after it in the next.
         """
-        low, high = self.spaces[degree], self.spaces[degree + 1]
+        low = self.spaces[degree]
+        high = self.spaces[degree + 1]
         if position is None:
             return [np.eye(low.size)], [high.basis.T @ low.basis]
-        q, column = self.problem.alphabet, self.problem.inputs[:, position]
+        q = self.problem.alphabet
+        column = self.problem.inputs[:, position]
         parts = [high.basis[column == c].T @ low.basis[column == c] for c in range(q)]
         before = [np.asarray(np.kron(np.eye(low.size), row), float) for row in np.eye(q - 1)]
         shifts = [self.values.T @ np.roll(self.values, c, 0) for c in range(q)]

@@ -20,9 +20,11 @@ def textbook_witnesses(
     """Gram matrices over all inputs, and over the values too if those are more than two."""
     import cvxpy as cp
 
-    count, q = len(problem.inputs), problem.alphabet
+    count = len(problem.inputs)
+    q = problem.alphabet
     letters = 1 if q == 2 else q
-    size, columns = count * letters, np.pad(problem.inputs, [(0, 0), (0, 1)]).T
+    size = count * letters
+    columns = np.pad(problem.inputs, [(0, 0), (0, 1)]).T
     require(
         "memory",
         3000 * size**2 * (queries * len(columns) + len(problem.values)),
@@ -41,7 +43,8 @@ def textbook_witnesses(
         return sum(t @ part @ t.T for part, column in pairs for t in amplitudes(column))
 
     steps = [[cp.Variable((size, size), PSD=True) for _ in columns] for _ in range(queries)]
-    values, error = np.unique(problem.outputs), cp.Variable()
+    values = np.unique(problem.outputs)
+    error = cp.Variable()
     finals = [cp.Variable((count, count), PSD=True) for _ in values]
     befores = [*(gram(parts, False) for parts in steps), sum(finals)]
     afters = [np.ones((count, count)), *(gram(parts, True) for parts in steps)]

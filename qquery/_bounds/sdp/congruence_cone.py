@@ -56,10 +56,11 @@ class CongruenceCone:
         return [size] * count
 
     def apply(self, blocks: Sequence[Floats]) -> Floats:
-        values, stack = np.zeros(self.constraints), np.array(blocks)
-        for own in self.sums:
-            total = (own.maps @ stack @ own.maps.swapaxes(1, 2)).sum(0)
-            values[own.constraints] += own.factors * total[own.cells]
+        values = np.zeros(self.constraints)
+        stack = np.array(blocks)
+        for congruences in self.sums:
+            total = (congruences.maps @ stack @ congruences.maps.swapaxes(1, 2)).sum(0)
+            values[congruences.constraints] += congruences.factors * total[congruences.cells]
         if squares := self.squares:
             values[squares.constraints] += (self._images(stack) * squares.rows).sum(1)
         return values
@@ -70,10 +71,10 @@ class CongruenceCone:
 
     def adjoint(self, multipliers: Floats) -> list[Floats]:
         stack = np.zeros((len(self.sizes), self.sizes[0], self.sizes[0]))
-        for own in self.sums:
-            half = np.zeros((own.maps.shape[1],) * 2)
-            half[own.cells] = own.factors * multipliers[own.constraints] / 2
-            stack += own.maps.swapaxes(1, 2) @ (half + half.T) @ own.maps
+        for congruences in self.sums:
+            half = np.zeros((congruences.maps.shape[1],) * 2)
+            half[congruences.cells] = congruences.factors * multipliers[congruences.constraints] / 2
+            stack += congruences.maps.swapaxes(1, 2) @ (half + half.T) @ congruences.maps
         if squares := self.squares:
             weighted = squares.rows * multipliers[squares.constraints, None]
             np.add.at(stack, squares.owners, weighted[:, :, None] * squares.rows[:, None])
@@ -89,17 +90,16 @@ class CongruenceCone:
             schur[_block(first.constraints, second.constraints)] += _between(first, second, stack)
         if not (squares := self.squares):
             return
-        images, together = self._images(stack), squares.owners[:, None] == squares.owners
+        images = self._images(stack)
+        together = squares.owners[:, None] == squares.owners
         schur[_block(squares.constraints, squares.constraints)] += (
             together * (images @ squares.rows.T) ** 2
         )
-        for own in self.sums:
-            moved, (rows, columns) = (
-                np.einsum("zab,zb->az", own.maps[squares.owners], images),
-                own.cells,
-            )
-            products = own.factors[:, None] * moved[rows] * moved[columns]
-            schur[_block(own.constraints, squares.constraints)] += products
+        for congruences in self.sums:
+            moved = np.einsum("zab,zb->az", congruences.maps[squares.owners], images)
+            rows, columns = congruences.cells
+            products = congruences.factors[:, None] * moved[rows] * moved[columns]
+            schur[_block(congruences.constraints, squares.constraints)] += products
 
 
 def _block(rows: Ints, columns: Ints) -> tuple[slice, slice]:
@@ -110,7 +110,9 @@ def _block(rows: Ints, columns: Ints) -> tuple[slice, slice]:
 def _between(first: Congruence, second: Congruence, scalings: Floats) -> Floats:
     """With U_j = T_j·W_j·T'_jᵀ, the entry for (a, b) and (c, d) is Σ_j (U_ac·U_bd + U_ad·U_bc)/2."""
     mixed = first.maps @ scalings @ second.maps.swapaxes(1, 2)
-    (count, size, width), (c, d), parts = mixed.shape, second.cells, []
+    count, size, width = mixed.shape
+    c, d = second.cells
+    parts = []
     for a in range(size):
         products = mixed[:, a].T @ mixed[:, a:].reshape(count, -1)
         by_b = products.reshape(width, size - a, width).swapaxes(0, 1)

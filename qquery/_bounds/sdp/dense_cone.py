@@ -28,9 +28,9 @@ class DenseCone:
         return values
 
     def adjoint(self, multipliers: Floats) -> list[Floats]:
-        own = multipliers[self.used]
+        used_multipliers = multipliers[self.used]
         return [
-            (own @ stack.reshape(len(stack), -1)).reshape(stack.shape[1:])
+            (used_multipliers @ stack.reshape(len(stack), -1)).reshape(stack.shape[1:])
             for stack in self.matrices
         ]
 
@@ -43,7 +43,8 @@ class DenseCone:
         for stack, scaling in zip(self.matrices, scalings, strict=True):
             check_time()
             values, vectors = np.linalg.eigh(scaling)
-            root, size = vectors * np.sqrt(values.clip(0)), len(scaling)
+            root = vectors * np.sqrt(values.clip(0))
+            size = len(scaling)
             half = (stack.reshape(-1, size) @ root).reshape(stack.shape).swapaxes(1, 2)
             rows, columns = np.triu_indices(size)
             scaled = (half.reshape(-1, size) @ root).reshape(len(stack), -1)

@@ -62,7 +62,8 @@ class EntryCone:
 
     def _add_by_entries(self, schur: Floats, scaling: Floats) -> None:
         used, local = self._local
-        left, right = scaling[self.rows], scaling[self.columns]
+        left = scaling[self.rows]
+        right = scaling[self.columns]
         kernel = left.take(self.rows, 1) * right.take(self.columns, 1)
         kernel += left.take(self.columns, 1) * right.take(self.rows, 1)
         schur[np.ix_(used, used)] += local @ (local @ kernel).T / 2
@@ -109,8 +110,8 @@ class EntryCone:
         weighted = (self.coefficients.tocsc()[:, typical] * np.bincount(orbit)).tocsc()
         anchors: list[tuple[int, Ints, Ints, Any]] = []
         for row in np.unique(self.rows[typical]):
-            own = np.flatnonzero(self.rows[typical] == row)
-            gather = weighted[:, own].tocsr()
+            in_row = np.flatnonzero(self.rows[typical] == row)
+            gather = weighted[:, in_row].tocsr()
             used = np.flatnonzero(np.diff(gather.indptr))
-            anchors.append((row, self.columns[typical[own]], used, gather[used]))
+            anchors.append((row, self.columns[typical[in_row]], used, gather[used]))
         return halves, source, anchors

@@ -26,8 +26,10 @@ _LONG_ENOUGH = 0.95
 """A step of this length is not corrected again."""
 _AMBITION = 3
 """The gap aimed at falls with this power of what the predictor reached. More needs more correctors."""
-_NEAREST, _FARTHEST = 0.9, 0.99
-"""The share of the way to the boundary that a step goes, after a short and a full predictor."""
+_NEAREST = 0.9
+"""The share of the way to the boundary that a step goes after a short predictor."""
+_FARTHEST = 0.99
+"""The share of the way to the boundary that a step goes after a full predictor."""
 _TRIAL_ACCURACY = 1e-2
 """The share of its residual that a direction may leave while it is only being tried."""
 _INFEASIBILITY = 1e-2
@@ -49,7 +51,7 @@ class Iterate:
 
 
 @dataclass(frozen=True)
-class _Point:
+class _PrimalDual:
     """Primal matrices and scalars, multipliers, and dual matrices and scalars; or a step in them."""
 
     xs: list[Floats]
@@ -62,11 +64,12 @@ class _Point:
     def gap(self) -> float:
         return float(sum(map(np.vdot, self.xs, self.zs)) + self.x @ self.z)
 
-    def moved(self, step: "_Point", lengths: "_Lengths") -> "_Point":
-        a, b = lengths.primal, lengths.dual
+    def moved(self, step: "_PrimalDual", lengths: "_Lengths") -> "_PrimalDual":
+        a = lengths.primal
+        b = lengths.dual
         xs = [m + a * d for m, d in zip(self.xs, step.xs, strict=True)]
         zs = [m + b * d for m, d in zip(self.zs, step.zs, strict=True)]
-        return _Point(xs, self.x + a * step.x, self.y + b * step.y, zs, self.z + b * step.z)
+        return _PrimalDual(xs, self.x + a * step.x, self.y + b * step.y, zs, self.z + b * step.z)
 
 
 @dataclass(frozen=True)
@@ -81,53 +84,59 @@ class _Lengths:
 
 def iterates(program: ConicProgram) -> Iterator[Iterate]:
     """Yield better and better points until rounding stops the progress."""
-    system, point = SchurSystem(program), _start(program)
+    system = SchurSystem(program)
+    point = _start(program)
     threads = 1 if max(map(len, point.xs)) < _THREADED_BLOCK else None
     for _ in range(_MOST_STEPS):
         try:
             with blas_threads(threads):
-                point, lengths = _Step(program, system, point).taken()
+                point, lengths = _NewtonStep(program, system, point).taken()
         except (LinAlgError, OutOfTime):
             return
         infeasible = np.abs(program.targets - program.apply(point.xs, point.x)).max()
-        gap, grams = _relative_gap(program, point), by_cone(program.cones, point.xs)
+        gap = _relative_gap(program, point)
+        grams = by_cone(program.cones, point.xs)
         yield Iterate(grams, point.y, float(point.x[0]), max(gap, infeasible))
         if gap < _LEAST_GAP or max(lengths.primal, lengths.dual) < _LEAST_LENGTH:
             return
 
 
-def _start(program: ConicProgram) -> _Point:
+def _start(program: ConicProgram) -> _PrimalDual:
     start = program.start
     z = program.cost - program.scalar_adjoint(start.multipliers)
     z[z == 0] = 1 / len(program.targets)
     zs = program.adjoint(-start.multipliers)
-    return _Point(start.blocks, start.scalars, start.multipliers, zs, z)
+    return _PrimalDual(start.blocks, start.scalars, start.multipliers, zs, z)
 
 
-def _relative_gap(program: ConicProgram, point: _Point) -> float:
+def _relative_gap(program: ConicProgram, point: _PrimalDual) -> float:
     return point.gap / max(float(point.x[0]), program.least_scale)
 
 
-class _Step:
+class _NewtonStep:
     """Directions are held in the scaled space, where X = R·Λ·Rᵀ and Rᵀ·Z·R = Λ.
 
     There a direction has dX + dZ = aim. The dual matrices stay feasible throughout.
     """
 
-    def __init__(self, program: ConicProgram, system: SchurSystem, point: _Point) -> None:
-        self.program, self.system, self.point = program, system, point
+    def __init__(self, program: ConicProgram, system: SchurSystem, point: _PrimalDual) -> None:
+        self.program = program
+        self.system = system
+        self.point = point
         self.scalings, self.spectra = zip(*map(nt_scaling, point.xs, point.zs), strict=True)
-        self.ratios, self.gap = point.x / point.z, _relative_gap(program, point)
+        self.ratios = point.x / point.z
+        self.gap = _relative_gap(program, point)
         system.prepare([r @ r.T for r in self.scalings], self.ratios, self.gap)
         self.shortfall = program.targets - program.apply(point.xs, point.x)
         self._sums = [np.add.outer(s, s) for s in self.spectra]
         self._whitening = [np.outer(s**-0.5, s**-0.5) for s in self.spectra]
 
-    def taken(self) -> tuple[_Point, _Lengths]:
-        point, centres = self.point, [np.diag(s) for s in self.spectra]
-        here = _Point(centres, point.x, point.y, centres, point.z)
+    def taken(self) -> tuple[_PrimalDual, _Lengths]:
+        point = self.point
+        centres = [np.diag(s) for s in self.spectra]
+        here = _PrimalDual(centres, point.x, point.y, centres, point.z)
         dual = self.program.cost - self.program.scalar_adjoint(point.y) - point.z
-        still = _Point([], point.x, 0 * point.y, [0 * c for c in centres], dual)
+        still = _PrimalDual([], point.x, 0 * point.y, [0 * c for c in centres], dual)
         direction = self._aimed([-c for c in centres], -point.x, still)
         predicted = self._lengths(direction, 1.0)
         fall = max(0.0, here.moved(direction, predicted).gap / here.gap) ** _AMBITION
@@ -139,7 +148,8 @@ class _Step:
             reached = self._lengths(trial, share)
             if reached.primal + reached.dual < lengths.primal + lengths.dual:
                 break
-            direction, lengths = trial, reached
+            direction = trial
+            lengths = reached
             if lengths.shorter > _LONG_ENOUGH:
                 break
         next_gap = self.gap * max(fall, 1 - lengths.shorter, 1 - _FARTHEST)
@@ -152,7 +162,7 @@ class _Step:
         order = self.system.order if self.system.factored else 0
         return max(count for least, count in _CORRECTORS.items() if order >= least)
 
-    def _corrected(self, last: _Point, aim: float) -> _Point:
+    def _corrected(self, last: _PrimalDual, aim: float) -> _PrimalDual:
         """Towards X·Z = aim·I, with the second-order term of the last direction."""
         aims = []
         for s, sums, dx, dz in zip(self.spectra, self._sums, last.xs, last.zs, strict=True):
@@ -160,17 +170,21 @@ class _Step:
             aims.append(np.diag(aim / s - s) - (product + product.T) / sums)
         return self._aimed(aims, (aim - last.x * last.z) / self.point.z - self.point.x, last)
 
-    def _aimed(self, aims: list[Floats], aim: Floats, near: _Point) -> _Point:
+    def _aimed(self, aims: list[Floats], aim: Floats, near: _PrimalDual) -> _PrimalDual:
         """Only the difference from a direction that is `near` is solved for, which refines that."""
         check_time()
-        xs, x = list(map(np.subtract, aims, near.zs)), aim - self.ratios * near.z
+        xs = list(map(np.subtract, aims, near.zs))
+        x = aim - self.ratios * near.z
         residual = self.shortfall - self.program.apply(self._unscaled(xs), x)
         change = self.system.solve(residual, _TRIAL_ACCURACY * np.abs(residual).max())
-        return self._changed(_Point(xs, x, near.y, near.zs, near.z), change, self._moves(change))
+        return self._changed(
+            _PrimalDual(xs, x, near.y, near.zs, near.z), change, self._moves(change)
+        )
 
-    def _refined(self, direction: _Point, tolerance: float) -> tuple[_Point, _Point]:
+    def _refined(self, direction: _PrimalDual, tolerance: float) -> tuple[_PrimalDual, _PrimalDual]:
         """The direction once it meets the constraints, and the same in the unscaled space."""
-        program, xs = self.program, self._unscaled(direction.xs)
+        program = self.program
+        xs = self._unscaled(direction.xs)
         for _ in range(_REFINEMENTS):
             residual = self.shortfall - program.apply(xs, direction.x)
             if np.abs(residual).max() <= (_ROUNDING if self.system.exact else tolerance):
@@ -182,7 +196,7 @@ class _Step:
         parts = zip(program.cones, by_cone(program.cones, xs), strict=True)
         xs = [block for cone, blocks in parts for block in cone.symmetrised(blocks)]
         zs = program.adjoint(-direction.y)
-        return direction, _Point(xs, direction.x, direction.y, zs, direction.z)
+        return direction, _PrimalDual(xs, direction.x, direction.y, zs, direction.z)
 
     def _unscaled(self, blocks: list[Floats]) -> list[Floats]:
         return [r @ m @ r.T for r, m in zip(self.scalings, blocks, strict=True)]
@@ -191,13 +205,15 @@ class _Step:
         blocks = self.program.adjoint(change)
         return [r.T @ m @ r for r, m in zip(self.scalings, blocks, strict=True)]
 
-    def _changed(self, direction: _Point, change: Floats, moves: list[Floats]) -> _Point:
+    def _changed(self, direction: _PrimalDual, change: Floats, moves: list[Floats]) -> _PrimalDual:
         pull = self.program.scalar_adjoint(change)
-        xs, zs = list(map(np.add, direction.xs, moves)), list(map(np.subtract, direction.zs, moves))
-        x, z = direction.x + self.ratios * pull, direction.z - pull
-        return _Point(xs, x, direction.y + change, zs, z)
+        xs = list(map(np.add, direction.xs, moves))
+        zs = list(map(np.subtract, direction.zs, moves))
+        x = direction.x + self.ratios * pull
+        z = direction.z - pull
+        return _PrimalDual(xs, x, direction.y + change, zs, z)
 
-    def _lengths(self, direction: _Point, share: float) -> _Lengths:
+    def _lengths(self, direction: _PrimalDual, share: float) -> _Lengths:
         """Each is at most 1, and at most this share of the way to the boundary."""
         return _Lengths(
             self._length(direction.xs, direction.x / self.point.x, share),

@@ -43,13 +43,18 @@ class InvariantCone:
         generators: list[Ints],
         parts: Ints,
     ) -> None:
-        self.size, self._parts, self._entries = size, parts, (rows, columns, coefficients)
+        self.size = size
+        self._parts = parts
+        self._entries = (rows, columns, coefficients)
         self._basis = Anchored(size, generators)
-        self._orbits, self._anchors = self._basis.orbits, self._basis.anchors
+        self._orbits = self._basis.orbits
+        self._anchors = self._basis.anchors
         counts = np.bincount(self._orbits)
-        own = np.flatnonzero(self._anchors[self._orbits[rows]] == rows)
-        self._cells = self._orbits[rows[own]], columns[own]
-        self._weighted = sparse.csr_array(coefficients.tocsc()[:, own] * counts[self._cells[0]])
+        anchored = np.flatnonzero(self._anchors[self._orbits[rows]] == rows)
+        self._cells = self._orbits[rows[anchored]], columns[anchored]
+        self._weighted = sparse.csr_array(
+            coefficients.tocsc()[:, anchored] * counts[self._cells[0]]
+        )
 
     @property
     def sizes(self) -> list[int]:
@@ -88,22 +93,24 @@ class InvariantCone:
     @cached_property
     def _panels(self) -> list[_Panel]:
         """A diagonal cell's column is its anchor's own row, which follows the gathered ones."""
-        entries, gathered = self._weighted.tocoo(), self._gathered[0]
+        entries = self._weighted.tocoo()
+        gathered = self._gathered[0]
         number, column = (cell[entries.col] for cell in self._cells)
         source = np.where(
             column == self._anchors[number],
             len(gathered) + number,
             np.searchsorted(gathered, column),
         )
-        part_of, panels = self._parts[self._anchors[number]], []
+        part_of = self._parts[self._anchors[number]]
+        panels = []
         for part in np.unique(part_of):
-            own = part_of == part
-            anchors, anchor = np.unique(number[own], return_inverse=True)
-            used, constraint = np.unique(entries.row[own], return_inverse=True)
+            in_part = part_of == part
+            anchors, anchor = np.unique(number[in_part], return_inverse=True)
+            used, constraint = np.unique(entries.row[in_part], return_inverse=True)
             shape = len(used) * len(anchors), len(gathered) + len(self._anchors)
-            cells = constraint * len(anchors) + anchor, source[own]
+            cells = constraint * len(anchors) + anchor, source[in_part]
             panels.append(
-                _Panel(anchors, used, sparse.csr_array((entries.data[own], cells), shape))
+                _Panel(anchors, used, sparse.csr_array((entries.data[in_part], cells), shape))
             )
         return panels
 
@@ -112,20 +119,22 @@ class InvariantCone:
         """For each part: its coordinates t, the constraints i there, and A_i[s, t] as ((i, t), s)."""
         rows, columns, coefficients = self._entries
         entries = coefficients.tocoo()
-        constraint, values = np.tile(entries.row, 2), np.tile(entries.data / 2, 2)
+        constraint = np.tile(entries.row, 2)
+        values = np.tile(entries.data / 2, 2)
         s = np.concatenate([rows[entries.col], columns[entries.col]]).astype(np.int32)
         t = np.concatenate([columns[entries.col], rows[entries.col]]).astype(np.int32)
         part_of = self._parts[t]
         order = np.argsort(part_of, kind="stable")
         halves: list[tuple[Ints | slice, Ints, Any]] = []
-        for own in np.split(order, np.flatnonzero(np.diff(part_of[order])) + 1):
-            members = np.flatnonzero(self._parts == part_of[own[0]])
-            used = np.flatnonzero(np.bincount(constraint[own]))
-            cells = np.searchsorted(used, constraint[own]) * len(members) + np.searchsorted(
-                members, t[own]
-            )
+        for part_members in np.split(order, np.flatnonzero(np.diff(part_of[order])) + 1):
+            members = np.flatnonzero(self._parts == part_of[part_members[0]])
+            used = np.flatnonzero(np.bincount(constraint[part_members]))
+            cells = np.searchsorted(used, constraint[part_members]) * len(
+                members
+            ) + np.searchsorted(members, t[part_members])
             matrix = sparse.csr_array(
-                (values[own], (cells, s[own])), (len(used) * len(members), self.size)
+                (values[part_members], (cells, s[part_members])),
+                (len(used) * len(members), self.size),
             )
             together = np.ptp(members) < len(members)
             halves.append(
@@ -139,7 +148,8 @@ class InvariantCone:
         pieces = [np.ascontiguousarray(gathered[:, members]) for members, _, _ in self._halves]
         for panel in self._panels:
             check_time()
-            first, left = panel.used[0], np.ascontiguousarray(rows[panel.anchors].T)
+            first = panel.used[0]
+            left = np.ascontiguousarray(rows[panel.anchors].T)
             products = np.zeros((len(schur) - first, len(panel.used)))
             for piece, (_, used, matrix) in zip(pieces, self._halves, strict=True):
                 skipped = used.searchsorted(first)  # the upper triangle is enough

@@ -72,7 +72,9 @@ class ConicProgram:
 
     def apply(self, blocks: Sequence[Floats], scalars: Floats) -> Floats:
         parts = zip(self.cones, by_cone(self.cones, blocks), strict=True)
-        return np.asarray(sum(cone.apply(own) for cone, own in parts) + self.linear @ scalars)
+        return np.asarray(
+            sum(cone.apply(cone_blocks) for cone, cone_blocks in parts) + self.linear @ scalars
+        )
 
     def adjoint(self, multipliers: Floats) -> list[Floats]:
         return [block for cone in self.cones for block in cone.adjoint(multipliers)]
@@ -98,7 +100,8 @@ def minimax_program(
     `masses` are positive guesses at the multipliers of the rest. With `at_least`, the first
     constraints may exceed their targets. A block starts in proportion to its multiplicity.
     """
-    pairs, total = len(targets), len(targets) + len(masses)
+    pairs = len(targets)
+    total = len(targets) + len(masses)
     columns = [sparse.csr_array(-1.0 * (np.arange(total) >= pairs)[:, None])]
     columns.append(sparse.eye_array(total, len(masses), k=-pairs))
     if at_least:
@@ -110,7 +113,7 @@ def minimax_program(
         for size, k in zip(sizes, multiplicities or [1] * len(sizes), strict=True)
     ]
     parts = zip(cones, by_cone(cones, blocks), strict=True)
-    load = np.sum([cone.apply(own) for cone, own in parts], axis=0)[pairs:]
+    load = np.sum([cone.apply(cone_blocks) for cone, cone_blocks in parts], axis=0)[pairs:]
     scalars = np.ones(linear.shape[1])
     scalars[0] = 1.5 * load.max() + _FIRST_DIAGONAL / 2
     scalars[1 : 1 + len(load)] = scalars[0] - load

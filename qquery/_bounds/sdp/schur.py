@@ -21,9 +21,10 @@ from qquery._bounds.sdp.program import ConicProgram, SoleCone, by_cone
 _Solve = Callable[[Floats], Floats]
 _THREADED_ORDER = 800
 """On fewer constraints, more threads slow a factorisation down."""
-_SINGLE_ORDER, _SOLE_SINGLE_ORDER = 3000, 600
-"""On fewer constraints, the iterations and a failed attempt cost more than single precision saves.
-That is sooner for a sole cone, whose assembly and products are cheap."""
+_SINGLE_ORDER = 3000
+"""On fewer constraints, the iterations and a failed attempt cost more than single precision saves."""
+_SOLE_SINGLE_ORDER = 600
+"""Single precision pays sooner for a sole cone, whose assembly and products are cheap."""
 _GUESSED_ORDER = 2000
 """On fewer constraints, even the first steps are quicker with a factor than with a guess."""
 _DOUBLE_SHIFTS = (1e-15, 1e-13, 1e-11, 1e-9)
@@ -45,7 +46,8 @@ _CONSTRAINTS_AN_ITERATION = {_Means.GUESS: 6, _Means.SINGLE: 30}
 
 class SchurSystem:
     def __init__(self, program: ConicProgram) -> None:
-        self.program, self.order = program, len(program.targets)
+        self.program = program
+        self.order = len(program.targets)
         self._memory = np.empty(self.order**2)
         self._threads = blas_thread_count() if self.order > _THREADED_ORDER else 1
         self._list_scalar_cells()
@@ -60,7 +62,8 @@ class SchurSystem:
         entries = self.program.linear.tocoo()
         owners = sparse.csr_array((np.ones(entries.nnz), (np.arange(entries.nnz), entries.col)))
         first, second = (owners @ owners.T).nonzero()
-        self._cells, self._columns = (entries.row[first], entries.row[second]), entries.col[first]
+        self._cells = (entries.row[first], entries.row[second])
+        self._columns = entries.col[first]
         self._products = entries.data[first] * entries.data[second]
 
     @property
@@ -74,7 +77,8 @@ class SchurSystem:
 
     def prepare(self, scalings: list[Floats], ratios: Floats, gap: float) -> None:
         """Take each block's W, and each scalar's ratio of primal to dual."""
-        self._scalings, self._ratios = scalings, ratios
+        self._scalings = scalings
+        self._ratios = ratios
         while not self.exact and gap < _LEAST_GAP[self._means]:
             self._means = _Means(self._means + 1)
         self._take(self._means)
@@ -96,15 +100,18 @@ class SchurSystem:
         elif means == _Means.SINGLE:
             inverse = self._factored(np.float32, _SINGLE_SHIFTS)
         if inverse is None:
-            means, inverse = _Means.DOUBLE, self._factored(np.float64, _DOUBLE_SHIFTS)
+            means = _Means.DOUBLE
+            inverse = self._factored(np.float64, _DOUBLE_SHIFTS)
         if inverse is None:
             raise LinAlgError
-        self._means, self._inverse = means, inverse
+        self._means = means
+        self._inverse = inverse
         self._iterations_left = self.order // _CONSTRAINTS_AN_ITERATION.get(means, 1)
 
     def _factored(self, number: type, shifts: tuple[float, ...]) -> _Solve | None:
         matrix: Floats = self._memory.view(number)[: self.order**2].reshape(self.order, -1)
-        factor, substitute = get_lapack_funcs("potrf", [matrix]), get_blas_funcs("trsv", [matrix])
+        factor = get_lapack_funcs("potrf", [matrix])
+        substitute = get_blas_funcs("trsv", [matrix])
 
         def inverse(right: Floats) -> Floats:
             half = substitute(matrix.T, right.astype(number), lower=True)
@@ -127,11 +134,11 @@ class SchurSystem:
             self._sole.write_schur(matrix, self._scalings)
         else:
             matrix.fill(0)
-            for cone, own in zip(
+            for cone, cone_scalings in zip(
                 program.cones, by_cone(program.cones, self._scalings), strict=True
             ):
                 check_time()
-                cone.add_schur(matrix, own)
+                cone.add_schur(matrix, cone_scalings)
         values = self._products * self._ratios[self._columns]
         np.add.at(matrix, self._cells, values.astype(matrix.dtype))
 
@@ -142,9 +149,9 @@ class SchurSystem:
 
     def _conjugate_gradients(self, right: Floats, tolerance: float) -> Floats | None:
         """Return None once the step's iterations are used up."""
-        for found in conjugate_gradients(self._times, self._inverse, right):
-            if np.abs(found.residual).max() <= tolerance:
-                return found.solution
+        for iterate in conjugate_gradients(self._times, self._inverse, right):
+            if np.abs(iterate.residual).max() <= tolerance:
+                return iterate.solution
             check_time()
             if not self._iterations_left:
                 break

@@ -27,7 +27,7 @@ from qquery._checker.witness import Claim, Form, Proof, Subject, Witness
 
 
 @dataclass(frozen=True)
-class Part:
+class WeightPart:
     block: int
     bit: int
     rows: Ints
@@ -43,7 +43,8 @@ class WeightForm:
     """The entries Γ_k[a, b] are numbered by the positive weight a, the negative b, and then k."""
 
     def __init__(self, n: int, profile: Mapping[int, bool]) -> None:
-        self.n, self.profile = n, dict(profile)
+        self.n = n
+        self.profile = dict(profile)
         self.positives = np.array(sorted(w for w in profile if profile[w]), int)
         self.negatives = np.array(sorted(w for w in profile if not profile[w]), int)
         self.depth = np.minimum.outer(
@@ -52,7 +53,7 @@ class WeightForm:
         self.first = (np.cumsum(self.depth + 1) - self.depth.ravel() - 1).reshape(self.depth.shape)
         self.entries = int((self.depth + 1).sum())
         self.parts = [
-            Part(block, bit, rows, columns)
+            WeightPart(block, bit, rows, columns)
             for block in range(min((n - 1) // 2, self.depth.max(initial=-1)) + 1)
             for bit in (0, 1)
             if len(rows := self._within(self.positives - bit, block))
@@ -89,14 +90,15 @@ class WeightForm:
 
     def _coupling(self, k: int, block: int, weights: Ints, bit: int, ball: type[Ball]) -> Ball:
         """The coefficients from block k to a block of n − 1 bits with this last bit."""
-        span, above = self.n - 2 * k, weights - k
+        span = self.n - 2 * k
+        above = weights - k
         inside = (above >= 0) & (above <= span)
         if block == k:
             return ball.root(inside * (above if bit else span - above), span)
         root = ball.root(inside * ((span - above if bit else above) + 1), span + 2)
         return -root if bit else root
 
-    def terms(self, part: Part, ball: type[Ball] = FloatBall) -> Iterator[tuple[Ints, Ball]]:
+    def terms(self, part: WeightPart, ball: type[Ball] = FloatBall) -> Iterator[tuple[Ints, Ball]]:
         """For each of a part's two blocks k: the entry that each of its cells meets, and how much."""
         cells = np.ix_(part.rows, part.columns)
         for k in (part.block, part.block + 1):
@@ -115,7 +117,8 @@ class WeightForm:
         return missing
 
     def upper(self, factors: Sequence[Floats], ball: type[Ball] = FloatBall) -> Upper:
-        cut, count = len(self.positives), len(self.profile)
+        cut = len(self.positives)
+        count = len(self.profile)
         norms = ball.of(np.zeros(count))
         for part, array in zip(self.parts, factors, strict=True):
             u = ball.of(array)
@@ -126,7 +129,8 @@ class WeightForm:
 
     def lower(self, gamma: Floats, ball: type[Ball] = FloatBall) -> float:
         """‖Γ_0‖ ≤ ‖Γ‖, over the largest summand of Γ∘Δ_n."""
-        values, largest = ball.of(unit_scaled(gamma)), Fraction(0)
+        values = ball.of(unit_scaled(gamma))
+        largest = Fraction(0)
         for part in self.parts:
             one, other = (
                 values[entries] * coupling for entries, coupling in self.terms(part, ball)

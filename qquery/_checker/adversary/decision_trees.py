@@ -27,8 +27,12 @@ from qquery._checker.witness import Claim, Proof, Subject, Witness
 from qquery._problems.listing import Listed, listed_inputs
 from qquery._problems.problem import Problem
 
-NEGATIVE, POSITIVE, UNREACHED = -1, -2, -3
-"""The children that are leaves."""
+NEGATIVE = -1
+"""The child that is a leaf with the value 0."""
+POSITIVE = -2
+"""The child that is a leaf with the value 1."""
+UNREACHED = -3
+"""The child that no input reaches."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +71,18 @@ def check_tree(tree: Tree, listed: Listed) -> None:
     """Check that the tree computes the function."""
     words = listed.words
     values = listed.values
-    q, rows = tree.children.shape[1], np.arange(len(words))
-    at, read = np.zeros(len(words), int), np.zeros(words.shape, bool)
+    q = tree.children.shape[1]
+    rows = np.arange(len(words))
+    at = np.zeros(len(words), int)
+    read = np.zeros(words.shape, bool)
     ends = np.zeros(len(words), int)
     for _ in tree.levels:
         positions = tree.positions[at]
-        read[rows, positions], ends[rows] = True, at * q + words[rows, positions]
+        read[rows, positions] = True
+        ends[rows] = at * q + words[rows, positions]
         at = tree.children.ravel()[ends[rows]]
-        rows, at = rows[at >= 0], at[at >= 0]
+        rows = rows[at >= 0]
+        at = at[at >= 0]
     if (tree.children.ravel()[ends] != np.where(values, POSITIVE, NEGATIVE)).any():
         raise CheckError("The tree gives a wrong value on some input.")
     if listed.others_positive:
@@ -95,7 +103,8 @@ class Meetings:
     @classmethod
     def of(cls, positive: Bools, negative: Bools, guessed: Bools) -> "Meetings":
         """From where each value is found below each vertex and symbol, and which symbol is the guess."""
-        ones, zeros = (positive & ~guessed).sum(1), (negative & ~guessed).sum(1)
+        ones = (positive & ~guessed).sum(1)
+        zeros = (negative & ~guessed).sum(1)
         pairs = ones * zeros - (positive & negative & ~guessed).sum(1)
         return cls(positive[guessed] & (zeros > 0), negative[guessed] & (ones > 0), pairs > 0)
 
@@ -114,8 +123,8 @@ def tree_bound(tree: Tree, guesses: Ints, costs: Floats) -> float:
         raise CheckError("At some vertex of the tree, two costs multiply to less than 1.")
     rounding = 1 + (len(tree.levels) + 1) * 2.0**-52
     dearest = (
-        tree.dearest_below(np.where(guessed, own[:, None], other[:, None]), leaf)[0].max()
-        for own, other, leaf in ((alpha, p, POSITIVE), (beta, n, NEGATIVE))
+        tree.dearest_below(np.where(guessed, this_side[:, None], other[:, None]), leaf)[0].max()
+        for this_side, other, leaf in ((alpha, p, POSITIVE), (beta, n, NEGATIVE))
     )
     return complexity_bound(*(max(0.0, float(total)) * rounding for total in dearest))
 

@@ -74,7 +74,8 @@ def vectors_bound(
     if (wild := np.any([~(np.abs(u) < 1e100).all(1) for u in vectors], axis=0)).any():
         x, y = np.unravel_index(((wild[rows, None] | wild[columns]) & apart).argmax(), apart.shape)
         return Upper(np.inf, np.inf, (int(rows[x]), int(columns[y])))
-    shortfall, norms = ball.of(np.ones(apart.shape)), ball.of(np.zeros(len(inputs)))
+    shortfall = ball.of(np.ones(apart.shape))
+    norms = ball.of(np.zeros(len(inputs)))
     for j, (column, array) in enumerate(zip(inputs.T, vectors, strict=True)):
         u = ball.of(array)
         v = u if signs is None else ball.of(array * np.sign(signs[j]))
@@ -118,7 +119,8 @@ def gamma_bound(
     """
     if not gamma.any():
         return 0.0
-    matrix, largest = ball.of(unit_scaled(gamma)), Fraction(0)
+    matrix = ball.of(unit_scaled(gamma))
+    largest = Fraction(0)
     for j in range(rows.shape[1]) if positions is None else positions:
         for chosen, differ in _differing(rows[:, j], columns[:, j]):
             largest = max(largest, norm_squared_above(matrix[chosen].where(differ)))

@@ -52,7 +52,8 @@ class Monotone:
     """f is 1 where all the positions of some row of `certificates` hold 1."""
 
     def __init__(self, certificates: Bools, generators: Ints) -> None:
-        self.certificates, self.generators = certificates, generators
+        self.certificates = certificates
+        self.generators = generators
         self.positions = n = certificates.shape[1]
         index = RowIndex(certificates)
         for g in generators:
@@ -64,7 +65,8 @@ class Monotone:
                 f"The compact form needs a function that is not constant, with under 62 positions "
                 f"and at most {MOST_ELEMENTS:,} symmetries."
             )
-        self.elements, self._needed = elements, certificates.T.astype(np.float32)
+        self.elements = elements
+        self._needed = certificates.T.astype(np.float32)
         self.orbits = WordOrbits.of_positions(elements)
         self.typical_positions = np.unique(elements.min(0)).tolist()
 
@@ -90,12 +92,13 @@ class Monotone:
         return {"certificates": self.certificates, "generators": self.generators}
 
     def values(self, words: Words | Bools) -> Bools:
-        found, at_once = np.zeros(len(words), bool), 1 + _CELLS_AT_ONCE // len(self.certificates)
+        certified = np.zeros(len(words), bool)
+        at_once = 1 + _CELLS_AT_ONCE // len(self.certificates)
         for start in range(0, len(words), at_once):
             check_time()
             part = slice(start, start + at_once)
-            found[part] = ((words[part] != 1).astype(np.float32) @ self._needed == 0).any(1)
-        return found
+            certified[part] = ((words[part] != 1).astype(np.float32) @ self._needed == 0).any(1)
+        return certified
 
     @cached_property
     def negatives(self) -> Words:
@@ -128,7 +131,7 @@ class Monotone:
 
 
 @dataclass(frozen=True)
-class Block:
+class MonomialBlock:
     """The monomials that the vectors at position j use where the negative input has this bit."""
 
     position: int
@@ -154,48 +157,50 @@ class Polynomials:
             wider = wider[np.unique(row_keys(wider), return_index=True)[1]]
             levels.append(wider[~function.values(wider)])
         self.monomials = np.vstack(levels)
-        self.count, self._index = len(self.monomials), RowIndex(self.monomials)
+        self.count = len(self.monomials)
+        self._index = RowIndex(self.monomials)
         self.blocks = [
             self._block(j, bit, degree) for j in function.typical_positions for bit in range(bits)
         ]
 
-    def _block(self, j: int, bit: int, degree: int) -> Block:
+    def _block(self, j: int, bit: int, degree: int) -> MonomialBlock:
         plain = np.flatnonzero((self.monomials.sum(1) <= degree) & ~self.monomials[:, j])
         raised = self._index.find(self.monomials[plain] | (np.arange(self.function.positions) == j))
         kept = (raised >= 0) | (bit == 0)
-        return Block(j, bit, plain[kept], raised[kept] % (self.count + 1))
+        return MonomialBlock(j, bit, plain[kept], raised[kept] % (self.count + 1))
 
     def moved(self, element: Ints, chosen: Ints | slice = slice(None)) -> Ints:
         """Where a permutation of the positions takes monomials."""
         return self._index.find(self.monomials[chosen].take(np.argsort(element), 1))
 
-    def copies(self, block: Block) -> list[Block]:
+    def copies(self, block: MonomialBlock) -> list[MonomialBlock]:
         """The block at each position of its orbit, with its monomials in matching order."""
         elements = self.function.elements
         positions, first = np.unique(elements[:, block.position], return_index=True)
         moves = (np.append(self.moved(elements[k]), self.count) for k in first)
         return [
-            Block(j, block.bit, m[block.plain], m[block.raised])
+            MonomialBlock(j, block.bit, m[block.plain], m[block.raised])
             for j, m in zip(positions, moves, strict=True)
         ]
 
-    def stabiliser(self, block: Block, generators_only: bool = False) -> list[Ints]:
+    def stabiliser(self, block: MonomialBlock, generators_only: bool = False) -> list[Ints]:
         """The symmetries that fix the block's position, as permutations of its monomials."""
         elements = self.function.elements
         fixing = elements[elements[:, block.position] == block.position]
         wanted = generating_set(fixing) if generators_only else fixing
         return [np.searchsorted(block.plain, self.moved(g, block.plain)) for g in wanted]
 
-    def first_cells(self, block: Block) -> Ints:
+    def first_cells(self, block: MonomialBlock) -> Ints:
         """For each cell of the block's matrix, the first cell of its orbit under that and transposing."""
-        size, fixing = len(block.plain), self.stabiliser(block)
+        size = len(block.plain)
+        fixing = self.stabiliser(block)
         require("steps", size**2 * len(fixing), "The symmetry of these polynomials")
         first = np.arange(size**2).reshape(size, size)
         for g in fixing:
             np.minimum(first, g[:, None] * size + g, out=first)
         return np.asarray(np.minimum(first, first.T))
 
-    def features(self, words: Words, block: Block) -> Floats:
+    def features(self, words: Words, block: MonomialBlock) -> Floats:
         """φ of each word that has the block's bit, and else 0."""
         lacking = (words != 1) * 1.0 @ self.monomials[block.plain].T
         return np.asarray((lacking == 0) & (words[:, [block.position]] == block.bit), float)
@@ -205,9 +210,11 @@ class Polynomials:
     ) -> Upper:
         """`cases` are positive inputs or certificates, with UNREAD where the vectors are 0."""
         self._check_cover(cases)
-        negatives, width = self.function.negatives, self.count + 1
+        negatives = self.function.negatives
+        width = self.count + 1
         g = ball.of(np.pad(solved, [(0, 0), (0, 1)]))
-        w0, w1 = ball.of(np.zeros(len(negatives))), ball.of(np.zeros(len(cases)))
+        w0 = ball.of(np.zeros(len(negatives)))
+        w1 = ball.of(np.zeros(len(cases)))
         missing = ball.of(np.eye(1, width).repeat(len(cases), 0))
         for block, array in zip(self.blocks, grams, strict=True):
             gram = ball.of(array.ravel()[self.first_cells(block)])
@@ -228,7 +235,8 @@ class Polynomials:
 
     def _check_cover(self, cases: Words) -> None:
         """Up to symmetry, the cases must be every certificate, or every positive input."""
-        function, whole = self.function, (cases != UNREAD).all(1)
+        function = self.function
+        whole = (cases != UNREAD).all(1)
 
         def names(words: Words | Bools) -> set[int]:
             return {int(function.orbits.images(word).min()) for word in (words == 1).astype(SYMBOL)}

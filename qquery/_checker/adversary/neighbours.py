@@ -50,10 +50,13 @@ def neighbour_bound(words: Words, values: Bools, weights: Floats) -> float:
     """Every term is positive, so a relative allowance for each addition covers the rounding."""
     if len(np.unique(row_keys(words))) < len(words) or (weights < 0).any():
         raise CheckError("The weights are negative, or name an input twice.")
-    ones, zeros = weights * values, weights * ~values
+    ones = weights * values
+    zeros = weights * ~values
     if min(ones.sum(), zeros.sum()) < 1e-100:
         return 0.0
-    ones, zeros, total = ones / ones.sum(), zeros / zeros.sum(), 0.0
+    ones = ones / ones.sum()
+    zeros = zeros / zeros.sum()
+    total = 0.0
     for position in range(words.shape[1]):
         lines = line_numbers(words, position)
         total += float(np.sqrt(np.bincount(lines, ones) * np.bincount(lines, zeros)).sum())

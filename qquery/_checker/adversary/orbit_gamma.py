@@ -74,7 +74,8 @@ def pairs_bound(
     if len(gamma) != pairs.count:
         raise CheckError("Γ does not have one value for each orbit of pairs.")
     if pairs.cells <= _WHOLE_CELLS:
-        rows, columns = pairs.rows.words, pairs.columns.words
+        rows = pairs.rows.words
+        columns = pairs.columns.words
         return gamma_bound(rows, columns, pairs.whole(gamma), ball, function.typical_positions)
     if not gamma.any():
         return 0.0
@@ -104,7 +105,8 @@ def _corner_above(pairs: PairOrbits, gamma: Floats, corner: Corner, ball: type[B
         cells = pairs.between(long.codes, short.anchor_codes).T
     matrix = ball.of(np.ascontiguousarray(gamma[cells]))
     shift, root = _suggested(matrix.hint(), short, long, corner.representations)
-    factor, sums = ball.of(short.made_invariant(root)), ball.of(np.zeros(len(short.anchors)))
+    factor = ball.of(short.made_invariant(root))
+    sums = ball.of(np.zeros(len(short.anchors)))
     parts = 1 + short.size * long.size // _CELLS_AT_ONCE
     for points in np.array_split(np.argsort(short.carriers, kind="stable"), parts):
         check_time()

@@ -31,7 +31,8 @@ class Extremes:
 
     @classmethod
     def of(cls, function: Monotone) -> "Extremes":
-        orbits, ones = function.orbits, np.eye(function.positions, dtype=SYMBOL)
+        orbits = function.orbits
+        ones = np.eye(function.positions, dtype=SYMBOL)
         maximal = [y for y in function.negatives if function.values(y | ones[y == 0]).all()]
         pairs = len(function.certificates) * sum(map(orbits.size, maximal))
         require("pairs", pairs, "The vectors of the extreme inputs")

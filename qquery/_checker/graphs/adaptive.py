@@ -116,11 +116,13 @@ class AdaptiveEdges:
         """What has been read at the head of each edge."""
         path: Ints = np.arange(len(self.tails))[edges]
         require("memory", 8 * len(path) * self.positions, "The labels of this graph")
-        labels, rows = np.full((len(path), self.positions), UNREAD, SYMBOL), np.arange(len(path))
+        labels = np.full((len(path), self.positions), UNREAD, SYMBOL)
+        rows = np.arange(len(path))
         for _ in range(self.stages.max(initial=-1) + 1):
             labels[rows, self.loads[path]] = self.symbols[path]
             above = self.tails[path] > 0
-            rows, path = rows[above], self.parents[self.tails[path[above]]]
+            rows = rows[above]
+            path = self.parents[self.tails[path[above]]]
         return labels
 
     def passable(self, words: Words) -> tuple[Bools, Bools]:
@@ -188,7 +190,8 @@ class AdaptiveEdges:
             )
         if (bad := self.stages < 0).any():
             raise CheckError(f"Root: no path of single reads leads to {first(bad)}.")
-        labels, inner = self.head_labels(), self.heads != SINK
+        labels = self.head_labels()
+        inner = self.heads != SINK
         bad = (labels != UNREAD).sum(1) != self.stages + 1
         bad[inner] |= (labels[inner] != labels[self.parents[self.heads[inner]]]).any(1)
         if bad.any():
@@ -218,7 +221,8 @@ class AdaptiveEdges:
         ends = np.concatenate([[0], self.tails[edges], self.heads[edges] % (self.vertices + 1)])
         used, node = np.unique(ends, return_inverse=True)
         tails, heads = node[1:].reshape(2, -1)
-        sinks, lengths = used == self.vertices, np.ones(len(edges), int)
+        sinks = used == self.vertices
+        lengths = np.ones(len(edges), int)
         return energy_bound(tails, heads, lengths, self.weights[edges], amounts, sinks).value
 
 

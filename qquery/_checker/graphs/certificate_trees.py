@@ -46,14 +46,16 @@ def certificate_trie(problem: Problem) -> CostedTree | None:
 
 def _listed_certificates(problem: Problem) -> Ints:
     """Certificates as rows of literals, padded with -1, such that every positive input has one."""
-    q, certificates = problem.alphabet, problem.certificates
+    q = problem.alphabet
+    certificates = problem.certificates
     if certificates.by_structure:
         sets = [sorted(chosen) for goal in find_goals(problem).goals for chosen in goal]
         fixed = certificates.structure.symbol if certificates.structure else None
         letters = range(q) if fixed is None else [fixed]
         count = sum(len(letters) ** len(chosen) for chosen in sets)
         require("memory", 50 * count * problem.positions, f"The certificates of {problem.name}")
-        partial, at = np.full((count, problem.positions), UNREAD, SYMBOL), 0
+        partial = np.full((count, problem.positions), UNREAD, SYMBOL)
+        at = 0
         for chosen in sets:
             symbols = np.array(list(product(letters, repeat=len(chosen))), SYMBOL)
             partial[at : at + len(symbols), chosen] = symbols
@@ -76,10 +78,10 @@ def _trie(problem: Problem, literals: Ints) -> AdaptiveEdges:
     while len(literals):
         depth = len(levels)
         keys = vertex_of_row * literal_count + literals[:, depth]
-        found, edge_of_row = np.unique(keys, return_inverse=True)
+        distinct_keys, edge_of_row = np.unique(keys, return_inverse=True)
         ends = np.bincount(edge_of_row, lengths == depth + 1) > 0
         heads = np.where(ends, SINK, vertices + np.cumsum(~ends) - 1)
-        levels.append((found // literal_count, heads, found % literal_count))
+        levels.append((distinct_keys // literal_count, heads, distinct_keys % literal_count))
         going = ~ends[edge_of_row]
         vertex_of_row = heads[edge_of_row[going]]
         literals = literals[going]
@@ -94,14 +96,15 @@ def _trie(problem: Problem, literals: Ints) -> AdaptiveEdges:
 
 def most_paid(tree: AdaptiveEdges, weights: Floats) -> float:
     """The most that an input could pay in a tree if it chose each symbol afresh at every read."""
-    below, q = np.zeros(tree.vertices + 1), tree.problem.alphabet
+    below = np.zeros(tree.vertices + 1)
+    q = tree.problem.alphabet
     for level in range(tree.stages.max(), -1, -1):
         edges = np.flatnonzero(tree.stages == level)
         _, first, bundle = np.unique(tree.bundles[edges], return_index=True, return_inverse=True)
-        onward, own = np.zeros((2, len(first), q))
+        onward, paid_here = np.zeros((2, len(first), q))
         onward[bundle, tree.symbols[edges]] = below[tree.heads[edges]]
-        own[bundle, tree.symbols[edges]] = weights[edges]
-        paid = own[:, ::-1] if tree.kind == "extended" else own.max(1, keepdims=True)
+        paid_here[bundle, tree.symbols[edges]] = weights[edges]
+        paid = paid_here[:, ::-1] if tree.kind == "extended" else paid_here.max(1, keepdims=True)
         below += np.bincount(tree.tails[edges[first]], (onward + paid).max(1), len(below))
     return float(below[0]) * (1 + len(weights) * 2.0**-52)
 

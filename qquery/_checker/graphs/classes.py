@@ -57,7 +57,8 @@ class ClassGraph:
         spread = [np.broadcast_arrays(*map(np.ravel, part)) for part in parts]
         tails, heads, weights, stages, lengths = map(np.concatenate, zip(*spread, strict=True))
         kept = weights > 0
-        tails, heads = tails[kept], heads[kept]
+        tails = tails[kept]
+        heads = heads[kept]
         used = np.zeros(max(tails.max(), heads.max()) + 2, bool)
         used[tails] = used[heads] = True
         number = np.append(np.cumsum(used[:-1]) - 1, CUT)
@@ -83,7 +84,8 @@ class ClassGraph:
 
     def unfolded(self) -> "ClassGraph":
         """A copy with each long edge written out as a path through classes of its own."""
-        short, size = self.lengths <= 1, self.size
+        short = self.lengths <= 1
+        size = self.size
         columns = self.tails, self.heads, self.weights, self.stages, self.lengths
         parts = [Edges(*(column[short] for column in columns))]
         for tail, head, weight, stage, length in zip(*(c[~short] for c in columns), strict=True):
@@ -94,8 +96,10 @@ class ClassGraph:
 
     def adjacency(self, number: Any = float) -> Any:
         """The normalised adjacency matrix of a graph without long edges, in this type of number."""
-        inner, minus = self.heads != CUT, self.lengths == MINUS_LOOP
-        weights, degrees = self.weights.astype(number), np.zeros(self.size, number)
+        inner = self.heads != CUT
+        minus = self.lengths == MINUS_LOOP
+        weights = self.weights.astype(number)
+        degrees = np.zeros(self.size, number)
         np.add.at(degrees, self.tails, weights)
         np.add.at(degrees, self.heads[inner], weights[inner])
         rows = np.concatenate([self.tails[inner], self.heads[inner], self.tails[minus]])

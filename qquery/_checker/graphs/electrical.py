@@ -39,11 +39,16 @@ def laplacian_solver(laplacian: Any, direct: bool) -> Callable[[Floats], Floats]
 def _laplacian(tails: Ints, heads: Ints, conductances: Floats, free: Ints, size: int) -> Any:
     """Its rows and columns at the free nodes."""
     place = np.full(size, -1, np.int32)
-    place[free] = own = np.arange(len(free), dtype=np.int32)
+    place[free] = free_numbers = np.arange(len(free), dtype=np.int32)
     degrees = np.bincount(tails, conductances, size) + np.bincount(heads, conductances, size)
     inner = (place[tails] >= 0) & (place[heads] >= 0)
-    first, second, between = place[tails[inner]], place[heads[inner]], -conductances[inner]
-    cells = np.concatenate([own, first, second]), np.concatenate([own, second, first])
+    first = place[tails[inner]]
+    second = place[heads[inner]]
+    between = -conductances[inner]
+    cells = (
+        np.concatenate([free_numbers, first, second]),
+        np.concatenate([free_numbers, second, first]),
+    )
     return sparse.csc_array((np.concatenate([degrees[free], between, between]), cells))
 
 
@@ -51,8 +56,11 @@ def _network_solver(
     tails: Ints, heads: Ints, conductances: Floats, sources: Ints, grounded: Bools
 ) -> Callable[[Floats], Floats]:
     """Make the function that takes the currents which enter the nodes to their potentials."""
-    size, live = len(grounded), conductances > 0
-    tails, heads, conductances = tails[live], heads[live], conductances[live]
+    size = len(grounded)
+    live = conductances > 0
+    tails = tails[live]
+    heads = heads[live]
+    conductances = conductances[live]
     links = sparse.csr_array((conductances, (tails, heads)), shape=(size, size))
     _, part = connected_components(links, directed=False)
     if not np.isin(part[sources], part[grounded]).all():
@@ -84,7 +92,8 @@ def unit_flows(
     Edges that are far heavier than all the others would swamp those in the Laplacian. So they are
     contracted first, and then carry whatever the lighter edges leave at their ends.
     """
-    size, values = len(grounded), np.unique(conductances[conductances > 0])
+    size = len(grounded)
+    values = np.unique(conductances[conductances > 0])
     entering = np.isin(np.arange(size), sources).astype(float)
     gaps = np.flatnonzero(values[1:] > _WIRE_RATIO * values[:-1])
     if not len(gaps):
@@ -106,7 +115,8 @@ def _currents(
 ) -> Floats:
     """They are corrected twice for what rounding leaves at the nodes."""
     solve = _network_solver(tails, heads, conductances, np.flatnonzero(entering), grounded)
-    size, flow = len(grounded), np.zeros(len(tails))
+    size = len(grounded)
+    flow = np.zeros(len(tails))
     for _ in range(3):
         voltage = solve(entering + np.bincount(heads, flow, size) - np.bincount(tails, flow, size))
         flow += conductances * (voltage[tails] - voltage[heads])

@@ -55,7 +55,8 @@ def _most_edges(n: int, s: int, t: int) -> int:
         degree, higher = divmod(2 * edges, n)
         return (n - higher) * math.comb(degree, s) + higher * math.comb(degree + 1, s)
 
-    low, high = 0, math.comb(n, 2)
+    low = 0
+    high = math.comb(n, 2)
     while low < high:
         middle = (low + high + 1) // 2
         low, high = (
@@ -69,5 +70,8 @@ def _is_forest(pattern: Pattern) -> bool:
     for u, v in pattern.links:
         if part[u] == part[v]:
             return False
-        part = {vertex: part[u] if own == part[v] else own for vertex, own in part.items()}
+        part = {
+            vertex: part[u] if component == part[v] else component
+            for vertex, component in part.items()
+        }
     return True

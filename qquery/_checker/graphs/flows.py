@@ -44,7 +44,8 @@ def energy_bound(
     leak = _total(abs(excess(tails[used], heads[used], flow[used], len(sinks), ball))[~sinks])
     with np.errstate(over="ignore"):
         inverse = ball.of((1 + 2.0**-50) / weights[used])
-    amounts, least = ball.of(flow[used]), (inverse * ball.of(weights[used])).smallest()
+    amounts = ball.of(flow[used])
+    least = (inverse * ball.of(weights[used])).smallest()
     if leak >= 1 or (len(used) and least <= 0):
         return Energy(np.inf, float_above(leak))
     energy = _total(amounts * inverse * amounts * ball.of(lengths[used])) / (least or 1)

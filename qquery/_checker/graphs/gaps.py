@@ -47,9 +47,11 @@ def gap_holds(
         values = weights[edges] * factors[kind[edges], column]
         return FloatBall(values, np.abs(values) * _WEIGHT_ERROR + weights[edges] * 2.0**-90)
 
-    size, deficit = len(deficits), FloatBall.of(deficits)
+    size = len(deficits)
+    deficit = FloatBall.of(deficits)
     value = FloatBall.of(np.ones(size)) - deficit
-    inner, cut = np.flatnonzero(heads != CUT), np.flatnonzero(heads == CUT)
+    inner = np.flatnonzero(heads != CUT)
+    cut = np.flatnonzero(heads == CUT)
     margin = (weighted(2, cut) * value[tails[cut]]).grouped(tails[cut], size)
     for near, far in ((tails[inner], heads[inner]), (heads[inner], tails[inner])):
         outflow = weighted(0, inner) * (deficit[far] - deficit[near])
@@ -59,7 +61,9 @@ def gap_holds(
 
 def _factors(phase: Fraction) -> tuple[float, float, float]:
     """1/sin x, tan(x/2) and cot x, each rounded once, from the Taylor series in fractions."""
-    sine, cosine, term = Fraction(0), Fraction(0), Fraction(1)
+    sine = Fraction(0)
+    cosine = Fraction(0)
+    term = Fraction(1)
     for k in range(_TERMS):
         cosine += term
         sine += term * phase / (2 * k + 1)

@@ -41,7 +41,9 @@ class Parameters:
     @property
     def role_sizes(self) -> list[Roles]:
         """How many input vertices have each role after each of those stages."""
-        r1, r2, lam = self.r1, self.r2, self.lam
+        r1 = self.r1
+        r2 = self.r2
+        lam = self.lam
         inside = [(r1 - 1, r2 - 1, 0, 0), (r1, r2 - 1, 0, 0), (r1, r2, 0, 0)]
         inside += [(r1, r2 - lam, lam, 1), (r1, r2 - lam - 1, lam + 1, 1)]
         return [(self.n - sum(sizes), *sizes) for sizes in inside]
@@ -80,7 +82,8 @@ def paper_classes(parameters: Parameters, triangles: int = 1, looped: bool = Tru
     triangle. Otherwise it is the paper's sixth stage, and its heads that hold a triangle are cut.
     """
     above: dict[Roles, int] = {(): 0}
-    rows, size = [], 1
+    rows = []
+    size = 1
     for stage, (length, sizes) in enumerate(
         zip(parameters.lengths, parameters.role_sizes, strict=True)
     ):
@@ -94,9 +97,11 @@ def paper_classes(parameters: Parameters, triangles: int = 1, looped: bool = Tru
             for roles, share in shares.items()
             for parent, part in _parents(stage, roles, sizes)
         ]
-        above, size = number, size + len(number)
+        above = number
+        size = size + len(number)
     parts = [Edges(*map(np.array, zip(*rows, strict=True)))]
-    last, weights = np.array(list(above.values())), np.array(list(shares.values()))
+    last = np.array(list(above.values()))
+    weights = np.array(list(shares.values()))
     closing = np.array([roles == _CLOSING for roles in above]) / parameters.r1
     if looped:
         return ClassGraph.of(parts + loops(last, weights, closing, 1.0, STAGES - 1))

@@ -95,18 +95,19 @@ def placed_vertices(pattern: Pattern) -> list[list[str]]:
 
 def pattern_levels(pattern: Pattern, n: int) -> Levels:
     """The tree has a path for each way to place the pattern, and a flow uses all for one copy."""
-    names, placed = pattern.vertices, placed_vertices(pattern)
+    names = pattern.vertices
+    placed = placed_vertices(pattern)
 
     def copy(places: tuple[int, ...]) -> set[tuple[int, int]]:
         return set(pattern.slots(len(names), dict(zip(names, places, strict=True))))
 
-    own = copy(tuple(range(len(names))))
-    ways = [places for places in permutations(range(len(names))) if copy(places) == own]
+    identity_copy = copy(tuple(range(len(names))))
+    ways = [places for places in permutations(range(len(names))) if copy(places) == identity_copy]
     starts = [{tuple(way[names.index(v)] for v in first) for way in ways} for first in placed]
     bits = all(edge.colour <= 1 for edge in pattern.edges)
     return Levels(
         [float(math.perm(n, len(first))) for first in placed],
-        [1 / len(found) for found in starts],
+        [1 / len(level_starts) for level_starts in starts],
         bits,
         tuple(entered_shares(pattern, n)),
     )

@@ -35,15 +35,16 @@ def without_comments(text: str) -> str:
 
 def _marked_data(marked: dict[int, str], data: list[tuple[int, str]]) -> list[tuple[int, str]]:
     cells = {cell for _, line in data if "#" in line or "%" in line for cell in _CELL.findall(line)}
-    last, found = data[-1][1], []
+    last = data[-1][1]
+    data_lines = []
     for at, line in marked.items():
         first = _CELL.findall(line)[0]
         after = line.lstrip()[len(first) :][:1]
         in_a_row = after in tuple(",;\t") and line.count(after) == last.count(after)
         corner = len(first) == 1 and in_a_row and (at < data[0][0] or first in cells)
         if corner or (first.strip("#%/") and first in cells) or _SPREADSHEET_ERROR.match(line):
-            found.append((at, line))
-    return found
+            data_lines.append((at, line))
+    return data_lines
 
 
 def _without_remark(line: str, heads: set[str], widths: set[int], marks_are_certain: bool) -> str:
@@ -51,7 +52,8 @@ def _without_remark(line: str, heads: set[str], widths: set[int], marks_are_cert
     remark = None if '"' in line else _INLINE.search(line)
     if remark is None:
         return line
-    word, before = line[remark.start() :].split()[0], line[: remark.start()]
+    word = line[remark.start() :].split()[0]
+    before = line[: remark.start()]
     cells = len(_CELL.findall(before))
     is_needed = cells == 1 or cells < max(widths, default=0) <= len(_CELL.findall(line))
     is_name = word.strip("#/") and (word in heads or is_needed)

@@ -125,10 +125,8 @@ def read_grid(text: str) -> list[Row]:
 
 def square_size(text: str) -> int:
     """A quick guess, or 0, at the order of a large square of cells, so that it is refused unread."""
-    lines, cells = (
-        text.strip().count("\n"),
-        len(re.findall(r"[^\s,;]+", text.rstrip().rpartition("\n")[2])),
-    )
+    lines = text.strip().count("\n")
+    cells = len(re.findall(r"[^\s,;]+", text.rstrip().rpartition("\n")[2]))
     return min(lines, cells) if abs(lines - cells) < 10 < lines / 20 else 0
 
 

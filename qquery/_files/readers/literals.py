@@ -18,12 +18,12 @@ _PIECE = re.compile(r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|[][{}()]""")
 
 
 def _mapping(pairs: list[tuple[Any, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+    mapping: dict[str, Any] = {}
     for key, value in pairs:
-        if str(key) in found:
+        if str(key) in mapping:
             raise InputError(f"The key {shown(key)} is given twice.")
-        found[str(key)] = value
-    return found
+        mapping[str(key)] = value
+    return mapping
 
 
 def _python(node: ast.expr) -> Any:
@@ -60,12 +60,17 @@ def read_literals(text: str) -> list[Any]:
     first = re.search(MAPPING, text, re.M)
     opening = re.search(r"^\s*[\[{]", text, re.M)
     at = min((match.start() for match in (first, opening) if match), default=0)
-    values, depth, start, line, counted = [], 0, 0, 1, 0
+    values = []
+    depth = 0
+    start = 0
+    line = 1
+    counted = 0
     for match in _PIECE.finditer(text, at):
         if match[0] in "[{" or (depth and match[0] == "("):
             if not depth:
                 start = match.start()
-                line, counted = line + text.count("\n", counted, start), start
+                line = line + text.count("\n", counted, start)
+                counted = start
             depth += 1
             require("nesting", depth, "It")
         elif match[0] in "]}" or (depth and match[0] == ")"):

@@ -110,8 +110,8 @@ CATALOGUE = {
 def meanings() -> dict[str, str]:
     """When each problem of the catalogue is 1, under its name and arguments."""
     return {
-        ":".join(filter(None, [name, own.arguments])): own.meaning
-        for name, own in CATALOGUE.items()
+        ":".join(filter(None, [name, entry.arguments])): entry.meaning
+        for name, entry in CATALOGUE.items()
     }
 
 
@@ -123,10 +123,11 @@ def family(name: str) -> str | None:
 
 def members(name: str) -> dict[str, int | None]:
     """The names that a range such as `triangle:3..6` stands for, each with its first number."""
-    found = _RANGE.search(name)
-    if not found:
+    match = _RANGE.search(name)
+    if not match:
         return {name: None}
-    first, last = int(found[1]), int(found[2])
+    first = int(match[1])
+    last = int(match[2])
     if last < first:
         raise InputError(f"The range in {shown(name)} is empty.")
     sizes = (int(b) - int(a) + 1 for a, b in _RANGE.findall(name))
@@ -134,7 +135,7 @@ def members(name: str) -> dict[str, int | None]:
     return {
         member: n
         for n in range(first, last + 1)
-        for member in members(f"{name[: found.start()]}{n}{name[found.end() :]}")
+        for member in members(f"{name[: match.start()]}{n}{name[match.end() :]}")
     }
 
 
@@ -153,7 +154,8 @@ def takes_squares(name: str) -> bool:
 
 def lacks_size(name: str) -> bool:
     """Whether the name is like `triangle` or `subgraph:K4`, to be sized by an input."""
-    head, parts = family(name), name.split(":")[1:]
+    head = family(name)
+    parts = name.split(":")[1:]
     if head is None or not CATALOGUE[head].arguments.startswith("n"):
         return False
     wanted = CATALOGUE[head].arguments.split(":")

@@ -20,7 +20,8 @@ def own_problem(name: str) -> Problem:
     """Run the file, and call its function with the numbers."""
     parts = NAME.fullmatch(name)
     assert parts
-    path, wanted = parts["path"], parts["function"]
+    path = parts["path"]
+    wanted = parts["function"]
     with naming(path):
         source = read_bytes(path)
     module = sys.modules[USERS_MODULE] = types.ModuleType(USERS_MODULE)
@@ -28,7 +29,8 @@ def own_problem(name: str) -> Problem:
     try:
         code = compile(source, path, "exec")
     except (SyntaxError, ValueError) as error:
-        line, cause = getattr(error, "lineno", 1), getattr(error, "msg", error)
+        line = getattr(error, "lineno", 1)
+        cause = getattr(error, "msg", error)
         raise InputError(f"{path}, line {line}: {type(error).__name__}: {cause}") from None
     with users_errors(), redirect_stdout(sys.stderr):
         exec(code, vars(module))

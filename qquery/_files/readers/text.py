@@ -131,7 +131,9 @@ def settle(readings: dict[str, Reading[Item]], judge: Callable[[Item], Any]) -> 
         if any(answer != answers[0] for answer in answers):
             raise InputError(
                 "It can be read in ways that give different answers. Choose with "
-                + " or ".join(f"{o} [{reading.format}]" for o, reading in readings.items())
+                + " or ".join(
+                    f"{option} [{reading.format}]" for option, reading in readings.items()
+                )
                 + "."
             )
         first.notes.append(

@@ -50,7 +50,8 @@ def _pass_over(lines: list[str], notes: list[str]) -> None:
 def _printed_by_r(text: str, notes: list[str]) -> str:
     """R prints a wide matrix in several blocks of columns."""
     rows: dict[str, list[str]] = {}
-    columns, outside = list[str](), []
+    columns: list[str] = []
+    outside = []
     for line in text.split("\n"):
         if _R_COLUMNS.fullmatch(line):
             columns += re.findall(r"\d+", line)
@@ -75,7 +76,9 @@ def _cell(cell: str) -> str:
 
 
 def _latex(text: str, notes: list[str]) -> str:
-    tables, outside, at = [], [], 0
+    tables = []
+    outside = []
+    at = 0
     while begin := _BEGIN.search(text, at):
         outside.append(text[at : begin.start()])
         at = text.find(f"\\end{{{begin[1]}}}", begin.end())

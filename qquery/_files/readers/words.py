@@ -15,7 +15,8 @@ def read_words(path: PathName, *, encoding: str | None = None) -> Reading[Word]:
     with naming(path):
         text, notes = read_text(path, encoding)
         rows = read_grid(as_typed(text))
-        titles, words = title_count(rows), []
+        titles = title_count(rows)
+        words = []
         for line, cells in without_margin(rows[titles:]):
             symbols = (
                 list(cells[0])

@@ -62,11 +62,13 @@ class _Subsets:
         return np.where(self.members, word, SYMBOL(UNREAD))
 
 
-class _Space:
+class _AllReads:
     """Every vertex, and the weight's orbit for each read of a symbol at a position from there."""
 
     def __init__(self, problem: Problem, kind: str, generators: list[Ints]) -> None:
-        self.n, self.q, self.extended = problem.positions, problem.alphabet, kind == "extended"
+        self.n = problem.positions
+        self.q = problem.alphabet
+        self.extended = kind == "extended"
         levels = [problem.domain.negatives]
         for _ in range(self.n):
             rows, columns = np.nonzero(levels[-1] != UNREAD)
@@ -109,8 +111,10 @@ def best_adaptive_graph(
     require("graph_edges", 4 * work, f"The best {kind} graph of {problem.name}")
     generators = problem.group.generators if symmetry else []
     typical = first_members(problem.group.input_orbits) if symmetry else slice(None)
-    words, positive = problem.inputs[typical], problem.outputs[typical]
-    space, subsets = _Space(problem, kind, generators), _Subsets.of(problem.positions)
+    words = problem.inputs[typical]
+    positive = problem.outputs[typical]
+    space = _AllReads(problem, kind, generators)
+    subsets = _Subsets.of(problem.positions)
     payments = _payments(space, subsets, words[~positive])
     free = payments.sum(0) == 0
     networks, used = _networks(space, subsets, words[positive], generators, payments, free)
@@ -133,7 +137,7 @@ def best_adaptive_graph(
     return vouched(graph, cost, lower=lower, symmetric=symmetry, description=description)
 
 
-def _payments(space: _Space, subsets: _Subsets, negatives: Words) -> sparse.csr_array:
+def _payments(space: _AllReads, subsets: _Subsets, negatives: Words) -> sparse.csr_array:
     """How many edges of each orbit each negative input pays for."""
     paid = []
     for word in negatives:
@@ -141,12 +145,12 @@ def _payments(space: _Space, subsets: _Subsets, negatives: Words) -> sparse.csr_
         orbits = space.orbit_of(tails, subsets.loads, 1 - word[subsets.loads])
         paid.append(np.unique(orbits, return_counts=True))
     orbits, counts = (np.concatenate(parts) for parts in zip(*paid, strict=True))
-    starts = np.cumsum([0, *(len(own) for own, _ in paid)])
+    starts = np.cumsum([0, *(len(paid_edges) for paid_edges, _ in paid)])
     return sparse.csr_array((1.0 * counts, orbits, starts), (len(paid), space.orbits.max() + 1))
 
 
 def _networks(
-    space: _Space,
+    space: _AllReads,
     subsets: _Subsets,
     positives: Words,
     generators: list[Ints],
@@ -154,11 +158,14 @@ def _networks(
     free: Bools,
 ) -> tuple[Networks, Ints]:
     """The networks with symmetric and contracted vertices merged, and the orbits that they use."""
-    edges, grounded, start = [], [], 0
+    edges = []
+    grounded = []
+    start = 0
     for word in positives:
         vertex = space.index.find(subsets.restrictions(word))
         leaving = vertex[subsets.tails] >= 0
-        tails, loads = subsets.tails[leaving], subsets.loads[leaving]
+        tails = subsets.tails[leaving]
+        loads = subsets.loads[leaving]
         orbits = space.orbit_of(vertex[tails], loads, word[loads])
         moves = (
             subsets.members @ (1 << g[:: space.q] // space.q)
@@ -166,12 +173,15 @@ def _networks(
         )
         node = np.where(vertex < 0, -1, orbit_numbers(len(vertex), moves))
         node = np.unique(node, return_inverse=True)[1]  # the sink comes first
-        tails, heads, wire = node[tails], node[tails | 1 << loads], free[orbits]
+        heads = node[tails | 1 << loads]
+        tails = node[tails]
+        wire = free[orbits]
         wires = sparse.coo_array(
             (np.ones(wire.sum()), (tails[wire], heads[wire])), (node.max() + 1,) * 2
         )
         count, merged = connected_components(wires, directed=False)
-        tails, heads = merged[tails], merged[heads]
+        tails = merged[tails]
+        heads = merged[heads]
         edges.append(np.array([tails + start, heads + start, orbits])[:, tails != heads])
         grounded.append((np.arange(count) == merged[0], start + merged[node[0]]))
         start += count
@@ -192,7 +202,9 @@ def _networks(
     return networks, used
 
 
-def _graph(problem: Problem, kind: str, space: _Space, by_orbit: Floats) -> AdaptiveLearningGraph:
+def _graph(
+    problem: Problem, kind: str, space: _AllReads, by_orbit: Floats
+) -> AdaptiveLearningGraph:
     weights = np.broadcast_to(by_orbit[space.orbits], (*space.vertices.shape, space.q))
     tails, loads, symbols = np.nonzero((space.vertices == UNREAD)[:, :, None] & (weights > 0))
     reached = space.vertices[tails]
@@ -213,7 +225,7 @@ def _stranded_vertices(graph: AdaptiveLearningGraph) -> Ints:
     return np.unique(graph.tails[(graph.stages < 0) & (part[graph.tails] == part[0]) & branches])
 
 
-def _paths_from_the_root(space: _Space, vertices: Ints) -> Bools:
+def _paths_from_the_root(space: _AllReads, vertices: Ints) -> Bools:
     """Mark the orbits of the edges on one path to each of these vertices."""
     marked = np.zeros(space.orbits.max() + 1, bool)
     words = space.vertices[vertices]

@@ -32,10 +32,10 @@ def cone_weighting(networks: Networks) -> Weighting | None:
     no_squares = sparse.csc_matrix((width, width))
     cost = 1.0 * (np.arange(width) >= width - 2)
     targets = np.pad(source, (0, height - len(source)))
-    found = clarabel.DefaultSolver(no_squares, cost, matrix, targets, cones, _settings()).solve()
+    optimum = clarabel.DefaultSolver(no_squares, cost, matrix, targets, cones, _settings()).solve()
     check_time()
-    masses = np.array(found.x[: len(networks.orbit_sizes)])
-    multipliers = np.array(found.z[:first_cone])
+    masses = np.array(optimum.x[: len(networks.orbit_sizes)])
+    multipliers = np.array(optimum.z[:first_cone])
     if not (np.isfinite(masses).all() and np.isfinite(multipliers).all() and masses.max() > 0):
         return None
     lower = _lower_bound(networks, multipliers[: len(source)], multipliers[first_payer:])
@@ -55,7 +55,8 @@ def _lower_bound(networks: Networks, potentials: Floats, payers: Floats) -> floa
 
 def _settings() -> Any:
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.time_limit = False, seconds_until_stop()
+    settings.verbose = False
+    settings.time_limit = seconds_until_stop()
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
     return settings
 
@@ -67,13 +68,18 @@ def _constraints(networks: Networks) -> Any:
     largest, and for each edge the negative of (t + mass, 2p, t − mass). An orbit without edges is in
     no row, so its mass stays 0.
     """
-    sizes, edges = networks.orbit_sizes, np.arange(len(networks.tails))
+    sizes = networks.orbit_sizes
+    edges = np.arange(len(networks.tails))
     has_edges = np.bincount(networks.orbits, minlength=len(sizes)) > 0
-    signs, paid = networks.incidence().tocoo(), networks.payments.tocoo()
-    goals, payers = np.arange(len(networks.roots)), np.arange(paid.shape[0])
+    signs = networks.incidence().tocoo()
+    paid = networks.payments.tocoo()
+    goals = np.arange(len(networks.roots))
+    payers = np.arange(paid.shape[0])
     first_goal, first_payer, first_cone = np.cumsum([signs.shape[0], len(goals), len(payers)])
-    flows, energies = len(sizes) + edges, len(sizes) + len(edges) + edges
-    cones, largest = first_cone + 3 * edges, len(sizes) + 2 * len(edges)
+    flows = len(sizes) + edges
+    energies = len(sizes) + len(edges) + edges
+    cones = first_cone + 3 * edges
+    largest = len(sizes) + 2 * len(edges)
     scales = np.sqrt(networks.copies / sizes[networks.orbits])
     entries: list[tuple[Any, Any, Any]] = [
         (signs.row, flows[signs.col], signs.data * scales[signs.col]),
@@ -87,5 +93,5 @@ def _constraints(networks: Networks) -> Any:
         (cones + 2, energies, -1.0),
         (cones + 2, networks.orbits, 1.0),
     ]
-    rows, columns, values = zip(*(np.broadcast_arrays(*own) for own in entries), strict=True)
+    rows, columns, values = zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
     return sparse.csc_matrix((np.hstack(values), (np.hstack(rows), np.hstack(columns))))

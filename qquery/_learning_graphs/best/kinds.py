@@ -100,8 +100,9 @@ def timely_plain_graph(problem: Problem) -> LearningGraph:
 
 def other_kinds(problem: Problem) -> dict[str, AnyGraph]:
     """The best graph that is in reach of each kind but the plain one, with an even share of the time."""
-    kinds, found = ["adaptive", "extended"][: 1 + (problem.alphabet == 2)], {}
+    kinds = ["adaptive", "extended"][: 1 + (problem.alphabet == 2)]
+    graphs = {}
     for number, kind in enumerate(kinds):
         with suppress(LimitError), stopped_after(seconds_until_stop() / (len(kinds) - number)):
-            found[kind] = best_learning_graph(problem, kind=kind)
-    return found
+            graphs[kind] = best_learning_graph(problem, kind=kind)
+    return graphs

@@ -50,7 +50,8 @@ def labels_near(sets: Bools, spare: int, budget: int) -> list[Bools] | None:
 
     Returns None as soon as they are known to have more than `budget` edges.
     """
-    positions, top = sets.shape[1], sets
+    positions = sets.shape[1]
+    top = sets
     for _ in range(spare):
         if (~top).sum() > 2 * budget:
             return None
@@ -58,7 +59,8 @@ def labels_near(sets: Bools, spare: int, budget: int) -> list[Bools] | None:
     sizes = top.sum(1)
     if 2 ** int(sizes.max()) > budget:
         return None
-    levels, edges = [np.zeros((0, positions), bool)], 0
+    levels = [np.zeros((0, positions), bool)]
+    edges = 0
     for size in range(sizes.max(), -1, -1):
         levels.append(_distinct(np.vstack([top[sizes == size], _toggled(levels[-1], levels[-1])])))
         edges += size * len(levels[-1])
@@ -70,8 +72,11 @@ def labels_near(sets: Bools, spare: int, budget: int) -> list[Bools] | None:
 def build_lattice(levels: list[Bools], generators: Sequence[Ints]) -> Lattice:
     starts = np.cumsum([0, *map(len, levels)])
     empty = np.zeros(0, np.int32)
-    tails, heads, orbits = [empty], [empty], [empty]
-    below, count = RowIndex(levels[0]), 0
+    tails = [empty]
+    heads = [empty]
+    orbits = [empty]
+    below = RowIndex(levels[0])
+    count = 0
     for size, rows in enumerate(levels[1:], 1):
         index = RowIndex(rows)
         head, load = np.nonzero(rows)

@@ -59,7 +59,8 @@ class Networks:
     def restricted(self, orbits: Bools) -> "Networks":
         """The same network with only the edges of these orbits."""
         keep = orbits[self.orbits]
-        tails, heads = self.tails[keep], self.heads[keep]
+        tails = self.tails[keep]
+        heads = self.heads[keep]
         unused = np.bincount(np.concatenate([tails, heads]), minlength=len(self.goal)) == 0
         return replace(
             self,

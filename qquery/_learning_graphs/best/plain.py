@@ -48,19 +48,20 @@ def best_plain_graph(
 ) -> LearningGraph:
     if spare is not None and spare < 0:
         raise InputError(f"spare must be at least 0, not {spare}.")
-    found, n = find_goals(problem), problem.positions
-    sets = as_rows(sorted({tuple(sorted(s)) for goal in found.goals for s in goal}), n)
+    goals = find_goals(problem)
+    n = problem.positions
+    sets = as_rows(sorted({tuple(sorted(s)) for goal in goals.goals for s in goal}), n)
     if not sets.any(1).all() or not len(sets):
         return _search_graph(
-            problem, found, [], "the empty graph of a constant function", lower=0.0
+            problem, goals, [], "the empty graph of a constant function", lower=0.0
         )
     literals = problem.group.generators if symmetry else []
     generators = [position_permutation(g, problem.alphabet) for g in literals]
     generators = [g for g in generators if (g != np.arange(n)).any()]
-    known = set(found.goals)
-    if any(_move(g, goal) not in known for g in generators for goal in found.goals):
+    known = set(goals.goals)
+    if any(_move(g, goal) not in known for g in generators for goal in goals.goals):
         generators = []  # certificates that were picked greedily need not be symmetric
-    orbits = _goal_orbits(found.goals, n, generators)
+    orbits = _goal_orbits(goals.goals, n, generators)
     for allowed, levels in _families(sets, orbits, spare):
         progress(f"learning graph: {sum(map(len, levels)):,} labels, {len(orbits)} kinds of flow")
         lattice = build_lattice(levels, generators)
@@ -68,10 +69,10 @@ def best_plain_graph(
             lattice, orbits, allowed, _NETWORK_EDGES if spare is None and symmetry else np.inf
         )
         if reduced is not None:
-            graph = _optimised(problem, found, orbits, lattice, *reduced, allowed, not symmetry)
+            graph = _optimised(problem, goals, orbits, lattice, *reduced, allowed, not symmetry)
             break
     else:
-        graph = _search_graph(problem, found, orbits, "a search over whole certificates")
+        graph = _search_graph(problem, goals, orbits, "a search over whole certificates")
     if spare is None and graph.complexity > n * (1 + 1e-6):
         return replace(reading_graph(n), lower=graph.lower)
     return graph
@@ -100,19 +101,21 @@ def _goal_orbits(goals: list[Goal], n: int, generators: list[Ints]) -> list[_Goa
 
 
 def _flows(
-    problem: Problem, found: Goals, orbits: list[_GoalOrbit], row: Callable[[int], Floats]
+    problem: Problem, goals: Goals, orbits: list[_GoalOrbit], row: Callable[[int], Floats]
 ) -> Flows:
-    number = {goal: k for k, goal in enumerate(found.goals)}
+    number = {goal: k for k, goal in enumerate(goals.goals)}
     symmetry = Symmetric([number[orbit.goal] for orbit in orbits], problem.domain)
-    return Flows(row, found.select, range(len(found.goals)), symmetry)
+    return Flows(row, goals.select, range(len(goals.goals)), symmetry)
 
 
 def _families(
     sets: Bools, orbits: list[_GoalOrbit], spare: int | None
 ) -> Iterator[tuple[int, list[Bools]]]:
     """The families of labels in reach, largest first, each with its number of spare positions."""
-    n, edge_limit = sets.shape[1], limit("graph_edges")
-    smallest, largest = int(sets.sum(1).min()), int(sets.sum(1).max())
+    n = sets.shape[1]
+    edge_limit = limit("graph_edges")
+    smallest = int(sets.sum(1).min())
+    largest = int(sets.sum(1).max())
     if spare is not None and spare >= n - smallest:
         require("graph_edges", n << n - 1, f"The graph on all labels of {n} positions")
     if n << n - 1 <= edge_limit and (spare is None or spare >= n - smallest):
@@ -121,16 +124,18 @@ def _families(
             yield n, all_labels(n)
     budget = min(edge_limit, _RESTRICTED_EDGES) if spare is None else edge_limit
     for allowed in range(min(n - smallest - 1, 8), -1, -1) if spare is None else [spare]:
-        own = (
+        edge_count = (
             sum(comb(n - largest, k) * (largest + 2 * k) for k in range(allowed + 1)) << largest - 1
         )
         if spare is not None:
-            require("graph_edges", own, f"A graph with {spare} spare positions", "Use fewer.")
-        levels = labels_near(sets, allowed, budget) if own <= budget else None
+            require(
+                "graph_edges", edge_count, f"A graph with {spare} spare positions", "Use fewer."
+            )
+        levels = labels_near(sets, allowed, budget) if edge_count <= budget else None
         if levels is not None:
             yield allowed, levels
         elif spare is not None:
-            estimate = max(budget + 1, own * len(sets))
+            estimate = max(budget + 1, edge_count * len(sets))
             require("graph_edges", estimate, f"A graph with {spare} spare positions", "Use fewer.")
 
 
@@ -143,7 +148,9 @@ def _networks(
     first_edge = np.cumsum(sizes) - sizes
     edges: list[tuple[Ints, ...]] = []
     nodes: list[tuple[Ints, Ints]] = []
-    grounded, start, total = [], 0, 0
+    grounded = []
+    start = 0
+    total = 0
     for orbit in orbits:
         inside = [labels[:, sorted(chosen)].sum(1) for chosen in orbit.goal]
         chosen = np.flatnonzero(sizes - np.max(inside, axis=0) <= allowed)
@@ -157,7 +164,8 @@ def _networks(
         head = np.repeat(np.arange(len(typical)), sizes[typical])
         edge = first_edge[typical][head] + np.arange(len(head)) - np.searchsorted(head, head)
         useful = ~marked[lattice.tails[edge]]
-        head, edge = head[useful], edge[useful]
+        head = head[useful]
+        edge = edge[useful]
         if (total := total + len(edge)) > budget:
             return None
         tail = node[place[lattice.tails[edge]]]
@@ -182,7 +190,7 @@ def _networks(
 
 def _optimised(
     problem: Problem,
-    found: Goals,
+    goals: Goals,
     orbits: list[_GoalOrbit],
     lattice: Lattice,
     networks: Networks,
@@ -191,21 +199,28 @@ def _optimised(
     cone_only: bool,
 ) -> LearningGraph:
     best = best_weights(networks, cone_only)
-    by_orbit, lower = best.weights, best.lower
+    by_orbit = best.weights
+    lower = best.lower
     voltage = networks.potentials(by_orbit)
     balance = np.sqrt(voltage[networks.roots].max() / (by_orbit @ networks.orbit_sizes))
-    by_orbit, voltage = by_orbit * balance, voltage / balance
+    by_orbit = by_orbit * balance
+    voltage = voltage / balance
     kept = (by_orbit > 0)[lattice.orbits]
-    tails, heads, weights = lattice.tails[kept], lattice.heads[kept], by_orbit[lattice.orbits[kept]]
+    tails = lattice.tails[kept]
+    heads = lattice.heads[kept]
+    weights = by_orbit[lattice.orbits[kept]]
     used = np.zeros(len(lattice.labels), bool)
     used[tails] = used[heads] = True
     vertex = np.cumsum(used, dtype=np.int32) - 1
-    tails, heads = vertex[tails], vertex[heads]
-    labels, index, count = lattice.labels[used], lattice.index, len(used)
+    tails = vertex[tails]
+    heads = vertex[heads]
+    labels = lattice.labels[used]
+    index = lattice.index
+    count = len(used)
     orbit_of = {goal: k for k, orbit in enumerate(orbits) for goal in orbit.carriers}
 
     def row(number: int) -> Floats:
-        goal = found.goals[number]
+        goal = goals.goals[number]
         chosen, node = nodes[orbit_of[goal]]
         at = np.full(count, np.nan)  # no flow passes outside the goal's own labels
         at[chosen] = voltage[node]
@@ -213,7 +228,7 @@ def _optimised(
         return np.asarray(np.nan_to_num(weights * (at[tails] - at[heads]), copy=False))
 
     whole = allowed == labels.shape[1]
-    family = "learning graph" if found.complete else "learning graph for the known certificates"
+    family = "learning graph" if goals.complete else "learning graph for the known certificates"
     if not whole:
         family = f"graph whose flows read at most {allowed} spare positions"
     return LearningGraph(
@@ -221,9 +236,9 @@ def _optimised(
         tails,
         heads,
         weights,
-        _flows(problem, found, orbits, row),
+        _flows(problem, goals, orbits, row),
         verdict(family, networks.value(by_orbit), lower),
-        lower if whole and found.complete else None,
+        lower if whole and goals.complete else None,
         _given_stages=labels.sum(1, dtype=np.int16)[tails],
         assumes=problem.certificates.assumption,
     )
@@ -231,21 +246,23 @@ def _optimised(
 
 def _search_graph(
     problem: Problem,
-    found: Goals,
+    goals: Goals,
     orbits: list[_GoalOrbit],
     description: str,
     lower: float | None = None,
 ) -> LearningGraph:
     """One edge from the root to one certificate of each goal, weighted by its length."""
-    own = [smallest_set(goal) for goal in found.goals]
-    sets = sorted({tuple(chosen) for chosen in own if chosen})
+    smallest_sets = [smallest_set(goal) for goal in goals.goals]
+    sets = sorted({tuple(chosen) for chosen in smallest_sets if chosen})
     edge_of = {chosen: e for e, chosen in enumerate(sets)}
-    labels, edges = as_rows([(), *sets], problem.positions), np.arange(len(sets))
+    labels = as_rows([(), *sets], problem.positions)
+    edges = np.arange(len(sets))
 
     def row(number: int) -> Floats:
-        return np.array(edges == edge_of.get(tuple(own[number]), -1), float)
+        return np.array(edges == edge_of.get(tuple(smallest_sets[number]), -1), float)
 
-    flows, weights = _flows(problem, found, orbits, row), labels[1:].sum(1) * 1.0
+    flows = _flows(problem, goals, orbits, row)
+    weights = labels[1:].sum(1) * 1.0
     return LearningGraph(
         labels,
         0 * edges,

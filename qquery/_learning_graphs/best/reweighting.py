@@ -22,7 +22,9 @@ def reweighted(networks: Networks) -> Weighting:
     The weights move multiplicatively and with momentum. The number of rounds depends on the size
     alone, so the result is the same on every run.
     """
-    sizes, free, goals = networks.orbit_sizes, ~networks.grounded, len(networks.roots)
+    sizes = networks.orbit_sizes
+    free = ~networks.grounded
+    goals = len(networks.roots)
     rounds = int(np.clip(_WORK // len(networks.tails), 120, 400))
     payers = np.full(networks.payments.shape[0], 1 / networks.payments.shape[0])
     payments_by_orbit = networks.payments.T
@@ -30,9 +32,13 @@ def reweighted(networks: Networks) -> Weighting:
     alone = goals == len(payers) == 1
     balancing = _balancing_steps(networks)
     incidence = networks.incidence()
-    transposed, touches = incidence.T.tocsr(), abs(incidence)
-    weights, shares = np.full(len(sizes), 1 / sizes.sum()), np.full(goals, 1 / goals)
-    voltage, momentum, lower = networks.potentials(weights), 0 * weights, 0.0
+    transposed = incidence.T.tocsr()
+    touches = abs(incidence)
+    weights = np.full(len(sizes), 1 / sizes.sum())
+    shares = np.full(goals, 1 / goals)
+    voltage = networks.potentials(weights)
+    momentum = 0 * weights
+    lower = 0.0
     for step in range(rounds):
         conductances = networks.copies * weights[networks.orbits]
         laplacian = LinearOperator(
@@ -64,7 +70,8 @@ def reweighted(networks: Networks) -> Weighting:
         inertia = 0.8 if alone else 0.7 * (step < 0.75 * rounds)
         moved = weights * np.exp(np.minimum(inertia * momentum + pull, pull + 0.5).clip(-0.4))
         moved = (moved / (sizes @ moved)).clip(1e-9 / networks.orbit_sizes)
-        weights, momentum = moved, np.log(moved / weights)
+        momentum = np.log(moved / weights)
+        weights = moved
     return Weighting(weights, lower)
 
 

@@ -8,8 +8,10 @@ from qquery._learning_graphs.best.reweighting import reweighted
 
 _CONE_EDGES = 2000
 """Past this many edges the cone program's factorisations cost more than reweighting."""
-_NEGLIGIBLE, _NEGLIGIBLE_REWEIGHTED = 1e-7, 1e-5
+_NEGLIGIBLE = 1e-7
 """The share of the weight that is dropped, and that the value may rise by, to leave fewer edges."""
+_NEGLIGIBLE_REWEIGHTED = 1e-5
+"""The share that is dropped after reweighting, whose small weights are less near to 0."""
 
 
 def best_weights(networks: Networks, cone_only: bool = False) -> Weighting:
@@ -19,11 +21,11 @@ def best_weights(networks: Networks, cone_only: bool = False) -> Weighting:
     finishes on what is left if that is small.
     """
     if cone_only or len(networks.tails) <= _CONE_EDGES:
-        found = cone_weighting(networks) or reweighted(networks)
-        return replace(found, weights=networks.pruned(found.weights, _NEGLIGIBLE))
-    found = reweighted(networks)
-    weights = networks.pruned(found.weights, _NEGLIGIBLE_REWEIGHTED)
+        weighting = cone_weighting(networks) or reweighted(networks)
+        return replace(weighting, weights=networks.pruned(weighting.weights, _NEGLIGIBLE))
+    weighting = reweighted(networks)
+    weights = networks.pruned(weighting.weights, _NEGLIGIBLE_REWEIGHTED)
     few = (weights > 0)[networks.orbits].sum() <= 2 * _CONE_EDGES
     if few and (polished := cone_weighting(networks.restricted(weights > 0))):
         weights = min(weights, networks.pruned(polished.weights, _NEGLIGIBLE), key=networks.value)
-    return replace(found, weights=weights)
+    return replace(weighting, weights=weights)

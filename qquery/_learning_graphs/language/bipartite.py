@@ -54,7 +54,8 @@ class Bipartite:
         return self.d // self.h if self.dense else 0
 
     def check(self, name: str) -> None:
-        small, large = 2 * self.ell + 1, 2 * self.g + 1
+        small = 2 * self.ell + 1
+        large = 2 * self.g + 1
         if self.dense and (large % small or self.d % self.h):
             raise InputError(
                 f"The dense edge {name} needs h = (2·{self.g} + 1)/(2·{self.ell} + 1) to be an integer "
@@ -87,7 +88,8 @@ class Bipartite:
         pairs = [(u, large[at]) for u, at in ends if at < len(large)]
         present = set(pairs)
         for _ in range(5 * len(pairs) * self.dense):
-            i, k = rng.randrange(len(pairs)), rng.randrange(len(pairs))
+            i = rng.randrange(len(pairs))
+            k = rng.randrange(len(pairs))
             switched = (pairs[i][0], pairs[k][1]), (pairs[k][0], pairs[i][1])
             if present.isdisjoint(switched):
                 present ^= {pairs[i], pairs[k], *switched}
@@ -137,7 +139,10 @@ class Bipartite:
 
     def log10_setups(self) -> float:
         """Exact when sparse; by the configuration model, an overestimate, when dense."""
-        ell, g, d, lam = self.ell, self.g, self.d, self.lam
+        ell = self.ell
+        g = self.g
+        d = self.d
+        lam = self.lam
         if not self.dense:
             return (
                 log10_factorial(2 * g)

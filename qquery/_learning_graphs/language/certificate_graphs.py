@@ -34,8 +34,8 @@ def _distinct(patterns: Iterable[Pattern]) -> list[Pattern]:
         alike = kinds.setdefault(tuple(degrees), [])
         if not any(networkx.is_isomorphic(graph, other) for _, other in alike):
             alike.append((pattern, graph))
-    found = [pattern for alike in kinds.values() for pattern, _ in alike]
-    return sorted(found, key=lambda p: (-len(p.edges), -len(p.vertices)))
+    distinct = [pattern for alike in kinds.values() for pattern, _ in alike]
+    return sorted(distinct, key=lambda p: (-len(p.edges), -len(p.vertices)))
 
 
 def certificate_graphs(source: Problem | str) -> list[Pattern]:
@@ -105,5 +105,5 @@ def best_programs(
         if not any(covers(larger, pattern) for larger in needed):
             needed.append(pattern)
     with allowed:
-        found = [best_program(pattern, time_limit=None) for pattern in needed]
-    return sorted(found, key=lambda best: -best.exponent)
+        programs = [best_program(pattern, time_limit=None) for pattern in needed]
+    return sorted(programs, key=lambda best: -best.exponent)

@@ -44,8 +44,11 @@ class CompiledProgram(StagedGraph[Database]):
     def __init__(self, program: Program) -> None:
         if program.n is None:
             raise InputError("Only integer parameters can be compiled: use program.at(n).")
-        self.program, self.n, self.pattern = program, program.n, program.pattern
-        names, links = self.pattern.vertices, self.pattern.links
+        self.program = program
+        self.n = program.n
+        self.pattern = program.pattern
+        names = self.pattern.vertices
+        links = self.pattern.links
         self._radii = [int(program._sizes[name]) for name in names]
         self._ends = [tuple(map(names.index, program._ordered(edge))) for edge in links]
         self._parts = [
@@ -54,7 +57,8 @@ class CompiledProgram(StagedGraph[Database]):
         ]
         for edge, part in zip(links, self._parts, strict=True):
             part.check(step_name(edge))
-        self._moves, stages = [("set-up", 0)], ["set-up"]
+        self._moves = [("set-up", 0)]
+        stages = ["set-up"]
         for step in program.steps:
             kinds = ["vertex"] if isinstance(step, str) else ["hide", "edge"]
             self._moves += [
@@ -64,7 +68,8 @@ class CompiledProgram(StagedGraph[Database]):
             stages += [
                 f"{'hide' if kind == 'hide' else 'load'} {step_name(step)}" for kind in kinds
             ]
-        self.stages, self.root = stages, Database((), ())
+        self.stages = stages
+        self.root = Database((), ())
 
     def __str__(self) -> str:
         return f"the compiled program for {self.pattern} at n = {self.n}"
@@ -83,7 +88,8 @@ class CompiledProgram(StagedGraph[Database]):
     def _extended(
         self, vertex: Database, added: dict[int, Pairs], i: int = -1, new: int = 0
     ) -> Database:
-        sets, graphs = list(vertex.sets), list(vertex.graphs)
+        sets = list(vertex.sets)
+        graphs = list(vertex.graphs)
         if i >= 0:
             sets[i] |= {new}
         for e, pairs in added.items():
@@ -91,7 +97,8 @@ class CompiledProgram(StagedGraph[Database]):
         return Database(tuple(sets), tuple(graphs))
 
     def successors(self, stage: int, vertex: Database) -> Iterator[Database]:
-        (kind, at), parts = self._moves[stage], self._parts
+        kind, at = self._moves[stage]
+        parts = self._parts
         if kind == "set-up":
             for sets in _lazy_product([partial(_subsets, self.n, 2 * r) for r in self._radii]):
                 choices = [partial(p.setups, self._sets(sets, e)) for e, p in enumerate(parts)]
@@ -114,7 +121,8 @@ class CompiledProgram(StagedGraph[Database]):
     def takes(
         self, stage: int, vertex: Database, successor: Database, placement: Placement
     ) -> bool:
-        (kind, at), names = self._moves[stage], self.pattern.vertices
+        kind, at = self._moves[stage]
+        names = self.pattern.vertices
         if kind == "set-up":
             return all(
                 placement[v] not in chosen for v, chosen in zip(names, successor.sets, strict=True)
@@ -124,7 +132,8 @@ class CompiledProgram(StagedGraph[Database]):
                 self._target(e, placement) not in successor.graphs[e] for e, _ in self._incident(at)
             )
             return placement[names[at]] in successor.sets[at] and all(unloaded)
-        added, target = successor.graphs[at] - vertex.graphs[at], self._target(at, placement)
+        added = successor.graphs[at] - vertex.graphs[at]
+        target = self._target(at, placement)
         return Bipartite.avoids(added, target) if kind == "hide" else target in added
 
     def sample_path(self, placement: Placement, seed: int = 0) -> list[Database]:
@@ -142,7 +151,9 @@ class CompiledProgram(StagedGraph[Database]):
         Raises:
             InputError: The placement is no copy of the pattern.
         """
-        names, parts, rng = self.pattern.vertices, self._parts, Random(seed)
+        names = self.pattern.vertices
+        parts = self._parts
+        rng = Random(seed)
         if set(placement) != set(names) or not all(0 <= v < self.n for v in placement.values()):
             raise InputError(
                 f"A placement puts each of {', '.join(names)} on a vertex below {self.n}."
@@ -207,7 +218,8 @@ class CompiledProgram(StagedGraph[Database]):
     @cached_property
     def _readings(self) -> list[tuple[bool, int, bool]]:
         """Whether a loop is read, on which set or link, and whether from the smaller set."""
-        names, readings = self.pattern.vertices, []
+        names = self.pattern.vertices
+        readings = []
         for edge in self.pattern.edges:
             if edge.tail == edge.head:
                 readings.append((True, names.index(edge.tail), True))

@@ -46,18 +46,19 @@ def program_costs(program: Program) -> Rows[StageCost]:
     """
     exact = program.n is None
     factors: list[Any] = [*(_exponents(program) if exact else _numbers(program))]
-    names = [("set-up", "")] + [
-        (
-            f"load {step_name(s)}",
-            "" if isinstance(s, str) else "dense" if program._dense(s) else "sparse",
-        )
-        for s in program.steps
-    ]
+    names = [("set-up", "")]
+    for step in program.steps:
+        regime = ""
+        if not isinstance(step, str):
+            regime = "dense" if program._dense(step) else "sparse"
+        names.append((f"load {step_name(step)}", regime))
     before: Fraction | float = Fraction(0) if exact else 1.0
     stages = Rows[StageCost]()
-    for name, (own, local) in zip(names, factors, strict=True):
-        stages.append(StageCost(*name, own, local, before + local if exact else before * local))
-        before = before + own if exact else before * own
+    for name, (stage_cost, local) in zip(names, factors, strict=True):
+        stages.append(
+            StageCost(*name, stage_cost, local, before + local if exact else before * local)
+        )
+        before = before + stage_cost if exact else before * stage_cost
     return stages
 
 
@@ -84,7 +85,8 @@ def _ends(program: Program, edge: Link) -> tuple[Fraction, Fraction, Fraction]:
 
 
 def _exponents(program: Program) -> list[tuple[Fraction, Fraction]]:
-    sizes, half = program._sizes, Fraction(1, 2)
+    sizes = program._sizes
+    half = Fraction(1, 2)
     slots = {edge: _ends(program, edge)[0] + degree for edge, degree in program._degrees.items()}
     factors = [(Fraction(0), max([*slots.values(), *sizes.values()]))]
     for step in program.steps:
@@ -102,7 +104,8 @@ def _exponents(program: Program) -> list[tuple[Fraction, Fraction]]:
 
 
 def _numbers(program: Program) -> list[tuple[float, float]]:
-    sizes, n = program._sizes, program.n or 0
+    sizes = program._sizes
+    n = program.n or 0
     slots: dict[tuple[str, ...], Fraction] = {
         edge: _ends(program, edge)[0] * degree for edge, degree in program._degrees.items()
     }

@@ -100,20 +100,24 @@ def best_program(
 
 def _automorphisms(model: Relaxation) -> Ints:
     """The pattern's automorphisms, as permutations of the steps."""
-    names, number = model.pattern.vertices, {step: s for s, step in enumerate(model.steps)}
-    links, found = model.pattern.links, []
+    names = model.pattern.vertices
+    number = {step: s for s, step in enumerate(model.steps)}
+    links = model.pattern.links
+    automorphisms = []
     for images in permutations(names):
         move = dict(zip(names, images, strict=True))
         if all(link(move[u], move[v]) in number for u, v in links):
-            found.append(
+            automorphisms.append(
                 [number[v] for v in images] + [number[link(move[u], move[v])] for u, v in links]
             )
-    return np.array(found)
+    return np.array(automorphisms)
 
 
 class _BranchAndBound:
     def __init__(self, model: Relaxation, root: Decisions, group: Ints) -> None:
-        self.model, self.root, self.upper = model, root, np.inf
+        self.model = model
+        self.root = root
+        self.upper = np.inf
         self.settled = np.inf
         self.queue: list[tuple[float, int, Decisions, Floats, Ints]] = []
         self.tickets = count(0, -1)  # among equal bounds, go deeper first
@@ -122,7 +126,8 @@ class _BranchAndBound:
 
     def _offer(self, point: Floats) -> None:
         """Keep the point's admissible neighbour, in its best order, if that is an improvement."""
-        model, order = self.model, []
+        model = self.model
+        order = []
         point = model.admissible(point)
         for cost, _, s in model.best_order(point, model.least_local(point, None), self.root):
             if cost > self.upper - _EPSILON:
@@ -131,7 +136,8 @@ class _BranchAndBound:
         with suppress(InputError):  # rounding to fractions may break admissibility
             program = model.program(point, order[::-1])
             if program_cost(program) < self.upper:
-                self.best, self.upper = program, float(program_cost(program))
+                self.best = program
+                self.upper = float(program_cost(program))
 
     def _visit(self, decisions: Decisions, group: Ints) -> None:
         point = self.model.solve(decisions)
@@ -153,7 +159,9 @@ class _BranchAndBound:
         self, decisions: Decisions, point: Floats, group: Ints
     ) -> list[tuple[Decisions, Ints]]:
         """The ways to stop the point's worst cheat, each with the symmetries that it leaves."""
-        model, smaller, dense = self.model, dict(decisions.smaller), dict(decisions.dense)
+        model = self.model
+        smaller = dict(decisions.smaller)
+        dense = dict(decisions.dense)
 
         def typical(choices: Iterable[int], fixing: Ints) -> list[tuple[int, Ints]]:
             return [(c, fixing[fixing[:, c] == c]) for c in choices if c == fixing[:, c].min()]

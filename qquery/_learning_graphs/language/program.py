@@ -83,7 +83,8 @@ class Program:
         admissible: bool = True,
     ) -> None:
         self.pattern = Pattern.parse(pattern) if isinstance(pattern, str) else pattern
-        self.n, self.admissible = n, bool(admissible)
+        self.n = n
+        self.admissible = bool(admissible)
         if n is not None and not (isinstance(n, int) and 3 <= n <= _LARGEST):
             raise InputError(f"n must be an integer from 3 to 10^15, not {n!r}.")
         self.steps = parse_schedule(self.pattern, schedule)
@@ -136,10 +137,11 @@ class Program:
 
     def _covers(self, edge: Link, vertex: str) -> bool:
         """Whether the vertices of this set have a mean degree of at least 1 in the edge's graph."""
-        small, own = self._sizes[self._ordered(edge)[0]], self._sizes[vertex]
+        small = self._sizes[self._ordered(edge)[0]]
+        vertex_size = self._sizes[vertex]
         if self.n is None:
-            return small + self._degrees[edge] >= own
-        return (2 * small + 1) * self._degrees[edge] >= 2 * own + 1
+            return small + self._degrees[edge] >= vertex_size
+        return (2 * small + 1) * self._degrees[edge] >= 2 * vertex_size + 1
 
     def _dense(self, edge: Link) -> bool:
         small, large = self._ordered(edge)
@@ -191,12 +193,15 @@ class Program:
             return self
         if not 3 <= n <= _LARGEST:
             raise InputError(f"n must be from 3 to 10^15, not {n}.")
-        sizes, last, most = {}, 1, 2 * max(1, n // 4) + 1
+        sizes = {}
+        last = 1
+        most = 2 * max(1, n // 4) + 1
         for vertex in sorted(self._sizes, key=self._sizes.__getitem__):
             wanted = round(((2 * n ** float(self._sizes[vertex]) + 1) / last - 1) / 2)
             last *= 2 * max(0, min(wanted, (most // last - 1) // 2)) + 1
             sizes[vertex] = last // 2
-        degrees, ratios = {}, {}
+        degrees = {}
+        ratios = {}
         for edge, exponent in self._degrees.items():
             small, large = (sizes[end] for end in self._ordered(edge))
             h = ratios[edge] = (2 * large + 1) // (2 * small + 1)

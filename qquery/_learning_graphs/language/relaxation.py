@@ -56,7 +56,8 @@ class Relaxation:
 
         self.pattern = pattern
         self.steps: list[Step] = [*pattern.vertices, *pattern.links]
-        self.vertices, self.count = range(len(pattern.vertices)), len(self.steps)
+        self.vertices = range(len(pattern.vertices))
+        self.count = len(self.steps)
         self.ends = {
             s: (self.steps.index(u), self.steps.index(v))
             for s, (u, v) in enumerate(pattern.links, len(self.vertices))
@@ -75,7 +76,8 @@ class Relaxation:
             rows.append(local[i] - self.one / 2)
             rows += [local[i] - self.one / 2 - size[s] + size[i] for s in self.edges_at[i]]
         rows += [local[s] - (size[i] + size[j]) / 2 for s, (i, j) in self.ends.items()]
-        self._solver, self._statuses = highspy.Highs(), highspy.HighsModelStatus
+        self._solver = highspy.Highs()
+        self._statuses = highspy.HighsModelStatus
         for option, value in [("output_flag", False), ("presolve", "off")]:
             self._solver.setOptionValue(option, value)
         self._solver.addVars(len(unit) - 1, np.zeros(len(unit) - 1), np.full(len(unit) - 1, np.inf))
@@ -93,7 +95,8 @@ class Relaxation:
 
     def _add(self, matrix: Floats) -> None:
         rows, columns = np.nonzero(matrix[:, :-1])
-        starts, values = np.searchsorted(rows, range(len(matrix))), matrix[rows, columns]
+        starts = np.searchsorted(rows, range(len(matrix)))
+        values = matrix[rows, columns]
         upper = np.full(len(matrix), np.inf)
         self._solver.addRows(
             len(matrix), -matrix[:, -1], upper, len(values), starts, columns, values
@@ -101,7 +104,9 @@ class Relaxation:
 
     def solve(self, decisions: Decisions) -> Floats | None:
         """The variables at the optimum, followed by a 1; or None if the decisions conflict."""
-        size, local, dense = self.size, self.local, dict(decisions.dense)
+        size = self.size
+        local = self.local
+        dense = dict(decisions.dense)
         earlier = np.array(decisions.before)[:, None] >> np.arange(self.count) & 1
         rows = list(self.total - local - earlier @ self.spread)
         for s, small in decisions.smaller:
@@ -126,16 +131,20 @@ class Relaxation:
 
         From the end of the schedule, yields each step's cost, the steps up to it, and the step.
         """
-        spread, left = (self.spread @ point).tolist(), (1 << self.count) - 1
-        before, extra = sum(spread), (local - spread).tolist()
+        spread = (self.spread @ point).tolist()
+        left = (1 << self.count) - 1
+        before = sum(spread)
+        extra = (local - spread).tolist()
         while left:
             s = min(decisions.last_of(left), key=extra.__getitem__)
             yield before + extra[s], left, s
-            before, left = before - spread[s], left ^ 1 << s
+            before = before - spread[s]
+            left = left ^ 1 << s
 
     def least_local(self, point: Floats, decisions: Decisions | None) -> Floats:
         """Each step's local cost. With decisions, an undecided edge counts as sparse."""
-        at, dense = point.tolist(), dict(decisions.dense) if decisions else None
+        at = point.tolist()
+        dense = dict(decisions.dense) if decisions else None
         local = [0.5 + max(at[s] for s in (i, *self.edges_at[i])) - at[i] for i in self.vertices]
         for s, (i, j) in self.ends.items():
             larger = max(at[i], at[j])

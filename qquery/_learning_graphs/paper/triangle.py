@@ -156,8 +156,11 @@ class _Vertex(NamedTuple):
 
 class TriangleGraph(StagedGraph[_Vertex]):
     def __init__(self, costs: TriangleCosts) -> None:
-        self.costs, self.n, self.pattern = costs, costs.n, Pattern.parse("K3")
-        self.root, self.stages = _Vertex(), _NAMES
+        self.costs = costs
+        self.n = costs.n
+        self.pattern = Pattern.parse("K3")
+        self.root = _Vertex()
+        self.stages = _NAMES
 
     def __str__(self) -> str:
         return f"the paper's graph with r1 = {self.costs.r1}, r2 = {self.costs.r2}, λ = {self.costs.lam}"
@@ -201,7 +204,10 @@ class TriangleGraph(StagedGraph[_Vertex]):
 
     def log10_edges(self) -> float:
         """The last three stages, which hold most of the edges."""
-        n, r1, r2, lam = self.n, self.costs.r1, self.costs.r2, self.costs.lam
+        n = self.n
+        r1 = self.costs.r1
+        r2 = self.costs.r2
+        lam = self.costs.lam
         stars = log10_comb(n, r1) + log10_comb(n - r1, r2) + log10_comb(r2, lam)
         return stars + math.log10((n - r1 - r2) * (1 + (r2 - lam) * (1 + r1 / (lam + 1))))
 

@@ -42,11 +42,17 @@ def partial_inputs(problem: Problem) -> int:
 
 def decision_tree(problem: Problem, listed: Listed, exact: bool = True) -> Tree:
     """The function must not be constant. With `exact`, it is the best tree where that is in reach."""
-    q, positions, words, values = problem.alphabet, problem.positions, listed.words, listed.values
+    q = problem.alphabet
+    positions = problem.positions
+    words = listed.words
+    values = listed.values
     choose = _best_choice(problem) if exact and partial_inputs(problem) else _even_choice
     rarer = not listed.others_positive and 2 * values.sum() < len(values)
-    labels, node = np.full((1, positions), q, np.int16), np.zeros(len(words), int)
-    reads, children, size = list[Ints](), list[Ints](), 1
+    labels = np.full((1, positions), q, np.int16)
+    node = np.zeros(len(words), int)
+    reads: list[Ints] = []
+    children: list[Ints] = []
+    size = 1
     while len(labels):
         progress(f"growing a decision tree: {size:,} vertices")
         require("memory", 24 * (labels.size * q + words.size), "This decision tree")
@@ -65,7 +71,9 @@ def decision_tree(problem: Problem, listed: Listed, exact: bool = True) -> Tree:
         parents, symbols = np.divmod(np.flatnonzero(mixed), q)
         labels = labels[parents]
         labels[np.arange(len(labels)), read[parents]] = symbols
-        words, values, node = words[mixed[edge]], values[mixed[edge]], number[edge[mixed[edge]]]
+        words = words[mixed[edge]]
+        values = values[mixed[edge]]
+        node = number[edge[mixed[edge]]]
         size += len(labels)
     return Tree(np.concatenate(reads), np.vstack(children))
 

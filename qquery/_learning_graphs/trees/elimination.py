@@ -31,9 +31,13 @@ def elimination_tree(problem: Problem) -> AdaptiveLearningGraph | None:
 
 
 def _tree(problem: Problem, negatives: Words) -> AdaptiveLearningGraph:
-    positions, q = problem.positions, problem.alphabet
-    node, unread = np.zeros(len(negatives), int), np.ones((1, positions), bool)
-    first, depth, count = 0, 0, len(negatives)
+    positions = problem.positions
+    q = problem.alphabet
+    node = np.zeros(len(negatives), int)
+    unread = np.ones((1, positions), bool)
+    first = 0
+    depth = 0
+    count = len(negatives)
     parts: list[tuple[Ints, ...]] = []
     while len(negatives):
         cells = (node[:, None] * positions + np.arange(positions)) * q + negatives
@@ -46,22 +50,23 @@ def _tree(problem: Problem, negatives: Words) -> AdaptiveLearningGraph:
         present = counts[splitting, chosen[splitting]] > 0
         child = np.full((len(unread), q), SINK)
         child[splitting] = np.where(present, np.cumsum(present).reshape(-1, q) - 1, SINK)
-        tails, symbols = splitting.repeat(q), np.tile(np.arange(q), len(splitting))
+        tails = splitting.repeat(q)
+        symbols = np.tile(np.arange(q), len(splitting))
         heads = np.where(present, first + len(unread) + child[splitting], SINK).ravel()
         parts.append((first + tails, heads, chosen[tails], symbols, 0 * tails + 1))
         node = child[node, negatives[np.arange(len(node)), chosen[node]]]
-        negatives, node = negatives[node != SINK], node[node != SINK]
-        first, depth = first + len(unread), depth + 1
+        negatives = negatives[node != SINK]
+        node = node[node != SINK]
+        first = first + len(unread)
+        depth = depth + 1
         above = tails[present.ravel()]
         unread = ~agreed[above] & (np.arange(positions) != chosen[above, None])
     tails, heads, loads, symbols, in_tree = map(np.concatenate, zip(*parts, strict=True))
     deepest = depth - 1
     side = max(1, positions - deepest) ** -0.5
     c0 = deepest + side * (positions - deepest)  # each position is paid for once, and side ≤ 1
-    weights, description = (
-        np.where(in_tree, 1.0, side),
-        f"the tree that tells {count:,} negatives apart",
-    )
+    weights = np.where(in_tree, 1.0, side)
+    description = f"the tree that tells {count:,} negatives apart"
     graph = AdaptiveLearningGraph(
         problem, "adaptive", tails, heads, loads, symbols, weights, description
     )

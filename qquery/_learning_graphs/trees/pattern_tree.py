@@ -19,7 +19,7 @@ DESCRIPTION = "the certificate tree"
 
 
 @dataclass(frozen=True)
-class _Listing:
+class _ListedTree:
     edges: AdaptiveEdges
     digits: list[Ints]
     """For each level, the vertices that each of its edges places."""
@@ -67,7 +67,7 @@ class PatternTree(AdaptiveLearningGraph):
         )
 
     @cached_property
-    def _listing(self) -> _Listing:
+    def _listing(self) -> _ListedTree:
         advice = "`qquery lg --graph tree` gives its cost at any size."
         require("graph_edges", 4 * self.edge_count, f"The tree of {self.problem.name}", advice)
         n = self.problem.shape.size
@@ -92,4 +92,4 @@ class PatternTree(AdaptiveLearningGraph):
             parts.append((tails, heads, loads, 0 * tails + colour, np.full(len(tails), weight)))
             digits.append(places[:, known:])
         arrays = map(np.concatenate, zip(*parts, strict=True))
-        return _Listing(AdaptiveEdges(self.problem, self.kind, *arrays), digits)
+        return _ListedTree(AdaptiveEdges(self.problem, self.kind, *arrays), digits)

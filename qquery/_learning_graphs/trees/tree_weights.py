@@ -37,10 +37,8 @@ class TreeCosts:
 
     def by_symbol(self, q: int) -> tuple[Floats, Floats]:
         """What a positive input pays for each edge, and what a negative one does."""
-        guessed, (alpha, p, beta, n) = (
-            np.arange(q) == self.guesses[:, None],
-            self.costs.T[:, :, None],
-        )
+        guessed = np.arange(q) == self.guesses[:, None]
+        alpha, p, beta, n = self.costs.T[:, :, None]
         return np.where(guessed, alpha, p), np.where(guessed, beta, n)
 
 
@@ -64,8 +62,10 @@ def _free_costs(ones: Floats, zeros: Floats) -> TreeCosts:
     level = np.sqrt(
         (other_zeros + zero * meet.guessing_negative) / (other_ones + one * meet.guessing_positive)
     )
-    p, n = np.where(tied, level, p), np.where(tied, 1 / level, n)
-    alpha, beta = meet.guessing_positive / n.clip(1e-300), meet.guessing_negative / p.clip(1e-300)
+    p = np.where(tied, level, p)
+    n = np.where(tied, 1 / level, n)
+    alpha = meet.guessing_positive / n.clip(1e-300)
+    beta = meet.guessing_negative / p.clip(1e-300)
     return TreeCosts(guesses, np.column_stack([alpha, p, beta, n]) * _SAFETY)
 
 
@@ -91,19 +91,23 @@ def _from_the_root(tree: Tree, costs: Floats) -> Floats:
 
 def best_costs(tree: Tree, rule: Rule = _free_costs) -> TreeCosts:
     leaves = [tree.children == POSITIVE, tree.children == NEGATIVE]
-    shares, throttle = [1.0 * own for own in leaves], Throttle()
-    best, least = None, np.inf
+    shares = [1.0 * side_leaves for side_leaves in leaves]
+    throttle = Throttle()
+    best = None
+    least = np.inf
     for _ in range(int(np.clip(_ROUND_WORK / tree.children.size, 20, _MOST_ROUNDS))):
-        found = rule(*(_through(tree, own) for own in shares))
-        paid = found.by_symbol(tree.children.shape[1])
+        level_costs = rule(*(_through(tree, side_shares) for side_shares in shares))
+        paid = level_costs.by_symbol(tree.children.shape[1])
         totals = [
-            _from_the_root(tree, costs) * own for costs, own in zip(paid, leaves, strict=True)
+            _from_the_root(tree, costs) * side_leaves
+            for costs, side_leaves in zip(paid, leaves, strict=True)
         ]
         if (value := np.sqrt(totals[0].max() * totals[1].max())) < least:
-            best, least = found, value
-        for own, total, side in zip(shares, totals, leaves, strict=True):
-            own *= (total / total.max()) ** _STEP
-            own[side] = (own[side] / own.sum()).clip(_LEAST_SHARE)
+            best = level_costs
+            least = value
+        for side_shares, total, side in zip(shares, totals, leaves, strict=True):
+            side_shares *= (total / total.max()) ** _STEP
+            side_shares[side] = (side_shares[side] / side_shares.sum()).clip(_LEAST_SHARE)
         throttle.report(f"weighting the decision tree: {least:.4f}")
     assert best is not None
     return best
@@ -126,7 +130,8 @@ def decision_tree_graph(problem: Problem) -> AdaptiveLearningGraph:
     >>> round(qquery.decision_tree_graph(qquery.or_(4)).complexity, 3)
     2.0
     """
-    listed, q = listed_inputs(problem), problem.alphabet
+    listed = listed_inputs(problem)
+    q = problem.alphabet
     kind = strongest_kind(problem)
     if listed.values.all() or not (listed.values.any() or listed.others_positive):
         return empty_graph(problem, kind)

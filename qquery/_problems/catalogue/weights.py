@@ -21,7 +21,8 @@ def _of_weight(
     zeros_below = np.concatenate([[0], np.cumsum(~profile)])
 
     def holds(partial: Words) -> Bools:
-        ones, unread = (partial == 1).sum(1), (partial == UNREAD).sum(1)
+        ones = (partial == 1).sum(1)
+        unread = (partial == UNREAD).sum(1)
         return np.asarray(zeros_below[ones + unread + 1] == zeros_below[ones])
 
     return Problem(

@@ -64,8 +64,8 @@ class PatternCopies(Structure):
 
     def holds(self, partial: Words) -> Bools:
         if self.count > min(_COPIES_FOR_A_SEARCH * len(partial), limit("certificates")):
-            found = [self.pattern.copy_in(self.n, word) is not None for word in partial]
-            return np.array(found, bool)
+            has_copy = [self.pattern.copy_in(self.n, word) is not None for word in partial]
+            return np.array(has_copy, bool)
         columns = np.ascontiguousarray(partial.T)
         held = np.zeros(len(partial), bool)
         for copy in self._copies:

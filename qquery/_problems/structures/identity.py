@@ -116,7 +116,8 @@ class Identity:
 
     def certificate_graphs(self) -> Iterator[Pattern]:
         """The pattern and each of its contractions on which the identity can fail."""
-        whole, name = self.pattern(), self._spelling
+        whole = self.pattern()
+        name = self._spelling
         for merge in set_partitions(list(self.operands)):
             if self._can_fail(merge):
                 yield whole.contract({name(a): name(b) for a, b in merge.items()})
@@ -136,13 +137,15 @@ class Identity:
             return np.array([self.broken(n, word).any() for word in partial], bool)
         table = np.full((n + 1, n + 1, count), UNREAD, SYMBOL)  # the index -1 reads as unread
         table[:n, :n] = partial.T.reshape(n, n, count)
-        rows, failed = np.arange(count), np.zeros(count, bool)
+        rows = np.arange(count)
+        failed = np.zeros(count, bool)
         for variables in product(range(n), repeat=len(self.names)):
             values: list[int | Words] = list(variables)
             for a, b in self.products:
                 fixed = max(a, b) < len(variables)
                 values.append(table[values[a], values[b], slice(None) if fixed else rows])
-            left, right = values[self.left], values[self.right]
+            left = values[self.left]
+            right = values[self.right]
             failed |= (left != right) & (np.minimum(left, right) != UNREAD)
         return failed
 
@@ -150,7 +153,8 @@ class Identity:
         """Where one whole or partial table shows a failure, with an axis for each variable."""
         require("memory", 24 * n ** len(self.names), f"Testing the identity at the order {n}")
         values = self._values(n, word, np.ix_(*[np.arange(n)] * len(self.names)))
-        left, right = values[self.left], values[self.right]
+        left = values[self.left]
+        right = values[self.right]
         return np.asarray((left != right) & (np.minimum(left, right) != UNREAD))
 
     def failure_in(self, n: int, word: Words) -> list[int]:
@@ -190,7 +194,8 @@ class Identity:
         read = np.zeros((len(values), 0), np.int32)
         for a, b in self.products:
             entries = np.tile(np.arange(n, dtype=np.int32), len(values))
-            values, read = values.repeat(n, 0), read.repeat(n, 0)
+            values = values.repeat(n, 0)
+            read = read.repeat(n, 0)
             literals = (values[:, a] * n + values[:, b]) * n + entries
             again = (read // n == (literals // n)[:, None]).any(1)
             fits = ~again | (read == literals[:, None]).any(1)
@@ -240,13 +245,15 @@ class Identity:
 
 
 def _relabelled(tables: Words, names: Sequence[int]) -> Words:
-    n, old = len(names), np.argsort(names)
+    n = len(names)
+    old = np.argsort(names)
     return np.array([*names, UNREAD], SYMBOL)[tables[:, (old[:, None] * n + old).ravel()]]
 
 
 def _unlabelled(tables: Words, n: int, size: int) -> Words:
     """The least relabelling of each table whose first square of this size is filled, once each."""
-    least, rows = tables, np.arange(len(tables))
+    least = tables
+    rows = np.arange(len(tables))
     for inside, outside in product(permutations(range(size)), permutations(range(size, n))):
         other = _relabelled(tables, inside + outside)
         first = (other != least).argmax(1)

@@ -202,7 +202,8 @@ class Pattern:
             The (position, symbol) pairs of that copy.
         """
         for e in self.edges:
-            u, v = place[e.tail], place[e.head]
+            u = place[e.tail]
+            v = place[e.head]
             yield slot(n, u, v, self.directed), e.colour
             if self.directed and not e.directed:
                 yield slot(n, v, u, True), e.colour
@@ -232,14 +233,15 @@ class Pattern:
         def extend(place: dict[str, int]) -> dict[str, int] | None:
             if len(place) == len(names):
                 return place
-            name, fits = names[len(place)], np.ones(n, bool)
+            name = names[len(place)]
+            fits = np.ones(n, bool)
             fits[list(place.values())] = False
             at: dict[str, Any] = {**place, name: np.arange(n)}
             for u, v, colour in cells:
                 if name in (u, v) and u in at and v in at:
                     fits &= table[at[u], at[v]] == colour
-            found = (extend(place | {name: v}) for v in np.flatnonzero(fits).tolist())
-            return next(filter(None, found), None)
+            extensions = (extend(place | {name: v}) for v in np.flatnonzero(fits).tolist())
+            return next(filter(None, extensions), None)
 
         place = extend({})
         return None if place is None else sorted({j for j, _ in self.slots(n, place)})

@@ -21,7 +21,8 @@ class Placements:
     """It reads the whole input classically."""
 
     def __init__(self, pattern: Pattern, n: int, word: Words) -> None:
-        self.n, self.cells = n, numbered_cells(pattern)
+        self.n = n
+        self.cells = numbered_cells(pattern)
         self.count = len(pattern.vertices)
         subject = f"The lumped simulator of this pattern on {n:,} vertices"
         last = len(self.closed_by(self.count - 1))
@@ -38,10 +39,8 @@ class Placements:
         return np.asarray(self._table[places[u], places[v]] == colour)
 
     def _distinct(self, vertices: int) -> Bools:
-        places, distinct = (
-            np.ix_(*[np.arange(self.n)] * vertices),
-            np.ones((self.n,) * vertices, bool),
-        )
+        places = np.ix_(*[np.arange(self.n)] * vertices)
+        distinct = np.ones((self.n,) * vertices, bool)
         for later in range(vertices):
             for earlier in range(later):
                 distinct &= places[earlier] != places[later]
@@ -64,7 +63,8 @@ class Placements:
     def completions(self, bits: int) -> Ints:
         """For each placement of all but the last vertex, how many places give that one these bits."""
         check_time()
-        n, last = self.n, self.count - 1
+        n = self.n
+        last = self.count - 1
         factors = [~np.eye(n, dtype=bool) for _ in range(last)] or [np.ones((1, n), bool)]
         for bit, cell in enumerate(self.closed_by(last)):
             places = [np.arange(n)[:, None]] * last + [np.arange(n)[None]]

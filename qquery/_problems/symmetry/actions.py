@@ -21,12 +21,18 @@ class TabledGroup:
 
     def __init__(self, words: WordOrbits) -> None:
         elements = fixing = self.elements = words.elements
-        self.words, (self.order, degree) = words, elements.shape
-        names, products = np.zeros(self.order, int), np.zeros((self.order, self.order), int)
+        self.words = words
+        self.order, degree = elements.shape
+        names = np.zeros(self.order, int)
+        products = np.zeros((self.order, self.order), int)
         while len(fixing) > 1:  # an element is named by the images of a few literals
             literal = _first_moved(fixing)
-            found, names = np.unique(names * degree + elements[:, literal], return_inverse=True)
-            products = np.searchsorted(found, products * degree + elements[:, elements[:, literal]])
+            distinct_names, names = np.unique(
+                names * degree + elements[:, literal], return_inverse=True
+            )
+            products = np.searchsorted(
+                distinct_names, products * degree + elements[:, elements[:, literal]]
+            )
             fixing = fixing[fixing[:, literal] == literal]
         self.table: Ints = np.argsort(names)[products].astype(np.int16)
         self.inverse: Ints = self.table.argmin(1)
@@ -70,22 +76,26 @@ class Action:
             by_stabiliser.setdefault((images == images[0]).tobytes(), []).append(images)
         self.kinds: list[Kind] = []
         orbits: list[Ints] = []
-        carriers, points, size = [], [], 0
+        carriers = []
+        points = []
+        size = 0
         for alike in by_stabiliser.values():
-            own = np.sort(np.unique(alike[0], return_index=True)[1])
+            firsts = np.sort(np.unique(alike[0], return_index=True)[1])
             self.kinds.append(
                 Kind(
                     np.flatnonzero(alike[0] == alike[0][0]),
-                    own,
+                    firsts,
                     slice(len(orbits), len(orbits) + len(alike)),
-                    slice(size, size := size + len(own) * len(alike)),
+                    slice(size, size := size + len(firsts) * len(alike)),
                 )
             )
             orbits += alike
-            carriers += [own] * len(alike)
-            points += [images[own] for images in alike]
-        self.codes, self.carriers = np.concatenate(points), np.concatenate(carriers)
-        self.size, self.sizes = size, np.array([len(own) for own in carriers])
+            carriers += [firsts] * len(alike)
+            points += [images[firsts] for images in alike]
+        self.codes = np.concatenate(points)
+        self.carriers = np.concatenate(carriers)
+        self.size = size
+        self.sizes = np.array([len(orbit_carriers) for orbit_carriers in carriers])
         self.orbit = np.arange(len(orbits)).repeat(self.sizes)
         self.anchors = np.cumsum(self.sizes) - self.sizes
         self.anchor_codes = self.codes[self.anchors]
@@ -117,11 +127,12 @@ class Action:
 
 def _orbit_images(group: TabledGroup, codes: Ints) -> list[Ints]:
     """For each orbit, the code of its anchor's image under each element."""
-    found, left = [], np.ones(len(codes), bool)
+    conjugated = []
+    left = np.ones(len(codes), bool)
     while left.any():
         check_time()
         images = group.words.images(group.words.words(codes[[left.argmax()]])[0])
         left[np.searchsorted(codes, images)] = False
         conjugator = group.usual_conjugator(np.flatnonzero(images == images[0]))
-        found.append(images[group.table[:, conjugator]])
-    return found
+        conjugated.append(images[group.table[:, conjugator]])
+    return conjugated

@@ -44,12 +44,14 @@ class Anchored:
     """The anchor of an orbit is its first point."""
 
     def __init__(self, size: int, generators: list[Ints]) -> None:
-        self.size, self._generators = size, generators
+        self.size = size
+        self._generators = generators
         self.orbits = orbit_numbers(size, generators)
         self.anchors = first_members(self.orbits)
-        found = decompose(size, [permutation_matrix(g) for g in generators], self.orbits)
-        self._basis, self.shapes = _Basis(found.basis, self.orbits), found.blocks
-        self._at_anchors = found.basis[self.anchors].toarray()
+        decomposition = decompose(size, [permutation_matrix(g) for g in generators], self.orbits)
+        self._basis = _Basis(decomposition.basis, self.orbits)
+        self.shapes = decomposition.blocks
+        self._at_anchors = decomposition.basis[self.anchors].toarray()
 
     def rows(self, blocks: Sequence[Floats], power: float = 1) -> Floats:
         """The anchor rows of the matrix whose copies are each block over a power of their number."""
@@ -75,12 +77,14 @@ class Anchored:
         """Where in the anchor rows each cell of these columns, which are whole orbits, is found."""
         sources = np.empty((self.size, len(columns)), np.int32)
         sources[self.anchors] = np.arange(len(self.anchors))[:, None] * self.size + columns
-        known, front = np.isin(np.arange(self.size), self.anchors), self.anchors
+        known = np.isin(np.arange(self.size), self.anchors)
+        front = self.anchors
         backwards = [np.searchsorted(columns, np.argsort(g)[columns]) for g in self._generators]
         while len(front):
             before = known.copy()
             for g, back in zip(self._generators, backwards, strict=True):
                 new = front[~known[g[front]]]
-                sources[g[new]], known[g[new]] = sources[new][:, back], True
+                sources[g[new]] = sources[new][:, back]
+                known[g[new]] = True
             front = np.flatnonzero(known & ~before)
         return sources

@@ -25,7 +25,7 @@ _ELEMENTS = 16
 
 
 @dataclass(frozen=True)
-class Block:
+class IsotypicBlock:
     size: int
     copies: int
     columns: slice
@@ -47,7 +47,7 @@ class Block:
 class Decomposition:
     basis: Any
     """Sparse and orthogonal."""
-    blocks: list[Block]
+    blocks: list[IsotypicBlock]
 
 
 def permutation_matrix(image: Ints) -> Any:
@@ -65,22 +65,23 @@ def _mixtures(generators: Sequence[Any], count: int) -> list[Any]:
 
 
 def _dense(matrix: Any, part: Ints) -> Floats:
-    own = matrix[part][:, part]
-    return np.asarray(own.toarray() if sparse.issparse(own) else own)
+    submatrix = matrix[part][:, part]
+    return np.asarray(submatrix.toarray() if sparse.issparse(submatrix) else submatrix)
 
 
 def decompose(size: int, generators: Sequence[Any], parts: Ints | None = None) -> Decomposition:
     """For orthogonal matrices, dense or sparse, that keep each part of the coordinates to itself."""
     if not generators:
         return Decomposition(
-            sparse.eye_array(size, format="csr"), [Block(size, 1, slice(0, size), [])]
+            sparse.eye_array(size, format="csr"), [IsotypicBlock(size, 1, slice(0, size), [])]
         )
     first, second, link, *others = _mixtures(generators, 6)
     labels = np.zeros(size, int) if parts is None else parts
     pieces = [np.flatnonzero(labels == label) for label in np.unique(labels)]
     spectra = []
     for piece in pieces:
-        a, b = _dense(first, piece), _dense(second, piece)
+        a = _dense(first, piece)
+        b = _dense(second, piece)
         spectra.append(np.linalg.eigh(a + a.T + b @ b.T / 2))
     every = np.sort(np.concatenate([values for values, _ in spectra]))
     starts = np.append(-np.inf, every[1:][np.diff(every) > 1e-9] - 5e-10)
@@ -90,15 +91,21 @@ def decompose(size: int, generators: Sequence[Any], parts: Ints | None = None) -
     for space, matrix in zip(spaces, links, strict=True):
         np.add.at(strength, np.ix_(space, space), matrix**2)
     count, kinds = connected_components(strength > 1e-12, directed=False)
-    columns, blocks, at = [], [], 0
+    columns = []
+    blocks = []
+    at = 0
     for kind in range(count):
-        own = np.flatnonzero(kinds == kind).tolist()
-        copies = [list(_aligned(pieces, spectra, spaces, links, own[0], copy)) for copy in own]
+        of_kind = np.flatnonzero(kinds == kind).tolist()
+        copies = [
+            list(_aligned(pieces, spectra, spaces, links, of_kind[0], copy)) for copy in of_kind
+        ]
         width = sum(vectors.shape[1] for _, vectors in copies[0])
         columns += [item for copy in copies for item in copy]
         units = _units(_assembled(size, copies[0]), [link, *others])
-        blocks.append(Block(width, len(own), slice(at, at + width * len(own)), units))
-        at += width * len(own)
+        blocks.append(
+            IsotypicBlock(width, len(of_kind), slice(at, at + width * len(of_kind)), units)
+        )
+        at += width * len(of_kind)
     return Decomposition(_assembled(size, columns), blocks)
 
 
@@ -112,9 +119,12 @@ def _aligned(
 ) -> Iterator[tuple[Ints, Floats]]:
     """The basis of one eigenspace that matches the first one's, piece by piece."""
     for piece, (_, vectors), space, link in zip(pieces, spectra, spaces, links, strict=True):
-        if (own := space == copy).any():
-            left, _, right = np.linalg.svd(link[own][:, space == first])
-            yield piece, vectors[:, own] if copy == first else vectors[:, own] @ left @ right
+        if (in_copy := space == copy).any():
+            left, _, right = np.linalg.svd(link[in_copy][:, space == first])
+            yield (
+                piece,
+                vectors[:, in_copy] if copy == first else vectors[:, in_copy] @ left @ right,
+            )
 
 
 def _assembled(size: int, columns: list[tuple[Ints, Floats]]) -> Any:

@@ -26,10 +26,11 @@ class Corner:
 
 def corners(orbits: WordOrbits) -> list[Corner]:
     """Corners that the same symmetries fix share their representations."""
-    elements, q = orbits.elements, orbits.alphabet
+    elements = orbits.elements
+    q = orbits.alphabet
     images = elements if q == 2 else elements[:, ::q] // q
     distinct: dict[bytes, tuple[TabledGroup, list[Representation]]] = {}
-    found = []
+    listed = []
     for name in np.unique(images.min(0)).tolist():
         fixing = small_subgroup(
             generating_set(elements[images[:, name] == name]), elements.shape[1]
@@ -38,5 +39,5 @@ def corners(orbits: WordOrbits) -> list[Corner]:
             group = TabledGroup(orbits.restricted(fixing))
             distinct[key] = group, representations(group)
         position, bit = divmod(name, 2) if q == 2 else (name, None)
-        found.append(Corner(position, bit, len(np.unique(images[:, name])), *distinct[key]))
-    return found
+        listed.append(Corner(position, bit, len(np.unique(images[:, name])), *distinct[key]))
+    return listed

@@ -43,9 +43,10 @@ def representations(group: TabledGroup) -> list[Representation]:
     numbers = RowIndex(group.elements).find(
         np.array(generating_set(group.elements), int).reshape(-1, group.elements.shape[1])
     )
-    found = decompose(group.order, [permutation_matrix(group.table[:, g]) for g in numbers])
-    basis, result = found.basis.toarray(), []
-    for block in found.blocks:
+    decomposition = decompose(group.order, [permutation_matrix(group.table[:, g]) for g in numbers])
+    basis = decomposition.basis.toarray()
+    result = []
+    for block in decomposition.blocks:
         check_time()
         space = np.ascontiguousarray(basis[:, block.columns][:, : block.size])
         points = np.random.default_rng(0).permutation(group.order)[: 20 * block.size]
@@ -58,7 +59,8 @@ class Side:
     """The rows or the columns. A block's indices there are (kind of orbit, l, orbit)."""
 
     def __init__(self, action: Action, irreducibles: list[Representation]) -> None:
-        self.action, self.irreducibles = action, irreducibles
+        self.action = action
+        self.irreducibles = irreducibles
         self.fixed = [[r.fixed(kind.stabiliser) for kind in action.kinds] for r in irreducibles]
         """F, for each representation and each kind."""
 
@@ -82,20 +84,23 @@ class Side:
         parts: list[list[Ints]] = [[] for _ in self.irreducibles]
         start = 0
         for k, kind in enumerate(self.action.kinds):
-            for own, fixed in zip(parts, self.fixed, strict=True):
+            for kind_part, fixed in zip(parts, self.fixed, strict=True):
                 count = fixed[k].size * kind.count
-                own.append(np.arange(start, start + count).reshape(len(fixed[k]), -1))
+                kind_part.append(np.arange(start, start + count).reshape(len(fixed[k]), -1))
                 start += count
         return list(map(np.hstack, parts))
 
     def at_anchors(self, block: int) -> Any:
         """Sparse: F[i, l] in the row of each index and the column (i, the index's orbit)."""
-        orbits, fixed = np.arange(len(self.action.anchors)), self.fixed[block]
+        orbits = np.arange(len(self.action.anchors))
+        fixed = self.fixed[block]
         kinds = list(zip(self.action.kinds, fixed, strict=True))
         values = np.vstack([f.T.repeat(kind.count, 0) for kind, f in kinds])
-        own = np.concatenate([np.tile(orbits[kind.orbits], f.shape[1]) for kind, f in kinds])
+        kind_orbits = np.concatenate(
+            [np.tile(orbits[kind.orbits], f.shape[1]) for kind, f in kinds]
+        )
         height, dimension = values.shape
-        columns = own[:, None] + len(orbits) * np.arange(dimension)
+        columns = kind_orbits[:, None] + len(orbits) * np.arange(dimension)
         entries = values.ravel(), columns.ravel(), dimension * np.arange(height + 1)
         return sparse.csr_array(entries, (height, dimension * len(orbits)))
 
@@ -110,18 +115,24 @@ class Transform:
     def __init__(
         self, rows: Action, columns: Action, irreducibles: list[Representation], number: Any = float
     ) -> None:
-        self.rows, self.columns = Side(rows, irreducibles), Side(columns, irreducibles)
+        self.rows = Side(rows, irreducibles)
+        self.columns = Side(columns, irreducibles)
         points = np.arange(columns.size)
         self.order = np.concatenate(
             [points[kind.points].reshape(kind.count, -1).T for kind in columns.kinds], axis=None
         )
         self._bases = [np.ascontiguousarray(basis, number) for basis in self.columns.bases()]
-        self._lines, self._forth, self._back = self.columns.lines(), [], []
+        self._lines = self.columns.lines()
+        self._forth = []
+        self._back = []
         for block, r in enumerate(irreducibles):
-            at_anchors, roots = self.rows.at_anchors(block), np.tile(rows.sizes**0.5, r.dimension)
+            at_anchors = self.rows.at_anchors(block)
+            roots = np.tile(rows.sizes**0.5, r.dimension)
             self._forth.append(sparse.csr_array(at_anchors * roots, dtype=number))
             self._back.append(sparse.csr_array((at_anchors * (r.copies / roots)).T, dtype=number))
-        self._turned = np.empty((sum(own.size for own in self._lines), len(rows.anchors)), number)
+        self._turned = np.empty(
+            (sum(kind_lines.size for kind_lines in self._lines), len(rows.anchors)), number
+        )
         """The cells with their columns changed, and in the order of `Side.lines`."""
 
     def _by_kind(self, cells: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:

@@ -18,7 +18,9 @@ class WordOrbits:
     """The action of a listed group, given as permutations of literals, on whole words."""
 
     def __init__(self, elements: Ints, positions: int, alphabet: int) -> None:
-        self.elements, self.positions, self.alphabet = elements, positions, alphabet
+        self.elements = elements
+        self.positions = positions
+        self.alphabet = alphabet
         kind = np.int32 if alphabet**positions < 2**31 else np.int64
         self._places = alphabet ** np.arange(positions - 1, -1, -1)
         worth = (self._places[:, None] * np.arange(alphabet)).ravel().astype(kind)
@@ -40,7 +42,12 @@ class WordOrbits:
         worth = self._places[back // self.alphabet] * (back % self.alphabet)
         if self.alphabet == 2:
             return np.asarray(words @ (worth[:, 1] - worth[:, 0]) + worth[:, 0].sum())
-        return np.asarray(sum(own.take(column) for own, column in zip(worth, words.T, strict=True)))
+        return np.asarray(
+            sum(
+                position_worth.take(column)
+                for position_worth, column in zip(worth, words.T, strict=True)
+            )
+        )
 
     def codes(self, words: Words) -> Ints:
         return np.asarray(words @ self._places)
@@ -59,8 +66,8 @@ class WordOrbits:
 
     def neighbours(self, word: Words) -> Ints:
         """For each position and each other symbol there, the name of that word's orbit."""
-        own = self._worth[np.arange(self.positions), word]
-        rest = self.images(word) - own
+        word_worth = self._worth[np.arange(self.positions), word]
+        rest = self.images(word) - word_worth
         shifts = range(1, self.alphabet)
         others = (
             self._worth[np.arange(self.positions), (word + s) % self.alphabet] for s in shifts
@@ -74,23 +81,27 @@ class WordOrbits:
 
         With `keep`, only the orbits that single changes reach from 0…0 through words that it keeps.
         """
-        found, queue = {0}, [0]
+        seen = {0}
+        queue = [0]
         for code in queue:
             near = np.unique(self.neighbours(self.words(np.array([code]))[0]))
-            new = set((near[keep(self.words(near))] if keep else near).tolist()) - found
-            found |= new
+            new = set((near[keep(self.words(near))] if keep else near).tolist()) - seen
+            seen |= new
             queue += sorted(new)
-            if len(found) > most:
+            if len(seen) > most:
                 return None
-        return self.words(np.array(sorted(found)))
+        return self.words(np.array(sorted(seen)))
 
 
 class TableOrbits(WordOrbits):
     """For words whose values do not fit in 62 bits. A code is then the number of a row of a table."""
 
     def __init__(self, elements: Ints, table: Words, alphabet: int) -> None:
-        self.elements, self.positions, self.alphabet = elements, table.shape[1], alphabet
-        self._table, self._index = table, RowIndex(table)
+        self.elements = elements
+        self.positions = table.shape[1]
+        self.alphabet = alphabet
+        self._table = table
+        self._index = RowIndex(table)
 
     def restricted(self, elements: Ints) -> "TableOrbits":
         return TableOrbits(elements, self._table, self.alphabet)

@@ -20,18 +20,20 @@ class OrbitUnion:
 
     def __init__(self, orbits: WordOrbits, words: Words) -> None:
         self.least: Ints = np.unique([orbits.images(word).min() for word in words])
-        self.typical, found, count = orbits.words(self.least), [], 0
+        self.typical = orbits.words(self.least)
+        distinct_images = []
+        count = 0
         for word in self.typical:
-            found.append(np.unique(orbits.images(word), return_index=True))
-            count += len(found[-1][0])
+            distinct_images.append(np.unique(orbits.images(word), return_index=True))
+            count += len(distinct_images[-1][0])
             require("memory", 40 * orbits.positions * count, "Listing these orbits")
-        self.sizes = np.array([len(members) for members, _ in found])
-        codes, carriers = (np.concatenate(parts) for parts in zip(*found, strict=True))
+        self.sizes = np.array([len(members) for members, _ in distinct_images])
+        codes, carriers = (np.concatenate(parts) for parts in zip(*distinct_images, strict=True))
         order = np.argsort(codes)
         self.codes: Ints = codes[order]
         self.carriers: Ints = carriers[order]
         """The number of an element that takes the least member of its orbit to each member."""
-        self.orbit: Ints = np.arange(len(found)).repeat(self.sizes)[order]
+        self.orbit: Ints = np.arange(len(distinct_images)).repeat(self.sizes)[order]
         self.words = orbits.words(self.codes)
 
     def find(self, codes: Ints) -> Ints:
@@ -46,18 +48,25 @@ class PairOrbits:
     """
 
     def __init__(self, orbits: WordOrbits, rows: Words, columns: Words) -> None:
-        self.elements, self.orbits = orbits.elements, orbits
-        self.rows, self.columns = OrbitUnion(orbits, rows), OrbitUnion(orbits, columns)
+        self.elements = orbits.elements
+        self.orbits = orbits
+        self.rows = OrbitUnion(orbits, rows)
+        self.columns = OrbitUnion(orbits, columns)
         shape = len(self.rows.least), len(self.columns.codes)
         require("memory", 40 * shape[0] * shape[1], "The pairs of these orbits")
-        self.numbers, self.count = np.empty(shape, np.int32), 0
-        for own, word in zip(self.numbers, self.rows.typical, strict=True):
+        self.numbers = np.empty(shape, np.int32)
+        self.count = 0
+        for row_numbers, word in zip(self.numbers, self.rows.typical, strict=True):
             check_time()
             images = orbits.images(word)
             fixing = generating_set(self.elements[images == images[0]])
-            found = orbit_numbers(len(own), (self._pulled(g, self.columns.words) for g in fixing))
-            own[:] = self.count + np.argsort(np.argsort(first_members(found)))[found]
-            self.count += int(found.max()) + 1
+            column_orbits = orbit_numbers(
+                len(row_numbers), (self._pulled(g, self.columns.words) for g in fixing)
+            )
+            row_numbers[:] = (
+                self.count + np.argsort(np.argsort(first_members(column_orbits)))[column_orbits]
+            )
+            self.count += int(column_orbits.max()) + 1
 
     @property
     def cells(self) -> int:
@@ -73,13 +82,15 @@ class PairOrbits:
 
     def between(self, rows: Ints, columns: Ints) -> Ints:
         """The orbit of each pair of these codes, found a line at a time along the longer side."""
-        numbers, at = np.empty((len(rows), len(columns)), np.int32), self.rows.find(rows)
-        orbit, carriers = self.rows.orbit[at], self.rows.carriers[at]
+        numbers = np.empty((len(rows), len(columns)), np.int32)
+        at = self.rows.find(rows)
+        orbit = self.rows.orbit[at]
+        carriers = self.rows.carriers[at]
         words = self.orbits.words(columns)
         if len(rows) <= len(columns):
-            for line, own, g in zip(numbers, orbit, self.elements[carriers], strict=True):
+            for line, row_orbit, g in zip(numbers, orbit, self.elements[carriers], strict=True):
                 check_time()
-                line[:] = self.numbers[own, self._pulled(g, words)]
+                line[:] = self.numbers[row_orbit, self._pulled(g, words)]
         else:
             back, which = np.unique(self._inverses[carriers], return_inverse=True)
             for line, word in zip(numbers.T, words, strict=True):
@@ -94,7 +105,8 @@ class PairOrbits:
 
     def sides(self, corner: Corner) -> tuple[Action, Action] | None:
         """The corner's rows and its columns, or None if it has no cell."""
-        rows, columns = self.rows.codes, self.columns.codes
+        rows = self.rows.codes
+        columns = self.columns.codes
         if corner.bit is not None:
             rows = rows[self.rows.words[:, corner.position] == corner.bit]
             columns = columns[self.columns.words[:, corner.position] != corner.bit]
@@ -104,7 +116,9 @@ class PairOrbits:
 
     def quotient_map(self) -> Any:
         """Sparse: from the values on the orbits of pairs to `quotient`, row after row."""
-        numbers, heights, widths = self.numbers.ravel(), self.rows.sizes, self.columns.sizes
+        numbers = self.numbers.ravel()
+        heights = self.rows.sizes
+        widths = self.columns.sizes
         row, column = np.divmod(first_members(numbers), self.numbers.shape[1])
         column = self.columns.orbit[column]
         worth = np.bincount(numbers) * np.sqrt(heights[row] / widths[column])

@@ -89,8 +89,8 @@ def fixing_word(word: Ints, alphabet: int, generators: Sequence[Ints]) -> list[I
     def act(literals: Ints, point: frozenset[int]) -> frozenset[int]:
         return frozenset(literals[list(point)].tolist())
 
-    own = frozenset((np.arange(len(word)) * alphabet + word).tolist())
-    carriers = transversal(own, len(word) * alphabet, generators, act)
+    held = frozenset((np.arange(len(word)) * alphabet + word).tolist())
+    carriers = transversal(held, len(word) * alphabet, generators, act)
     return stabiliser(carriers, generators, act, sample=len(carriers) > 200)
 
 
@@ -111,21 +111,21 @@ def mixed_elements(
 def _products(generators: Sequence[Ints], degree: int, most: int) -> dict[bytes, Ints]:
     """List the group by the bytes of its elements, the identity first, until it has over `most`."""
     frontier = np.arange(degree, dtype=np.int32)[None]
-    found = {frontier[0].tobytes(): frontier[0]}
-    while len(frontier) and len(generators) and len(found) <= most:
+    elements = {frontier[0].tobytes(): frontier[0]}
+    while len(frontier) and len(generators) and len(elements) <= most:
         products = np.vstack([g[frontier] for g in generators]).astype(np.int32)
-        new = {key: row for row in products if (key := row.tobytes()) not in found}
-        found |= new
+        new = {key: row for row in products if (key := row.tobytes()) not in elements}
+        elements |= new
         frontier = np.array(list(new.values()), np.int32).reshape(-1, degree)
-    return found
+    return elements
 
 
 def group_elements(
     generators: Sequence[Ints], degree: int, most: int = MOST_ELEMENTS
 ) -> Ints | None:
     """List every element as a row, the identity first, or return None if they are too many."""
-    found = _products(generators, degree, most)
-    return np.array(list(found.values())) if len(found) <= most else None
+    products = _products(generators, degree, most)
+    return np.array(list(products.values())) if len(products) <= most else None
 
 
 def small_subgroup(generators: Sequence[Ints], degree: int) -> Ints:

@@ -72,12 +72,16 @@ class _Moves:
 
 def _moves(graph: AdaptiveLearningGraph) -> _Moves:
     first = np.unique(graph.bundles, return_index=True)[1]
-    ranks, rows = sibling_ranks(graph.tails[first])[graph.bundles], graph.vertices + 2
-    widest, q = int(ranks.max()) + 1, graph.problem.alphabet
+    ranks = sibling_ranks(graph.tails[first])[graph.bundles]
+    rows = graph.vertices + 2
+    widest = int(ranks.max()) + 1
+    q = graph.problem.alphabet
     require("memory", 24 * rows * widest * (q + 1), "Unfolding this graph")
     positions = np.full((rows, widest), graph.positions)
-    after, weights = np.full((rows, widest, q + 1), _ASTRAY), np.zeros((rows, widest))
-    positions[graph.tails, ranks], after[SINK] = graph.loads, SINK
+    after = np.full((rows, widest, q + 1), _ASTRAY)
+    weights = np.zeros((rows, widest))
+    positions[graph.tails, ranks] = graph.loads
+    after[SINK] = SINK
     after[graph.tails, ranks, graph.symbols] = graph.heads
     np.maximum.at(weights, (graph.tails, ranks), graph.weights)
 
@@ -90,10 +94,8 @@ def _moves(graph: AdaptiveLearningGraph) -> _Moves:
             for k in reads
         ]
         order = sorted(range(len(reads)), key=children.__getitem__, reverse=True)
-        positions[vertex, reads], after[vertex, reads] = (
-            positions[vertex, order],
-            after[vertex, order],
-        )
+        positions[vertex, reads] = positions[vertex, order]
+        after[vertex, reads] = after[vertex, order]
         return tuple(children[k] for k in order)
 
     return _Moves(positions, after, shape_of(0))
@@ -114,7 +116,8 @@ def _adaptive(graph: AdaptiveLearningGraph, count: QueryCount) -> GivenWalk:
     require("listed_edges", 4 * len(graph.tails), "The stationary walk on an adaptive graph")
     moves = _moves(graph)
     paths: list[tuple[int, ...]] = [()]
-    shapes, edges = [moves.shape], []
+    shapes = [moves.shape]
+    edges = []
     for vertex, shape in enumerate(shapes):
         for rank, (weight, below) in enumerate(shape):
             edges.append((vertex, len(shapes), weight))

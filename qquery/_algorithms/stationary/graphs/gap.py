@@ -37,7 +37,9 @@ class _Margins:
     """M(θ) as a Laplacian of conductances, plus what leaks from each class."""
 
     def __init__(self, graph: ClassGraph, angle: float) -> None:
-        self.graph, self.phases, self.cut = graph, graph.lengths * angle, graph.heads == CUT
+        self.graph = graph
+        self.phases = graph.lengths * angle
+        self.cut = graph.heads == CUT
         self.heads = np.where(self.cut, graph.tails, graph.heads)
         self.conductances = graph.weights / np.sin(self.phases) * (graph.tails != self.heads)
         at_each_end = np.where(self.cut, 0.5 / np.tan(self.phases), -np.tan(self.phases / 2))
@@ -53,14 +55,18 @@ class _Margins:
 
     def solve(self, right: Floats) -> Floats | None:
         """Solve with M on the classes that are not pinned. None if M is not positive there."""
-        size, free, tails = self.graph.size, self.free, self.graph.tails
-        diagonal, result = self.at_both_ends(self.conductances) + self.leaks, np.zeros(size)
+        size = self.graph.size
+        free = self.free
+        tails = self.graph.tails
+        diagonal = self.at_both_ends(self.conductances) + self.leaks
+        result = np.zeros(size)
         if (diagonal[free] <= 0).any():
             return None
         try:
             if size <= _DENSE_CLASSES:
                 links = np.bincount(tails * size + self.heads, self.conductances, size * size)
-                links, scale = links.reshape(size, size), diagonal[free] ** -0.5
+                links = links.reshape(size, size)
+                scale = diagonal[free] ** -0.5
                 matrix = (np.diag(diagonal) - links - links.T)[free][:, free]
                 scaled = matrix * scale * scale[:, None]
                 result[free] = scale * np.linalg.solve(scaled, scale * right[free])
@@ -75,13 +81,16 @@ class _Margins:
 
     def energies(self, deficits: Floats) -> Floats:
         """What each edge adds to fᵀ·M·f."""
-        near, far = deficits[self.graph.tails], deficits[self.heads]
+        near = deficits[self.graph.tails]
+        far = deficits[self.heads]
         leaking = self.edge_leaks * ((1 - near) ** 2 + (1 - far) ** 2)
         return np.asarray(self.conductances * (near - far) ** 2 + leaking)
 
     def decline(self, deficits: Floats) -> float:
         """How fast fᵀ·M·f falls as the angle grows."""
-        graph, near, far = self.graph, deficits[self.graph.tails], deficits[self.heads]
+        graph = self.graph
+        near = deficits[self.graph.tails]
+        far = deficits[self.heads]
         slopes = 0.5 / np.where(self.cut, np.sin(self.phases), np.cos(self.phases / 2)) ** 2
         leaking = graph.weights * slopes * ((1 - near) ** 2 + (1 - far) ** 2)
         crossing = self.conductances / np.tan(self.phases) * (near - far) ** 2
@@ -89,7 +98,7 @@ class _Margins:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class GapEstimate:
     """A gap in floating point, which is not yet proven."""
 
     angle: float
@@ -97,26 +106,31 @@ class Estimate:
     """For each edge, the derivative of log θ by the logarithm of its weight."""
 
 
-def estimated_gap(graph: ClassGraph, guess: float | None = None) -> Estimate:
+def estimated_gap(graph: ClassGraph, guess: float | None = None) -> GapEstimate:
     """Newton's method on θ², inside a bracket that is halved whenever a step would leave it."""
-    low, high = 0.0, _WIDEST / max(1.0, graph.lengths.max())
-    angle, found = min(guess or high, high), Estimate(0.0, 0 * graph.weights)
+    low = 0.0
+    high = _WIDEST / max(1.0, graph.lengths.max())
+    angle = min(guess or high, high)
+    estimate = GapEstimate(0.0, 0 * graph.weights)
     for _ in range(100):
         check_time()
         margins = _Margins(graph, angle)
-        deficits, proposal = margins.solve(margins.leaks), 0.0
+        deficits = margins.solve(margins.leaks)
+        proposal = 0.0
         if deficits is None or not (deficits < 1).all():
             high = angle
         else:
-            energies, decline = margins.energies(deficits), angle * margins.decline(deficits)
+            energies = margins.energies(deficits)
+            decline = angle * margins.decline(deficits)
             step = float(energies.sum()) / decline
-            found = Estimate(angle, energies / decline)
+            estimate = GapEstimate(angle, energies / decline)
             low, high = (angle, high) if step > 0 else (low, angle)
             if abs(step) < 1e-9 or high - low < 1e-10 * high:
                 break
             proposal = angle * math.sqrt((1 + step) / (1 - step)) if abs(step) < 1 else 0.0
-        angle = proposal if low < proposal < high else (low + high) / 2 if low else high / 8
-    return found
+        fallback = (low + high) / 2 if low else high / 8
+        angle = proposal if low < proposal < high else fallback
+    return estimate
 
 
 def proven_gap(
@@ -127,7 +141,8 @@ def proven_gap(
     Given the `whole` graph that the classes come from, the checker works on that, so the proof
     does not rest on the merging.
     """
-    estimate, checked = estimated_gap(graph).angle, whole or graph
+    estimate = estimated_gap(graph).angle
+    checked = whole or graph
     for retreat in (1e-8, 1e-6, 1e-4, 1e-3, 1e-2):
         angle = estimate * (1 - retreat)
         deficits = _witness(graph, angle) if angle else None
@@ -144,37 +159,40 @@ def _witness(graph: ClassGraph, angle: float) -> Floats | None:
     margins = _Margins(graph, angle)
     if (rough := margins.solve(margins.leaks)) is None:
         return None
-    near, far = rough[graph.tails], rough[margins.heads]
+    near = rough[graph.tails]
+    far = rough[margins.heads]
     terms = margins.conductances * np.abs(near - far) + np.abs(margins.edge_leaks)
     stored = margins.conductances * (np.abs(near) + np.abs(far))
     return margins.solve(margins.leaks - margins.at_both_ends(1e-11 * terms + 2e-15 * stored))
 
 
 @dataclass(frozen=True)
-class Weighting:
+class StageFactors:
     factors: Floats
     """One for each stage."""
     angle: float
     """The estimate of the narrowest gap under these factors."""
 
 
-def widest_gap(graphs: Sequence[ClassGraph], start: Floats, evaluations: int = 60) -> Weighting:
+def widest_gap(graphs: Sequence[ClassGraph], start: Floats, evaluations: int = 60) -> StageFactors:
     """The factors for the stages that make the narrowest gap of these graphs as wide as possible."""
     from scipy.optimize import minimize
 
     guesses: list[float | None] = [None] * len(graphs)
-    best = Weighting(start, 0.0)
+    best = StageFactors(start, 0.0)
 
     def objective(logarithms: Floats) -> tuple[float, Floats]:
         nonlocal best
         factors = start * np.exp(logarithms)
-        found = [estimated_gap(g.scaled(factors), a) for g, a in zip(graphs, guesses, strict=True)]
-        guesses[:] = [each.angle or None for each in found]
-        angles = np.array([each.angle for each in found]).clip(1e-300)
+        estimates = [
+            estimated_gap(g.scaled(factors), a) for g, a in zip(graphs, guesses, strict=True)
+        ]
+        guesses[:] = [each.angle or None for each in estimates]
+        angles = np.array([each.angle for each in estimates]).clip(1e-300)
         if angles.min() > best.angle:
-            best = Weighting(factors, float(angles.min()))
+            best = StageFactors(factors, float(angles.min()))
         shares = (angles.min() / angles) ** _SHARPNESS
-        pairs = zip(graphs, found, strict=True)
+        pairs = zip(graphs, estimates, strict=True)
         slopes = [np.bincount(g.stages, each.sensitivities, len(start)) for g, each in pairs]
         value = math.log(shares.sum()) / _SHARPNESS - math.log(angles.min())
         return value, -(shares @ np.array(slopes)) / shares.sum()

@@ -54,7 +54,7 @@ class GivenWalk:
 
 
 @dataclass(frozen=True)
-class _Case:
+class _CutGraph:
     """The graph with one set of vertices cut out."""
 
     whole: ClassGraph
@@ -73,7 +73,8 @@ def given_walk(
     require("steps", 2000 * len(cuts) * len(graph.tails), "The spectral gap of this graph")
     stages = _stages(graph)
     shallowest = max(int(graph.depths[cut].min()) for cut in cuts)
-    best, fewest = None, math.inf
+    best = None
+    fewest = math.inf
     for depth in range(shallowest, graph.depth + 1):
         progress(f"tuning the walk's weights, down to the depth {depth}")
         kept = graph.depths[graph.heads] <= depth
@@ -81,11 +82,12 @@ def given_walk(
         distinct = list({_signature(case.merged): case.merged for case in cases}.values())
         work = sum(merged.size + _SOLVE_OVERHEAD for merged in distinct)
         evaluations = min(60, max(1, _TUNING_WORK // (4 * work)))
-        found = widest_gap(distinct, np.ones(stages.max() + 1), evaluations)
-        queries = count(depth - 1, found.angle, True)
+        widest = widest_gap(distinct, np.ones(stages.max() + 1), evaluations)
+        queries = count(depth - 1, widest.angle, True)
         if best is not None and queries >= fewest:
             break
-        best, fewest = (kept, cases, found.factors), queries
+        best = (kept, cases, widest.factors)
+        fewest = queries
     assert best is not None
     kept, cases, factors = best
     angle = min(
@@ -113,22 +115,24 @@ def _stages(graph: ListedWalk) -> Ints:
     """Edges that are tuned together. Both ways to group them keep the graph's symmetries."""
     depths = graph.depths[graph.tails]
     weights = np.unique(graph.weights, return_inverse=True)[1]
-    own = np.unique(weights * graph.depth + depths, return_inverse=True)[1]
-    return np.asarray(own if own.max() < _OWN_FACTORS else depths)
+    weight_kinds = np.unique(weights * graph.depth + depths, return_inverse=True)[1]
+    return np.asarray(weight_kinds if weight_kinds.max() < _OWN_FACTORS else depths)
 
 
-def _case(graph: ListedWalk, stages: Ints, kept: Bools, cut: Bools) -> _Case:
+def _case(graph: ListedWalk, stages: Ints, kept: Bools, cut: Bools) -> _CutGraph:
     edges = np.flatnonzero(kept & ~cut[graph.tails])
     heads = np.where(cut[graph.heads[edges]], CUT, graph.heads[edges])
     whole = ClassGraph.of([Edges(graph.tails[edges], heads, graph.weights[edges], stages[edges])])
     class_of = _alike(whole)
     ends = np.append(class_of, CUT)
-    count, kinds = int(class_of.max()) + 2, int(whole.stages.max()) + 1
+    count = int(class_of.max()) + 2
+    kinds = int(whole.stages.max()) + 1
     keys = (ends[whole.tails] * count + ends[whole.heads] % count) * kinds + whole.stages
     _, first, same = np.unique(keys, return_index=True, return_inverse=True)
-    tails, heads = ends[whole.tails[first]], ends[whole.heads[first]]
+    tails = ends[whole.tails[first]]
+    heads = ends[whole.heads[first]]
     merged = Edges(tails, heads, np.bincount(same, whole.weights), whole.stages[first])
-    return _Case(whole, ClassGraph.of([merged]), class_of)
+    return _CutGraph(whole, ClassGraph.of([merged]), class_of)
 
 
 def _alike(graph: ClassGraph) -> Ints:

@@ -62,7 +62,8 @@ class IdentityWalk:
 
     @cached_property
     def size(self) -> Size:
-        scheme, (*layers, probes) = self.scheme, self.scheme.layer_sizes
+        scheme = self.scheme
+        *layers, probes = self.scheme.layer_sizes
         edges = sum(size * (k if k <= scheme.slots else 1) for k, size in enumerate(layers))
         probe_ends = probes * (4 if self.bipartite else 2)
         ports = scheme.order ** len(scheme.law.names)
@@ -72,11 +73,12 @@ class IdentityWalk:
         return listed_identity(self.scheme, self.weights)
 
     def lumped(self, word: Words) -> Lumped:
-        sizes, advice = self.scheme.layer_sizes, "Hold fewer cells, with --held."
+        sizes = self.scheme.layer_sizes
+        advice = "Hold fewer cells, with --held."
         memory = 4 * sizes[-1] + 60 * sizes[-2] + 200 * _most_classes(self.scheme)
         require("memory", memory, "The lumped simulator", advice if self.scheme.slots > 1 else "")
-        found = identity_classes(self.scheme, failures_in(self.scheme, word))
-        return Lumped(found.graph.scaled(self.weights), found.side)
+        classes_of_input = identity_classes(self.scheme, failures_in(self.scheme, word))
+        return Lumped(classes_of_input.graph.scaled(self.weights), classes_of_input.side)
 
 
 def _hardest(scheme: Scheme) -> ClassGraph:
@@ -92,21 +94,22 @@ def _most_classes(scheme: Scheme) -> int:
 
 
 @dataclass(frozen=True)
-class _Candidate:
+class _TunedScheme:
     walk: IdentityWalk
     queries: float
 
 
-def _tuned(scheme: Scheme, count: QueryCount) -> _Candidate:
+def _tuned(scheme: Scheme, count: QueryCount) -> _TunedScheme:
     """A stage starts with a weight in proportion to the square root of its number of choices."""
-    sizes, n = scheme.layer_sizes[scheme.slots :], scheme.order
+    sizes = scheme.layer_sizes[scheme.slots :]
+    n = scheme.order
     choices: list[float] = [
         n ** (len(scheme.base) + (k == scheme.slots)) for k in range(1, scheme.slots + 1)
     ]
     choices += [size * n ** (len(scheme.base) + 1) / sizes[0] for size in sizes[1:]]
-    found = widest_gap([_hardest(scheme)], np.sqrt(np.array(choices, float)))
-    walk = IdentityWalk(scheme, found.factors / found.factors.sum())
-    return _Candidate(walk, count(walk.setup, found.angle, walk.bipartite))
+    widest = widest_gap([_hardest(scheme)], np.sqrt(np.array(choices, float)))
+    walk = IdentityWalk(scheme, widest.factors / widest.factors.sum())
+    return _TunedScheme(walk, count(walk.setup, widest.angle, walk.bipartite))
 
 
 def identity_walk(law: Identity, order: int, held: int | None, count: QueryCount) -> IdentityWalk:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qquery._algorithms.stationary.graphs.identity_lattice import Choices, Lattice
+from qquery._algorithms.stationary.graphs.identity_lattice import IdentityLattice, VariableValues
 from qquery._algorithms.stationary.graphs.identity_scheme import Scheme
 from qquery._algorithms.stationary.graphs.tree_classes import Ending, merged_levels
 from qquery._algorithms.stationary.graphs.walk import Lumped
@@ -20,7 +20,7 @@ from qquery._checker.graphs.classes import ClassGraph, Edges
 class Failures:
     """Where a table breaks the identity."""
 
-    choices: Choices
+    choices: VariableValues
     """The values of each variable."""
     fails: Callable[[list[Ints]], Bools]
     """From the values of the variables, as arrays that broadcast."""
@@ -28,7 +28,7 @@ class Failures:
 
 def failures_in(scheme: Scheme, word: Words) -> Failures:
     broken = scheme.law.broken(scheme.order, word)
-    return Failures(Choices.each_of(scheme.order), lambda values: broken[tuple(values)])
+    return Failures(VariableValues.each_of(scheme.order), lambda values: broken[tuple(values)])
 
 
 def single_failure(order: int) -> Failures:
@@ -37,30 +37,34 @@ def single_failure(order: int) -> Failures:
     The graph stays the same when each variable's elements are permuted apart from the others'. So
     it does not matter which elements fail, or whether some of them are equal.
     """
-    choices = Choices(np.array([0, 1]), np.array([order - 1, 1]))
+    choices = VariableValues(np.array([0, 1]), np.array([order - 1, 1]))
     return Failures(choices, lambda values: np.all(np.broadcast_arrays(*values), axis=0))
 
 
 def identity_classes(scheme: Scheme, failures: Failures) -> Lumped:
     """The class graph in which every stage has the weight 1 in all."""
-    base = failures.choices if scheme.base else Choices.each_of(1)
-    lattice = Lattice(base, failures.choices, scheme.slots)
+    base = failures.choices if scheme.base else VariableValues.each_of(1)
+    lattice = IdentityLattice(base, failures.choices, scheme.slots)
     parts = [Edges(each.tails, each.heads, each.shares, each.stage) for each in lattice.fillings]
     failing, counts = _failing_shares(scheme, failures, lattice)
     nodes: Ints = np.arange(len(lattice.full))
-    classes, shares = lattice.full, lattice.full_shares
+    classes = lattice.full
+    shares = lattice.full_shares
     size = len(lattice.depths)
     for stage, level in enumerate(merged_levels(failing, counts, shares), scheme.slots):
         heads = size + np.arange(len(level.nodes))
         parts.append(Edges(classes[level.parents], heads, level.shares, stage))
-        classes, shares, nodes, size = heads, level.shares, level.nodes, size + len(heads)
+        classes = heads
+        shares = level.shares
+        nodes = level.nodes
+        size = size + len(heads)
     ending = Ending("pair" if scheme.known_side is None else "loop", scheme.order)
     graph = ClassGraph.of(parts + ending.edges(classes, shares, failing[nodes], size, scheme.depth))
     return Lumped.of(graph, graph.stages, scheme.depth, ending.bipartite)
 
 
 def _failing_shares(
-    scheme: Scheme, failures: Failures, lattice: Lattice
+    scheme: Scheme, failures: Failures, lattice: IdentityLattice
 ) -> tuple[Floats, list[Ints]]:
     """The failing share of the probes at each deepest vertex, and each level's children's counts."""
     chosen = [variable for level in scheme.levels for variable in level.variables]

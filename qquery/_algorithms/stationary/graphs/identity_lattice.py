@@ -10,14 +10,14 @@ EMPTY = -1
 
 
 @dataclass(frozen=True)
-class Choices:
+class VariableValues:
     """The values that a variable can take, where one value may stand for several that are alike."""
 
     values: Ints
     counts: Ints
 
     @classmethod
-    def each_of(cls, count: int) -> "Choices":
+    def each_of(cls, count: int) -> "VariableValues":
         return cls(np.arange(count), np.ones(count, int))
 
     @property
@@ -37,15 +37,19 @@ class Filling:
     slot: int
 
 
-class Lattice:
+class IdentityLattice:
     """Vertex 0 is the root, which holds nothing and has no base element. Sets are kept in order."""
 
-    def __init__(self, base: Choices, held: Choices, slots: int) -> None:
-        sets, shares = np.zeros((1, 0), int), np.ones(1)
-        elements, bases = [np.full((1, slots), EMPTY)], [base.values[:1]]
+    def __init__(self, base: VariableValues, held: VariableValues, slots: int) -> None:
+        sets = np.zeros((1, 0), int)
+        shares = np.ones(1)
+        elements = [np.full((1, slots), EMPTY)]
+        bases = [base.values[:1]]
         self.fillings: list[Filling] = []
-        self.full, self.full_shares = np.zeros(1, int), np.ones(1)
-        """The vertices that the levels hang from, and the share of each in their weight."""
+        self.full = np.zeros(1, int)
+        """The vertices that the levels hang from."""
+        self.full_shares = np.ones(1)
+        """The share of each of those vertices in the levels' weight."""
         above = np.zeros((len(base.values), 1), int)
         for stage in range(slots):
             smaller = RowIndex(sets)
@@ -61,13 +65,15 @@ class Lattice:
             padded[:, : stage + 1] = held.values[sets]
             elements.append(np.tile(padded, (len(base.values), 1)))
             bases.append(base.values.repeat(len(sets)))
-        self.elements, self.base = np.vstack(elements), np.concatenate(bases)
+        self.elements = np.vstack(elements)
+        self.base = np.concatenate(bases)
         self.depths = np.asarray((self.elements != EMPTY).sum(1))
 
 
-def _larger_sets(sets: Ints, shares: Floats, held: Choices) -> tuple[Ints, Floats]:
+def _larger_sets(sets: Ints, shares: Floats, held: VariableValues) -> tuple[Ints, Floats]:
     """The sets with one more element, each with its probability among all sets of that size."""
-    size, options = sets.shape[1], np.arange(len(held.values))
+    size = sets.shape[1]
+    options = np.arange(len(held.values))
     repeats = (sets[:, :, None] == options).sum(1)
     rows, added = np.nonzero((options >= sets.max(1, initial=0)[:, None]) & (repeats < held.counts))
     before = repeats[rows, added]

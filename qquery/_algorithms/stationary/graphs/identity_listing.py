@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qquery._algorithms.stationary.graphs.identity_lattice import Choices, Lattice
+from qquery._algorithms.stationary.graphs.identity_lattice import IdentityLattice, VariableValues
 from qquery._algorithms.stationary.graphs.identity_scheme import Level, Scheme
 from qquery._algorithms.stationary.graphs.listed import ListedWalk, ProbedCells, Probes
 from qquery._base.types import Floats, Ints, Words
@@ -23,10 +23,13 @@ class _Nodes:
 
 
 def _children(scheme: Scheme, nodes: _Nodes, numbers: Ints, level: Level) -> _Nodes:
-    rows, shares, values = np.arange(len(numbers)), nodes.shares, nodes.values
+    rows = np.arange(len(numbers))
+    shares = nodes.shares
+    values = nodes.values
     for variable in level.variables:
         options = scheme.options(variable)
-        rows, values = rows.repeat(options), values.repeat(options, 0)
+        rows = rows.repeat(options)
+        values = values.repeat(options, 0)
         values[:, variable] = np.arange(len(rows)) % options
         shares = shares.repeat(options) / options
     return _Nodes(numbers[rows], shares, nodes.elements[rows], values)
@@ -34,15 +37,24 @@ def _children(scheme: Scheme, nodes: _Nodes, numbers: Ints, level: Level) -> _No
 
 def listed_identity(scheme: Scheme, weights: Floats) -> ListedWalk:
     """`weights` holds the total weight of each stage."""
-    n, count = scheme.order, len(scheme.law.names)
-    lattice = Lattice(Choices.each_of(n if scheme.base else 1), Choices.each_of(n), scheme.slots)
+    n = scheme.order
+    count = len(scheme.law.names)
+    lattice = IdentityLattice(
+        VariableValues.each_of(n if scheme.base else 1), VariableValues.each_of(n), scheme.slots
+    )
     values = np.zeros((len(lattice.base), count), int)
     values[:, list(scheme.base)] = lattice.base[:, None]
     edges = [
-        (own.tails, own.heads, 0 * own.heads + own.slot, own.shares * weights[own.stage])
-        for own in lattice.fillings
+        (
+            filling.tails,
+            filling.heads,
+            0 * filling.heads + filling.slot,
+            filling.shares * weights[filling.stage],
+        )
+        for filling in lattice.fillings
     ]
-    numbers, size = lattice.full, len(values)
+    numbers = lattice.full
+    size = len(values)
     nodes = _Nodes(numbers, lattice.full_shares, lattice.elements[numbers], values[numbers])
     layers = [(lattice.depths, lattice.elements, values)]
     for stage, level in enumerate(scheme.levels[:-1], scheme.slots):
@@ -82,7 +94,8 @@ def listed_identity(scheme: Scheme, weights: Floats) -> ListedWalk:
 
 def _value(scheme: Scheme, term: int, nodes: _Nodes, symbols: Words) -> Ints:
     """A variable or a loaded product, at each node and on each input."""
-    shape, rows = (len(nodes.parents), symbols.shape[2]), np.arange(len(nodes.parents))
+    shape = (len(nodes.parents), symbols.shape[2])
+    rows = np.arange(len(nodes.parents))
     if term < len(scheme.law.names):
         value = nodes.values[:, term]
         if term == scheme.held_variable:

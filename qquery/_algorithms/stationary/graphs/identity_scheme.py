@@ -44,7 +44,9 @@ class Scheme:
     @cached_property
     def levels(self) -> tuple[Level, ...]:
         """The loads come in the order that chooses variables as late as possible."""
-        law, chosen, levels = self.law, set(self.base), []
+        law = self.law
+        chosen = set(self.base)
+        levels = []
         waiting = [term for term in inner_terms(law) if term != self.held_term]
         while waiting:
             ready = (t for t in waiting if not set(self.factors(t)) & set(waiting))
@@ -92,9 +94,9 @@ def schemes(law: Identity, order: int, slots: int) -> list[Scheme]:
     """Each choice of the held product and its variable. Without inner products nothing is held."""
     count = len(law.names)
     first = [term for term in inner_terms(law) if max(law.products[term - count]) < count]
-    found = [
+    fitting = [
         Scheme(law, order, slots, term, variable)
         for term in first
         for variable in dict.fromkeys(law.products[term - count])
     ]
-    return found or [Scheme(law, order, 0, None, None)]
+    return fitting or [Scheme(law, order, 0, None, None)]

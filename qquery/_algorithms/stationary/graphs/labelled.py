@@ -66,7 +66,8 @@ class Labelled:
         return partial[:, :, :-1].reshape(count * inputs, -1)
 
     def walk(self, weights: Floats) -> ListedWalk:
-        before, after = self.positions[self.tails], self.positions[self.heads]
+        before = self.positions[self.tails]
+        after = self.positions[self.heads]
 
         def position(slot: int, symbols: Words) -> Ints:
             return np.broadcast_to(self.positions[:, slot, None], symbols[:, 0].shape)

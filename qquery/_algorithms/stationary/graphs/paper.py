@@ -11,7 +11,12 @@ from itertools import product
 
 import numpy as np
 
-from qquery._algorithms.stationary.graphs.gap import QueryCount, Weighting, proven_gap, widest_gap
+from qquery._algorithms.stationary.graphs.gap import (
+    QueryCount,
+    StageFactors,
+    proven_gap,
+    widest_gap,
+)
 from qquery._algorithms.stationary.graphs.labelled import Labelled
 from qquery._algorithms.stationary.graphs.listed import ListedWalk, ProbedCells, Probes
 from qquery._algorithms.stationary.graphs.walk import Lumped, Size
@@ -70,18 +75,21 @@ class PaperWalk:
         n, r1, r2, lam = vars(self.parameters).values()
         require("listed_edges", self.size.amplitudes // 2, "Listing the paper's graph")
         staged = TriangleGraph(triangle_costs(n, r1, r2, lam))
-        found = staged.listing(STAGES - 1)
-        labels = as_rows([tuple(staged.label(v)) for v in found.vertices], math.comb(n, 2))
-        graph = Labelled.of(labels, found.tails, found.heads)
-        weights = (self.weights[:-1] / np.bincount(found.stages))[found.stages]
-        owners, reads, pairs = [], [], []
-        for number in np.unique(found.heads[found.stages == STAGES - 2]).tolist():
-            first, _, apex, neighbours = found.vertices[number]
+        listing = staged.listing(STAGES - 1)
+        labels = as_rows([tuple(staged.label(v)) for v in listing.vertices], math.comb(n, 2))
+        graph = Labelled.of(labels, listing.tails, listing.heads)
+        weights = (self.weights[:-1] / np.bincount(listing.stages))[listing.stages]
+        owners = []
+        reads = []
+        pairs = []
+        for number in np.unique(listing.heads[listing.stages == STAGES - 2]).tolist():
+            first, _, apex, neighbours = listing.vertices[number]
             for corner in first:
                 owners.append(graph.vertex_of[number])
                 reads.append(slot(n, apex, corner, False))
                 pairs.append([[slot(n, u, v, False) for v in (apex, corner)] for u in neighbours])
-        vertices, held = np.array(owners), graph.positions[owners]
+        vertices = np.array(owners)
+        held = graph.positions[owners]
         slots = (held[:, None, None] == np.array(pairs)[..., None]).argmax(3)
 
         def cells(symbols: Words) -> ProbedCells:
@@ -110,7 +118,7 @@ def _arrangements(sizes: tuple[int, ...]) -> int:
     return math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
 
 
-def _weighting(parameters: Parameters, evaluations: int) -> Weighting:
+def _weighting(parameters: Parameters, evaluations: int) -> StageFactors:
     """Tuning starts from the weights of the paper's own analysis."""
     stages = triangle_costs(*vars(parameters).values()).stages
     start = np.array([math.sqrt(stage.vertex_ratio * stage.degree_ratio) for stage in stages])

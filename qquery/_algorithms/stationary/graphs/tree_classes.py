@@ -57,7 +57,9 @@ def merged_levels(failing: Floats, counts: list[Ints], root_shares: Floats) -> l
 
     `counts` says, for each level, how many vertices each of a parent's children stands for.
     """
-    levels, nodes, shares = [], np.arange(len(root_shares)), root_shares
+    levels = []
+    nodes = np.arange(len(root_shares))
+    shares = root_shares
     for kind, count in zip(_kinds(failing, counts), counts, strict=True):
         keys = np.arange(len(nodes))[:, None] * (kind.max() + 1) + kind[nodes]
         _, first, merged = np.unique(keys.ravel(), return_index=True, return_inverse=True)

@@ -33,7 +33,8 @@ class Lumped:
     @classmethod
     def of(cls, graph: ClassGraph, tail_depths: Ints, setup: int, bipartite: bool) -> "Lumped":
         """In a bipartite graph the walk starts on the side of the depth that the set-up reaches."""
-        depths, inner = np.zeros(graph.size, int), graph.heads != CUT
+        depths = np.zeros(graph.size, int)
+        inner = graph.heads != CUT
         depths[graph.heads[inner]] = tail_depths[inner] + 1
         return cls(graph, (depths % 2 == setup % 2) | (not bipartite))
 

@@ -43,9 +43,11 @@ class Input:
 
     def describe(self, chosen: Sequence[int]) -> str:
         """The edges or cells at these positions, in the file's names."""
-        kind, parts = self.problem.shape.kind, []
+        kind = self.problem.shape.kind
+        parts = []
         for j in chosen:
-            name, symbol = position_name(self.problem, j, self.names), self.word[j]
+            name = position_name(self.problem, j, self.names)
+            symbol = self.word[j]
             if kind == "table":
                 name += f"={self.names[symbol]}"
             elif kind == "word" or symbol != 1:
@@ -176,7 +178,7 @@ class InputReader:
     def _value(self, item: Any) -> int | None:
         """Evaluate one reading of a file, so that the reader can tell whether its readings agree."""
         try:
-            found = self._converted(item, pad=True)
+            converted = self._converted(item, pad=True)
         except InputError:
             return None
-        return found.problem(found.word)
+        return converted.problem(converted.word)

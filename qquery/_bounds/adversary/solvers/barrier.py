@@ -25,12 +25,21 @@ _BARRIER_FALL = 0.4
 """The factor on the barrier's weight at a centre. A smaller one needs more steps to the next."""
 _TO_BOUNDARY = 0.9
 """The share of the way to the boundary that a step may go."""
-_SHORTER, _TRIES, _SUFFICIENT = 0.6, 30, 0.01
-"""A step is shortened by this factor, so many times, until it gains this share of what it promises."""
+_SHORTER = 0.6
+"""The factor by which a step that gains too little is shortened."""
+_TRIES = 30
+"""How often a step may be shortened."""
+_SUFFICIENT = 0.01
+"""The share of the gain that it promises which a step must reach."""
 _FASTEST_FALL = 5
-_BELOW_CENTRAL, _ABOVE_CENTRAL = 10, 30
-"""The factors by which a multiplier may fall in a step, and stray from its central value. Wider ones
-allow longer steps, and risk a Hessian that no longer fits the barrier."""
+"""The factor by which a multiplier may fall in one step."""
+_BELOW_CENTRAL = 10
+"""The factor by which a multiplier may fall short of its central value."""
+_ABOVE_CENTRAL = 30
+"""The factor by which a multiplier may exceed its central value.
+
+Wider factors allow longer steps, and risk a Hessian that no longer fits the barrier.
+"""
 
 
 def _slacks(values: Floats, unit: float) -> Floats:

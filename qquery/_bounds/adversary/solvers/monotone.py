@@ -36,7 +36,8 @@ _LONGEST_RUNG = 0.7
 
 def compact_function(problem: Problem) -> Monotone | None:
     """The function by its certificates, if it is monotone and its orbits can be listed."""
-    domain, moves = problem.domain, problem.group.generators if problem.positions < 62 else None
+    domain = problem.domain
+    moves = problem.group.generators if problem.positions < 62 else None
     if (
         problem.alphabet > 2
         or not domain.boolean
@@ -49,8 +50,8 @@ def compact_function(problem: Problem) -> Monotone | None:
         return None
     certificates = monotone_certificates(problem)
     if certificates is None:
-        forms = (found for found in monotone_forms(problem) if len(found))
-        certificates = min(forms, key=lambda found: found.sum(1).max(), default=None)
+        forms = (form for form in monotone_forms(problem) if len(form))
+        certificates = min(forms, key=lambda form: form.sum(1).max(), default=None)
     if certificates is None or not len(certificates):
         return None
     generators = np.array([position_permutation(g, 2) for g in moves], int).reshape(
@@ -70,7 +71,8 @@ class ByMonotoneOrbits(Solver):
         return Estimate.of_seconds(math.inf) if self._function else None
 
     def witnesses(self) -> Iterator[AdversaryBound]:
-        function, task = self._function, self.task
+        function = self._function
+        task = self.task
         assert function is not None
         listed = self.problem.domain.listable
         written_out = limit("memory") / BYTES_WRITTEN_OUT if listed else np.inf
@@ -80,7 +82,8 @@ class ByMonotoneOrbits(Solver):
             first = next(witnesses)
         yield self._below(function, first)
         with enforced(GRACE):
-            rungs, spent = ladder(function), 0.0
+            rungs = ladder(function)
+            spent = 0.0
         while True:
             allowed = _LONGEST_RUNG * seconds_left() + GRACE / 2
             rungs = [rung for rung in rungs if rung.needs.seconds <= allowed]
@@ -100,12 +103,16 @@ class ByMonotoneOrbits(Solver):
 
     def _below(self, function: Monotone, witness: OrbitWitness) -> AdversaryBound:
         """Where the function itself is listed and monotone, Γ is also given on its inputs."""
-        problem, pairs, gamma = self.problem, witness.pairs, None
+        problem = self.problem
+        pairs = witness.pairs
+        gamma = None
         words = np.vstack([pairs.rows.typical, pairs.columns.typical])
         below = OrbitGamma(function, words, witness.gamma)
         better = witness.lower > self.task.best.lower
-        own = monotone_certificates(problem) if better and problem.domain.listable else None
-        if own is not None and np.array_equal(own, function.certificates):
+        all_certificates = (
+            monotone_certificates(problem) if better and problem.domain.listable else None
+        )
+        if all_certificates is not None and np.array_equal(all_certificates, function.certificates):
             values = pairs.whole(witness.gamma)
             gamma = placed_gamma(problem, pairs.rows.words, pairs.columns.words, values)
         return AdversaryBound(problem, witness.lower, math.inf, "chosen orbits", gamma, below=below)

@@ -54,7 +54,8 @@ class Solver(ABC):
     """Whether its estimate rests on a guess, so that it may give up and hand over to the next."""
 
     def __init__(self, task: Task) -> None:
-        self.task, self.problem = task, task.problem
+        self.task = task
+        self.problem = task.problem
 
     @abstractmethod
     def estimate(self) -> Estimate | None:

@@ -61,8 +61,8 @@ def formula(text: str) -> Problem:
     1
     """
     check_nesting(text)
-    found = re.findall(r"\w+|<[-=]>|[-=]>|[=!]=|\|\||&&|\S", text)
-    tokens = [_token(_MEANING.get(spelling.lower(), spelling)) for spelling in found]
+    pieces = re.findall(r"\w+|<[-=]>|[-=]>|[=!]=|\|\||&&|\S", text)
+    tokens = [_token(_MEANING.get(spelling.lower(), spelling)) for spelling in pieces]
     names = sorted(
         {token.text for token in tokens if _NAME.fullmatch(token.text)}, key=natural_order
     )

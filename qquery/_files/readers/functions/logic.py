@@ -83,14 +83,16 @@ def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
             cover = gates[names[-1]] = [Row(row.line, names[:-1])]
         elif key in (*ports, ".model", ".end"):
             ports.get(key, []).extend(names)
-            cover, ended = None, key == ".end"
+            cover = None
+            ended = key == ".end"
         elif cover is not None and not key.startswith("."):
             cover.append(row)
         else:
             raise InputError(
                 f"Line {row.line} ({shown(key)}) is repeated, or not combinational BLIF."
             )
-    inputs, outputs = ports[".inputs"], ports[".outputs"]
+    inputs = ports[".inputs"]
+    outputs = ports[".outputs"]
     if not inputs or not outputs or len({*inputs, *gates}) < len(inputs) + len(gates):
         raise InputError(
             "A BLIF model needs `.inputs`, `.outputs`, and one source for each signal."
@@ -118,7 +120,8 @@ def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
 def _cover(rows: list[Row], signals: dict[str, Bools], size: int) -> Bools:
     """The rows list where the gate is 1, or all list where it is 0."""
     (_, names), *cubes = rows
-    covered, value = np.zeros(size, bool), cubes[0].cells[-1][-1:] if cubes else "1"
+    covered = np.zeros(size, bool)
+    value = cubes[0].cells[-1][-1:] if cubes else "1"
     for line, cells in cubes:
         text = "".join(cells)
         if not re.fullmatch(f"[01-]{{{len(names)}}}[01]", text) or text[-1] != value:

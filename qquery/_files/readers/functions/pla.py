@@ -22,7 +22,8 @@ def _cube(line: int, text: str) -> Iterator[Word]:
 def read_pla(text: str, output: str | None) -> dict[Word, int]:
     """In the types f and fd, an input that is not listed has the value 0."""
     keys: dict[str, list[str]] = {}
-    cubes, ended = [], False
+    cubes = []
+    ended = False
     for at, line in content_lines(text, marks_are_certain=True):
         key, *rest = re.findall(r'[^\s,;|"]+', line) or [""]
         is_cube = re.fullmatch("[01~234-]{2,}", "".join([key, *rest]))

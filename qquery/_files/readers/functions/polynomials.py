@@ -53,7 +53,8 @@ def _problem(name: str, terms: list[set[str] | None], every: set[str]) -> Proble
     require("positions", len(names), "The polynomial")
     words = all_words("The polynomial", len(names), 2)
     require("steps", 10 * len(terms) * len(words), "Evaluating the polynomial")
-    numbers, values = np.arange(len(words)), np.zeros(len(words), bool)
+    numbers = np.arange(len(words))
+    values = np.zeros(len(words), bool)
     bit = {variable: 1 << place for place, variable in enumerate(reversed(names))}
     for mask in (sum(map(bit.__getitem__, term)) for term in terms if term is not None):
         values ^= numbers & mask == mask
@@ -92,7 +93,9 @@ def read_algebra(text: str, form: str | None, output: str | None) -> Reading[Tab
             )
         form = "anf"  # with a term 1, OR would make the function constant
     if form == "anf":
-        every = [term for number, own in lines for term in _terms(own, f"Line {number}")]
+        every = [
+            term for number, line_text in lines for term in _terms(line_text, f"Line {number}")
+        ]
         problem = _problem(line, _terms(line, f"Line {at}"), set().union(*filter(None, every)))
     else:
         problem = formula(line)

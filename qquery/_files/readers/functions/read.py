@@ -13,7 +13,7 @@ from qquery._files.readers.comments import content_lines
 from qquery._files.readers.functions.logic import read_blif, read_cnf
 from qquery._files.readers.functions.pla import read_pla
 from qquery._files.readers.functions.polynomials import looks_algebraic, read_algebra
-from qquery._files.readers.functions.rows import Choices, outputs_after_bar, read_rows
+from qquery._files.readers.functions.rows import ColumnChoices, outputs_after_bar, read_rows
 from qquery._files.readers.functions.sboxes import looks_sbox, read_sbox
 from qquery._files.readers.functions.values import (
     Table,
@@ -89,7 +89,7 @@ def read_truth_table(
         text = text if form == "json" else as_typed(text)
         if form not in _MARKS:
             text = untypeset(text, notes)
-        reading = _read(text, Choices(form, inputs, output))
+        reading = _read(text, ColumnChoices(form, inputs, output))
         problem = Problem.from_table(
             reading.items[0], name="standard input" if str(path) == "-" else str(path)
         )
@@ -114,7 +114,7 @@ def _recognised(text: str, extension: str) -> str | None:
     return None if is_typeset else form
 
 
-def _read(text: str, choices: Choices) -> Reading[Table]:
+def _read(text: str, choices: ColumnChoices) -> Reading[Table]:
     form = choices.form
     if form == "json":
         return _mapping(read_literals(text), choices)
@@ -138,7 +138,7 @@ def _read(text: str, choices: Choices) -> Reading[Table]:
     return value_list([row for rows in nested_grids(text, []) for row in rows])
 
 
-def _mapping(values: list[Any], choices: Choices) -> Reading[Table]:
+def _mapping(values: list[Any], choices: ColumnChoices) -> Reading[Table]:
     """{"01": 1, ...}, or the one such mapping or list of values inside a wrapper."""
     if len(values) == 1 and isinstance(value := values[0], dict):
         inner = [
@@ -153,7 +153,7 @@ def _mapping(values: list[Any], choices: Choices) -> Reading[Table]:
         refuse_unused("a map from inputs to values", inputs=choices.inputs, output=choices.output)
         rows = [Row(at, [key, str(item)]) for at, (key, item) in enumerate(value.items(), 1)]
         if rows and all(re.fullmatch(r"[\d\s,\[\]]+", row.cells[0]) for row in rows):
-            return read_rows([], rows, 0, Choices(None, None, None))
+            return read_rows([], rows, 0, ColumnChoices(None, None, None))
     elif len(values) == 1 and not any(isinstance(item, dict | list) for item in values[0]):
         return _read(f"[{', '.join(map(str, values[0]))}]", replace(choices, form="list"))
     raise InputError(
@@ -172,7 +172,7 @@ def _heads_a_whole_table(rows: list[Row]) -> bool:
     return is_whole and bits and any(truth(cell) is None for cell in top.cells)
 
 
-def _grid(text: str, choices: Choices) -> Reading[Table]:
+def _grid(text: str, choices: ColumnChoices) -> Reading[Table]:
     require("domain", text.count("\n") // 2, "The table")  # every other line may be blank
     if re.search(r"\[\s*\[", text):
         notes: list[str] = []

@@ -26,7 +26,7 @@ _OUTPUT = ("out", "output", "result")
 
 
 @dataclass(frozen=True)
-class Choices:
+class ColumnChoices:
     """What the user has said about the file."""
 
     form: str | None
@@ -45,7 +45,9 @@ def outputs_after_bar(lines: list[str]) -> int:
     return counts.pop() if len(counts) == 1 else 0
 
 
-def read_rows(above: list[str], data: list[Row], barred: int, choices: Choices) -> Reading[Table]:
+def read_rows(
+    above: list[str], data: list[Row], barred: int, choices: ColumnChoices
+) -> Reading[Table]:
     """`above` is the row over the data, and `barred` the number of columns set off as outputs."""
     data = [Row(r.line, [part for cell in r.cells for part in _parts(cell)]) for r in data]
     check_widths(data, width := max(2, usual_width(data)))
@@ -53,9 +55,11 @@ def read_rows(above: list[str], data: list[Row], barred: int, choices: Choices) 
     if len(above) == width - 1 and counts_rows:  # pandas heads no column of row numbers
         above = ["", *above]
     header = above[-width:] if len(above) >= width else None
-    output, notes = choices.output, list[str]()
+    output = choices.output
+    notes: list[str] = []
     if all(re.fullmatch("[01]{2,}", row.cells[-1]) for row in data) and not choices.inputs:
-        data, output = _one_bit_of_the_value(data, output), None
+        data = _one_bit_of_the_value(data, output)
+        output = None
     if barred > 1 and not output:
         raise InputError(f"It has {barred} output columns. Choose one with --output.")
     value = _value_column(header, width, output)
@@ -132,7 +136,8 @@ def _without_outputs(
     whole = len(leading) == 2**bits == len(rows) and len(set().union(*leading)) == 2
     if not (2 <= bits < len(columns) and whole):
         return columns
-    inputs, others = [header[i] for i in columns[:bits]], [header[i] for i in columns[bits:]]
+    inputs = [header[i] for i in columns[:bits]]
+    others = [header[i] for i in columns[bits:]]
     series = all(map(_follows, [inputs[-1], *others], others))
     if series and header[value].lower() in (*_OUTPUT, "f", "value"):
         return columns

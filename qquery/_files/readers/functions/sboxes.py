@@ -5,7 +5,7 @@ import re
 from qquery._base.errors import InputError
 from qquery._base.paths import shown
 from qquery._files.readers.comments import content_lines
-from qquery._files.readers.functions.rows import Choices
+from qquery._files.readers.functions.rows import ColumnChoices
 from qquery._files.readers.functions.values import Table, value_list
 from qquery._files.readers.grid import Row, column_number
 from qquery._files.readers.text import Reading
@@ -34,7 +34,7 @@ def _numbers(entries: list[str]) -> list[int] | None:
     return [int(entry, base) for entry in entries]
 
 
-def looks_sbox(text: str, choices: Choices) -> bool:
+def looks_sbox(text: str, choices: ColumnChoices) -> bool:
     """Whether it is one run of 2^n numbers that are not all bits, and is no table of rows."""
     entries = _entries(text[: 2**20])
     numbers = _numbers(entries) if len(entries).bit_count() == 1 else None

@@ -27,7 +27,8 @@ def values_of(rows: list[Row]) -> list[int | str | None]:
     for line, (cell,) in rows:
         if cell in cells and (not is_integer(cell) if numbers else truths and truth(cell) is None):
             raise InputError(f"Line {line}: the value {shown(cell)} is not like the others.")
-    return [None if c not in cells else int(c) if numbers else c for _, (c,) in rows]
+    values = {cell: int(cell) if numbers else cell for cell in cells}
+    return [values.get(cell) for _, (cell,) in rows]
 
 
 def bit_string_table(bits: str) -> Table:
@@ -65,7 +66,8 @@ def counts_all_inputs(cells: list[str]) -> int | None:
 def indexed_values(rows: list[Row]) -> Reading[Table]:
     """Each row is an input as a decimal number, and its value."""
     first = counts_all_inputs([row.cells[0] for row in rows]) or 0
-    values, seen = values_of([Row(row.line, row.cells[1:]) for row in rows]), set[int]()
+    values = values_of([Row(row.line, row.cells[1:]) for row in rows])
+    seen: set[int] = set()
     for line, (cell, _) in rows:
         if not is_integer(cell) or int(cell) < 0 or int(cell) in seen:
             raise InputError(f"Line {line}: {shown(cell)} is not the number of a new input.")

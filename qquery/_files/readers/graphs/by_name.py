@@ -102,7 +102,8 @@ def _check_whole(rows: list[Row]) -> None:
 
 def read_lgl(text: str) -> list[Sketch]:
     """`# a` starts the list of a. Each line below it is a neighbour, perhaps with a weight."""
-    sketch, vertex = Sketch(), None
+    sketch = Sketch()
+    vertex = None
     for at, line in enumerate(text.split("\n"), 1):
         if head := re.fullmatch(r"\s*#\s*(\S+)\s*", line):
             sketch.add(vertex := head[1])
@@ -155,7 +156,8 @@ def read_tgf(text: str) -> list[Sketch]:
     parts = re.split(r"(?m)^[ \t]*#[ \t]*$", text)
     if len(parts) != 2 or not word_rows(parts[0]):
         raise InputError("A TGF file has its vertices above a line `#`, and its edges below.")
-    sketch, vertices = Sketch(), word_rows(parts[0])
+    sketch = Sketch()
+    vertices = word_rows(parts[0])
     for row in vertices:
         sketch.declare(row.cells[0])
     for line, cells in word_rows("\n" * parts[0].count("\n") + parts[1]):

@@ -43,7 +43,8 @@ def _joined(lists: Lists, first: int, weights: list[list[int]] | None = None) ->
 
 def _with_blanks(text: str, rows: list[Row]) -> list[Row]:
     """The rows after the first, with an empty one for each blank line."""
-    given, lines = {row.line: row for row in rows}, text.split("\n")
+    given = {row.line: row for row in rows}
+    lines = text.split("\n")
     return [
         given.get(at, Row(at, []))
         for at in range(rows[0].line + 1, len(lines) + 1)
@@ -64,7 +65,8 @@ def read_metis(text: str) -> list[Sketch]:
     where = f"Line {rows[0].line}"
     check_count(where, order, len(body), "vertices")
     skip = code // 100 % 10 + code // 10 % 10 * (header[3] if header[3:] else 1)
-    entries, step = [row[skip:] for row in _numbers(body)], 1 + code % 10
+    entries = [row[skip:] for row in _numbers(body)]
+    step = 1 + code % 10
     if any(len(row) % step for row in entries):
         raise InputError("A neighbour has no weight, although the header promises them.")
     lists = {v: row[::step] for v, row in enumerate(entries, 1)}
@@ -109,7 +111,8 @@ def nearly_metis(text: str) -> bool:
 
 def _has_weighted_header(rows: list[Row]) -> bool:
     """Whether the first line is `n m fmt`, and the rest bear out the code of weights but for counts."""
-    header, body = _numbers(rows[:1])[0], _numbers(rows[1:])
+    header = _numbers(rows[:1])[0]
+    body = _numbers(rows[1:])
     if len(header) not in (3, 4) or not re.fullmatch("[01]{1,3}", spelling(rows[0].cells[2])):
         return False
     if re.fullmatch("0[01]{1,2}", spelling(rows[0].cells[2])):  # no weight is written so

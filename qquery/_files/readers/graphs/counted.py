@@ -85,7 +85,9 @@ def _dimacs(header: Row, rows: list[Row]) -> Sketch:
 def _entry(row: Row, indices: int, banner: list[str]) -> Row:
     """The row with one value, which for a complex entry is its modulus."""
     parts = [number(cell) for cell in row.cells[indices:]]
-    allowed = (2,) if "complex" in banner else (0, 1) if indices else (1,)
+    allowed = (0, 1) if indices else (1,)
+    if "complex" in banner:
+        allowed = (2,)
     if len(parts) not in allowed or None in parts:
         raise InputError(
             f"Line {row.line} does not hold one entry of the kind that the banner names."
@@ -99,7 +101,9 @@ def read_matrix_market(text: str) -> list[Sketch]:
     banner = re.search(r"(?im)^[^\w\n]{0,40}MatrixMarket(.*)", text)
     words = re.findall(r"[\w-]+", banner[1].lower()) if banner else []
     symmetric = not {"symmetric", "skew-symmetric", "hermitian"}.isdisjoint(words)
-    way: Way = "both" if symmetric else "one" if banner else "unsaid"
+    way: Way = "one" if banner else "unsaid"
+    if symmetric:
+        way = "both"
     rows = word_rows(text[banner.end() :] if banner else text)
     shift = text.count("\n", 0, banner.end()) if banner else 0
     if not rows:

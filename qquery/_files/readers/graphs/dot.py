@@ -29,9 +29,9 @@ START = r"^[ \t]*(?:/\*.*?\*/[ \t]*)?(strict\s+)?(di)?graph\b(?!\[)[^{\n]{0,200}
 
 def _refusal(text: str, token: Token, kinds: Sequence[str]) -> InputError:
     line = text.count("\n", 0, token.at) + 1
-    found = "the file ends" if token.kind == END else f"there is {shown(token.text)}"
+    instead = "the file ends" if token.kind == END else f"there is {shown(token.text)}"
     wanted = " or ".join("a name" if kind == "name" else kind for kind in kinds)
-    return InputError(f"It is not valid DOT: on line {line} {found}, where {wanted} is needed.")
+    return InputError(f"It is not valid DOT: on line {line} {instead}, where {wanted} is needed.")
 
 
 def _tokens(text: str, at: int) -> Iterator[Token]:
@@ -60,7 +60,7 @@ def _tokens(text: str, at: int) -> Iterator[Token]:
     yield Token(END, "", at)
 
 
-class _Parser(Cursor):
+class _DotParser(Cursor):
     def __init__(self, text: str, start: int) -> None:
         super().__init__(_tokens(text, start), partial(_refusal, text))
 
@@ -119,37 +119,37 @@ class _Parser(Cursor):
 
     def end(self, members: dict[str, None], defaults: dict[str, str], depth: int) -> list[str]:
         """The vertices of a subgraph or a list. A graph's attribute, `a = b`, has none."""
-        found: dict[str, None] = {}
+        vertices: dict[str, None] = {}
         if self.next.kind in ("subgraph", "{"):
             if self.take("subgraph") and self.next.kind == "name":
-                found = self.subgraphs.setdefault((id(members), self.name()), {})
-            if self.next.kind == "{" or not found:
-                self.block(found, defaults, depth + 1)
-            self.subgraphs[id(found), ""] = found  # kept alive, since its id is a key
+                vertices = self.subgraphs.setdefault((id(members), self.name()), {})
+            if self.next.kind == "{" or not vertices:
+                self.block(vertices, defaults, depth + 1)
+            self.subgraphs[id(vertices), ""] = vertices  # kept alive, since its id is a key
         else:
-            while not found or (self.take(",") and self.next.kind == "name"):
+            while not vertices or (self.take(",") and self.next.kind == "name"):
                 name = self.name()
                 if self.take("="):
                     self.name()
                     break
                 while self.take(":"):
                     self.name()
-                found[name] = None
+                vertices[name] = None
                 self.sketch.add(name)
             check_order(len(self.sketch.names))
-        members |= found
-        return list(found)
+        members |= vertices
+        return list(vertices)
 
     def attributes(self) -> dict[str, str]:
-        found = {}
+        attributes = {}
         while self.take("["):
             while not self.take("]"):
                 key = self.name()
                 value = self.name() if self.take("=") else "true"
                 if key in ("dir", "weight"):
-                    found[key] = value
+                    attributes[key] = value
                 self.take(",", ";")
-        return found
+        return attributes
 
 
 def starts_as_dot(text: str) -> bool:
@@ -160,7 +160,8 @@ def starts_as_dot(text: str) -> bool:
 
 def read_dot(text: str) -> list[Sketch]:
     start = None if starts_as_dot(text) else re.search(START, text, re.I | re.M)
-    parser, sketches = _Parser(text, start.start() if start else 0), []
+    parser = _DotParser(text, start.start() if start else 0)
+    sketches = []
     while parser.next.kind != END:
         sketches.append(parser.graph())
     return sketches

@@ -53,7 +53,8 @@ def list_readings(rows: list[Row], form: str | None, header: bool | None, spaced
     ):
         return {"": named}
     start = 0 if header is False and form else _first_edge(rows, start, header)
-    titles, data = rows[:start], without_margin(rows[start:])
+    titles = rows[:start]
+    data = without_margin(rows[start:])
     notes = skipped(titles)
     if form == "adjlist":
         return {"": Reading("adjacency list", [adjacency(data)], notes)}
@@ -89,7 +90,8 @@ def list_readings(rows: list[Row], form: str | None, header: bool | None, spaced
 
 def _by_header(rows: list[Row], titles: int, forced: bool, spaced: bool) -> Reading[Sketch] | None:
     for at, row in enumerate(rows[: titles + 1]):
-        columns, below = header_columns(row), rows[at + 1 :]
+        columns = header_columns(row)
+        below = rows[at + 1 :]
         used = {cell for r in below for cell in r.cells}
         if not columns:
             continue
@@ -118,7 +120,8 @@ def _by_header(rows: list[Row], titles: int, forced: bool, spaced: bool) -> Read
 def _first_edge(rows: list[Row], titles: int, header: bool | None) -> int:
     numbered = (at for at in range(titles) if sum(map(is_integer, rows[at].cells[:2])) == 2)
     start = titles = next(numbered, titles)
-    data, width = rows[titles:], usual_width(rows[titles:])
+    data = rows[titles:]
+    width = usual_width(rows[titles:])
     if len(data) < 3 or not all(is_integer(cell) for row in data for cell in row.cells[:2] if cell):
         used = {cell for row in data for cell in row.cells}
         longest = max(map(len, used))
@@ -171,7 +174,8 @@ def _header_numbers_rows(titles: list[Row], rows: list[Row]) -> bool:
     """Whether the header shows that the first column is no vertex."""
     if not titles or not rows or len(rows[0].cells) < 3:
         return False
-    cells, width = titles[-1].cells, len(rows[0].cells)
+    cells = titles[-1].cells
+    width = len(rows[0].cells)
     if len(cells) == width and not cells[0]:
         return len({row.cells[0] for row in rows}) == len(rows)
     if len(cells) == width - 1:
@@ -228,7 +232,8 @@ def _counted(rows: list[Row], notes: list[str]) -> Reading[Sketch] | None:
         return None
     if header[1:] and int(header[1]) != len(body):
         return None
-    order, note = int(header[0]), f"line {rows[0].line} counts the vertices or edges"
+    order = int(header[0])
+    note = f"line {rows[0].line} counts the vertices or edges"
     for first in (1, 0) if "0" not in used else (0,):
         if all(is_integer(v) and first <= int(v) < first + order for v in used):
             sketch = _edges(body)

@@ -97,14 +97,15 @@ def _head(text: str) -> str:
 
 def _without_comments(text: str) -> str:
     """Blank out XML's comments as well as the others."""
-    text = re.sub(r"(?s)<!--.*?(-->|\Z)", lambda found: "\n" * found[0].count("\n"), text)
+    text = re.sub(r"(?s)<!--.*?(-->|\Z)", lambda comment: "\n" * comment[0].count("\n"), text)
     return without_comments(text)
 
 
 def _marked_lines(text: str) -> dict[str, int]:
     """The line, from 0, on which each format's mark first stands."""
     whole = as_typed(_head(text))
-    body, lines = _without_comments(whole), {}
+    body = _without_comments(whole)
+    lines = {}
     if re.search(r"(?m)^\W*p\W+[a-z]+\W+\d+\W+\d", body):  # in DIMACS, c starts a comment
         body = re.sub(r"(?m)^c.*", "", body)
     for name, form in MARKED.items():
@@ -121,7 +122,9 @@ def recognised(text: str, extension: str) -> str | None:
     if lines := _marked_lines(text):
         return min(lines, key=lines.__getitem__)
     if by_extension := [
-        name for name, own in MARKED.items() if extension in own.extensions.split()
+        name
+        for name, marked_format in MARKED.items()
+        if extension in marked_format.extensions.split()
     ]:
         return by_extension[0]
     return (
@@ -156,7 +159,8 @@ def _titles(name: str, text: str) -> list[str]:
 
 
 def parse(name: str, text: str) -> Reading[Sketch]:
-    form, notes = MARKED[name], _titles(name, text)
+    form = MARKED[name]
+    notes = _titles(name, text)
     if form.has_strings:
         text = re.sub(r"\A\s*```[\w-]* *$|^```\s*\Z", "", text, flags=re.M)
     try:

@@ -71,7 +71,8 @@ def _only(pairs: Any, owner: str, key: str, needed: bool = True) -> Any:
 def _sketch(graph: Any) -> Sketch:
     if not isinstance(graph, list):
         raise InputError("It is not valid GML: a graph must be a list in brackets.")
-    sketch, labels = Sketch(), {}
+    sketch = Sketch()
+    labels = {}
     way: Way = "one" if _only(graph, "graph", "directed", False) not in (None, "0") else "both"
     for node in (value for key, value in graph if key == "node"):
         sketch.declare(vertex := _only(node, "node", "id"))

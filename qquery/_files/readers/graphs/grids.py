@@ -56,7 +56,7 @@ _NAME = r"""(?:[\w.]+|"[^"\n]*"|'[^'\n]*')"""
 
 
 @dataclass(frozen=True)
-class Choices:
+class GraphChoices:
     """What the user has said about the file."""
 
     form: str | None
@@ -65,7 +65,7 @@ class Choices:
     directed: bool
 
 
-def grid_readings(text: str, choices: Choices) -> Readings:
+def grid_readings(text: str, choices: GraphChoices) -> Readings:
     """Each reading that has evidence, the likeliest first, under the option that picks it."""
     readings = _with_evidence(text, choices)
     formats = {reading.format for reading in readings.values()}
@@ -74,7 +74,7 @@ def grid_readings(text: str, choices: Choices) -> Readings:
     return readings
 
 
-def _with_evidence(text: str, choices: Choices) -> Readings:
+def _with_evidence(text: str, choices: GraphChoices) -> Readings:
     form = choices.form
     if form in _WHOLE_FILE:
         refuse_unused(str(form), header=choices.header)
@@ -108,11 +108,13 @@ def _edges_with_data(text: str) -> Reading[Sketch] | None:
         return Reading("multiline adjacency list", read_multiline(text))
     if not lines or not all(DATA.search(line) for _, line in lines):
         return None
-    rows, marks = [], set()
+    rows = []
+    marks = set()
     for at, line in lines:
         data = DATA.search(line)
         assert data
-        ends, mark = line[: data.start()].strip(), line[data.start()]
+        ends = line[: data.start()].strip()
+        mark = line[data.start()]
         cells = [cell.strip() for cell in ends.split(None if mark == " " else mark)]
         if len(cells) != 2 and (grid := read_grid(ends)) and re.search(r'^["(]|[")]$', ends):
             cells = re.findall(r"\([\d, ]+\)", ends) or grid[0].cells
@@ -165,7 +167,7 @@ def _is_matrix(text: str) -> bool:
     return False
 
 
-def _row_readings(text: str, choices: Choices) -> Readings:
+def _row_readings(text: str, choices: GraphChoices) -> Readings:
     text = _one_edge_a_line(_weights_as_cells(text))
     ways: dict[int, Way] = {
         at: "both" if re.search(_BOTH, line) else "one"
@@ -173,9 +175,10 @@ def _row_readings(text: str, choices: Choices) -> Readings:
         if re.search(f"{_BOTH}|{_ONE}", re.sub(_QUOTED, "x", line))
     }
     edges = [at for at, line in content_lines(text)[1:] if re.search(r"\w[\s,;]+\S", line)]
-    lines, joining = text.split("\n"), rf"[^\w\"']*({_QUOTED}|[^\s\"']+?)\s*({_BOTH}|{_ONE})"
+    lines = text.split("\n")
+    joining = rf"[^\w\"']*({_QUOTED}|[^\s\"']+?)\s*({_BOTH}|{_ONE})"
     if all(at in ways for at in edges) and all(re.match(joining, lines[at - 1]) for at in ways):
-        text = re.sub(f"({_QUOTED})|{_BOTH}|{_ONE}", lambda found: found[1] or " ", text)
+        text = re.sub(f"({_QUOTED})|{_BOTH}|{_ONE}", lambda match: match[1] or " ", text)
     else:  # the arrows are parts of names
         ways = {}
     notes: list[str] = []
@@ -229,8 +232,8 @@ def _one_edge_a_line(text: str) -> str:
     rest = re.sub(rf"(?<![\w.]){chain}", "", text)
     if rest != text and re.fullmatch(r"[\s,;]*(?:\w*\[?[\[{][\s,;]*[]}]\]?)?[\s,;]*", rest):
         edges = []
-        for found in re.findall(chain, text):
-            parts = re.split(f"({arrow})", found)
+        for chain_text in re.findall(chain, text):
+            parts = re.split(f"({arrow})", chain_text)
             edges += [
                 f"{parts[i]} {parts[i + 1].strip()} {parts[i + 2]}"
                 for i in range(0, len(parts) - 1, 2)
@@ -244,16 +247,17 @@ def _one_edge_a_line(text: str) -> str:
     return re.sub(r"[,; \t]+", "\n", text).replace("-", " ") if words and hyphened else text
 
 
-def _nested(rows: list[Row], text: str, choices: Choices) -> Readings:
-    form, widths = choices.form, {len(row.cells) for row in rows}
+def _nested(rows: list[Row], text: str, choices: GraphChoices) -> Readings:
+    form = choices.form
+    widths = {len(row.cells) for row in rows}
     lists: Readings = {}
     if form in (None, "neighbours", "adjlist") and (form or widths != {len(rows)}):
-        found = nested_neighbours(rows, text, choices.base, form == "neighbours")
+        nested = nested_neighbours(rows, text, choices.base, form == "neighbours")
         lists = {
-            "--format neighbours" + f" --base {first}" * (len(found) > 1): Reading(
+            "--format neighbours" + f" --base {first}" * (len(nested) > 1): Reading(
                 "lists of neighbours", [sketch], [f"vertices counted from {first}"]
             )
-            for first, sketch in found.items()
+            for first, sketch in nested.items()
         }
     if lists and (form or widths != {2} or says_neighbours(text)):
         return lists
@@ -266,9 +270,11 @@ def _nested(rows: list[Row], text: str, choices: Choices) -> Readings:
 
 
 def _readings(
-    rows: list[Row], choices: Choices, nested: bool = False, spaced: bool = False
+    rows: list[Row], choices: GraphChoices, nested: bool = False, spaced: bool = False
 ) -> Readings:
-    form, header, directed = choices.form, choices.header, choices.directed
+    form = choices.form
+    header = choices.header
+    directed = choices.directed
     if form == "neighbours":
         raise InputError("The format neighbours is a list of lists, such as [[2], [1, 3], [2]].")
     matrix = find_matrix(rows, header) if form in (None, "matrix") else None
@@ -282,4 +288,6 @@ def _readings(
     if form or matrix.certain:
         return {"--format matrix": reading}
     lists = list_readings(rows, form, list_header, spaced)
-    return {"--format matrix": reading} | {o or "--format edgelist": r for o, r in lists.items()}
+    return {"--format matrix": reading} | {
+        option or "--format edgelist": r for option, r in lists.items()
+    }

@@ -46,7 +46,9 @@ def _is_vertex(value: Any) -> bool:
 def _are_elements(items: list[Any]) -> bool:
     """Whether it is Cytoscape's one list of both vertices and edges."""
     data = [item.get("data") if isinstance(item, dict) else None for item in items]
-    return bool(data) and all(isinstance(own, dict) and ("id" in own or _ends(own)) for own in data)
+    return bool(data) and all(
+        isinstance(entry, dict) and ("id" in entry or _ends(entry)) for entry in data
+    )
 
 
 def _search(value: Any, outer: dict[str, Any]) -> list[Sketch]:
@@ -61,11 +63,11 @@ def _search(value: Any, outer: dict[str, Any]) -> list[Sketch]:
         return [sketch for item in value for sketch in _search(item, {})]
     if not isinstance(value, dict) or not value:
         return []
-    own = {key.lower(): item for key, item in value.items()}
-    fields = {key: item for key, item in outer.items() if type(item) in (bool, int)} | own
+    lowered = {key.lower(): item for key, item in value.items()}
+    fields = {key: item for key, item in outer.items() if type(item) in (bool, int)} | lowered
     way: Way = {True: "one", False: "both"}.get(_field(fields, ("directed",), [bool]), "unsaid")  # type: ignore[assignment]
-    lists = _field(own, _LISTS + _MATRICES, [list, dict])
-    if (edges := _field(own, _EDGES, [list])) is not None and not any(map(_is_vertex, edges)):
+    lists = _field(lowered, _LISTS + _MATRICES, [list, dict])
+    if (edges := _field(lowered, _EDGES, [list])) is not None and not any(map(_is_vertex, edges)):
         sketch = _node_link(fields, edges, way)
     elif isinstance(lists, list) and all(isinstance(row, list) for row in lists):
         sketch = _by_position(fields, lists, way)
@@ -73,7 +75,9 @@ def _search(value: Any, outer: dict[str, Any]) -> list[Sketch]:
         sketch = _adjacency(_declared(fields), lists, way)
     else:
         inner = (
-            [] if _is_plain_adjacency(value) else [s for v in own.values() for s in _search(v, own)]
+            []
+            if _is_plain_adjacency(value)
+            else [s for v in lowered.values() for s in _search(v, lowered)]
         )
         if inner or not _is_adjacency(value):
             return inner
@@ -113,24 +117,27 @@ def _ends(edge: dict[str, Any]) -> list[Any] | None:
 
 
 def _node_link(fields: dict[str, Any], edges: list[Any], way: Way) -> Sketch:
-    sketch, found = _declared(fields), []
+    sketch = _declared(fields)
+    weighted_ends = []
     for edge in edges:
         if isinstance(edge, dict):
             edge = edge if _ends(edge) else edge.get("data", edge)
-            ends, data = _ends(edge), edge
+            ends = _ends(edge)
+            data = edge
         else:
-            ends, data = edge[:2], edge[2] if len(edge) == 3 else None
+            ends = edge[:2]
+            data = edge[2] if len(edge) == 3 else None
         too_long = isinstance(edge, list) and len(edge) > 3
         if not ends or len(ends) != 2 or too_long or any(type(end) in _NO_NAMES for end in ends):
             raise InputError(f"The edge {shown(edge)} does not name two ends.")
-        found.append((ends, _weight(data)))
+        weighted_ends.append((ends, _weight(data)))
     listed = list(sketch.names)
-    used = [end for ends, _ in found for end in ends]
+    used = [end for ends, _ in weighted_ends for end in ends]
     by_position = (  # as in D3, where a link counts the nodes
         not any(name.isdecimal() for name in listed)
         and all(type(end) is int and 0 <= end < len(listed) for end in used)
     )
-    for ends, weight in found:
+    for ends, weight in weighted_ends:
         tail, head = (listed[end] if by_position else str(end) for end in ends)
         if listed:
             sketch.join_declared("An edge", (tail, head), way, weight)
@@ -152,17 +159,17 @@ def _neighbours(near: Any) -> list[tuple[str, str | None]] | None:
         return [(v, _weight(data)) for v, data in near.items()] if plain else None
     if not isinstance(near, list):
         return None
-    found: list[tuple[str, str | None]] = []
+    neighbours: list[tuple[str, str | None]] = []
     for item in near:
         if _is_vertex(item):
-            found.append((str(item), None))
+            neighbours.append((str(item), None))
         elif isinstance(item, dict) and "id" in item:
-            found.append((str(item["id"]), _weight(item)))
+            neighbours.append((str(item["id"]), _weight(item)))
         elif isinstance(item, list) and len(item) == 2 and number(str(item[1])) is not None:
-            found.append((str(item[0]), str(item[1])))
+            neighbours.append((str(item[0]), str(item[1])))
         else:
             return None
-    return found
+    return neighbours
 
 
 def _is_adjacency(value: dict[str, Any]) -> bool:
@@ -197,7 +204,8 @@ def _adjacency(sketch: Sketch, lists: dict[str, Any], way: Way) -> Sketch:
 
 def _by_position(fields: dict[str, Any], rows: list[list[Any]], way: Way) -> Sketch:
     """A matrix, or the neighbours of each vertex in turn."""
-    n, sketch = len(rows), _declared(fields)
+    n = len(rows)
+    sketch = _declared(fields)
     check_order(n)
     entries = [entry for row in rows for entry in row]
     square = all(len(row) == n for row in rows) and all(
@@ -206,7 +214,8 @@ def _by_position(fields: dict[str, Any], rows: list[list[Any]], way: Way) -> Ske
     if not sketch.names:
         sketch = Sketch.numbered(n, int(not square and n in entries))
     check_count("Its list of vertices", len(sketch.names), n, "rows")
-    names, sketch.two_sided = list(sketch.names), True
+    names = list(sketch.names)
+    sketch.two_sided = True
     for vertex, row in zip(names, rows, strict=True):
         near = _neighbours(row)
         if square:

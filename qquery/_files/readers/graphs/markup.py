@@ -17,7 +17,7 @@ def _root(text: str, name: str) -> Element:
     if re.search("<!ENTITY", text, re.I):
         raise InputError("XML with entity definitions is not read.")
     text = re.sub(r"<\?xml\b[^>]*>", "", from_match(text, r"^[ \t]*<"), count=1)
-    text = _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+    text = _COMMENT.sub(lambda comment: comment[1] or "\n" * comment[0].count("\n"), text)
     parser: XMLPullParser[Element] = XMLPullParser(["start", "end"])
     open_elements: list[Element] = []
     try:
@@ -85,7 +85,8 @@ def read_graphml(text: str) -> list[Sketch]:
     for graph in root.findall("graph"):
         if graph.find("hyperedge") is not None or graph.find(".//locator") is not None:
             raise InputError("GraphML with hyperedges, or with parts in other files, is not read.")
-        nodes, edges = graph.findall("node"), graph.findall("edge")
+        nodes = graph.findall("node")
+        edges = graph.findall("edge")
         check_count("The <graph>", graph.get("parse.nodes"), len(nodes), "vertices")
         check_count("The <graph>", graph.get("parse.edges"), len(edges), "edges")
         sketch = _sketch(nodes)

@@ -19,7 +19,9 @@ from qquery._files.readers.grid import (
 
 
 def _entry(cell: str) -> float | None:
-    return 0 if not cell else number(cell) if truth(cell) is None else truth(cell)
+    if not cell:
+        return 0
+    return number(cell) if truth(cell) is None else truth(cell)
 
 
 def _binary_share(rows: list[Row], first: int = 0) -> float:
@@ -76,8 +78,8 @@ def find_matrix(rows: list[Row], header: bool | None) -> Matrix | None:
     """The matrix, if the rows are one. Rows that are nearly one are an error."""
     titles = title_count(rows)
     for start in range(titles + 1) if header is not False else ():
-        if found := _labelled(rows[:start], without_margin(rows[start:]), bool(header)):
-            return found
+        if labelled := _labelled(rows[:start], without_margin(rows[start:]), bool(header)):
+            return labelled
     fills_a_square = len(rows) - 1 == len(rows[0].cells) > 3 and _is_symmetric(rows[1:])
     if fills_a_square and len(set(map(spelling, rows[0].cells))) == len(rows) - 1:
         return Matrix([], list(map(spelling, rows[0].cells)), rows[1:])
@@ -124,12 +126,16 @@ def _unlabelled(titles: list[Row], rows: list[Row]) -> Matrix | None:
         len(row.cells) == 1 and len(row.cells[0]) == len(rows) for row in rows
     ):
         rows = [Row(row.line, list(row.cells[0])) for row in rows]
-    n, names, first = usual_width(rows), None, rows[0].cells
+    n = usual_width(rows)
+    names = None
+    first = rows[0].cells
     counting = [[str(start + i) for i in range(n)] for start in (0, 1)]
     if len(rows) == n + 1 > 3 and first == [str(n)]:
-        titles, rows = [*titles, rows[0]], rows[1:]
+        titles = [*titles, rows[0]]
+        rows = rows[1:]
     elif len(rows) == n + 1 > 3 and first in counting and _binary_share(rows[1:]) == 1:
-        names, rows = first, rows[1:]
+        names = first
+        rows = rows[1:]
     elif titles and len(set(titles[-1].cells)) == n == len(rows) > 2 and _binary_share(rows) == 1:
         titles, names = titles[:-1], titles[-1].cells
     square = len(rows) == n > 1 and all(len(row.cells) == n for row in rows)

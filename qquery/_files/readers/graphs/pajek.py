@@ -33,7 +33,8 @@ def _sections(text: str) -> list[_Section]:
 
 def read_pajek(text: str) -> list[Sketch]:
     networks: list[list[_Section]] = []
-    others, skipping = 0, False
+    others = 0
+    skipping = False
     for section in _sections(text):
         if section.kind in ("network", *_NOT_NETWORKS):
             skipping = section.kind != "network"
@@ -58,7 +59,9 @@ def _network(vertices: _Section, *sections: _Section) -> Sketch:
     if len(vertices.arguments) not in (1, 2) or not all(map(is_integer, vertices.arguments)):
         raise InputError(f"Line {vertices.line} should give the number of vertices.")
     order, *first_mode = map(int, vertices.arguments)
-    sketch, labels, seen = Sketch.numbered(order), dict[str, str](), set[str]()
+    sketch = Sketch.numbered(order)
+    labels: dict[str, str] = {}
+    seen: set[str] = set()
     if first_mode and not 0 <= first_mode[0] <= order:
         raise InputError(f"Line {vertices.line} gives a mode more vertices than the network has.")
     for line, (vertex, *rest) in vertices.rows:
@@ -96,7 +99,8 @@ def _network(vertices: _Section, *sections: _Section) -> Sketch:
 
 def _matrix(sketch: Sketch, section: _Section, first_mode: int | None = None) -> None:
     """In a two-mode network its rows are the first mode, and its columns the second."""
-    order, entries = len(sketch.names), [cell for row in section.rows for cell in row.cells]
+    order = len(sketch.names)
+    entries = [cell for row in section.rows for cell in row.cells]
     if not first_mode or len(entries) == order * order:
         first_mode = 0
     width = order - first_mode
@@ -106,5 +110,6 @@ def _matrix(sketch: Sketch, section: _Section, first_mode: int | None = None) ->
         if number(entry) is None:
             raise InputError(f"The matrix from line {section.line} holds {shown(entry)}.")
         if number(entry):
-            tail, head = str(at // width + 1), str(first_mode + at % width + 1)
+            tail = str(at // width + 1)
+            head = str(first_mode + at % width + 1)
             sketch.join(tail, head, "both" if first_mode else "one", entry)

@@ -24,7 +24,7 @@ from qquery._files.readers.text import (
 from qquery._files.readers.typeset import untypeset
 
 if TYPE_CHECKING:
-    from qquery._files.readers.graphs.grids import Choices
+    from qquery._files.readers.graphs.grids import GraphChoices
 
 _USUAL_FORMATS = {
     "edgelist": (".edges", ".edgelist", ".el", ".ncol"),
@@ -99,7 +99,7 @@ def read_graphs(
         )
     with naming(path):
         text, notes = read_text(path, encoding)
-        choices = grids.Choices(form, header, base, bool(directed))
+        choices = grids.GraphChoices(form, header, base, bool(directed))
         raw = _sketches(text, extension_of(path), choices, notes)
         readings = {}
         for option, reading in raw.items():
@@ -122,7 +122,7 @@ def read_graphs(
 
 
 def _sketches(
-    text: str, extension: str, choices: "Choices", notes: list[str]
+    text: str, extension: str, choices: "GraphChoices", notes: list[str]
 ) -> dict[str, Reading[Sketch]]:
     """Each reading that the file allows, under the option that picks it."""
     from qquery._files.readers.graphs import formats, grids
@@ -153,7 +153,8 @@ def _sketches(
 
 
 def _span(counts: list[int], noun: str, plural: str) -> str:
-    low, high = min(counts), max(counts)
+    low = min(counts)
+    high = max(counts)
     return ("" if low == high else f"{low} to ") + counted(high, noun, plural)
 
 
@@ -219,7 +220,9 @@ def _simple(sketch: Sketch, rules: _Rules, counts: Counter[str]) -> Any:
     given = {(names[edge.tail], names[edge.head]) for edge in sketch.edges}
     seen = set()
     for edge in sketch.edges:
-        u, v, data = names[edge.tail], names[edge.head], {}
+        u = names[edge.tail]
+        v = names[edge.head]
+        data = {}
         if rules.weights == "colour" and edge.weight is not None:
             data["colour"] = _colour(edge.weight, u, v)
         zero = edge.weight is not None and number(edge.weight) == 0

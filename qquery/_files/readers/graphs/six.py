@@ -14,7 +14,8 @@ _SIX = re.compile(r"(>>(graph|sparse)6<<)?(:?)([?-~]+)")
 
 def _six_order(code: str) -> tuple[int, int]:
     """The number of vertices, and of the characters that spell it."""
-    start, stop = (2, 8) if code.startswith("~~") else (1, 4) if code.startswith("~") else (0, 1)
+    start = len(code[:2]) - len(code[:2].lstrip("~"))  # each tilde announces a longer number
+    stop = (1, 4, 8)[start]
     return sum(ord(c) - 63 << 6 * i for i, c in enumerate(code[start:stop][::-1])), stop
 
 

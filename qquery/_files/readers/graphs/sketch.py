@@ -63,13 +63,13 @@ class Sketch:
         self, where: str, ends: Iterable[str], way: Way, weight: str | None = None
     ) -> None:
         """Join two vertices that the file has listed or counted."""
-        found = [str(int(v)) if v not in self.names and is_integer(v) else v for v in ends]
-        if len(found) != 2 or not all(v in self.names for v in found):
+        declared_ends = [str(int(v)) if v not in self.names and is_integer(v) else v for v in ends]
+        if len(declared_ends) != 2 or not all(v in self.names for v in declared_ends):
             raise InputError(
                 f"{where} should join two of the {len(self.names)} vertices that are declared, "
-                f"not {shown(' '.join(found))}."
+                f"not {shown(' '.join(declared_ends))}."
             )
-        self.edges.append(Edge(found[0], found[1], way, weight))
+        self.edges.append(Edge(declared_ends[0], declared_ends[1], way, weight))
 
     def label(self, labels: Mapping[str, str]) -> None:
         """Show labels as names, if every vertex has its own."""
@@ -79,9 +79,9 @@ class Sketch:
             self.left_out.append("labels are repeated or missing, so vertices keep their ids")
 
 
-def check_count(where: str, promised: object, found: int, things: str) -> None:
-    if promised is not None and str(promised) != str(found):
-        raise InputError(f"{where} promises {promised} {things}, but there are {found}.")
+def check_count(where: str, promised: object, counted: int, things: str) -> None:
+    if promised is not None and str(promised) != str(counted):
+        raise InputError(f"{where} promises {promised} {things}, but there are {counted}.")
 
 
 def is_name(cell: str) -> bool:

@@ -16,8 +16,8 @@ DATA = re.compile(r"""(?<=\S)(?:[ \t]+|[,;] ?)"?(\{(?:['"].*)?\})"?[ \t]*$""")
 
 
 def weight_in(data: str) -> str | None:
-    found = re.search(r"""['"](?:weight|colou?r)['"]+: *(?:np\.\w+\()?([-+.\de]+)""", data)
-    return found[1] if found else None
+    match = re.search(r"""['"](?:weight|colou?r)['"]+: *(?:np\.\w+\()?([-+.\de]+)""", data)
+    return match[1] if match else None
 
 
 def read_sif(text: str) -> list[Sketch]:
@@ -47,7 +47,9 @@ def read_konect(text: str) -> list[Sketch]:
         raise InputError(
             "A KONECT file starts with `% sym`, `% asym` or `% bip`, and is not dynamic."
         )
-    kind, rows, sketch = head[1].lower(), word_rows(text), Sketch()
+    kind = head[1].lower()
+    rows = word_rows(text)
+    sketch = Sketch()
     sides = ("left ", "right ") if kind == "bip" else ("", "")
     if counts:
         check_count("Its line of counts", int(counts[1]), len(rows), "edges")
@@ -74,9 +76,11 @@ def read_konect(text: str) -> list[Sketch]:
 
 def read_showg(text: str) -> list[Sketch]:
     """As `showg -e` prints it: a title, the numbers of vertices and edges, and the edges in pairs."""
-    sketches, parts = [], re.split(r"(?im)^Graph (\d+), order (\d+)\.", text)[1:]
+    sketches = []
+    parts = re.split(r"(?im)^Graph (\d+), order (\d+)\.", text)[1:]
     for name, order, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
-        where, cells = f"Graph {name}", body.split()
+        where = f"Graph {name}"
+        cells = body.split()
         if len(cells) < 2 or not all(map(is_integer, cells)) or cells[0] != order:
             raise InputError(f"{where} should give its order and size, and then pairs of vertices.")
         check_count(where, 2 * int(cells[1]), len(cells) - 2, "ends of edges")
@@ -96,7 +100,8 @@ def read_multiline(text: str) -> list[Sketch]:
     """networkx's multiline adjacency list: a vertex and its degree, then each neighbour with its data."""
     numbered = enumerate(text.split("\n"), 1)
     lines = ((at, line) for at, line in numbered if line.strip() and not _is_remark(at, line))
-    sketch, heads = Sketch(), set()
+    sketch = Sketch()
+    heads = set()
     for at, line in lines:
         if not (head := re.fullmatch(r"(.+)[ \t,;](\d{1,9})", line.strip())):
             raise InputError(f"Line {at} should be a vertex and the number of its neighbours.")

@@ -82,7 +82,8 @@ def _matrix(
     sketch: Sketch, rows: list[Row], layout: str, diagonal: bool, embedded: bool
 ) -> list[str]:
     """Join the entries, and return the embedded labels."""
-    n, cells = len(sketch.names), [cell for row in rows for cell in row.cells]
+    n = len(sketch.names)
+    cells = [cell for row in rows for cell in row.cells]
     places = [
         [
             j

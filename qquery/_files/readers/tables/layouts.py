@@ -155,7 +155,8 @@ def _size_line(rows: list[Row]) -> int | None:
 
 def _grid_layouts(rows: list[Row], form: str | None) -> dict[str, Reading[Square]]:
     titles = _title_count(rows)
-    notes, data = skipped(rows[:titles]), without_margin(rows[titles:])
+    notes = skipped(rows[:titles])
+    data = without_margin(rows[titles:])
     if (size := _size_line(data)) is not None:
         data = data[1:]
         form = form or ("rows" if size == len(data) == len(data[0].cells) else None)
@@ -179,19 +180,23 @@ def _grid_layouts(rows: list[Row], form: str | None) -> dict[str, Reading[Square
 
 
 def _mace4(text: str, operation: str | None) -> list[Square]:
-    text, squares = re.sub("%.*", "", text), []
+    text = re.sub("%.*", "", text)
+    squares = []
     starts = list(re.finditer(r"interpretation\s*\(\s*(\d{1,9})", text, re.I))
-    line, seen = 1, 0
+    line = 1
+    seen = 0
     for start, end in zip(starts, [*(m.start() for m in starts[1:]), len(text)], strict=False):
-        line, seen = line + text.count("\n", seen, start.start()), start.start()
+        line = line + text.count("\n", seen, start.start())
+        seen = start.start()
         pattern = r"function\s*\(\s*([^\s(]+)\s*\(\s*_\s*,\s*_\s*\)\s*,\s*\[([^][]*)\]"
-        found = dict(re.findall(pattern, text[start.end() : end], re.I))
-        if (operation not in found) if operation else len(found) != 1:
+        operations = dict(re.findall(pattern, text[start.end() : end], re.I))
+        if (operation not in operations) if operation else len(operations) != 1:
             raise InputError(
-                f"The model on line {line} has the binary operations: {', '.join(found) or 'none'}. "
+                f"The model on line {line} has the binary operations: {', '.join(operations) or 'none'}. "
                 "Choose one with --operation."
             )
-        cells, n = re.findall(r"[^\s,]+", found[operation or next(iter(found))]), int(start[1])
+        cells = re.findall(r"[^\s,]+", operations[operation or next(iter(operations))])
+        n = int(start[1])
         if not 0 < len(cells) == n * n:
             raise InputError(f"The model on line {line} has order {n}, but {len(cells)} entries.")
         squares.append(replace(_folded(Row(line, cells)), columns=list(map(str, range(n)))))
@@ -259,7 +264,8 @@ def _search(value: Any, operation: str | None, around: Any = None) -> list[Squar
 
 
 def _with_elements(table: list[list[Any]], around: dict[str, Any]) -> Square:
-    square, n = _plain([Row(0, [tidy(str(cell)) for cell in row]) for row in table]), len(table)
+    square = _plain([Row(0, [tidy(str(cell)) for cell in row]) for row in table])
+    n = len(table)
     written = {cell for row in table for cell in row if isinstance(cell, str)}
     if len(set(map(tidy, written))) < len(written):
         raise InputError(

@@ -146,7 +146,8 @@ def _orders(
         return {
             f"--base {b} ({b}-based)": counting(b) for b in ((0, 1) if "0" not in cells else (0,))
         }
-    order, (top, *rest) = max(len(square.rows) for square in squares), squares[0].rows
+    order = max(len(square.rows) for square in squares)
+    top, *rest = squares[0].rows
     below = {cell for row in rest for cell in row.cells}
     if len(set(top.cells)) == order > 2 and len(set(top.cells) - below) == 1:
         raise InputError(
@@ -175,17 +176,18 @@ def _always_together(square: Square) -> str | None:
     for i, row in enumerate(square.rows):
         for j, cell in enumerate(row.cells):
             places.setdefault(cell, set()).add((i, j))
-    for cell, own in places.items():
-        i, j = min(own)
+    for cell, cell_places in places.items():
+        i, j = min(cell_places)
         following = "".join(square.rows[i].cells[j + 1 : j + 2])
-        moves = len({column for _, column in own}) > 1
-        if moves and places.get(following) == {(row, column + 1) for row, column in own}:
+        moves = len({column for _, column in cell_places}) > 1
+        if moves and places.get(following) == {(row, column + 1) for row, column in cell_places}:
             return f"{cell} {following}"
     return None
 
 
 def _table(square: Square, assumed: list[str]) -> OperationTable:
-    names, n = square.columns or assumed, len(square.rows)
+    names = square.columns or assumed
+    n = len(square.rows)
     require(cell_limit(), n * n, f"A table of order {n}")
     if len(set(names)) != n or len(names) != n:
         raise InputError(

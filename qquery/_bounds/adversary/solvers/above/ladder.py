@@ -90,7 +90,10 @@ class _PolynomialRung:
     needs: Estimate
 
     def climbed(self, task: Task) -> Climbed:
-        function, degree, bits, best = self.function, self.degree, self.bits, None
+        function = self.function
+        degree = self.degree
+        bits = self.bits
+        best = None
         with suppress(LimitError, np.linalg.LinAlgError):
             model = PolynomialModel(function, Polynomials(function, degree, bits), bits)
             for reached in improving(model, max(task.gap / _FINER, _FINEST[bits])):
@@ -130,7 +133,8 @@ class _SpanRung:
         if best is None or best.value >= task.best.upper:
             return Climbed()
         with suppress(CheckError, LimitError):
-            vectors, extremes = self.model.solution(best.vector).vectors, self.extremes
+            vectors = self.model.solution(best.vector).vectors
+            extremes = self.extremes
             spans = [u[rows] for u, rows in zip(vectors, extremes.with_vectors, strict=True)]
             witness = MonotoneSpans(extremes, spans)
             return Climbed(Above(witness.proven_value(), "a monotone span program", witness))

@@ -36,16 +36,21 @@ _WORKING = 30
 _STEPS = 400
 _BETWEEN_REVIEWS = 3
 """Every case is evaluated when the gap has fallen by this factor. A review may undo as much."""
-_KEPT_WITHIN, _TAKEN_WITHIN = 30, 5
-"""A case stays in the working set, and may enter it, within this many gaps of the worst."""
+_KEPT_WITHIN = 30
+"""A case stays in the working set while it is within this many gaps of the worst."""
+_TAKEN_WITHIN = 5
+"""A case may enter the working set once it is within this many gaps of the worst."""
 _CURVED = 1e-3
 """A case with less than this share of the gap as its weight is left out of the Hessian."""
-_CENTRED, _LONG_STEP = 0.3, 0.4
-"""The barrier's weight falls after a step this long, whose decrement is this share of its gap."""
+_CENTRED = 0.3
+"""The barrier's weight falls only once Newton's decrement is this share of the barrier's gap."""
+_LONG_STEP = 0.4
+"""The barrier's weight falls only after a step of this length."""
 
 
 def polynomial_estimate(polynomials: Polynomials, bits: int) -> Estimate:
-    function, count = polynomials.function, polynomials.count
+    function = polynomials.function
+    count = polynomials.count
     order = len(function.elements)
     cells = sum(len(b.plain) ** 2 for b in polynomials.blocks)
     unknowns = cells * function.positions / len(function.typical_positions) / order / 1.5 + 50
@@ -65,7 +70,7 @@ def polynomial_estimate(polynomials: Polynomials, bits: int) -> Estimate:
 
 
 @dataclass(frozen=True)
-class _Case:
+class _PositiveCase:
     """A positive input, on the polynomials that its stabiliser fixes."""
 
     labels: Ints
@@ -75,7 +80,7 @@ class _Case:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Point(BarrierPoint):
+class _PolynomialPoint(BarrierPoint):
     factors: list[Floats]
     """The Cholesky factor of M_x for each case in the working set."""
     solved: list[Floats]
@@ -97,20 +102,20 @@ class PolynomialModel:
     """With one bit, only the positions of a certificate have vectors, so its orbits are the cases."""
 
     def __init__(self, function: Monotone, polynomials: Polynomials, bits: int) -> None:
-        self.function, self.polynomials, self.bits = function, polynomials, bits
+        self.function = function
+        self.polynomials = polynomials
+        self.bits = bits
         self.copies = [polynomials.copies(block) for block in polynomials.blocks]
         self.cells: list[Ints] = []
         self.cones: list[InvariantCone] = []
         self.count = 0
         for block in polynomials.blocks:
-            found, numbers = np.unique(polynomials.first_cells(block), return_inverse=True)
+            distinct_cells, numbers = np.unique(polynomials.first_cells(block), return_inverse=True)
             self.cells.append(self.count + numbers.reshape(len(block.plain), -1))
-            self.count += len(found)
+            self.count += len(distinct_cells)
         for block, cells in zip(polynomials.blocks, self.cells, strict=True):
-            fixing, entries = (
-                polynomials.stabiliser(block, generators_only=True),
-                np.arange(cells.size),
-            )
+            fixing = polynomials.stabiliser(block, generators_only=True)
+            entries = np.arange(cells.size)
             coefficients = sparse.csr_array(
                 (np.ones(cells.size), (cells.ravel(), entries)), (self.count, cells.size)
             )
@@ -122,7 +127,7 @@ class PolynomialModel:
             )
         self.norms = np.array([self._norm(word) for word in function.negatives])
         self.words = function.positives if bits == 2 else self._certificates()
-        self._cases: dict[int, _Case] = {}
+        self._cases: dict[int, _PositiveCase] = {}
 
     def _certificates(self) -> Words:
         words = self.function.certificates.astype(SYMBOL)
@@ -138,9 +143,10 @@ class PolynomialModel:
                 total += np.bincount(cells[np.ix_(on, on)].ravel(), minlength=self.count)
         return total
 
-    def case(self, number: int) -> _Case:
+    def case(self, number: int) -> _PositiveCase:
         if number not in self._cases:
-            word, elements = self.words[number], self.function.elements
+            word = self.words[number]
+            elements = self.function.elements
             fixing = generating_set(elements[(word[elements] == word).all(1)])
             labels: Ints = orbit_numbers(
                 self.polynomials.count, map(self.polynomials.moved, fixing)
@@ -164,7 +170,7 @@ class PolynomialModel:
                 if word[c.position] == 1 - c.bit and c.position in first_members(positions)
             ]
             stacked = sparse.vstack([count * matrix for _, count, matrix in reads]).T.tocsr()
-            self._cases[number] = _Case(labels, reads, stacked)
+            self._cases[number] = _PositiveCase(labels, reads, stacked)
         return self._cases[number]
 
     def solve(self, number: int, grams: list[Floats]) -> tuple[Floats, Floats]:
@@ -179,7 +185,8 @@ class PolynomialModel:
 
     def slopes(self, number: int, solved: Floats) -> Floats:
         """∂M_x/∂A times g, with a column for each unknown."""
-        case, parts = self.case(number), []
+        case = self.case(number)
+        parts = []
         for k, _, matrix in case.reads:
             size = len(self.cells[k])
             spread = (
@@ -213,7 +220,7 @@ def improving(model: PolynomialModel, gap: float) -> Iterator[Reached]:
     yield method.review()
 
 
-class _PolynomialPath(BarrierPath[_Point]):
+class _PolynomialPath(BarrierPath[_PolynomialPoint]):
     """Its multipliers and its η are set by the first `review`."""
 
     def __init__(self, model: PolynomialModel) -> None:
@@ -244,16 +251,16 @@ class _PolynomialPath(BarrierPath[_Point]):
     def norms_of(self, vector: Floats) -> Floats:
         return np.asarray(self.model.norms @ vector)
 
-    def evaluate(self, vector: Floats) -> _Point:
+    def evaluate(self, vector: Floats) -> _PolynomialPoint:
         grams = self.model.grams(vector)
-        found = [self.model.solve(number, grams) for number in self.working]
-        return _Point(
+        solutions = [self.model.solve(number, grams) for number in self.working]
+        return _PolynomialPoint(
             vector=vector,
             blocks=self.blocks_of(vector),
             room=1 - self.norms_of(vector),
-            values=np.array([solved[0] for _, solved in found]),
-            factors=[factor for factor, _ in found],
-            solved=[solved for _, solved in found],
+            values=np.array([solved[0] for _, solved in solutions]),
+            factors=[factor for factor, _ in solutions],
+            solved=[solved for _, solved in solutions],
         )
 
     def review(self) -> Reached:

@@ -27,7 +27,8 @@ _MOST_ADAPTIVE_WORK = 3e6
 
 class ByCertificateTree(EndSolver):
     def estimate(self) -> Estimate | None:
-        domain, structure = self.problem.domain, self.problem.certificates.structure
+        domain = self.problem.domain
+        structure = self.problem.certificates.structure
         if not domain.boolean:
             return None
         if domain.listable or not structure:

@@ -41,15 +41,17 @@ _HINT = 1e-3
 class Exchange:
     """Arrays of two entries are for the negative and the positive side."""
 
-    def __init__(self, found: OrbitList) -> None:
-        self.found, self.side = found, found.positive.astype(int)
-        self.costs = found.sizes + np.sqrt(found.sizes.max()) / 2
+    def __init__(self, orbit_list: OrbitList) -> None:
+        self.orbit_list = orbit_list
+        self.side = orbit_list.positive.astype(int)
+        self.costs = orbit_list.sizes + np.sqrt(orbit_list.sizes.max()) / 2
         """The size of an orbit, and the rows that it adds however small it is."""
         self.chosen = np.zeros(len(self.side), bool)
-        self.masses, self.failures = np.zeros(len(self.side)), np.zeros(len(self.side))
-        self._hints = _HINT * found.sensitive_weights()
-        self._strength = np.sqrt(found.links.power(2).sum(1))
-        self._neighbours = 1.0 * (found.links > 0)
+        self.masses = np.zeros(len(self.side))
+        self.failures = np.zeros(len(self.side))
+        self._hints = _HINT * orbit_list.sensitive_weights()
+        self._strength = np.sqrt(orbit_list.links.power(2).sum(1))
+        self._neighbours = 1.0 * (orbit_list.links > 0)
 
     def totals(self, chosen: Bools) -> Floats:
         return np.asarray(np.bincount(self.side, self.costs * chosen, 2), float)
@@ -83,13 +85,19 @@ class Exchange:
     def _best(self, budget: Floats) -> Bools:
         best = np.zeros(len(self.side), bool)
         for side in (0, 1):
-            own = np.flatnonzero(self.chosen & (self.side == side))
-            own = own[np.argsort(-self.masses[own] / self.costs[own], kind="stable")]
-            best[own] = np.cumsum(self.costs[own]) - self.costs[own] / 2 <= budget[side]
+            chosen_of_side = np.flatnonzero(self.chosen & (self.side == side))
+            chosen_of_side = chosen_of_side[
+                np.argsort(-self.masses[chosen_of_side] / self.costs[chosen_of_side], kind="stable")
+            ]
+            best[chosen_of_side] = (
+                np.cumsum(self.costs[chosen_of_side]) - self.costs[chosen_of_side] / 2
+                <= budget[side]
+            )
         return best
 
     def _with_neighbourhoods(self, kept: Bools, room: Floats) -> Bools:
-        chosen, scale = kept.copy(), room.clip(1)
+        chosen = kept.copy()
+        scale = room.clip(1)
         worth = (
             self._strength**_SEED_SENSITIVITY
             * _PATIENCE**self.failures
@@ -107,7 +115,8 @@ class Exchange:
 
     def _filled(self, chosen: Bools, budget: Floats) -> Bools:
         """The promise of an orbit is the weight that its neighbours would lend it."""
-        chosen, links = chosen.copy(), self.found.links / (self._strength.max() or 1)
+        chosen = chosen.copy()
+        links = self.orbit_list.links / (self._strength.max() or 1)
         guessed = np.where(self.chosen, self.masses, _GUESSED_MASS * self.costs / budget[self.side])
         for side in (0, 1):
             roots = known = np.sqrt(guessed) * chosen
@@ -122,7 +131,8 @@ class Exchange:
             room = budget[side] - self.totals(chosen)[side]
             for orbit in ranked[(~chosen & ~self.chosen & (self.side == side))[ranked]]:
                 if self.costs[orbit] <= _FILLING_EXCESS * room:
-                    chosen[orbit], room = True, room - self.costs[orbit]
+                    chosen[orbit] = True
+                    room = room - self.costs[orbit]
             if not self.totals(chosen)[side]:
                 chosen[np.where(self.side == side, self.costs, np.inf).argmin()] = True
         return chosen

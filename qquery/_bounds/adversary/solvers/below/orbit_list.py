@@ -37,9 +37,11 @@ class OrbitList:
         return np.asarray(weights + 1e-9 * self.links.sum(1))
 
 
-def _links(own: Ints, other: Ints, sizes: Ints) -> Any:
+def _links(first_ends: Ints, other: Ints, sizes: Ints) -> Any:
     """Link the orbits of the two sides, by following each neighbour of each negative orbit's word."""
-    half = sparse.csr_array((np.sqrt(sizes[own] / sizes[other]), (own, other)), (len(sizes),) * 2)
+    half = sparse.csr_array(
+        (np.sqrt(sizes[first_ends] / sizes[other]), (first_ends, other)), (len(sizes),) * 2
+    )
     return half + half.T
 
 
@@ -59,22 +61,25 @@ def listed_orbits(problem: Problem) -> OrbitList:
 def neighbour_links(problem: Problem, orbits: Ints) -> Any:
     """`OrbitList.links`, from the orbit of each listed input."""
     first = first_members(orbits)
-    negative, ends = first[~problem.outputs[first]], []
+    negative = first[~problem.outputs[first]]
+    ends = []
     for j in range(problem.positions):
         check_time()
         for shift in range(1, min(problem.alphabet, _MOST_SYMBOLS)):
             changed = problem.inputs[negative]
             changed[:, j] = (changed[:, j] + shift) % problem.alphabet
             other = problem.domain.find(changed)
-            found = (other >= 0) & problem.outputs[other]
-            ends.append([orbits[negative[found]], orbits[other[found]]])
-    own, other = np.hstack(ends)
-    return _links(own, other, np.bincount(orbits))
+            is_positive = (other >= 0) & problem.outputs[other]
+            ends.append([orbits[negative[is_positive]], orbits[other[is_positive]]])
+    first_ends, other = np.hstack(ends)
+    return _links(first_ends, other, np.bincount(orbits))
 
 
 def monotone_orbits(function: Monotone) -> OrbitList:
     """Every negative orbit, and the positive ones next to them."""
-    orbits, negatives, near = function.orbits, function.negatives, []
+    orbits = function.orbits
+    negatives = function.negatives
+    near = []
     for word in negatives:
         check_time()
         near.append(orbits.neighbours(word).ravel())
@@ -86,6 +91,6 @@ def monotone_orbits(function: Monotone) -> OrbitList:
     for at, word in enumerate(words):
         check_time()
         sizes[at] = orbits.size(word)
-    own = np.arange(len(negatives)).repeat(function.positions)[crossing]
-    links = _links(own, len(negatives) + other, sizes)
+    negative_orbits = np.arange(len(negatives)).repeat(function.positions)[crossing]
+    links = _links(negative_orbits, len(negatives) + other, sizes)
     return OrbitList(orbits, words, np.arange(len(words)) >= len(negatives), sizes, links)

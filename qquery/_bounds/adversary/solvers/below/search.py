@@ -22,23 +22,28 @@ from qquery._bounds.adversary.solvers.below.splitting import Splitting
 from qquery._problems.symmetry.corners import Corner
 from qquery._problems.symmetry.pairs import PairOrbits
 
-_FEWEST_FIRST, _FIRST_INPUTS, _FIRST_BY_ORDER = 100, 1200, 40
-"""The inputs on each side in the first round lie between the first two. A small group saves less work,
-so it gets the third times the root of its order."""
+_FEWEST_FIRST = 100
+"""The fewest inputs on each side in the first round."""
+_FIRST_INPUTS = 1200
+"""The most inputs on each side in the first round."""
+_FIRST_BY_ORDER = 40
+"""A small group saves less work, so its first round has this many inputs times the root of its order."""
 _GROWTH = 1.15
 """Each round may choose this many times the inputs of the last. Faster growth steers less well."""
-_MOST_RATIO, _MOST_OTHER_SYMBOLS = 5.0, 4
-"""The largest ratio between the numbers of positive and negative inputs that are chosen, over bits.
-Each further symbol, up to so many, adds as much again, since an input then has more neighbours."""
+_MOST_RATIO = 5.0
+"""The largest ratio between the numbers of positive and negative inputs that are chosen, over bits."""
+_MOST_OTHER_SYMBOLS = 4
+"""Each further symbol, up to so many, adds that ratio again, since an input then has more neighbours."""
 _LEAST_SECONDS = GRACE / 2
 """The search gets this long even when the time is up."""
 _ROUND = 100
 _FINISH = 500
 _LONGEST = 32_000
 """The steps of a round, of the first long run, and of the last."""
-_STRIDE, _STRIDE_BY_SIZE = 30.0, 0.8
-"""The usual step size is the first, or the second times the fourth root of the pairs if that is less.
-A longer one moves the weights faster, and a shorter one ends nearer feasibility."""
+_STRIDE = 30.0
+"""The usual step size. A longer one moves the weights faster, and a shorter one ends nearer feasibility."""
+_STRIDE_BY_SIZE = 0.8
+"""The step size is at most this times the fourth root of the number of pairs."""
 _STEADY_STRIDES = (1.0, 1.0)
 _SETTLING_STRIDES = (1.0, 0.3)
 _FINISHING_STRIDES = (1.2, 2.0, 2.0, 0.8, 0.25)
@@ -49,9 +54,10 @@ _LEAST_GAIN = 2e-5
 """For less than this share of the value, it does not pay to double a run again."""
 _OVER_BUDGET = 1.3
 """A choice may pass its budget of pairs by this factor, so it stops growing that much earlier."""
-_TIME_USED, _PROOF_GROWTH = 0.95, 1.5
-"""The share of the time that is planned for, and the margin on the last proof's. Both keep the
-time limit at the price of some steps."""
+_TIME_USED = 0.95
+"""The share of the time that is planned for. It keeps the time limit at the price of some steps."""
+_PROOF_GROWTH = 1.5
+"""How many times as long as the last proof the next one is expected to take."""
 
 
 @dataclass(frozen=True)
@@ -67,22 +73,27 @@ class OrbitSearch:
 
     def __init__(
         self,
-        found: OrbitList,
+        orbit_list: OrbitList,
         corners: list[Corner],
         prove: Callable[[PairOrbits, Floats], float],
         nonnegative: bool,
         most_pairs: float,
     ) -> None:
-        self.found, self.corners, self.prove, self.nonnegative = found, corners, prove, nonnegative
+        self.orbit_list = orbit_list
+        self.corners = corners
+        self.prove = prove
+        self.nonnegative = nonnegative
         self.most_pairs = min(most_pairs, limit("steps"))
-        self.exchange = Exchange(self.found)
+        self.exchange = Exchange(self.orbit_list)
         self.model: Splitting | None = None
         self._step_seconds = self._proof_steps = 0.0
         self._throttle = Throttle()
 
     def suggest(self, weights: dict[bytes, float]) -> None:
         """An upper bound's multipliers, under the least word of each orbit."""
-        self.exchange.suggest(np.array([weights.get(w.tobytes(), 0.0) for w in self.found.words]))
+        self.exchange.suggest(
+            np.array([weights.get(w.tobytes(), 0.0) for w in self.orbit_list.words])
+        )
 
     def witnesses(self, gap: float) -> Iterator[OrbitWitness]:
         """They end with the time, or when a longer run gains too little for this gap."""
@@ -93,25 +104,30 @@ class OrbitSearch:
             yield from witnesses
 
     def _finishing(self, gap: float) -> Iterator[OrbitWitness]:
-        steps, best = min(_FINISH, self._steps_left()), 0.0
+        steps = min(_FINISH, self._steps_left())
+        best = 0.0
         while _ROUND / 2 <= steps <= _LONGEST:
             hoped = self._run(_strides(steps, _FINISHING_STRIDES))
             yield (witness := self._proven())
             stalled = hoped <= best * (1 + max(gap / 10, _LEAST_GAIN))
             if stalled or self._steps_left() < steps:
                 return
-            steps, best = min(2 * steps, self._steps_left()), witness.lower
+            steps = min(2 * steps, self._steps_left())
+            best = witness.lower
 
     def _growing(self) -> Iterator[OrbitWitness]:
-        whole = self.exchange.totals(np.ones(len(self.found.sizes), bool))
-        most = _MOST_RATIO * min(self.found.orbits.alphabet - 1, _MOST_OTHER_SYMBOLS)
+        whole = self.exchange.totals(np.ones(len(self.orbit_list.sizes), bool))
+        most = _MOST_RATIO * min(self.orbit_list.orbits.alphabet - 1, _MOST_OTHER_SYMBOLS)
         ratio = np.clip(whole[1] / whole[0], 1 / most, most)
-        first = _FIRST_BY_ORDER * np.sqrt(len(self.found.orbits.elements))
+        first = _FIRST_BY_ORDER * np.sqrt(len(self.orbit_list.orbits.elements))
         first = min(max(first, _FEWEST_FIRST), _FIRST_INPUTS)
         budget = first * ratio ** np.array([-0.5, 0.5])
-        spent, next_proof, at_limit = 0.0, 0.0, 0
+        spent = 0.0
+        next_proof = 0.0
+        at_limit = 0
         while at_limit < _ROUNDS_AT_LIMIT:
-            started, complete = now(), (budget >= whole).all()
+            started = now()
+            complete = (budget >= whole).all()
             if complete:
                 self.exchange.take_all()
             else:
@@ -143,13 +159,14 @@ class OrbitSearch:
 
     def _rebuild(self) -> None:
         masses = self.exchange.masses
-        self.model = Splitting(self.found, self.corners, masses, self.nonnegative, self.model)
+        self.model = Splitting(self.orbit_list, self.corners, masses, self.nonnegative, self.model)
 
     def _run(self, strides: Floats) -> float:
         """Returns the method's own estimate of the value, which a proof may not quite reach."""
-        model, started = self.model, now()
+        model = self.model
+        started = now()
         assert model is not None
-        inputs = self.found.sizes[self.exchange.chosen].sum()
+        inputs = self.orbit_list.sizes[self.exchange.chosen].sum()
         usual = min(_STRIDE, _STRIDE_BY_SIZE * model.pairs.cells**0.25)
         for value in model.steps(usual * strides):
             reached = f"{inputs:,} chosen inputs, near {value:.4f}"
@@ -160,7 +177,8 @@ class OrbitSearch:
 
     def _proven(self) -> OrbitWitness:
         assert self.model is not None
-        started, pairs = now(), self.model.pairs
+        started = now()
+        pairs = self.model.pairs
         gamma = self.model.gamma.astype(np.float32).astype(float)  # so that its file is smaller
         lower = self.prove(pairs, gamma)
         self._proof_steps = (now() - started) / self._step_seconds

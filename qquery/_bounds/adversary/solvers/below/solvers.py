@@ -49,11 +49,13 @@ class BySensitiveInput(EndSolver):
         return Estimate.of_seconds(0.0)
 
     def end(self) -> AdversaryBound:
-        problem, found = self.problem, sensitive_input(self.problem)
+        problem = self.problem
+        sensitive = sensitive_input(self.problem)
         if not problem.domain.listable:
-            witness = SensitiveInput(problem, found)
-            return self.bound_from(witness, "a sensitive input", star_bound(found.count))
-        centre, others = found.word[None], found.changed_words()
+            witness = SensitiveInput(problem, sensitive)
+            return self.bound_from(witness, "a sensitive input", star_bound(sensitive.count))
+        centre = sensitive.word[None]
+        others = sensitive.changed_words()
         star = np.ones((1, len(others)))
         if problem.domain.boolean and not problem.domain.values(centre)[0]:
             centre, others, star = others, centre, star.T
@@ -113,7 +115,9 @@ class ByNeighbours(Solver):
         yield self.bound_from(neighbours, "weighted neighbours", lower)
         if not complete or len(words) > limit("domain") or not lower:
             return
-        name, table, moves = f"part of {problem.name}", (words, values), problem.group.given
+        name = f"part of {problem.name}"
+        table = (words, values)
+        moves = problem.group.given
         part = Problem(name, problem.positions, problem.alphabet, _table=table, _symmetries=moves)
         for witness in _on_chosen_orbits(part, self.task):
             pairs = witness.pairs
@@ -126,14 +130,17 @@ def _on_chosen_orbits(problem: Problem, task: Task) -> Iterator[OrbitWitness]:
     """Better and better witnesses for a listed function."""
 
     def prove(pairs: PairOrbits, gamma: Floats) -> float:
-        rows, columns = pairs.rows.words, pairs.columns.words
+        rows = pairs.rows.words
+        columns = pairs.columns.words
         positions = {corner.position for corner in search.corners}
         return gamma_bound(rows, columns, pairs.whole(gamma), positions=positions)
 
     with enforced(GRACE):
-        found = listed_orbits(problem)
+        orbit_list = listed_orbits(problem)
         most_pairs = min(_MOST_PAIRS, limit("memory") / BYTES_WRITTEN_OUT)
-        search = OrbitSearch(found, corners(found.orbits), prove, task.nonnegative, most_pairs)
+        search = OrbitSearch(
+            orbit_list, corners(orbit_list.orbits), prove, task.nonnegative, most_pairs
+        )
     witnesses = search.witnesses(task.gap)
     best = 0.0
     while witness := next_in_time(witnesses):
@@ -144,7 +151,8 @@ def _on_chosen_orbits(problem: Problem, task: Task) -> Iterator[OrbitWitness]:
 
 def _with_neighbours(problem: Problem) -> tuple[Words, Bools, bool]:
     """The negative inputs and their neighbours, their values, and whether none was left out."""
-    every, q = listed_inputs(problem).words, problem.alphabet
+    every = listed_inputs(problem).words
+    q = problem.alphabet
     negatives = every[: _MOST_NEIGHBOURS // (problem.positions * (q - 1))]
     parts = [negatives]
     for position in range(problem.positions):
@@ -167,13 +175,14 @@ def _best_weights(words: Words, values: Bools) -> Floats:
         cells = (np.cumsum(mixed) - 1)[lines[members]], members
         rows.append(sparse.csr_array((np.ones(len(members)), cells), (mixed.sum(), len(words))))
     on_lines = sparse.vstack(rows, format="csc")
-    ones, zeros = on_lines[:, values], on_lines[:, ~values]
+    ones = on_lines[:, values]
+    zeros = on_lines[:, ~values]
     shares = [np.full(side.shape[1], 1 / max(1, side.shape[1])) for side in (ones, zeros)]
     for _ in range(_REWEIGHTINGS if on_lines.nnz else 0):
         if time_is_up():
             break
-        for side, (own, other) in enumerate([(ones, zeros), (zeros, ones)]):
-            slopes = own.T @ np.sqrt((other @ shares[1 - side]) / (own @ shares[side]))
+        for side, (this_side, other) in enumerate([(ones, zeros), (zeros, ones)]):
+            slopes = this_side.T @ np.sqrt((other @ shares[1 - side]) / (this_side @ shares[side]))
             shares[side] = (shares[side] * slopes**2).clip(1e-100)
             shares[side] /= shares[side].sum()
     weights = np.zeros(len(words))

@@ -54,20 +54,22 @@ class _Indices:
         return cls(union.orbit[union.find(codes)], names)
 
 
-class _Block:
+class _ClippedBlock:
     """A matrix of norm at most 1 that Γ's block should equal, and the multiplier of that equation."""
 
     def __init__(self, rows: _Indices, columns: _Indices) -> None:
-        self.rows, self.columns = rows, columns
+        self.rows = rows
+        self.columns = columns
         self.clipped = np.zeros((len(rows.names), len(columns.names)), _SINGLE)
         self.multiplier = self.clipped.copy()
 
-    def inherit(self, old: "_Block") -> None:
+    def inherit(self, old: "_ClippedBlock") -> None:
         rows = RowIndex(old.rows.names).find(self.rows.names)
         columns = RowIndex(old.columns.names).find(self.columns.names)
         here = np.ix_(rows >= 0, columns >= 0)
         there = np.ix_(rows[rows >= 0], columns[columns >= 0])
-        self.clipped[here], self.multiplier[here] = old.clipped[there], old.multiplier[there]
+        self.clipped[here] = old.clipped[there]
+        self.multiplier[here] = old.multiplier[there]
 
     def clip(self, block: Floats) -> None:
         """Move towards Γ's block. What is above the norm of 1 becomes the multiplier."""
@@ -75,7 +77,8 @@ class _Block:
         wide = total if total.shape[0] <= total.shape[1] else total.T
         if wide.size:
             squares, vectors, _ = ssyevd(wide @ wide.T)
-            vectors, excess = vectors[:, squares > 1], 1 - squares[squares > 1] ** -0.5
+            vectors = vectors[:, squares > 1]
+            excess = 1 - squares[squares > 1] ** -0.5
             above = (vectors * excess) @ (vectors.T @ wide)
             self.multiplier = above if wide is total else np.ascontiguousarray(above.T)
             self.clipped = total - self.multiplier
@@ -85,7 +88,7 @@ class _Block:
         self.multiplier *= columns.astype(_SINGLE)[self.columns.orbits]
 
 
-class _Corner:
+class _CornerCells:
     """A corner's cells, by the numbers of their unknowns, and its blocks."""
 
     def __init__(self, pairs: PairOrbits, corner: Corner, rows: Action, columns: Action) -> None:
@@ -93,7 +96,9 @@ class _Corner:
         codes = rows.anchor_codes, columns.codes[self.transform.order]
         self.cells = np.ascontiguousarray(pairs.between(*codes).T)
         if corner.bit is None:
-            left, right = (pairs.orbits.words(own)[:, corner.position] for own in codes)
+            left, right = (
+                pairs.orbits.words(side_codes)[:, corner.position] for side_codes in codes
+            )
             self.cells[right[:, None] == left] = pairs.count  # one more unknown, which stays 0
         weights = np.tile((corner.copies * rows.sizes).astype(_SINGLE), columns.size)
         self.collect = sparse.csc_array(
@@ -101,7 +106,7 @@ class _Corner:
             (pairs.count + 1, self.cells.size),
         )
         self.blocks = [
-            _Block(
+            _ClippedBlock(
                 _Indices.of(self.transform.rows, block, pairs.rows),
                 _Indices.of(self.transform.columns, block, pairs.columns),
             )
@@ -123,33 +128,39 @@ class Splitting:
 
     def __init__(
         self,
-        found: OrbitList,
+        orbit_list: OrbitList,
         corners: list[Corner],
         masses: Floats,
         nonnegative: bool,
         old: "Splitting | None" = None,
     ) -> None:
-        words, positive = found.words[masses > 0], found.positive[masses > 0]
-        self.pairs = pairs = PairOrbits(found.orbits, words[positive], words[~positive])
-        self.nonnegative, self.stride, self._count = nonnegative, 1.0, len(masses)
-        self.gamma, self.value = np.zeros(pairs.count), 0.0
-        """Its corners' norms only tend to 1, so `value` is an estimate."""
+        words = orbit_list.words[masses > 0]
+        positive = orbit_list.positive[masses > 0]
+        self.pairs = pairs = PairOrbits(orbit_list.orbits, words[positive], words[~positive])
+        self.nonnegative = nonnegative
+        self.stride = 1.0
+        self._count = len(masses)
+        self.gamma = np.zeros(pairs.count)
+        self.value = 0.0
+        """The value of `gamma`. It is an estimate, since the corners' norms only tend to 1."""
         self.corners = {
-            corner: _Corner(pairs, corner, *sides)
+            corner: _CornerCells(pairs, corner, *sides)
             for corner in corners
             if (sides := pairs.sides(corner))
         }
         self._copies = sum(corner.collect.sum(1)[:-1] for corner in self.corners.values())
-        self._to_quotient, index = pairs.quotient_map(), RowIndex(found.words)
+        self._to_quotient = pairs.quotient_map()
+        index = RowIndex(orbit_list.words)
         self._places = [index.find(side.typical) for side in (pairs.rows, pairs.columns)]
-        self._vectors = [np.sqrt(masses[own] / masses[own].sum()) for own in self._places]
+        self._vectors = [np.sqrt(masses[places] / masses[places].sum()) for places in self._places]
         if old:
             self._inherit(old)
 
     def _inherit(self, old: "Splitting") -> None:
         self.stride = old.stride
         for key in self.corners.keys() & old.corners.keys():
-            blocks, earlier = self.corners[key].blocks, old.corners[key].blocks
+            blocks = self.corners[key].blocks
+            earlier = old.corners[key].blocks
             for block, before in zip(blocks, earlier, strict=True):
                 block.inherit(before)
 
@@ -157,8 +168,8 @@ class Splitting:
     def masses(self) -> Floats:
         """The weight on each orbit of the list. Each side has 1 in all."""
         masses = np.zeros(self._count)
-        for own, vector in zip(self._places, self._vectors, strict=True):
-            masses[own] = vector**2
+        for places, vector in zip(self._places, self._vectors, strict=True):
+            masses[places] = vector**2
         return masses
 
     @property
@@ -193,20 +204,22 @@ class Splitting:
         blocks = [block for corner in corners for block in corner.blocks]
         for block in blocks:
             block.rescale(factors[0] * stride / self.stride, factors[1])
-        self.stride, positions = stride, self.pairs.orbits.positions
-        pulls = each(_Corner.pull, corners)
+        self.stride = stride
+        positions = self.pairs.orbits.positions
+        pulls = each(_CornerCells.pull, corners)
         slope = stride * positions * (self._to_quotient.T @ np.outer(a, b).ravel())
         gamma = sum(pulls, slope) / self._copies
         self.gamma = gamma.clip(0) if self.nonnegative else gamma
         padded = np.append(self.gamma.astype(_SINGLE), _SINGLE(0))
         reached = each(lambda corner: corner.reached(padded), corners)
-        list(each(_Block.clip, blocks, chain.from_iterable(reached)))
+        list(each(_ClippedBlock.clip, blocks, chain.from_iterable(reached)))
 
     def _moves(self, floor: float) -> list[Floats]:
         """The factors by which the entries of a and of b change."""
         a, b = self._vectors
         quotient = (self._to_quotient @ self.gamma).reshape(len(a), len(b))
-        self.value, moves = max(float(a @ quotient @ b), 1e-9), []
+        self.value = max(float(a @ quotient @ b), 1e-9)
+        moves = []
         for vector, image, side in (
             (a, quotient @ b, self.pairs.rows),
             (b, a @ quotient, self.pairs.columns),

@@ -37,16 +37,21 @@ _SET_UP = 2e10
 
 class ActiveOrbits:
     def __init__(self, problem: Problem, small: SmallSide) -> None:
-        self.problem, self.small, orbits = problem, small, problem.group.input_orbits
-        self.sizes, self.positive = np.bincount(orbits), problem.outputs[first_members(orbits)]
-        self.large, roots = orbits[~small.is_small][small.typical], np.sqrt(self.sizes)
+        self.problem = problem
+        self.small = small
+        orbits = problem.group.input_orbits
+        self.sizes = np.bincount(orbits)
+        self.positive = problem.outputs[first_members(orbits)]
+        self.large = orbits[~small.is_small][small.typical]
+        roots = np.sqrt(self.sizes)
         degrees = (neighbour_links(problem, orbits) @ roots / roots)[self.large]
         self.chosen = np.union1d(
             orbits[small.is_small], self.large[degrees >= _FIRST_SHARE * degrees.max()]
         )
 
     def estimate(self) -> Estimate:
-        sizes, positive = self.sizes[self.chosen], self.positive[self.chosen]
+        sizes = self.sizes[self.chosen]
+        positive = self.positive[self.chosen]
         once = sized_estimate(
             sizes[positive], sizes[~positive], int(self.sizes.max()), self.problem
         )
@@ -82,22 +87,25 @@ class ActiveOrbits:
 
     def _model(self) -> OrbitModel:
         """The inputs of one orbit stay together, which keeps the solver's slices contiguous."""
-        whole, orbits = self.problem, self.problem.group.input_orbits
+        whole = self.problem
+        orbits = self.problem.group.input_orbits
         rows = np.concatenate([np.flatnonzero(orbits == orbit) for orbit in self.chosen])
-        table, name = (whole.inputs[rows], whole.outputs[rows]), f"part of {whole.name}"
+        table = (whole.inputs[rows], whole.outputs[rows])
+        name = f"part of {whole.name}"
         part = Problem(
             name, whole.positions, whole.alphabet, _table=table, _symmetries=whole.symmetries
         )
         return OrbitModel(part, part.group.generators, False)
 
     def _unknowns(self, model: OrbitModel, point: Iterate, rows: Ints) -> Floats:
-        small, rank = self.small, side_ranks(self.problem)
+        small = self.small
+        rank = side_ranks(self.problem)
         grams = np.zeros((self.problem.positions, small.size, small.size))
         for orbit, whole in zip(model.orbits, model.grams(point), strict=True):
-            own = small.is_small[rows[orbit.block.members]]
-            gram = whole[np.ix_(own, own)]
+            on_small_side = small.is_small[rows[orbit.block.members]]
+            gram = whole[np.ix_(on_small_side, on_small_side)]
             for position, members in orbit.images:
-                places = rank[rows[members[own]]]
+                places = rank[rows[members[on_small_side]]]
                 grams[position][np.ix_(places, places)] = gram
         unused = np.einsum("jss->js", grams) == 0  # blocks that meet none of the chosen orbits
         np.einsum("jss->js", grams)[unused] = point.gap / self.problem.positions
@@ -106,11 +114,9 @@ class ActiveOrbits:
     def _prove(
         self, model: OrbitModel, point: Iterate, rows: Ints, vector: Floats
     ) -> AdversaryBound:
-        domain, rank, positive = (
-            self.problem.domain,
-            side_ranks(self.problem)[rows],
-            model.problem.outputs,
-        )
+        domain = self.problem.domain
+        rank = side_ranks(self.problem)[rows]
+        positive = model.problem.outputs
         gamma = np.zeros((len(domain.positives), len(domain.negatives)))
         gamma[np.ix_(rank[positive], rank[~positive])] = model.gamma(point)
         method = f"interior point on {len(model.pair_counts):,} active orbits of pairs"

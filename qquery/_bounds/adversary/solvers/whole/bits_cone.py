@@ -11,18 +11,23 @@ from itertools import pairwise
 import numpy as np
 
 from qquery._base.types import Floats
-from qquery._bounds.adversary.blocks import Block, side_ranks
+from qquery._bounds.adversary.blocks import PositionBlock, side_ranks
 from qquery._problems.problem import Problem
 
 
 class BitsCone:
-    def __init__(self, problem: Problem, blocks: list[Block]) -> None:
-        self.blocks, self.positive, self.pairs = blocks, problem.outputs, problem.domain.pairs
+    def __init__(self, problem: Problem, blocks: list[PositionBlock]) -> None:
+        self.blocks = blocks
+        self.positive = problem.outputs
+        self.pairs = problem.domain.pairs
         self.sizes = [len(block.members) for block in blocks]
         self._order = self.pairs + len(self.positive)
-        rank, width, owners = side_ranks(problem), len(problem.domain.negatives), []
+        rank = side_ranks(problem)
+        width = len(problem.domain.negatives)
+        owners = []
         for block, size in zip(blocks, self.sizes, strict=True):
-            owner, cut = np.full((size, size), self._order), len(block.positives)
+            owner = np.full((size, size), self._order)
+            cut = len(block.positives)
             owner[:cut, cut:] = rank[block.positives, None] * width + rank[block.negatives]
             owner[cut:, :cut] = owner[:cut, cut:].T
             np.fill_diagonal(owner, self.pairs + block.members)
@@ -52,19 +57,26 @@ class BitsCone:
         return whole
 
     def add_schur(self, schur: Floats, scalings: Sequence[Floats]) -> None:
-        self.write_schur(own := np.zeros_like(schur), scalings)
-        schur += own
+        self.write_schur(contribution := np.zeros_like(schur), scalings)
+        schur += contribution
 
     def write_schur(self, schur: Floats, scalings: Sequence[Floats]) -> None:
-        positive, pairs, whole = self.positive, self.pairs, self._padded(scalings, schur.dtype)
-        of_x, of_y = whole[:, positive], whole[:, ~positive]
-        xx, xy, yy = of_x[:, :, positive], of_x[:, :, ~positive], of_y[:, :, ~positive]
+        positive = self.positive
+        pairs = self.pairs
+        whole = self._padded(scalings, schur.dtype)
+        of_x = whole[:, positive]
+        of_y = whole[:, ~positive]
+        xx = of_x[:, :, positive]
+        xy = of_x[:, :, ~positive]
+        yy = of_y[:, :, ~positive]
         count, height, width = xy.shape
         left = np.empty((width, height, 2 * count), schur.dtype)
         right = np.empty((width, 2 * count, width), schur.dtype)
-        left[:, :, count:], right[:, :count] = xy.T / 2, yy.swapaxes(0, 1) / 2
+        left[:, :, count:] = xy.T / 2
+        right[:, :count] = yy.swapaxes(0, 1) / 2
         for x in range(height):
-            left[:, x:, :count], right[:, count:] = xx[:, x, x:].T, xy[:, x]
+            left[:, x:, :count] = xx[:, x, x:].T
+            right[:, count:] = xy[:, x]
             rows = schur[x * width : (x + 1) * width]
             np.matmul(left[:, x:], right, out=rows[:, x * width : pairs].reshape(width, -1, width))
         by_input = of_x.transpose(2, 1, 0) @ of_y.transpose(2, 0, 1)
@@ -75,12 +87,16 @@ class BitsCone:
         self, scalings: Sequence[Floats], diagonal: Floats
     ) -> Callable[[Floats], Floats]:
         """Among the pairs, the sum of Kronecker products is taken for the product of the sums."""
-        positive, pairs, whole = self.positive, self.pairs, self._padded(scalings, np.dtype(float))
-        total, own = whole.sum(0), np.einsum("bii->bi", whole)
+        positive = self.positive
+        pairs = self.pairs
+        whole = self._padded(scalings, np.dtype(float))
+        total = whole.sum(0)
+        diagonals = np.einsum("bii->bi", whole)
         rows, columns = (total[np.ix_(side, side)] for side in (positive, ~positive))
-        true = own[:, positive].T @ own[:, ~positive] / 2
+        true = diagonals[:, positive].T @ diagonals[:, ~positive] / 2
         scale = np.median(np.outer(rows.diagonal(), columns.diagonal()) / true)
-        left, right = scale * np.linalg.inv(rows), np.linalg.inv(columns)
+        left = scale * np.linalg.inv(rows)
+        right = np.linalg.inv(columns)
         inputs = np.linalg.inv(np.einsum("bij,bij->ij", whole, whole) + np.diag(diagonal[pairs:]))
 
         def inverse(vector: Floats) -> Floats:

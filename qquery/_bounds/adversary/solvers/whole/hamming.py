@@ -16,7 +16,7 @@ from qquery._bounds.adversary.solution import gram_factor
 from qquery._bounds.sdp.entry_cone import EntryCone
 from qquery._bounds.sdp.interior import Iterate, iterates
 from qquery._bounds.sdp.program import interior_memory, minimax_program
-from qquery._checker.adversary.by_weight import Part, ReducedFactors, ReducedGamma, WeightForm
+from qquery._checker.adversary.by_weight import ReducedFactors, ReducedGamma, WeightForm, WeightPart
 from qquery._problems.problem import Problem
 
 _METHOD = "interior point in the Terwilliger algebra"
@@ -36,8 +36,9 @@ class WeightModel:
     def cones(self) -> list[EntryCone]:
         return list(map(self._cone, self.form.parts))
 
-    def _cone(self, part: Part) -> EntryCone:
-        form, cross = self.form, len(part.rows) * len(part.columns)
+    def _cone(self, part: WeightPart) -> EntryCone:
+        form = self.form
+        cross = len(part.rows) * len(part.columns)
         levels = form.entries + np.concatenate([part.rows, len(form.positives) + part.columns])
         terms: list[tuple[Any, ...]] = [(np.ones(part.size), levels, cross + np.arange(part.size))]
         for entries, coupling in form.terms(part):
@@ -55,9 +56,11 @@ class WeightModel:
 
     def neighbours(self) -> AdversaryBound:
         """Γ joins inputs that differ in one bit, which is already the best for a threshold."""
-        form, gamma = self.form, np.zeros(self.form.entries)
+        form = self.form
+        gamma = np.zeros(self.form.entries)
         for a, b in np.argwhere(np.abs(form.positives[:, None] - form.negatives) == 1):
-            low, k = min(form.positives[a], form.negatives[b]), np.arange(form.depth[a, b] + 1)
+            low = min(form.positives[a], form.negatives[b])
+            k = np.arange(form.depth[a, b] + 1)
             gamma[form.first[a, b] + k] = np.sqrt((low - k + 1) * (form.n - k - low))
         gamma[0] += not gamma.any()
         return self._bound(gamma, None)
@@ -70,14 +73,16 @@ class WeightModel:
             yield Candidate(point.value, point.gap, partial(self._prove, point))
 
     def _prove(self, point: Iterate) -> AdversaryBound:
-        form, factors = self.form, [gram_factor(gram) for (gram,) in point.grams]
+        form = self.form
+        factors = [gram_factor(gram) for (gram,) in point.grams]
         system = sparse.hstack([c.coefficients[: form.entries] for c in self.cones], format="csr")
         least = spsolve((system @ system.T).tocsc(), form.shortfall(factors).hint())
         least = np.append(least, np.zeros(len(form.profile)))
         for i, (cone, part) in enumerate(zip(self.cones, form.parts, strict=True)):
             extra = split(2 * cone.adjoint(least)[0][: len(part.rows), len(part.rows) :])
             factors[i] = np.hstack([factors[i], np.vstack(extra)])
-        roots, cut = np.sqrt((-point.multipliers[form.entries :]).clip(1e-300)), len(form.positives)
+        roots = np.sqrt((-point.multipliers[form.entries :]).clip(1e-300))
+        cut = len(form.positives)
         scale = np.repeat(np.outer(roots[:cut], roots[cut:]), form.depth.ravel() + 1)
         return self._bound(point.multipliers[: form.entries] / scale, factors)
 

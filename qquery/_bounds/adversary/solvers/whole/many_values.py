@@ -38,7 +38,9 @@ from qquery._problems.symmetry.permutations import orbit_numbers, stabiliser, tr
 class ManyValues:
     def __init__(self, problem: Problem, nonnegative: bool, signed: bool = False) -> None:
         self.signs = (1, -1) if signed else (1,)
-        self.problem, self.nonnegative, count = problem, nonnegative, len(problem.inputs)
+        self.problem = problem
+        self.nonnegative = nonnegative
+        count = len(problem.inputs)
         require("pairs", count**2, f"The SDP of {problem.name}")
         moves = [
             product_permutation(g, g)
@@ -60,16 +62,19 @@ class ManyValues:
     def _cone(
         self, position: int, copies: int, fixing: list[Ints], sign: int
     ) -> EntryCone | InvariantCone:
-        column, single = self.problem.inputs[:, position], self.problem.group.input_orbits
+        column = self.problem.inputs[:, position]
+        single = self.problem.group.input_orbits
         x, y = np.nonzero(self.apart & (column[:, None] != column))
-        pair, size = self.pair_orbits[x, y], len(column)
+        pair = self.pair_orbits[x, y]
+        size = len(column)
         constraint = np.concatenate([pair, len(self.pair_counts) + single])
         values = copies / np.concatenate(
             [2 * sign * self.pair_counts[pair], self.input_counts[single]]
         )
         shape = len(self.pair_counts) + len(self.input_counts), len(values)
         coefficients = sparse.csr_array((values, (constraint, np.arange(len(values)))), shape)
-        rows, columns = np.append(x, np.arange(size)), np.append(y, np.arange(size))
+        rows = np.append(x, np.arange(size))
+        columns = np.append(y, np.arange(size))
         if fixing:
             return InvariantCone(size, rows, columns, coefficients, fixing, single)
         return EntryCone(
@@ -81,15 +86,17 @@ class ManyValues:
         )
 
     def candidates(self) -> Iterator[Candidate]:
-        problem, q = self.problem, self.problem.alphabet
-        group, cones = problem.group, []
+        problem = self.problem
+        q = self.problem.alphabet
+        group = problem.group
+        cones = []
         images: list[dict[int, Ints]] = []
 
         def act(literals: Ints, position: int) -> int:
             return int(literals[position * q] // q)
 
         for j in range(problem.positions):
-            if not any(j in found for found in images):
+            if not any(j in position_images for position_images in images):
                 carriers = transversal(j, problem.positions * q, group.generators, act)
                 fixing = list(
                     map(group.permute_inputs, stabiliser(carriers, group.generators, act))
@@ -103,8 +110,8 @@ class ManyValues:
                 gram_factor(c.whole(blocks)) for c, blocks in zip(cones, point.grams, strict=True)
             )
             parts: dict[int, list[tuple[int, Ints, Floats]]] = {sign: [] for sign in self.signs}
-            for sign, found, u in zip(cycle(self.signs), images, factors):
-                parts[sign] += [(j, members, u) for j, members in found.items()]
+            for sign, position_images, u in zip(cycle(self.signs), images, factors):
+                parts[sign] += [(j, members, u) for j, members in position_images.items()]
             cut = len(self.pair_counts)
             roots = np.sqrt((-point.multipliers[cut:] / self.input_counts).clip(1e-300))[
                 group.input_orbits
@@ -114,14 +121,17 @@ class ManyValues:
                 * (point.multipliers[:cut] / self.pair_counts)[self.pair_orbits]
                 / np.outer(roots, roots)
             )
-            solutions = [from_factors(problem, own, self.nonnegative) for own in parts.values()]
+            solutions = [
+                from_factors(problem, sign_parts, self.nonnegative) for sign_parts in parts.values()
+            ]
             method = f"interior point on {cut:,} orbits of pairs"
             if len(solutions) == 1:
                 return proven(solutions[0], [gamma], method)
             return _signed_bound(solutions[0], solutions[1], gamma, method)
 
         sizes = [count for cone in cones for count in cone.multiplicities]
-        targets, masses = np.ones(len(self.pair_counts)), self.input_counts.astype(float)
+        targets = np.ones(len(self.pair_counts))
+        masses = self.input_counts.astype(float)
         for point in iterates(minimax_program(cones, targets, masses, self.nonnegative, sizes)):
             yield Candidate(point.value, point.gap, partial(prove, point))
 

@@ -29,22 +29,31 @@ from qquery._bounds.sdp.conjugate_gradients import Operator, conjugate_gradients
 _STIFF_ROWS = 500
 """The constraints that the preconditioner treats exactly. More of them mean fewer, dearer iterations."""
 _STEPS = 400
-_STALL_STEPS, _STALL_GAIN, _STALL_GAP = 10, 0.9, 1e-2
-"""It gives up below this gap, once this many steps have not cut the gap to this share."""
+_STALL_STEPS = 10
+"""The number of steps over which a stall is judged."""
+_STALL_GAIN = 0.9
+"""Steps have stalled if they have not cut the gap to this share."""
+_STALL_GAP = 1e-2
+"""A stall ends the solve only below this gap."""
 _LEAST_BARRIER = 1e-11
 """Below this share of the value, the barrier's weight is lost in rounding."""
 _HEAVY = 20
 """An orbit with this many times the median multiplier stays in the working set."""
 _SPARE_ORBITS = 1.3
 """The working set has this many times the orbits that the barrier could lift above the worst."""
-_CENTRED, _CENTRED_WHILE_LAGGING, _LAG = 0.1, 1e-5, 6
-"""The barrier's weight falls once Newton's decrement is this share of the barrier's own gap. While
-the proven gap is `_LAG` times that, it waits for a far better centre, which gives a better Γ."""
+_CENTRED = 0.1
+"""The barrier's weight falls once Newton's decrement is this share of the barrier's own gap."""
+_CENTRED_WHILE_LAGGING = 1e-5
+"""While the proof lags, the weight waits for this far better centre, which gives a better Γ."""
+_LAG = 6
+"""The proof lags if its gap is this many times the barrier's."""
 _LONG_STEP = 0.5
 """After a shorter step the point is not taken to be centred."""
 _LEAST_KEPT = 0.1
 """The multipliers from which Γ is made keep this share of their size, and so stay positive."""
-_MOST_ITERATIONS, _ACCURACY = 300, 1e-3
+_MOST_ITERATIONS = 300
+"""The most iterations of conjugate gradients in one step."""
+_ACCURACY = 1e-3
 """Conjugate gradients stop at this share of the first squared residual. Less means more steps."""
 
 
@@ -75,15 +84,20 @@ def small_side_candidates(model: SmallSide) -> Iterator[Candidate]:
 def small_side_points(model: SmallSide) -> Iterator[SmallSidePoint]:
     model.prepare()
     method = _SmallSidePath(model)
-    best, upper = method.point.vector, np.inf
-    rows, masses, lower = model.solved(best), method.dual.small, 0.0
+    best = method.point.vector
+    upper = np.inf
+    rows = model.solved(best)
+    masses = method.dual.small
+    lower = 0.0
     gaps: list[float] = []
     for step in range(_STEPS):
         try:
             new_rows, new_masses = method.step(1 - lower / upper)
             value, new_masses = method.lower(new_rows, new_masses)
             if value > lower:
-                rows, masses, lower = np.zeros(rows.shape), new_masses, value
+                rows = np.zeros(rows.shape)
+                masses = new_masses
+                lower = value
                 rows[model.working] = new_rows
             if len(rows) <= 2 * WORKING_ORBITS:
                 largest = method.point.values.max()
@@ -93,7 +107,8 @@ def small_side_points(model: SmallSide) -> Iterator[SmallSidePoint]:
             return
         point = method.point
         if (value := np.sqrt(largest * (1 - point.room.min()))) < upper:
-            best, upper = point.vector, value
+            best = point.vector
+            upper = value
         yield SmallSidePoint(upper, 1 - lower / upper, best, rows, masses)
         gaps.append(1 - lower / upper)
         stalled = (
@@ -128,7 +143,8 @@ class _SmallSidePath(BarrierPath[_Primal]):
     def evaluate(self, vector: Floats) -> _Primal:
         model = self.model
         check_time()
-        factors, ones = model.systems(vector), np.ones(model.size)
+        factors = model.systems(vector)
+        ones = np.ones(model.size)
         solved = np.empty((model.count, model.size))
         with blas_threads(1):
             for t, matrix in enumerate(factors):
@@ -146,8 +162,10 @@ class _SmallSidePath(BarrierPath[_Primal]):
 
     def refocus(self) -> float:
         """Work on the orbits that are worst now, and return the worst value of all."""
-        model, vector = self.model, self.point.vector
-        values, old = model.solved(vector).sum(1), np.zeros(len(model.typical))
+        model = self.model
+        vector = self.point.vector
+        values = model.solved(vector).sum(1)
+        old = np.zeros(len(model.typical))
         old[model.working] = self.dual.large
         heavy = np.flatnonzero(old > _HEAVY * np.median(old[model.working]))
         needed = max(
@@ -172,7 +190,8 @@ class _SmallSidePath(BarrierPath[_Primal]):
 
         An input of nearly no mass magnifies its errors, so several floors are tried.
         """
-        model, counts = self.model, np.bincount(self.model.small_orbits)
+        model = self.model
+        counts = np.bincount(self.model.small_orbits)
         gram = self._outer(rows, model.differ * rows) / model.cells
 
         def value(raised: Floats) -> float:
@@ -193,8 +212,11 @@ class _SmallSidePath(BarrierPath[_Primal]):
 
         Γ is good only near the path, so η waits while the proven `gap` lags behind it.
         """
-        model, point, dual = self.model, self.point, self.dual
-        g, masked = point.solved, model.differ * point.solved
+        model = self.model
+        point = self.point
+        dual = self.dual
+        g = point.solved
+        masked = model.differ * point.solved
         inverses = _inverted(point.factors)
         central = self.central()
         stiff, tight = self.stiffness()
@@ -240,10 +262,12 @@ class _SmallSidePath(BarrierPath[_Primal]):
         self, scalings: list[Floats], inverses: Floats, masked: Floats, stiff: Floats, tight: Floats
     ) -> Callable[[Floats], Floats]:
         """Each block's Hessian as a Kronecker product, and the stiffest constraints exactly."""
-        model, weights = self.model, self.dual.large
+        model = self.model
+        weights = self.dual.large
         curvature = model.spread(weights, inverses) / model.cells
         gram = self._outer(weights[:, None] * self.point.solved, masked) / model.cells
-        bases, divisors = [], []
+        bases = []
+        divisors = []
         for block, scaling in zip(model.blocks, scalings, strict=True):
             values, rotation = np.linalg.eigh(scaling.T @ gram[block.variables] @ scaling)
             bases.append(basis := scaling @ rotation)
@@ -267,7 +291,8 @@ class _SmallSidePath(BarrierPath[_Primal]):
         rows *= np.sqrt(np.concatenate([stiff[chosen], tight]))[:, None]
         gram = np.zeros((len(rows), len(rows)))
         for block, r, divisor in zip(model.blocks, bases, divisors, strict=True):
-            size, upper = len(r), np.triu_indices(len(r))
+            size = len(r)
+            upper = np.triu_indices(len(r))
             half = (rows / model.cells).take(block.variables, 1).reshape(-1, size) @ r
             turned = r.T @ half.reshape(-1, size, size)
             scale = np.sqrt(block.copies * (2 - np.eye(size)) / divisor)[upper]

@@ -28,13 +28,16 @@ from qquery._problems.symmetry.permutations import first_members, orbit_numbers
 
 _BLOCKED_ORDER = 100
 """From this order on, a cone with symmetry is split into blocks. Below it, that costs more calls."""
-_STEPS, _STEPS_OVER_BITS = 16, 6
-"""What a solve costs, in steps with a factor in double precision: in general, and on `BitsCone`."""
+_STEPS = 16
+"""What a solve costs in general, in steps with a factor in double precision."""
+_STEPS_OVER_BITS = 6
+"""What a solve costs on `BitsCone`, in steps with a factor in double precision."""
 
 
 def orbit_estimate(problem: Problem, orbits: Ints) -> Estimate:
     """Estimate the cost from the sizes of the orbits. The largest stands in for the group's order."""
-    sizes, positive = np.bincount(orbits), problem.outputs[first_members(orbits)]
+    sizes = np.bincount(orbits)
+    positive = problem.outputs[first_members(orbits)]
     return sized_estimate(sizes[positive], sizes[~positive], int(sizes.max()), problem)
 
 
@@ -48,9 +51,12 @@ def sized_estimate(positives: Ints, negatives: Ints, order: int, problem: Proble
     pairs = float(positives.sum()) * float(negatives.sum())
     constraints = pairs / order + len(positives) * len(negatives) * (order > 1) + len(sizes)
     copies = min(order, problem.positions)
-    halves, fixing = 2 if problem.alphabet == 2 else 1, order / copies
-    cones, size = halves * problem.positions / copies, sizes.sum() / halves
-    entries, anchors = pairs / halves**2, size / fixing + len(sizes)
+    halves = 2 if problem.alphabet == 2 else 1
+    fixing = order / copies
+    cones = halves * problem.positions / copies
+    size = sizes.sum() / halves
+    entries = pairs / halves**2
+    anchors = size / fixing + len(sizes)
     if order == 1:
         assembly = constraints**2 * (4 if halves == 2 else 60 * size / constraints**0.5)
     else:
@@ -68,7 +74,9 @@ def sized_estimate(positives: Ints, negatives: Ints, order: int, problem: Proble
 
 class OrbitModel:
     def __init__(self, problem: Problem, generators: list[Ints], nonnegative: bool) -> None:
-        self.problem, self.generators, self.nonnegative = problem, generators, nonnegative
+        self.problem = problem
+        self.generators = generators
+        self.nonnegative = nonnegative
         domain = problem.domain
         moves = (product_permutation(*pair) for pair in side_permutations(problem, generators))
         numbers = orbit_numbers(domain.pairs, moves)
@@ -94,7 +102,8 @@ class OrbitModel:
         return BitsCone(self.problem, [orbit.block for orbit in self.orbits]) if plain else None
 
     def iterates(self) -> Iterator[Iterate]:
-        ones, masses = np.ones(len(self.pair_counts)), self.input_counts.astype(float)
+        ones = np.ones(len(self.pair_counts))
+        masses = self.input_counts.astype(float)
         if self._bits_cone:
             return iterates(minimax_program([self._bits_cone], ones, masses, self.nonnegative))
         copies = [count for cone in self.cones for count in cone.multiplicities]
@@ -104,7 +113,10 @@ class OrbitModel:
         """The Gram matrix of each orbit's block, on its members."""
         if self._bits_cone:
             return iter(point.grams[0])
-        return (cone.whole(own) for cone, own in zip(self.cones, point.grams, strict=True))
+        return (
+            cone.whole(cone_blocks)
+            for cone, cone_blocks in zip(self.cones, point.grams, strict=True)
+        )
 
     def candidates(self) -> Iterator[Candidate]:
         for point in self.iterates():
@@ -114,7 +126,8 @@ class OrbitModel:
         """Each constraint is the mean over its orbit; the block stands for all of its images."""
         check_time()
         block = orbit.block
-        size, column = len(block.members), self.problem.inputs[:, block.position]
+        size = len(block.members)
+        column = self.problem.inputs[:, block.position]
         rank = side_ranks(self.problem)
         x, y = np.nonzero(column[block.positives, None] != column[block.negatives])
         pair = self.pair_orbits[rank[block.positives[x]], rank[block.negatives[y]]]

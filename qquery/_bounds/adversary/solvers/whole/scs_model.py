@@ -28,7 +28,8 @@ def scs_candidates(problem: Problem, nonnegative: bool) -> Iterator[Candidate]:
     grams = [cp.Variable((cone.size, cone.size), PSD=True) for cone in cones]
     chosen = cp.hstack([g[cone.rows, cone.columns] for g, cone in zip(grams, cones, strict=True)])
     sums = sparse.hstack([cone.coefficients for cone in cones], format="csr") @ chosen
-    value, pairs = cp.Variable(), sums[: problem.domain.pairs]
+    value = cp.Variable()
+    pairs = sums[: problem.domain.pairs]
     constraints: list[Any] = [
         pairs >= 1 if nonnegative else pairs == 1,
         sums[problem.domain.pairs :] <= value,

@@ -44,10 +44,12 @@ class SmallSide:
     """
 
     def __init__(self, problem: Problem, generators: list[Ints], monotone: bool = False) -> None:
-        self.problem, q = problem, problem.alphabet
+        self.problem = problem
+        q = problem.alphabet
         flip = len(problem.domain.positives) > len(problem.domain.negatives)
         self.is_small = problem.outputs ^ flip
-        self.small, self.large = problem.inputs[self.is_small], problem.inputs[~self.is_small]
+        self.small = problem.inputs[self.is_small]
+        self.large = problem.inputs[~self.is_small]
         self._live = np.logical_or(np.equal(self.small.T, not flip), not monotone)
         """For each position, the inputs of the smaller side that have a vector there."""
         self.moves = [(y, x) if flip else (x, y) for x, y in side_permutations(problem, generators)]
@@ -55,30 +57,32 @@ class SmallSide:
         self.large_orbits = orbit_numbers(len(self.large), (t for _, t in self.moves))
         self.typical = first_members(self.large_orbits)
         self._positions = [position_permutation(g, q) for g in generators]
-        self.size, self.count = len(self.small), len(self.typical)
+        self.size = len(self.small)
+        self.count = len(self.typical)
 
     @property
     def extension(self) -> Estimate:
         """The estimated cost of finding the larger side's vectors from given matrices."""
-        n, size = self.problem.positions, self.size
+        n = self.problem.positions
+        size = self.size
         return Estimate(
             0.0, 40 * size**2 * n * self.problem.alphabet, 40 * n * len(self.large) * size**2
         )
 
     def estimate(self, gap: float) -> Estimate:
         """Of Newton's method, whose steps grow slowly in number as the gap narrows."""
-        n, size, count = (
-            self.problem.positions,
-            self.size,
-            min(len(self.typical), 2 * WORKING_ORBITS),
-        )
+        n = self.problem.positions
+        size = self.size
+        count = min(len(self.typical), 2 * WORKING_ORBITS)
         order = int(np.bincount(self.large_orbits).max())
         step = count * size**2 * (5 * size + 1000 * n) + 4000 * n * size**3 / min(n, order)
         memory = self.extension.memory + 8 * size**2 * (4 * count + 1500 + 700 * n / order)
         return Estimate(25 * step * (1e-3 / gap) ** 0.3, memory, self.extension.proof)
 
     def prepare(self) -> None:
-        n, size, q = self.problem.positions, self.size, self.problem.alphabet
+        n = self.problem.positions
+        size = self.size
+        q = self.problem.alphabet
         cell = np.arange(n * size * size).reshape(n, size, size)
 
         def moves() -> Iterator[Ints]:
@@ -91,9 +95,9 @@ class SmallSide:
         group = self.small.T if q == 2 else 0 * self.small.T  # over bits, A_j splits in two
         orbit[group[:, :, None] != group[:, None, :]] = cell.size
         orbit[~self._live] = cell.size
-        found, variable = np.unique(orbit, return_inverse=True)
+        used_orbits, variable = np.unique(orbit, return_inverse=True)
         self.variable = variable.reshape(cell.shape)
-        self.dimension: int = int((found < cell.size).sum())
+        self.dimension: int = int((used_orbits < cell.size).sum())
         self.cells = self.collect(np.ones(cell.shape))
         self._diagonal = np.einsum("jss->js", self.variable)[:, first_members(self.small_orbits)]
         kinds: dict[int, list[tuple[int, Ints]]] = {}
@@ -113,13 +117,17 @@ class SmallSide:
     def focus(self, working: Ints) -> None:
         """Let `systems`, `spread` and `differ` see only these orbits of the larger side."""
         words = self.large[self.typical[working]]
-        self.working, self.count, self._letters = working, len(working), self._all_letters[working]
+        self.working = working
+        self.count = len(working)
+        self._letters = self._all_letters[working]
         self.differ = (words.T[:, :, None] != self.small.T[:, None, :]) * 1.0
 
     def solved(self, vector: Floats) -> Floats:
         """M_t⁻¹·1 for every orbit."""
-        solved, ones = np.empty((len(self.typical), self.size)), np.ones(self.size)
-        masked, step = self._masked(vector), 1 + 2**21 // self.size**2
+        solved = np.empty((len(self.typical), self.size))
+        ones = np.ones(self.size)
+        masked = self._masked(vector)
+        step = 1 + 2**21 // self.size**2
         with blas_threads(1):
             for at in range(0, len(solved), step):
                 for t, flat in enumerate(self._all_letters[at : at + step] @ masked, at):
@@ -170,12 +178,15 @@ class SmallSide:
 
     def _expand(self, rows: Floats) -> Floats:
         """Rows for one t of each orbit, carried to every t."""
-        full, known = np.zeros((len(self.large), self.size)), np.zeros(len(self.large), bool)
-        full[self.typical], known[self.typical] = rows, True
+        full = np.zeros((len(self.large), self.size))
+        known = np.zeros(len(self.large), bool)
+        full[self.typical] = rows
+        known[self.typical] = True
         while not known.all():
             for s, t in self.moves:
                 source = np.flatnonzero(known & ~known[t])
-                full[np.ix_(t[source], s)], known[t[source]] = full[source], True
+                full[np.ix_(t[source], s)] = full[source]
+                known[t[source]] = True
         return full
 
     def solution(self, vector: Floats) -> AdversarySolution:

@@ -26,7 +26,8 @@ _TRIAL_SHARE = 8
 
 class ByWeight(WholeSolver):
     def estimate(self) -> Estimate | None:
-        domain, task = self.problem.domain, self.task
+        domain = self.problem.domain
+        task = self.task
         if task.vectors or task.nonnegative or domain.size <= LISTED_WEIGHT_INPUTS:
             return None
         return Estimate(0.0, 0.0) if domain.by_weight and self._model else None
@@ -80,7 +81,8 @@ class BySignedPairsOfValues(ByPairsOfValues):
 
 class ByAllOrbits(WholeSolver):
     def estimate(self) -> Estimate | None:
-        problem, domain = self.problem, self.problem.domain
+        problem = self.problem
+        domain = self.problem.domain
         if not (domain.listable and domain.boolean) or domain.pairs > limit("pairs"):
             return None
         orbits = problem.group.input_orbits if self.task.generators else np.arange(domain.size)
