@@ -25,6 +25,7 @@ from qquery._algorithms.simulators import Simulated, oracle_work, simulated
 from qquery._base.choices import SHOTS, SIMULATORS
 from qquery._base.display import Rows, html_facts
 from qquery._base.errors import InputError
+from qquery._base.library_types import Circuit, Device
 from qquery._base.limits import limit, require
 from qquery._base.types import Floats, Words, frozen, row_keys
 from qquery._problems.encoding import encode
@@ -128,20 +129,20 @@ class Algorithm:
         return sum(map(len, self.engine.registers.values()))
 
     @property
-    def circuit(self) -> Any:
+    def circuit(self) -> Circuit:
         """A new qiskit QuantumCircuit, whose queries are opaque gates named `oracle`."""
         return self._circuit.copy()
 
     @cached_property
-    def _circuit(self) -> Any:
+    def _circuit(self) -> Circuit:
         return self.engine.circuit(elementary=False)
 
     def resources(self) -> Resources:
-        """Depth and two-qubit gates, also for a circuit that is too large to build."""
+        """Count the depth and two-qubit gates, also for a circuit that is too large to build."""
         return self.engine.resources()
 
-    def bind(self, item: Any) -> Any:
-        """The circuit with one input's oracle, made of standard gates and sealed by barriers.
+    def bind(self, item: Any) -> Circuit:
+        """Return the circuit with one input's oracle, made of standard gates and sealed by barriers.
 
         Where the algorithm keeps `value` in |−>, the oracle is only a sign on `index`.
 
@@ -157,7 +158,7 @@ class Algorithm:
         return bind_oracle(self._circuit, self.oracle_of(encode(self.problem, item)))
 
     def oracle_two_qubit_gates(self, item: Any = None) -> int:
-        """The two-qubit gates of one oracle call, before any routing.
+        """Return the two-qubit gates of one oracle call, before any routing.
 
         Args:
             item: A networkx graph, a square array or a word. Without one, the count is a bound
@@ -174,8 +175,8 @@ class Algorithm:
             return forms.most_gates
         return forms.gates_in(self.oracle_of(encode(self.problem, item)))
 
-    def routed(self, items: Iterable[Any], device: Any) -> list[Any]:
-        """The circuits that `run` sends to a device, one for each input.
+    def routed(self, items: Iterable[Any], device: Any) -> list[Circuit]:
+        """Return the circuits that `run` sends to a device, one for each input.
 
         All start on the same qubits, which are chosen without looking at any input.
 
@@ -191,8 +192,8 @@ class Algorithm:
         """
         return self._routed([encode(self.problem, item) for item in items], as_device(device))
 
-    def device_two_qubit_gates(self, device: Any) -> int:
-        """The most two-qubit gates that any input's circuit has on a device, with the oracle.
+    def device_two_qubit_gates(self, device: Device) -> int:
+        """Return the most two-qubit gates that any input's circuit has on a device, with the oracle.
 
         Args:
             device: A qiskit BackendV2, or the name of a snapshot for `load_device`.
@@ -287,7 +288,7 @@ class Algorithm:
         right = self.problem.domain.values(words).astype(int)
         return np.asarray(1 - self._simulated(words).distributions[np.arange(len(words)), right])
 
-    def oracle_of(self, word: Iterable[int]) -> Any:
+    def oracle_of(self, word: Iterable[int]) -> Circuit:
         return self.oracle_forms.cheapest(list(map(int, word)))
 
     @property
@@ -336,7 +337,10 @@ class Algorithm:
         return self._simulate(words, simulator)
 
     def _simulate(self, words: Words, simulator: str) -> Simulated:
-        """Equal words are run once."""
+        """Simulate the algorithm on these words.
+
+        Equal words are run once.
+        """
         _, first, copy_of = np.unique(row_keys(words), return_index=True, return_inverse=True)
         simulation = simulated(self.engine, words[first], simulator)
         return replace(simulation, distributions=frozen(simulation.distributions[copy_of]))
@@ -351,15 +355,15 @@ class Algorithm:
             shares = sampled_frequencies(circuits, backend, shots, seed)
         return Simulated(shares, self._circuit.count_ops().get("oracle", 0))
 
-    def _routed(self, words: Sequence[Any] | Words, device: Any) -> list[Any]:
+    def _routed(self, words: Sequence[Any] | Words, device: Device) -> list[Circuit]:
         require_room(self.qubits, device)
         circuit = self.engine.circuit(elementary=True)
         require("gates", len(circuit.data) * len(words) / 10, f"A job of {len(words):,} circuits")
         bound = [bind_oracle(circuit, self.oracle_of(word)) for word in words]
         return routed(bound, device, self._layout_on(device, circuit))
 
-    def _layout_on(self, device: Any, circuit: Any) -> list[int] | None:
-        """The designed line, or else where the transpiler puts the circuit of one fixed word."""
+    def _layout_on(self, device: Device, circuit: Circuit) -> list[int] | None:
+        """Return the designed line, or else where the transpiler puts the circuit of one fixed word."""
         if device is None or device.coupling_map is None:
             return None
         placement = self.engine.placement

@@ -29,7 +29,7 @@ class ConstantEngine(Filtered):
         return IdleMachine(oracle)
 
     def telling_inputs(self) -> Words:
-        """Any one input tells, since none is read."""
+        """Give one input, which tells as much as any since none is read."""
         domain = self._problem.domain
         return np.zeros((1, domain.positions), SYMBOL) if domain.total else domain.inputs[:1]
 
@@ -39,5 +39,5 @@ def constant_algorithm(problem: Problem, value: bool, error: float) -> Algorithm
 
 
 def always_positive(problem: Problem) -> bool:
-    """Whether the function is 1 before anything is read."""
+    """Tell whether the function is 1 before anything is read."""
     return bool(problem.certificates.holds(np.full((1, problem.positions), UNREAD, SYMBOL))[0])

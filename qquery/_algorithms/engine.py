@@ -3,11 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from qquery._algorithms.backends.devices import Placement
 from qquery._algorithms.filters.simulation import Oracle
 from qquery._algorithms.gates.layout import Layout, Resources
+from qquery._base.library_types import Circuit
 from qquery._base.types import Arrays, Floats, Words
 
 
@@ -23,7 +23,7 @@ LumpedSimulator = Callable[[Words], LumpedRun]
 
 
 class Engine(ABC):
-    """It runs, builds its gates, describes itself, names the inputs to check it on, and saves itself."""
+    """One kind of algorithm, which runs, builds its gates, names its telling inputs, and saves itself."""
 
     @property
     @abstractmethod
@@ -43,7 +43,7 @@ class Engine(ABC):
         """Find the probability of each answer, with a row for each input that the oracle holds."""
 
     @abstractmethod
-    def circuit(self, elementary: bool) -> Any: ...
+    def circuit(self, elementary: bool) -> Circuit: ...
 
     @abstractmethod
     def resources(self) -> Resources: ...
@@ -96,7 +96,7 @@ class LaidOutEngine(Engine):
     def registers(self) -> dict[str, range]:
         return self.layout.registers
 
-    def circuit(self, elementary: bool) -> Any:
+    def circuit(self, elementary: bool) -> Circuit:
         return self.layout.circuit(elementary)
 
     def resources(self) -> Resources:

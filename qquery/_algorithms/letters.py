@@ -15,7 +15,7 @@ def alphabet_factor(q: int) -> float:
 
 
 def letters(q: int, sign: int) -> Floats:
-    """a(s) or b(s) for each symbol, with the shape (symbol, direction, value)."""
+    """Give a(s) or b(s) for each symbol, with the shape (symbol, direction, value)."""
     centred = np.array([[1.0], [-1.0]]) if q == 2 else np.eye(q) - 1 / q
     both = np.stack([np.tile(centred[0], (q, 1)), sign * centred], axis=1)
     return np.asarray(both / np.linalg.norm(both[0]))

@@ -28,7 +28,10 @@ class Simulated:
 
 
 def simulated(engine: Engine, words: Words, simulator: str) -> Simulated:
-    """`simulator` is "oracle", "lumped", or "structured" for whichever suits."""
+    """Simulate the engine on these words.
+
+    `simulator` is "oracle", "lumped", or "structured" for whichever suits.
+    """
     if simulator == "lumped":
         return _lumped(engine, words)
     if simulator == "oracle" or not engine.lumped or oracle_work(engine) <= _QUICK_ORACLE:
@@ -45,7 +48,7 @@ def simulated(engine: Engine, words: Words, simulator: str) -> Simulated:
 
 
 def oracle_work(engine: Engine) -> int:
-    """The steps that the oracle's simulator takes for one input."""
+    """Return the steps that the oracle's simulator takes for one input."""
     return engine.dimension * engine.queries
 
 

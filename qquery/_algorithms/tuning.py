@@ -91,7 +91,10 @@ class Tuner:
         return self._tables[choice, balance][: 2 * queries + 2].T
 
     def _error(self, queries: int, at: tuple[int, int]) -> float:
-        """`at` numbers a choice of Λ and a balance."""
+        """Find the least error with this many queries.
+
+        `at` numbers a choice of Λ and a balance.
+        """
         if (queries, *at) not in self._errors:
             table = self._table(*at, queries)
             self._errors[queries, *at] = _best_filter(table, self.positive, 8)[0]
@@ -104,7 +107,7 @@ class Tuner:
         return at
 
     def best(self, queries: int) -> tuple[float, Tuned]:
-        """The least error with this many queries: a coarse scan of the balance, then a local one."""
+        """Return the least error with this many queries: a coarse scan of the balance, then a local one."""
         if queries not in self._best:
             scanner = self._scanner
             rough = partial(self._scanner._error, queries)
@@ -131,7 +134,7 @@ class Tuner:
 
 
 def tuning_inputs(problem: Problem) -> Words:
-    """Every input if they are few, and else one of each orbit."""
+    """Return every input if they are few, and else one of each orbit."""
     typical = None if len(problem.inputs) <= 256 else problem.group.representatives()
     return problem.inputs if typical is None else typical
 

@@ -52,7 +52,10 @@ def fetch(key: str) -> Archive | None:
 
 
 def store(key: str, arrays: Arrays) -> None:
-    """Then the entries that were used longest ago go, until the rest fit."""
+    """Write an entry to the cache.
+
+    Then the entries that were used longest ago go, until the rest fit.
+    """
     if sum(np.asarray(array).nbytes for array in arrays.values()) > MOST_BYTES / 2:
         return
     with suppress(OSError, InputError):

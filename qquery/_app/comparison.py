@@ -28,7 +28,7 @@ _ADAPTIVE_WORK = 200_000
 _CLASSICAL_STEPS = 2_000_000_000
 """These three keep a comparison quick. The commands `lg` and `measures` go further."""
 _AMPLE = 900
-"""With this many seconds, a compact circuit is searched for where the SDP is out of reach."""
+"""The seconds from which a compact circuit is searched for, where the SDP is out of reach."""
 _PLAIN_POSITIONS = 100
 _CLOSING_SHARE = 0.7
 _OPEN_SHARE = 0.1
@@ -117,7 +117,7 @@ def compare(
     bounds_only: bool = False,
     negation: bool = False,
 ) -> Rows[Comparison]:
-    """The bounds of each problem beside its best classical count, its best quantum count, and ours.
+    """Return the bounds of each problem beside its best classical count, its best quantum count, and ours.
 
     Every problem gets proven lower and upper counts, and both ends of ADV±, at any size.
 
@@ -146,7 +146,7 @@ def compare(
 
 
 def compared(problems: list[Problem], wanted: Wanted, time_limit: float | None) -> list[Compared]:
-    """Each problem gets an equal share of the time that is left."""
+    """Compare the problems, giving each an equal share of the time that is left."""
     if not 0 < wanted.gap < 1:
         raise InputError(f"The gap must lie between 0 and 1, not {wanted.gap}.")
     results = []
@@ -217,7 +217,7 @@ class _Comparer:
         return Compared(row, bound)
 
     def _part(self, name: str, part: Callable[[], Comparison]) -> None:
-        """Each part may use half of the time that is left."""
+        """Run one part of the comparison, in at most half of the time that is left."""
         seconds = min(self.last.left, seconds_left() / 2 + GRACE)
         try:
             with stopped_after(seconds + _STEP_SECONDS):
@@ -256,7 +256,10 @@ class _Comparer:
         )
 
     def _plain(self) -> Comparison:
-        """Far beyond listing, only a graph without spare positions is in reach, and it says little."""
+        """Find the best plain graph, where that is worth the time.
+
+        Far beyond listing, only a graph without spare positions is in reach, and it says little.
+        """
         if self.problem.positions > _PLAIN_POSITIONS and self.problem.certificates.has_own_graphs:
             raise LimitError
         with limits(graph_edges=min(limit("graph_edges"), _GRAPH_EDGES)):
@@ -275,7 +278,10 @@ class _Comparer:
         return replace(self.row, lg_extended=self._best("extended", self.row.lg_adaptive))
 
     def _best(self, kind: str, of_the_kind_before: float | None) -> float:
-        """A graph of one kind is also one of the next, so a solver's last digits cannot upset the order."""
+        """Give the least complexity up to this kind of graph.
+
+        A graph of one kind is also one of the next, so a solver's last digits cannot upset the order.
+        """
         if adaptive_work(self.problem) > _ADAPTIVE_WORK:
             raise LimitError
         value = best_adaptive_graph(self.problem, kind, quick=True).complexity
@@ -299,7 +305,10 @@ class _Comparer:
         return replace(self.row, randomised=count, randomised_lower=lower, randomised_upper=count)
 
     def _settle_counts(self) -> None:
-        """A classical algorithm is also a quantum one, so each kind bounds the other."""
+        """Bound the classical and the quantum count by each other.
+
+        A classical algorithm is also a quantum one, so each kind bounds the other.
+        """
         row = self.row
         if row.randomised_lower is None:
             return

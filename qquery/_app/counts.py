@@ -34,7 +34,10 @@ class Counts:
 
 
 def counts_at_any_size(problem: Problem) -> Counts:
-    """Below, from a sensitive input. Above, from sampling and from learning the whole input."""
+    """Bound the counts of a problem that is too large to list.
+
+    Below, from a sensitive input. Above, from sampling and from learning the whole input.
+    """
     blocks = sensitive_input(problem).count
     sampled = _sampled(problem)
     return Counts(
@@ -57,7 +60,10 @@ def _sampled(problem: Problem) -> int:
 
 
 def _learned(problem: Problem) -> int:
-    """Source: van Dam, quant-ph/9805006."""
+    """Count the queries that learn the whole input.
+
+    Source: van Dam, quant-ph/9805006.
+    """
     positions = problem.positions
     q = problem.alphabet
     if positions > _LEARNED_POSITIONS:
@@ -68,7 +74,7 @@ def _learned(problem: Problem) -> int:
 
 
 def quick_design(problem: Problem) -> Design:
-    """The best algorithm whose count follows from a theorem, among those that are quick to make."""
+    """Return the best algorithm whose count follows from a theorem, among those that are quick to make."""
     request = Request(options=DesignOptions(proven=True), purpose="count")
     offers = Planning(problem, request).offers()
     quick = [offer for offer in offers if offer.seconds <= QUICK and offer.name != "lg"]
@@ -78,7 +84,7 @@ def quick_design(problem: Problem) -> Design:
 
 
 def advantage_from(problem: Problem) -> int | None:
-    """The least size of the problem's family from which the quick design beats the classical bound.
+    """Return the least size of the problem's family from which the quick design beats the classical bound.
 
     Sizes are tried upwards, until the advantage holds at a few in a row or up to the problem's own.
     """

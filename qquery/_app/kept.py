@@ -80,7 +80,10 @@ def kept_design(problem: Problem, request: Request, *, use_cache: bool = True) -
 
 
 def _key(problem: Problem, request: Request) -> str:
-    """The seed matters only to the search for a compact circuit."""
+    """Make the key of a design.
+
+    The seed matters only to the search for a compact circuit.
+    """
     options = request.options
     if options.work_qubits is None and request.device is None:
         options = replace(options, seed=0)

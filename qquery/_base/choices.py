@@ -17,6 +17,6 @@ FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 BOUND_SECONDS = 600.0
 """The default time limit of an adversary bound, a least error and the classical measures."""
 DESIGN_SECONDS = 120.0
-"""That of the planner, and of a comparison."""
+"""The time limit of the planner, and of a comparison."""
 EXPONENT_SECONDS = 300.0
-"""That of the search for the best program."""
+"""The time limit of the search for the best program."""

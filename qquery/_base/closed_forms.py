@@ -16,7 +16,7 @@ def _root(square: Fraction) -> str:
 
 
 def _forms(middle: float) -> Iterator[tuple[float, str, float]]:
-    """The nearest value of each family, simplest first, with the family's values for each unit."""
+    """Yield the nearest value of each family, simplest first, with the family's values for each unit."""
     for q in range(1, 5):
         yield float(p := Fraction(round(middle * q), q)), str(p), q
     for q in range(1, 13):

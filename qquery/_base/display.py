@@ -13,7 +13,7 @@ _SHOWN_ROWS = 40
 
 
 def rounded(column: str, value: float, digits: int = 6) -> str:
-    """A lower bound is rounded down, and an upper bound, an error or a cost is rounded up."""
+    """Round a lower bound down, and an upper bound, an error or a cost up."""
     exact = Decimal(repr(float(value)))
     if "lower" in column:
         mode = ROUND_FLOOR
@@ -37,7 +37,10 @@ def interval(lower: float | None, upper: float, digits: int = 6) -> str:
 
 
 def shared_digits(lower: float | None, upper: float | None, digits: int) -> str:
-    """The value to as many digits as both ends round to alike. Ends that differ early are both shown."""
+    """Return the value to as many digits as both ends round to alike.
+
+    Ends that differ early are both shown.
+    """
     if lower is None or upper is None:
         return "" if upper is None else f"at most {cell_text('upper', upper, digits)}"
     if isinstance(lower, int) and isinstance(upper, int):
@@ -62,8 +65,10 @@ def cell_text(column: str, value: Any, digits: int = 6) -> str:
     return "".join(c if c.isprintable() else " " for c in str(value))
 
 
-def text_table(rows: Sequence[Mapping[str, Any]], titles: Mapping[str, str] | None = None) -> str:
-    """Aligned columns. `titles` picks and names them."""
+def text_table(
+    rows: Sequence[Mapping[str, object]], titles: Mapping[str, str] | None = None
+) -> str:
+    """Write the rows in aligned columns. `titles` picks and names them."""
     titles = titles or {key: key.replace("_", " ") for row in rows for key in row}
     lines: list[list[str]] = [[] for _ in range(len(rows) + 1)]
     for key, title in titles.items():
@@ -75,11 +80,11 @@ def text_table(rows: Sequence[Mapping[str, Any]], titles: Mapping[str, str] | No
     return "\n".join("  ".join(line).rstrip() for line in lines)
 
 
-def as_dict(value: Any) -> dict[str, Any]:
+def as_dict(value: Any) -> dict[str, object]:
     return {field.name: getattr(value, field.name) for field in fields(value)}
 
 
-def html_table(rows: Sequence[Mapping[str, Any]]) -> str:
+def html_table(rows: Sequence[Mapping[str, object]]) -> str:
     def line(tag: str, cells: Iterable[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
@@ -88,8 +93,8 @@ def html_table(rows: Sequence[Mapping[str, Any]]) -> str:
     return f'<table class="tex2jax_ignore">{line("th", columns)}{body}</table>'
 
 
-def html_facts(title: str, facts: Mapping[str, Any]) -> str:
-    """A card for a notebook. Facts without a value are left out."""
+def html_facts(title: str, facts: Mapping[str, object]) -> str:
+    """Return a card for a notebook. Facts without a value are left out."""
     rows = "".join(
         f'<tr><th style="text-align:left">{html.escape(name)}</th>'
         f'<td style="text-align:left">{html.escape(cell_text(name, value))}</td></tr>'
@@ -107,7 +112,7 @@ class Rows(list[Row]):
     1.000000  4.000000
     """
 
-    def _shown(self) -> list[dict[str, Any]]:
+    def _shown(self) -> list[dict[str, object]]:
         rows = list(map(as_dict, self[:_SHOWN_ROWS]))
         filled = {key for row in rows for key, value in row.items() if value is not None}
         return [{key: value for key, value in row.items() if key in filled} for row in rows]

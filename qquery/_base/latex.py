@@ -61,7 +61,10 @@ def _character(character: str) -> str:
 
 
 def latex_text(text: str) -> str:
-    """A rarer accent becomes its command. A character that LaTeX lacks shows as its code point."""
+    """Escape a text for LaTeX.
+
+    A rarer accent becomes its command. A character that LaTeX lacks shows as its code point.
+    """
     whole = unicodedata.normalize("NFC", cell_text("", text))
     return "".join(map(_character, re.sub("-(?=-)", "-\0", whole))).replace("\0", "{}")
 

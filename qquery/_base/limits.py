@@ -31,7 +31,7 @@ _changed: ContextVar[dict[str, int] | None] = ContextVar("limits", default=None)
 
 
 def changed_limits() -> dict[str, int]:
-    """The limits that an enclosing `limits` block has set."""
+    """Return the limits that an enclosing `limits` block has set."""
     return dict(_changed.get() or {})
 
 
@@ -65,18 +65,18 @@ def limits(**values: float) -> Iterator[None]:
 
 
 def limit(name: str) -> int:
-    """The limit in force."""
+    """Return the limit in force."""
     return changed_limits().get(name, DEFAULTS[name][0])
 
 
 def cell_limit() -> str:
-    """The limit on a graph or a table. Where `positions` has been set, that holds for them too."""
+    """Return the limit on a graph or a table. Where `positions` has been set, that holds for them too."""
     changed = changed_limits()
     return "positions" if "positions" in changed and "cells" not in changed else "cells"
 
 
 def amount(value: float) -> str:
-    """A count for people, however large."""
+    """Return a count for people, however large."""
     if value < 10**12:
         return f"{int(value):,}"
     if value == math.inf:

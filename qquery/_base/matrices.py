@@ -65,7 +65,7 @@ class LabelledMatrix:
         return f'<table class="tex2jax_ignore"><caption>{html.escape(self.title)}</caption>{rows}</table>'
 
     def latex(self, digits: int = 3) -> str:
-        """The matrix as a LaTeX tabular, which needs no package.
+        """Return the matrix as a LaTeX tabular, which needs no package.
 
         Args:
             digits: The decimal places to which entries are rounded.

@@ -33,7 +33,7 @@ def check_output(path: PathName | None, suffixes: Sequence[str]) -> None:
 
 @contextmanager
 def atomic(path: PathName) -> Iterator[IO[bytes]]:
-    """A file that replaces `path` only once it is complete."""
+    """Yield a file that replaces `path` only once it is complete."""
     temporary = _temporary(Path(path))
     try:
         try:

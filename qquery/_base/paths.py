@@ -16,7 +16,7 @@ PathName: TypeAlias = str | PathLike[str]
 
 
 def shown(text: object) -> str:
-    """Users' text inside a message."""
+    """Quote users' text inside a message."""
     return repr(text if len(text := str(text)) <= 40 else text[:37] + "...")
 
 
@@ -25,7 +25,7 @@ _served: ContextVar[Mapping[str, bytes] | None] = ContextVar("served", default=N
 
 @contextmanager
 def serving(files: Mapping[str, bytes]) -> Iterator[None]:
-    """Inside the block these are the only files, so a task reads exactly what it was keyed by."""
+    """Make these the only files inside the block, so that a task reads exactly what it was keyed by."""
     token = _served.set(files)
     try:
         yield
@@ -43,7 +43,7 @@ def exists(path: PathName) -> bool:
 
 
 def served(path: PathName) -> bytes | None:
-    """The file's content, inside `serving`."""
+    """Return the file's content, inside `serving`."""
     files = _served.get()
     if files is not None and str(path) not in files:
         raise InputError("There is no such file beside the config.")

@@ -8,7 +8,7 @@ from typing import Any
 
 @cache
 def product_rate() -> float:
-    """This machine's operations a second in a dense matrix product on one core."""
+    """Measure this machine's operations a second in a dense matrix product on one core."""
     import numpy as np
 
     matrix = np.ones((200, 200))
@@ -36,6 +36,6 @@ def blas_threads(count: int | None) -> AbstractContextManager[Any]:
 
 
 def blas_thread_count() -> int:
-    """The number of threads that BLAS may use now."""
+    """Return the number of threads that BLAS may use now."""
     pools = _controller().select(user_api="blas").info()
     return max((int(pool["num_threads"]) for pool in pools), default=1)

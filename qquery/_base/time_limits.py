@@ -101,12 +101,12 @@ def time_is_up() -> bool:
 
 
 def enforced(grace: float = 0.0) -> AbstractContextManager[float]:
-    """Inside the block, work is stopped once it is more than `grace` seconds late."""
+    """Stop the work inside the block once it is more than `grace` seconds late."""
     return _set(_stop, min(_stop.get(), _end.get() + grace))
 
 
 def stopped_after(seconds: float) -> AbstractContextManager[float]:
-    """Inside the block, work is stopped after these seconds, whatever the limit."""
+    """Stop the work inside the block after these seconds, whatever the limit."""
     return _set(_stop, min(_stop.get(), now() + seconds))
 
 

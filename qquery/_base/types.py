@@ -23,14 +23,14 @@ Array = TypeVar("Array", bound=NDArray[Any])
 
 
 def frozen(array: Array) -> Array:
-    """A read-only copy, which nobody can make writable again."""
+    """Return a read-only copy, which nobody can make writable again."""
     if isinstance(array.base, bytes):
         return array
     return cast(Array, np.ndarray(array.shape, array.dtype, array.tobytes()))
 
 
 def row_keys(rows: NDArray[Any]) -> NDArray[Any]:
-    """One sortable scalar for each row, equal exactly where the rows are equal."""
+    """Return one sortable scalar for each row, equal exactly where the rows are equal."""
     rows = np.packbits(rows, axis=1) if rows.dtype == bool else rows.astype(">i2")
     raw = np.ascontiguousarray(rows).view(np.uint8)
     if raw.shape[1] > 8:
@@ -49,7 +49,7 @@ class RowIndex:
         self._keys = keys[self._order]
 
     def find(self, rows: NDArray[Any]) -> Ints:
-        """The number of each row in the array, or -1."""
+        """Return the number of each row in the array, or -1."""
         if not len(self._keys):
             return np.full(len(rows), -1)
         keys = row_keys(rows)
@@ -58,12 +58,12 @@ class RowIndex:
 
 
 def word_text(word: Any) -> str:
-    """A word as a truth table spells it."""
+    """Return a word as a truth table spells it."""
     return ("" if max(word, default=0) < 10 else " ").join(str(int(s)) for s in word)
 
 
 def sibling_ranks(keys: Ints) -> Ints:
-    """How many earlier entries are equal to each."""
+    """Count how many earlier entries are equal to each."""
     order = np.argsort(keys, kind="stable")
     ranks = np.empty(len(keys), int)
     ranks[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
@@ -71,7 +71,7 @@ def sibling_ranks(keys: Ints) -> Ints:
 
 
 def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
-    """The different rows of non-negative integers, and for each row its number among them."""
+    """Return the different rows of non-negative integers, and for each row its number among them."""
     sizes = [int(largest) + 1 for largest in rows.max(0)] if rows.shape[1] < 32 else [2**63]
     if math.prod(sizes) < 2**63:
         keys: NDArray[Any] = np.ravel_multi_index(tuple(rows.T), sizes)

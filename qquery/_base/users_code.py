@@ -10,7 +10,7 @@ USERS_MODULE = "qquery_users_family"
 
 
 def users_line(error: BaseException) -> str | None:
-    """The innermost place in a user's file that the error passed through."""
+    """Return the innermost place in a user's file that the error passed through."""
     places = [
         f"{frame.f_code.co_filename}, line {line}"
         for frame, line in traceback.walk_tb(error.__traceback__)
@@ -21,7 +21,10 @@ def users_line(error: BaseException) -> str | None:
 
 @contextmanager
 def users_errors() -> Iterator[None]:
-    """An exception from a user's code becomes an InputError with the line. That code may run late."""
+    """Guard a call of a user's code.
+
+    An exception from a user's code becomes an InputError with the line. That code may run late.
+    """
     try:
         yield
     except (Exception, SystemExit) as error:

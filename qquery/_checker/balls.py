@@ -30,24 +30,24 @@ class Ball(ABC):
     @classmethod
     @abstractmethod
     def of(cls, values: Any) -> Self:
-        """These floating-point numbers, taken as exact."""
+        """Take these floating-point numbers, taken as exact."""
 
     @classmethod
     @abstractmethod
     def root(cls, numerators: Ints, denominator: int) -> Self:
-        """The square roots of fractions."""
+        """Return the square roots of fractions."""
 
     @abstractmethod
     def hint(self) -> Floats:
-        """Floating-point numbers near the midpoint, on which nothing may rest."""
+        """Give floating-point numbers near the midpoint, on which nothing may rest."""
 
     @abstractmethod
     def _after(self, mid: Any, radius: Any, size: Callable[[], Any], product: bool = False) -> Self:
-        """A computed result. `size` is its number of terms times the sum of their magnitudes."""
+        """Return a computed result. `size` is its number of terms times the sum of their magnitudes."""
 
     @abstractmethod
     def _longest(self, axis: int) -> Any:
-        """An upper bound on the Euclidean length of the midpoint along this axis."""
+        """Prove an upper bound on the Euclidean length of the midpoint along this axis."""
 
     @abstractmethod
     def _fraction(self, value: Any) -> Fraction: ...
@@ -73,7 +73,7 @@ class Ball(ABC):
         return self.moved(lambda array: array[key])
 
     def where(self, keep: Bools) -> Self:
-        """A copy with zeros where `keep` is false."""
+        """Return a copy with zeros where `keep` is false."""
         return type(self)(np.where(keep, self.mid, 0), self.radius)
 
     def __abs__(self) -> Self:
@@ -95,7 +95,7 @@ class Ball(ABC):
         return self._after(mid, radius, lambda: abs(mid), product=True)
 
     def __matmul__(self, other: Self) -> Self:
-        """By Cauchy–Schwarz, with one radius for all entries."""
+        """Multiply, with one radius for all entries, by Cauchy–Schwarz."""
         terms = self.shape[-1]
         a = self._longest(-1)
         b = other._longest(0)
@@ -114,7 +114,7 @@ class Ball(ABC):
         return self._after(mid, radius, lambda: terms * abs(self.mid).sum(axis))
 
     def grouped(self, groups: Ints, count: int) -> Self:
-        """The sum of a vector's entries in each of `count` groups."""
+        """Return the sum of a vector's entries in each of `count` groups."""
 
         def add(values: Any) -> Any:
             totals = np.zeros(count, self.mid.dtype)
@@ -125,7 +125,7 @@ class Ball(ABC):
         return self._after(add(self.mid), add(self.radius), lambda: terms * add(abs(self.mid)))
 
     def largest(self) -> Fraction:
-        """An upper bound on every entry, or 0 if there is none."""
+        """Prove an upper bound on every entry, or 0 if there is none."""
         if not self.mid.size:
             return Fraction(0)
         edge = self._after(self.mid, self.radius, lambda: abs(self.mid))

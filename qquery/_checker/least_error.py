@@ -31,7 +31,7 @@ def term_count(positions: int, alphabet: int, degree: int) -> int:
 
 
 def terms(positions: int, alphabet: int, degree: int) -> Words:
-    """The products of at most `degree` factors q·[z_j = a] − 1 with a ≥ 1: a at j, or 0 for none.
+    """Return the products of at most `degree` factors q·[z_j = a] − 1 with a ≥ 1: a at j, or 0 for none.
 
     Over all words their Gram matrix is at least the identity. Lower degrees come first.
     """
@@ -47,7 +47,10 @@ def terms(positions: int, alphabet: int, degree: int) -> Words:
 
 
 def evaluated(products: Words, words: Words, alphabet: int) -> Floats:
-    """Each term on each word. These are small whole numbers, so floating point holds them exactly."""
+    """Evaluate each term on each word.
+
+    These are small whole numbers, so floating point holds them exactly.
+    """
     require("memory", 24 * len(words) * len(products), "The values of these polynomials")
     values = np.ones((len(products), len(words)))
     for j, column in enumerate(words.T):
@@ -59,7 +62,7 @@ def evaluated(products: Words, words: Words, alphabet: int) -> Floats:
 
 
 def _times(low: Words, high: Words, j: int, symbol: int, q: int) -> Floats:
-    """Multiplication by q·[z_j = symbol], from the terms `low` to the terms `high`."""
+    """Make the map that multiplies by q·[z_j = symbol], from the terms `low` to the terms `high`."""
     matrix = np.zeros((len(high), len(low)))
     index = RowIndex(high)
     columns = np.arange(len(low))
@@ -103,7 +106,7 @@ def dual_bound(
         )
 
     def raised(s: int, j: int) -> Fraction:
-        """By how much a query of position j, with the value register, can raise the product."""
+        """Find by how much a query of position j, with the value register, can raise the product."""
         if s + 1 < len(bases):
             parts = [_times(bases[s], bases[s + 1], j, c, q) for c in range(q)]
         else:
@@ -139,7 +142,7 @@ def dual_bound(
 
 
 def learning_bound(positions: int, alphabet: int, queries: int) -> float:
-    """The error of learning the whole input: P(Binomial(N, 1 − 1/q) > t) (van Dam, 1998)."""
+    """Return the error of learning the whole input: P(Binomial(N, 1 − 1/q) > t) (van Dam, 1998)."""
     return float_above(1 - Fraction(term_count(positions, alphabet, queries), alphabet**positions))
 
 
@@ -149,7 +152,7 @@ def algorithm_bound(
     answers: Ints,
     ball: type[Ball] = FloatBall,
 ) -> float:
-    """The worst error of the algorithm that applies the steps with a query between any two.
+    """Return the worst error of the algorithm that applies the steps with a query between any two.
 
     A state is a row, with the axes position (and one more that is idle), value and work. Over bits
     there is no value axis, and a query is a sign. `answers` gives the answer of each final entry.

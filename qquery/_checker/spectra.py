@@ -10,7 +10,7 @@ from qquery._checker.balls import Ball
 
 
 def largest_eigenvalue(matrix: Ball) -> Fraction:
-    """An upper bound, for a ball around a symmetric matrix M.
+    """Return an upper bound, for a ball around a symmetric matrix M.
 
     For any s and L, M = s·I − L·Lᵀ + E, and E's norm is at most its largest absolute row sum.
     """
@@ -43,7 +43,7 @@ def norm_squared_above(matrix: Ball) -> Fraction:
 
 
 def norm_squared_below(matrix: Ball) -> Fraction:
-    """|M·v|² / |v|² for one vector v."""
+    """Bound the squared norm from below, by the ratio for one vector."""
     tall = _tall(matrix)
     near = tall.hint()
     vector = type(matrix).of(np.linalg.eigh(near.T @ near)[1][:, -1])
@@ -52,5 +52,5 @@ def norm_squared_below(matrix: Ball) -> Fraction:
 
 
 def unit_scaled(matrix: Floats) -> Floats:
-    """Another witness that is as good, with entries of at most 1. Any rounding here is harmless."""
+    """Make another witness that is as good, with entries of at most 1. Any rounding here is harmless."""
     return np.asarray(matrix / (np.abs(matrix).max(initial=0) or 1))

@@ -27,7 +27,7 @@ class Verification:
     upper: float
     """The upper end."""
     residual: float
-    """At least the largest violation of a constraint. The upper end allows for it."""
+    """An upper bound on the largest violation of a constraint. The upper end allows for it."""
     nonnegative: bool = False
     """Whether the ends bound ADV, and not ADV±."""
     reason: str = ""

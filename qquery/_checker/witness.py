@@ -58,7 +58,7 @@ class Proof:
 
     value: float
     residual: float = 0.0
-    """At least the largest violation of a constraint. The value already allows for it."""
+    """An upper bound on the largest violation of a constraint. The value already allows for it."""
     objection: str = ""
     """Why the witness is not accepted, although it gave a value."""
     queries: int | None = None

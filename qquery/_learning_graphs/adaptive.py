@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from qquery._base.errors import CheckError, InputError
+from qquery._base.library_types import NetworkxGraph
 from qquery._base.limits import limit
 from qquery._base.types import (
     SYMBOL,
@@ -68,7 +69,7 @@ class AdaptiveLearningGraph(AdaptiveEdges):
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, problem: Problem, kind: str = "adaptive"
+        cls, graph: NetworkxGraph, problem: Problem, kind: str = "adaptive"
     ) -> "AdaptiveLearningGraph":
         """Make an adaptive or extended learning graph from a networkx DiGraph.
 
@@ -104,7 +105,7 @@ class AdaptiveLearningGraph(AdaptiveEdges):
         tails, heads, loads, symbols, weights = np.array(edges, float).reshape(-1, 5).T
         return cls(problem, kind, tails, heads, loads, symbols, weights)
 
-    def to_networkx(self) -> Any:
+    def to_networkx(self) -> NetworkxGraph:
         """Convert to the DiGraph that `from_networkx` takes. Each edge into the sink gets its own head."""
         import networkx
 
@@ -147,7 +148,7 @@ class AdaptiveLearningGraph(AdaptiveEdges):
         return self.cost.value
 
     def flow(self, word: Iterable[int] | str) -> Floats:
-        """The flow of a positive input on each edge.
+        """Return the flow of a positive input on each edge.
 
         Args:
             word: An input, as its symbols or as text such as "0110".
@@ -186,7 +187,7 @@ class AdaptiveLearningGraph(AdaptiveEdges):
             )
 
     def for_problem(self, problem: Problem) -> "AdaptiveLearningGraph":
-        """The same edges as a graph for a problem, with nothing that was proven for another."""
+        """Return the same edges as a graph for a problem, with nothing that was proven for another."""
         return (
             self if self.problem.domain.same_as(problem.domain) else replace(self, problem=problem)
         )

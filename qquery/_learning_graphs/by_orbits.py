@@ -30,19 +30,20 @@ class EdgeOrbit:
     stage: int
     """The stage of its edges."""
     has_read: str
-    """At the tail of one of them: positions, or for an adaptive graph positions with their symbols."""
+    """What the tail of one edge has read: positions, or for an adaptive graph positions with their symbols.
+    """
     reads: str
     """What one of its edges reads."""
     edges: int
     """The number of its edges."""
     weight: float
-    """Of each, on average."""
+    """The mean weight of an edge of the orbit."""
     share: float
     """The orbit's share of the total weight of its stage."""
 
 
 def _ends(graph: AnyGraph) -> tuple[Words, Words]:
-    """The labels of each edge's ends as partial words. A plain graph has 0 for any symbol."""
+    """Return the labels of each edge's ends as partial words. A plain graph has 0 for any symbol."""
     require("memory", 40 * len(graph.tails) * graph.positions, "Listing this graph by orbits")
     if isinstance(graph, LearningGraph):
         labels = graph.labels.astype(SYMBOL) - 1

@@ -10,7 +10,10 @@ from qquery._problems.problem import Shape
 
 
 def verdict(family: str, value: float, lower: float) -> str:
-    """A graph is called the best only where the dual bound shows it, to one part in a thousand."""
+    """Say how near to the best a graph is known to be.
+
+    A graph is called the best only where the dual bound shows it, to one part in a thousand.
+    """
     if value <= lower * 1.001:
         return f"the best {family}"
     if value <= lower * 2:
@@ -19,7 +22,7 @@ def verdict(family: str, value: float, lower: float) -> str:
 
 
 def graph_card(graph: Any) -> str:
-    """A graph of any kind in a notebook."""
+    """Return a graph of any kind in a notebook."""
     facts = {"kind": graph.kind, "edges": f"{graph.edge_count:,}", "value": graph.complexity}
     facts |= {"C0": graph.cost.c0, "C1": graph.cost.c1, "lower bound on its kind": graph.lower}
     return html_facts(graph.description, facts | {"assumes": graph.assumes})

@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.sparse.linalg import spsolve
 
 from qquery._base.errors import CheckError, InputError
+from qquery._base.library_types import NetworkxGraph
 from qquery._base.limits import require
 from qquery._base.types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, frozen, word_text
 from qquery._checker.graphs.electrical import potentials
@@ -86,7 +87,7 @@ class LearningGraph:
     @classmethod
     def from_networkx(
         cls,
-        graph: Any,
+        graph: NetworkxGraph,
         problem: Problem,
         flows: Mapping[Any, Mapping[tuple[Hashable, Hashable], float]] | None = None,
     ) -> "LearningGraph":
@@ -134,7 +135,7 @@ class LearningGraph:
         )
         return result.with_electrical_flows(problem) if flows is None else result
 
-    def to_networkx(self, problem: Problem | None = None) -> Any:
+    def to_networkx(self, problem: Problem | None = None) -> NetworkxGraph:
         """Convert to the DiGraph that `from_networkx` takes.
 
         Args:
@@ -209,7 +210,7 @@ class LearningGraph:
         return frozen(np.asarray(level[self.tails], int))
 
     def flow(self, word: Iterable[int] | str) -> Floats:
-        """The flow of a positive input on each edge.
+        """Return the flow of a positive input on each edge.
 
         Args:
             word: An input, as its symbols or as text such as "0110".
@@ -276,7 +277,7 @@ class LearningGraph:
         return [Cost(float(a), float(b)) for a, b in zip(c0, c1, strict=True)]
 
     def reweighted(self) -> "LearningGraph":
-        """Each stage scaled to C0 = C1, so that the complexity is at most the stages' sum."""
+        """Scale each stage to C0 = C1, so that the complexity is at most the stages' sum."""
         costs = self.stage_costs
         negligible = 1e-14 * sum(c.value for c in costs) or 1.0  # for a stage that no flow uses
         factors = np.array([(c.value or negligible) / c.c0 if c.c0 else 1.0 for c in costs])
@@ -286,7 +287,7 @@ class LearningGraph:
         return replace(self, weights=self.weights * factors[stage], _flows=flows)
 
     def with_electrical_flows(self, problem: Problem) -> "LearningGraph":
-        """The same weights, with the cheapest flow for each positive input.
+        """Return the same weights, with the cheapest flow for each positive input.
 
         Args:
             problem: The function to compute.
@@ -317,7 +318,7 @@ class LearningGraph:
         )
 
     def _with_flows_to_certificates(self, problem: Problem) -> "LearningGraph":
-        """One flow for each index set of the problem's certificates."""
+        """Return one flow for each index set of the problem's certificates."""
         goals = find_goals(problem)
         require("memory", 8 * len(goals.goals) * len(self.tails), "The flows of this graph")
         rows = []
@@ -374,7 +375,10 @@ class LearningGraph:
         return PlainGraph(problem, self.edges, written_out(rows.tolist()), flow_of)
 
     def _electrical(self, marked: Bools) -> Floats:
-        """Edges of length 0 are wires: solve with them contracted, then route through them."""
+        """Find the electrical flow.
+
+        Edges of length 0 are wires: solve with them contracted, then route through them.
+        """
         wire = self.lengths == 0
         size = len(marked)
         count, node = connected_components(self.edges.adjacency(wire), directed=False)
@@ -397,7 +401,7 @@ class LearningGraph:
         return flow
 
     def _excess(self, flow: Floats) -> Floats:
-        """What stays at each vertex when a unit enters at the root."""
+        """Find what stays at each vertex when a unit enters at the root."""
         size = len(self.labels)
         excess = np.bincount(self.heads, flow, size) - np.bincount(self.tails, flow, size)
         return np.asarray(excess + (np.arange(size) == 0), float)

@@ -55,22 +55,22 @@ class StagedGraph(ABC, Generic[Vertex]):
 
     @abstractmethod
     def successors(self, stage: int, vertex: Vertex) -> Iterator[Vertex]:
-        """Where the stage can lead from a vertex."""
+        """Find where the stage can lead from a vertex."""
 
     @abstractmethod
     def takes(self, stage: int, vertex: Vertex, successor: Vertex, placement: Placement) -> bool:
-        """Whether the flow for a copy of the pattern goes on from `vertex` to `successor`."""
+        """Tell whether the flow for a copy of the pattern goes on from `vertex` to `successor`."""
 
     @abstractmethod
     def label(self, vertex: Vertex) -> set[int]:
-        """The positions that a vertex has read."""
+        """Return the positions that a vertex has read."""
 
     @abstractmethod
     def log10_edges(self) -> float:
-        """The estimated size of the whole graph."""
+        """Return the estimated size of the whole graph."""
 
     def named_sets(self, vertex: Vertex) -> Mapping[str, Collection[int]]:
-        """The sets of the input's vertices that a vertex has chosen, for a drawing."""
+        """Return the sets of the input's vertices that a vertex has chosen, for a drawing."""
         return {}
 
     def require_listable(self) -> None:
@@ -90,7 +90,7 @@ class StagedGraph(ABC, Generic[Vertex]):
         )
 
     def listing(self, stages: int) -> Listing[Vertex]:
-        """The vertices and edges of the first stages.
+        """Return the vertices and edges of the first stages.
 
         Args:
             stages: How many stages to list.
@@ -113,7 +113,7 @@ class StagedGraph(ABC, Generic[Vertex]):
         return Listing(vertices, *np.array(edges).T)
 
     def listed(self, problem: Problem) -> LearningGraph:
-        """The whole graph. An input's flow loads the first copy of the pattern that certifies it.
+        """Return the whole graph. An input's flow loads the first copy of the pattern that certifies it.
 
         Copies on distinct vertices come first. So a problem whose certificates are sub-patterns or
         contractions of the pattern, in any colours, is served as well.
@@ -198,7 +198,7 @@ class StagedGraph(ABC, Generic[Vertex]):
 
 
 def _needed(problem: Problem, sets: Bools, select: Callable[[Words], Ints]) -> Iterable[int]:
-    """The placements that some input's flow uses."""
+    """Return the placements that some input's flow uses."""
     if problem.domain.listable:
         return {int(k) for k in select(problem.domain.positives) if k >= 0}
     certificates = as_rows(

@@ -16,7 +16,10 @@ _ADVICE = "Use fewer spare positions, or the certificate tree."
 
 
 def unfolded(graph: LearningGraph, problem: Problem) -> AdaptiveLearningGraph:
-    """Each flow carries over, and no input agrees with two vertices of one label, so the cost holds."""
+    """Unfold the graph.
+
+    Each flow carries over, and no input agrees with two vertices of one label, so the cost holds.
+    """
     graph.validate(problem)
     if not graph.complexity:
         return empty_graph(problem, "adaptive")
@@ -55,7 +58,7 @@ def unfolded(graph: LearningGraph, problem: Problem) -> AdaptiveLearningGraph:
 
 
 def pruned(graph: AdaptiveLearningGraph) -> AdaptiveLearningGraph:
-    """Without the edges that the root does not reach, and those that lead to a dead end."""
+    """Drop the edges that the root does not reach, and those that lead to a dead end."""
     keep = graph.stages >= 0
     size = graph.vertices + 1
     while True:

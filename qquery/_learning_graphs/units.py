@@ -1,11 +1,12 @@
 """A learning graph with one vertex for each label, and edges that read one position each."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.limits import require
 from qquery._base.types import Bools, Floats, Ints, row_keys
 from qquery._learning_graphs.plain import LearningGraph
@@ -23,7 +24,7 @@ class UnitGraph:
     heads: Ints
     loads: Ints
     weights: Floats
-    merge: Any
+    merge: Sparse
     """The matrix that takes a flow on the original edges to these, or None if they are the same."""
 
     def carry(self, flow: Floats) -> Floats:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from qquery._base.choices import FIGURE_SUFFIXES
+from qquery._base.library_types import Figure
 from qquery._base.output import atomic, check_output
 from qquery._base.paths import PathName
 from qquery._pictures.growth import can_fit, fit_growth
@@ -20,18 +21,18 @@ _MARKERS = "os^Dv<>P"
 
 
 def plain(text: object) -> str:
-    """Users' text, which matplotlib must not read as mathematics or hide from a legend."""
+    """Escape users' text, which matplotlib must not read as mathematics or hide from a legend."""
     return re.sub("^_", " _", str(text).replace("$", r"\$"))
 
 
-def new_figure(width: float = 6, height: float = 3.8) -> Any:
+def new_figure(width: float = 6, height: float = 3.8) -> Figure:
     from matplotlib.figure import Figure
 
     return Figure((width, height), dpi=150, layout="constrained")
 
 
-def save_figure(figure: Any, path: PathName | None) -> Any:
-    """Without dates or random names, so that the same data gives the same file."""
+def save_figure(figure: Figure, path: PathName | None) -> Figure:
+    """Save a figure without dates or random names, so that the same data gives the same file."""
     if path is not None:
         check_output(path, FIGURE_SUFFIXES)
         kind = Path(path).suffix[1:].lower()
@@ -59,8 +60,8 @@ def plot(
     level: float | None = None,
     diagonal: bool = False,
     fit: bool = False,
-) -> Any:
-    """Points (x, y) under each name. `log` holds "x", "y" or both; `level` draws a dotted line.
+) -> Figure:
+    """Plot points (x, y) under each name. `log` holds "x", "y" or both; `level` draws a dotted line.
 
     With `fit`, each series of positive numbers gets the power law that fits it, as a dashed line.
     """

@@ -1,10 +1,10 @@
 """A label, the positions that a vertex has read, drawn as a small graph, table or word."""
 
 from collections.abc import Collection, Mapping
-from typing import Any
 
 import numpy as np
 
+from qquery._base.library_types import Axes
 from qquery._base.types import UNREAD, Floats, Words
 from qquery._pictures.figures import COLOURS
 from qquery._problems.problem import Shape
@@ -15,7 +15,7 @@ SET_COLOURS = (COLOURS[0], COLOURS[2], COLOURS[3], COLOURS[4], COLOURS[5])
 
 
 def draw_label(
-    axes: Any,
+    axes: Axes,
     centre: Floats,
     size: float,
     shape: Shape,
@@ -23,7 +23,10 @@ def draw_label(
     shows_symbols: bool,
     sets: Mapping[str, Collection[int]],
 ) -> None:
-    """`symbols` has UNREAD where a position is not loaded. Each of the `sets` colours its members."""
+    """Draw what a vertex has read.
+
+    `symbols` has UNREAD where a position is not loaded. Each of the `sets` colours its members.
+    """
     from matplotlib.patches import Rectangle
 
     axes.add_patch(
@@ -46,14 +49,17 @@ def draw_label(
 
 
 def _draw_graph(
-    axes: Any,
+    axes: Axes,
     centre: Floats,
     size: float,
     shape: Shape,
     symbols: Words,
     sets: Mapping[str, Collection[int]],
 ) -> None:
-    """A slot that is known to be empty is dotted."""
+    """Draw the slots that are read as a graph.
+
+    A slot that is known to be empty is dotted.
+    """
     n = shape.size
     turns = np.pi / 2 + np.pi / n - 2 * np.pi * np.arange(n) / n
     at = centre + 0.4 * size * np.column_stack([np.cos(turns), np.sin(turns)])

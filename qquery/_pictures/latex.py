@@ -11,7 +11,7 @@ _STAGES_ACROSS = 4
 
 
 def program_latex(program: Program) -> str:
-    """The stage table of a program, in the layout of Lee, Magniez and Santha: a column for each stage.
+    """Write the stage table of a program, in the layout of Lee, Magniez and Santha: a column for each stage.
 
     Args:
         program: A program in the paper's language.

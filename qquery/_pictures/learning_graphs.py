@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qquery._base.errors import LimitError
+from qquery._base.library_types import Axes, Figure
 from qquery._base.paths import PathName
 from qquery._base.types import SYMBOL, UNREAD, Floats, Ints, Words, word_text
 from qquery._learning_graphs.best.kinds import AnyGraph
@@ -54,7 +55,7 @@ def stage_names(graph: AnyGraph) -> list[str]:
 
 
 def _places(diagram: _Diagram) -> Floats:
-    """A column for each layer. A vertex stands near the mean height of those that lead to it."""
+    """Return a column for each layer. A vertex stands near the mean height of those that lead to it."""
     import networkx
 
     shape = networkx.DiGraph(zip(diagram.tails.tolist(), diagram.heads.tolist(), strict=True))
@@ -69,7 +70,7 @@ def _places(diagram: _Diagram) -> Floats:
     return at
 
 
-def _draw_edges(axes: Any, graph: AnyGraph, lines: Floats, word: Any) -> None:
+def _draw_edges(axes: Axes, graph: AnyGraph, lines: Floats, word: Any) -> None:
     from matplotlib.collections import LineCollection
 
     weights = graph.weights.clip(max=graph.cost.c0)  # an edge that nobody pays for may be huge
@@ -83,7 +84,7 @@ def _draw_edges(axes: Any, graph: AnyGraph, lines: Floats, word: Any) -> None:
         axes.plot([], [], color=COLOURS[1], label="flow")
 
 
-def _name_stages(axes: Any, graph: AnyGraph, lines: Floats, top: float) -> None:
+def _name_stages(axes: Axes, graph: AnyGraph, lines: Floats, top: float) -> None:
     costs = graph.stage_costs if isinstance(graph, LearningGraph) and len(lines) else None
     for k, (stage, name) in enumerate(
         zip(np.unique(graph.stages), stage_names(graph), strict=True)
@@ -99,7 +100,7 @@ def draw_learning_graph(
     path: PathName | None = None,
     *,
     problem: Problem | None = None,
-) -> Any:
+) -> Figure:
     """Draw a learning graph of any kind, with each stage's name and cost.
 
     Each vertex shows the positions that it has loaded: as the edges of a small graph, as the cells

@@ -1,9 +1,8 @@
 """Drawings of an adversary matrix and of a learning graph, by orbits."""
 
-from typing import Any
-
 import numpy as np
 
+from qquery._base.library_types import Axes, Figure
 from qquery._base.paths import PathName
 from qquery._base.types import word_text
 from qquery._bounds.adversary.by_orbits import AdversaryOrbits
@@ -14,7 +13,7 @@ from qquery._problems.structures.pattern import slot_table
 _MOST = 8
 
 
-def _draw_input(axes: Any, problem: Problem, word: tuple[int, ...], colour: str) -> None:
+def _draw_input(axes: Axes, problem: Problem, word: tuple[int, ...], colour: str) -> None:
     kind = problem.shape.kind
     n = problem.shape.size
     axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
@@ -32,7 +31,7 @@ def _draw_input(axes: Any, problem: Problem, word: tuple[int, ...], colour: str)
     axes.text(0, 0, shown, ha="center", va="center", family="monospace", color=colour, fontsize=9)
 
 
-def draw_orbits(orbits: AdversaryOrbits, path: PathName | None = None) -> Any:
+def draw_orbits(orbits: AdversaryOrbits, path: PathName | None = None) -> Figure:
     """Draw the adversary matrix between the heaviest orbits, each as a graph, a table or a word.
 
     Args:

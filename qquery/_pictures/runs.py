@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from qquery._algorithms.root_walk.trace import walk_trace
+from qquery._base.library_types import Figure
 from qquery._base.paths import PathName
 from qquery._base.types import word_text
 from qquery._learning_graphs.best.kinds import AnyGraph
@@ -22,7 +23,7 @@ def draw_run(
     *,
     queries: int | None = None,
     path: PathName | None = None,
-) -> Any:
+) -> Figure:
     """Draw how the walk on a learning graph moves for a positive input and for a negative one.
 
     Args:

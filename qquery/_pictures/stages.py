@@ -9,11 +9,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from qquery._base.latex import power_of_n
+from qquery._base.library_types import Axes, Figure
 from qquery._base.paths import PathName
 from qquery._base.types import Floats
 from qquery._learning_graphs.language.costs import program_costs
@@ -43,7 +43,7 @@ def _colour(event: int, stage: int, old: str) -> str:
     return COLOURS[1] if event == stage else old
 
 
-def _draw_panel(axes: Any, parts: Sequence[_DrawnPart], at: dict[str, Floats], stage: int) -> None:
+def _draw_panel(axes: Axes, parts: Sequence[_DrawnPart], at: dict[str, Floats], stage: int) -> None:
     from matplotlib.patches import Circle
 
     label = {"ha": "center", "va": "center", "fontsize": 8, "zorder": 6}
@@ -75,7 +75,7 @@ def _draw_panel(axes: Any, parts: Sequence[_DrawnPart], at: dict[str, Floats], s
 
 
 def _around_a_circle(parts: Sequence[_DrawnPart]) -> list[str]:
-    """The sets in an order in which a path or a cycle has no crossing."""
+    """Return the sets in an order in which a path or a cycle has no crossing."""
     import networkx
 
     links = networkx.Graph([(part.ends[0], part.ends[-1]) for part in parts])
@@ -85,7 +85,7 @@ def _around_a_circle(parts: Sequence[_DrawnPart]) -> list[str]:
 
 def _draw(
     parts: Sequence[_DrawnPart], titles: Sequence[str], heading: str, path: PathName | None
-) -> Any:
+) -> Figure:
     names = _around_a_circle(parts)
     turns = np.pi / 2 + np.pi / len(names) - 2 * np.pi * np.arange(len(names)) / len(names)
     radius = max(1.25, 0.36 * len(names))
@@ -104,7 +104,7 @@ def _draw(
     return save_figure(figure, path)
 
 
-def draw_program(program: Program, path: PathName | None = None) -> Any:
+def draw_program(program: Program, path: PathName | None = None) -> Figure:
     """Draw a program with one panel for each stage: its sets, their sizes and degrees, and its cost.
 
     Args:
@@ -152,7 +152,7 @@ def draw_paper_graph(
     lam: int | None = None,
     *,
     path: PathName | None = None,
-) -> Any:
+) -> Figure:
     """Draw the six stages of the paper's triangle graph, at any size.
 
     Args:

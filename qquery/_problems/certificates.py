@@ -44,7 +44,7 @@ class Certificates:
         return None
 
     def holds(self, partial: Words) -> Bools:
-        """Which partial words hold a 1-certificate."""
+        """Tell which partial words hold a 1-certificate."""
         self._domain.require_boolean()
         if self.structure and self.by_structure:
             return self.structure.holds(partial)

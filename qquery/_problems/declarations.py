@@ -16,7 +16,7 @@ _COMPLETIONS = 12
 
 
 def check_declaration(domain: Domain, structure: Structure) -> None:
-    """On every input where they can be listed, and else on seeded ones that try to break it."""
+    """Check the declaration on every input where they can be listed, and else on seeded ones that test it."""
     sets = [sorted(chosen) for chosen in structure.sets()]
     words = domain.inputs if domain.listable else _trials(domain, structure, sets)
     values = domain.outputs if domain.listable else domain.values(words)
@@ -42,7 +42,7 @@ def check_declaration(domain: Domain, structure: Structure) -> None:
 def _sound(
     domain: Domain, structure: Structure, words: Words, values: Bools, read: Bools | bool
 ) -> Bools:
-    """Where the positions that are read hold a declared certificate, which needs the value 1."""
+    """Find where the positions that are read hold a declared certificate, which needs the value 1."""
     partial = np.where(read, words, SYMBOL(UNREAD))
     _, first, same = np.unique(row_keys(partial), return_index=True, return_inverse=True)
     held = structure.holds(partial[first])[same]
@@ -55,7 +55,7 @@ def _sound(
 
 
 def _trials(domain: Domain, structure: Structure, sets: Sequence[list[int]]) -> Words:
-    """A sample of all words, and completions of the certificates: constant ones, and random ones."""
+    """Return a sample of all words, and completions of the certificates: constant ones, and random ones."""
     rng = np.random.default_rng(0)
     q = domain.alphabet
     sample = domain.sample()

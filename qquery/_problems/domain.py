@@ -16,7 +16,7 @@ _MANY_VALUES = "`adv`, `optimum`, `measures` and `--algorithm optimal` take any 
 
 
 class Domain:
-    """Given by a table, or by a function that is evaluated on all words."""
+    """The inputs and their values, given by a table or by a function that is evaluated on all words."""
 
     def __init__(
         self,
@@ -109,14 +109,14 @@ class Domain:
         return RowIndex(self.inputs)
 
     def find(self, words: Words) -> Ints:
-        """The row of each word in `inputs`, or -1."""
+        """Return the row of each word in `inputs`, or -1."""
         return self._index.find(words)
 
     def values(self, words: Words) -> Outputs:
         return self._evaluate(words) if self._evaluate else self.outputs[self.find(words)]
 
     def checked(self, word: Iterable[int] | str, promised: bool = True) -> Words:
-        """A user's word as an array, if it is an input."""
+        """Return a user's word as an array, if it is an input."""
         symbols = parse_word(word)
         if len(symbols) != self.positions or max(symbols) >= self.alphabet:
             raise InputError(
@@ -129,7 +129,7 @@ class Domain:
         return array
 
     def sample(self) -> Words:
-        """Seeded words, from nearly all zeros to none."""
+        """Draw seeded words, from nearly all zeros to none."""
         rng = np.random.default_rng(0)
         shape = (256, self.positions)
         keep = rng.random(shape) < np.linspace(0, 1, 256)[:, None] ** 2

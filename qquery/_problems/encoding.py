@@ -6,19 +6,20 @@ from typing import Any
 import numpy as np
 
 from qquery._base.errors import InputError
+from qquery._base.library_types import NetworkxGraph
 from qquery._base.types import Words
 from qquery._problems.problem import Problem
 from qquery._problems.structures.pattern import slot
 
 
-def vertices_in_order(graph: Any) -> list[Any]:
-    """Sorted if they are 0..n-1, and else in the graph's own order."""
+def vertices_in_order(graph: NetworkxGraph) -> list[Any]:
+    """List the vertices, sorted if they are 0..n-1, and else in the graph's own order."""
     numbers = range(len(graph))
     return list(numbers if set(graph) == set(numbers) else graph)
 
 
 def encode(problem: Problem, item: Any) -> Words:
-    """The word for a networkx graph, a square array, or a sequence of symbols.
+    """Return the word for a networkx graph, a square array, or a sequence of symbols.
 
     An edge's symbol is its attribute `colour`, or 1.
     """
@@ -54,7 +55,7 @@ def encode(problem: Problem, item: Any) -> Words:
 
 
 def position_name(problem: Problem, j: int, names: Sequence[str] | None = None) -> str:
-    """A position as an edge, a cell or a variable, in the names of the vertices or elements."""
+    """Return a position as an edge, a cell or a variable, in the names of the vertices or elements."""
     kind = problem.shape.kind
     n = problem.shape.size
     if kind == "word":

@@ -28,7 +28,7 @@ class Goals:
 
 
 def find_goals(problem: Problem) -> Goals:
-    """The hardest goals: an input with more certificates than another needs no flow of its own."""
+    """Return the hardest goals: an input with more certificates than another needs no flow of its own."""
     problem.domain.require_boolean("A learning graph")
     structure = problem.certificates.structure
     if structure and problem.certificates.by_structure:
@@ -44,12 +44,12 @@ def find_goals(problem: Problem) -> Goals:
 
 
 def smallest_set(goal: Goal) -> list[int]:
-    """The first of a goal's smallest index sets."""
+    """Return the first of a goal's smallest index sets."""
     return min(sorted(map(sorted, goal)), key=len)
 
 
 def as_rows(sets: list[tuple[int, ...]], positions: int) -> Bools:
-    """Index sets as the rows of a Boolean matrix."""
+    """Write index sets as the rows of a Boolean matrix."""
     rows = np.zeros((len(sets), positions), bool)
     for row, chosen in zip(rows, sets, strict=True):
         row[list(chosen)] = True
@@ -57,7 +57,7 @@ def as_rows(sets: list[tuple[int, ...]], positions: int) -> Bools:
 
 
 def first_certified(problem: Problem, rows: Bools, words: Words) -> Ints:
-    """For each word, the first row whose positions certify it, or -1."""
+    """Find for each word the first row whose positions certify it, or -1."""
     chosen = np.full(len(words), -1)
     for number, row in enumerate(rows):
         if not (left := np.flatnonzero(chosen < 0)).size:

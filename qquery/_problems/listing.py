@@ -18,7 +18,7 @@ class Listed:
 
 
 def listed_inputs(problem: Problem) -> Listed:
-    """Raises LimitError unless the inputs, or a structure's negative ones, can be listed."""
+    """List the inputs, or raise LimitError unless they or a structure's negative ones can be listed."""
     problem.domain.require_boolean("A decision tree as a learning graph")
     structure = problem.certificates.structure
     if problem.domain.listable or not (structure and structure.negatives_seconds):

@@ -11,7 +11,7 @@ from qquery._problems.problem import Problem
 
 
 def monotone_certificates(problem: Problem) -> Bools | None:
-    """The least sets of ones that give the value 1, or None unless the function is known to be monotone."""
+    """Return the least sets of ones that give the value 1, or None unless f is known to be monotone."""
     domain = problem.domain
     structure = problem.certificates.structure
     if problem.alphabet > 2 or not domain.total or not domain.boolean:
@@ -22,7 +22,7 @@ def monotone_certificates(problem: Problem) -> Bools | None:
 
 
 def monotone_forms(problem: Problem) -> list[Bools]:
-    """The minimal certificates of f, and of f with its value or its bits negated, where monotone.
+    """Return the minimal certificates of f, and of f with its value or its bits negated, where monotone.
 
     All four have the same adversary bound.
     """

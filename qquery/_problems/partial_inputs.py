@@ -30,11 +30,11 @@ class PartialInputs:
         self.shape = (self.q + 1,) * self.n
 
     def along(self, array: Any, j: int) -> Any:
-        """A view with the axes earlier positions, position j, later positions."""
+        """Return a view with the axes earlier positions, position j, later positions."""
         return array.reshape(-1, self.q + 1, (self.q + 1) ** (self.n - 1 - j))
 
     def gathered(self, values: Any, combine: np.ufunc, neutral: int) -> Any:
-        """For each partial input, the values of the inputs that extend it, combined."""
+        """Combine, for each partial input, the values of the inputs that extend it."""
         array = np.full(self.shape, neutral, values.dtype)
         array[tuple(self.problem.inputs.T)] = values
         for j in range(self.n):
@@ -92,7 +92,7 @@ class PartialInputs:
         return np.asarray(least[tuple(self.problem.inputs.T)])
 
     def restrictions(self, word: Ints) -> Ints:
-        """The flat cell of each subset of a word's positions, where bit j of the subset is position j."""
+        """Return the flat cell of each subset of a word's positions, with position j as bit j."""
         cells = np.zeros(1, np.int64)
         for j, symbol in enumerate(word.tolist()):
             place = (self.q + 1) ** (self.n - 1 - j)
@@ -107,7 +107,7 @@ class PartialInputs:
         return tuple(j for j in range(self.n) if subset >> j & 1)
 
     def best_success(self, weights: Ints, depth: int) -> int:
-        """The most weight that any tree of this depth answers rightly."""
+        """Return the most weight that any tree of this depth answers rightly."""
         outputs = self.problem.outputs
         best = np.zeros(self.shape, np.int64)
         for value in np.unique(outputs):

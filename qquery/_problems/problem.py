@@ -198,7 +198,7 @@ class Problem:
         return html_facts(f"Problem {self.name}", facts | {"inputs": size, "read": self.source})
 
     def __call__(self, word: Iterable[int] | str) -> int:
-        """f(word), computed classically, as its number in `values`."""
+        """Return f(word), computed classically, as its number in `values`."""
         return int(self.domain.values(self.domain.checked(word)[None])[0])
 
     @property
@@ -275,7 +275,7 @@ class Problem:
         return tuple(np.flatnonzero(self.certificates.shrink(partial[None])[0]).tolist())
 
     def negation(self) -> "Problem":
-        """1 − f, on the same inputs."""
+        """Return 1 − f, on the same inputs."""
         self.domain.require_boolean("Negation")
         table = self.inputs, ~self.outputs
         name = f"not {self.name}"
@@ -297,7 +297,7 @@ def _plain_value(value: Any, word: Any, name: str) -> int | str:
 
 
 def numbered(values: Sequence[int | str]) -> tuple[list[int | str], Outputs]:
-    """The distinct values, numbers first and in order, and the place of each value among them."""
+    """Return the distinct values, numbers first and in order, and the place of each value among them."""
     distinct = set(values)
     if len(distinct) == 1 or distinct <= {0, 1}:
         distinct |= {0, 1} if distinct <= {0, 1} else {0}

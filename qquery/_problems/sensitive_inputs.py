@@ -13,14 +13,14 @@ from qquery._problems.sensitivity import value_changes
 from qquery._problems.structures.guesses import near_certificates, saturated_graphs
 
 _LISTED_LOOKUPS = 2_000_000
-"""So many neighbours are looked up in a listed function, and so many cells compared for blocks."""
+"""The most neighbours that are looked up in a listed function, and the most cells compared for blocks."""
 _MOST_CHANGES = 5000
 """Where each changed word has to be evaluated whole, only so many are tried."""
 _ALL_SYMBOLS = 6
 
 
 def sensitive_input(problem: Problem) -> Changes:
-    """The most sensitive of the inputs that are tried. If time runs out, the best so far."""
+    """Return the most sensitive of the inputs that are tried. If time runs out, the best so far."""
     none = np.zeros(0, int)
     first = problem.inputs[0] if problem.domain.listable else np.zeros(problem.positions, SYMBOL)
     best = Changes.single(first, none, none)
@@ -33,7 +33,7 @@ def sensitive_input(problem: Problem) -> Changes:
 
 
 def _confirmed(problem: Problem, word: Words) -> Changes:
-    """One new symbol for each position at which some symbol that is tried changes the value."""
+    """Return one new symbol for each position at which some symbol that is tried changes the value."""
     q = problem.alphabet
     structure = problem.certificates.structure
     cheap = structure is not None and structure.has_quick_changes
@@ -83,7 +83,7 @@ def _words(problem: Problem) -> Iterator[Ints]:
 
 
 def _listed(problem: Problem) -> Iterator[Changes]:
-    """Inputs of each value in equal numbers. Under a promise, blocks stand in for single positions."""
+    """Choose inputs of each value in equal numbers. Under a promise, blocks stand in for single positions."""
     domain = problem.domain
     q = problem.alphabet
     rng = np.random.default_rng(0)
@@ -110,7 +110,7 @@ def _listed(problem: Problem) -> Iterator[Changes]:
 
 
 def _packed(word: Words, others: Words) -> Changes:
-    """Greedily, the smallest blocks first."""
+    """Pack disjoint blocks greedily, the smallest first."""
     differ = others != word
     order = np.argsort(differ.sum(1), kind="stable")
     parts = [np.zeros((3, 0), int)]

@@ -19,7 +19,7 @@ def check_size(name: str, positions: int, alphabet: int, limit: str = "positions
 
 
 def parse_word(word: Iterable[Hashable] | str) -> tuple[int, ...]:
-    """A word from "0110", "0 1 11" or a sequence of integers."""
+    """Return a word from "0110", "0 1 11" or a sequence of integers."""
     try:
         parts: list[Any] = word.split() if isinstance(word, str) and " " in word else list(word)
         symbols = tuple(int(s) for s in parts)
@@ -31,7 +31,7 @@ def parse_word(word: Iterable[Hashable] | str) -> tuple[int, ...]:
 
 
 def all_words(name: str, positions: int, alphabet: int) -> Words:
-    """Every word, in lexicographic order."""
+    """Return every word, in lexicographic order."""
     require(
         "domain",
         alphabet**positions,

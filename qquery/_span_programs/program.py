@@ -21,7 +21,7 @@ from qquery._problems.words import parse_word
 _NOISE = 1e-14
 """Relative sizes up to this, times the root of the dimension, are rounding."""
 _CLEAR = 1e-8
-"""Those from this on are not. Between the two, the answer is refused."""
+"""Singular values from this on are not rounding. Between the two, the answer is refused."""
 
 
 class SpanProgram:
@@ -104,7 +104,10 @@ class SpanProgram:
         return self.matrix()._repr_html_() if self.vectors.size <= SHOWN_CELLS else None
 
     def matrix(self) -> LabelledMatrix:
-        """The target and the vectors as rows. A canonical program has a column for each negative input."""
+        """Return the target and the vectors as rows.
+
+        A canonical program has a column for each negative input.
+        """
         problem = self._problem
         names = [position_name(problem, j) if problem else f"x{j}" for j in range(self.positions)]
         rows = [
@@ -140,7 +143,7 @@ class SpanProgram:
         return int(self._witness(word)[0])
 
     def witness(self, word: Iterable[int] | str) -> Floats:
-        """The least witness, as one number for each vector.
+        """Return the least witness, as one number for each vector.
 
         For an accepted word these are the coefficients that make the target. For a rejected one they
         are the inner products with a w that has <w, target> = 1 and is orthogonal to what is available.
@@ -220,7 +223,7 @@ class SpanProgram:
         return rows[0], rows[1:]
 
     def _span(self, rows: Floats, beyond: Floats) -> Floats:
-        """Orthonormal rows that extend the orthonormal `beyond` to the span of these."""
+        """Find orthonormal rows that extend the orthonormal `beyond` to the span of these."""
         largest = self.vectors if self._solution else rows
         units = rows / _nonzero(
             np.abs(largest).max(None if self._solution else 1, keepdims=True, initial=0)
@@ -276,7 +279,7 @@ def _nonzero(sizes: Floats) -> Floats:
 
 
 def _least_solution(rows: Floats, target: Floats) -> Floats:
-    """The least c with c·rows = target, for independent columns. Long rows go first, for accuracy."""
+    """Return the least c with c·rows = target, for independent columns. Long rows go first, for accuracy."""
     if not rows.size:
         return np.zeros(len(rows))
     order = np.argsort(-np.abs(rows).max(1))
@@ -287,7 +290,7 @@ def _least_solution(rows: Floats, target: Floats) -> Floats:
 
 
 def span_program(solution: AdversarySolution) -> SpanProgram:
-    """The canonical span program of a solution, with one dimension for each negative input.
+    """Return the canonical span program of a solution, with one dimension for each negative input.
 
     The target is all ones. The vector (j, s, k) has the entry u[y, j][k] where y_j ≠ s, and else 0.
     Source: Reichardt, arXiv:0904.2759.

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from qquery._base.errors import InputError, suggestion
+from qquery._base.library_types import Circuit, Device
 from qquery._base.types import Floats
 
 _GATES_ON_A_LINK = 15
@@ -23,8 +24,8 @@ class Placement:
     line: tuple[int, ...]
 
 
-def load_device(name: str) -> Any:
-    """A calibration snapshot of an IBM device, which runs locally on Aer with that device's noise.
+def load_device(name: str) -> Device:
+    """Return a calibration snapshot of an IBM device, which runs locally on Aer with that device's noise.
 
     It needs the extra `devices`. No service is contacted.
 
@@ -61,12 +62,15 @@ def _snapshots() -> dict[str, Any]:
 
 
 @cache
-def _made(kind: Any) -> Any:
+def _made(kind: Any) -> Device:
     return kind()
 
 
-def device_behind(backend: Any) -> Any:
-    """The BackendV2 that will run the circuits, if there is one. Aer's sampler has no public name for it."""
+def device_behind(backend: Any) -> Device:
+    """Return the BackendV2 that will run the circuits, if there is one.
+
+    Aer's sampler has no public name for it.
+    """
     from qiskit.providers import BackendV2
 
     wrapped = [backend, getattr(backend, "backend", None), getattr(backend, "_backend", None)]
@@ -74,16 +78,16 @@ def device_behind(backend: Any) -> Any:
     return next((device for device in devices if isinstance(device, BackendV2)), None)
 
 
-def as_device(device: Any) -> Any:
-    """From a snapshot's name, a BackendV2, or a sampler that has one."""
+def as_device(device: Device) -> Device:
+    """Find the device behind a snapshot's name, a BackendV2, or a sampler that has one."""
     loaded = load_device(device) if isinstance(device, str) else device_behind(device)
     if loaded is None:
         raise InputError(f"A device is a snapshot's name or a qiskit BackendV2, not {device!r}.")
     return loaded
 
 
-def calibration(device: Any) -> list[Any]:
-    """All that a design depends on, as plain values."""
+def calibration(device: Device) -> list[Any]:
+    """Collect all that a design depends on, as plain values."""
     target = device.target
     gates = [
         [name, qubits, properties.error, properties.duration]
@@ -101,8 +105,8 @@ def calibration(device: Any) -> list[Any]:
     ]
 
 
-def link_errors(device: Any) -> dict[tuple[int, int], float]:
-    """The error of the best two-qubit gate between each pair of coupled qubits, in both orders."""
+def link_errors(device: Device) -> dict[tuple[int, int], float]:
+    """Return the error of the best two-qubit gate between each pair of coupled qubits, in both orders."""
     errors: dict[tuple[int, int], float] = {}
     for name in device.target.operation_names:
         for qubits, properties in device.target[name].items():
@@ -114,8 +118,8 @@ def link_errors(device: Any) -> dict[tuple[int, int], float]:
     return errors
 
 
-def readout_errors(device: Any, qubit: int) -> Floats:
-    """The probabilities of misreading a 0 and a 1."""
+def readout_errors(device: Device, qubit: int) -> Floats:
+    """Return the probabilities of misreading a 0 and a 1."""
     properties = device.properties() if callable(getattr(device, "properties", None)) else None
     known = properties.qubit_property(qubit) if properties else {}
     if {"prob_meas1_prep0", "prob_meas0_prep1"} <= known.keys():
@@ -124,8 +128,8 @@ def readout_errors(device: Any, qubit: int) -> Floats:
     return np.full(2, (readout and readout.error) or 0.0)
 
 
-def best_line(device: Any, length: int) -> tuple[int, ...] | None:
-    """The path of qubits with the least error. The last one is measured."""
+def best_line(device: Device, length: int) -> tuple[int, ...] | None:
+    """Return the path of qubits with the least error. The last one is measured."""
     errors = link_errors(device)
     neighbours: dict[int, list[int]] = {}
     for a, b in errors:
@@ -145,7 +149,7 @@ def best_line(device: Any, length: int) -> tuple[int, ...] | None:
 class NoisyLine:
     """The exact probability of the answer 1 under the calibrated noise of a few qubits."""
 
-    def __init__(self, device: Any, line: Sequence[int]) -> None:
+    def __init__(self, device: Device, line: Sequence[int]) -> None:
         try:
             from qiskit_aer import AerSimulator
             from qiskit_aer.noise import NoiseModel
@@ -163,15 +167,15 @@ class NoisyLine:
             noise.add_quantum_error(error, name, qubits)
         self.simulator = AerSimulator(method="density_matrix", noise_model=noise)
 
-    def compiled(self, circuit: Any) -> Any:
+    def compiled(self, circuit: Circuit) -> Circuit:
         from qiskit import transpile
 
         layout = list(range(circuit.num_qubits))
         settings = {"optimization_level": 2, "seed_transpiler": 0, "qubits_initially_zero": False}
         return transpile(circuit, target=self.target, initial_layout=layout, **settings)
 
-    def p_one(self, circuits: list[Any]) -> Floats:
-        """Of compiled circuits, which are left with an instruction that saves their result."""
+    def p_one(self, circuits: list[Circuit]) -> Floats:
+        """Compute P(1) of compiled circuits, which are left with an instruction that saves their result."""
         for circuit in circuits:
             circuit.save_probabilities([circuit.num_qubits - 1])
         result = self.simulator.run(circuits, shots=1).result()
@@ -180,7 +184,7 @@ class NoisyLine:
 
 
 def _restricted(target: Any, line: Sequence[int]) -> Any:
-    """The gates of these qubits alone, numbered along the line."""
+    """Return the gates of these qubits alone, numbered along the line."""
     from qiskit.circuit import Gate
     from qiskit.transpiler import Target
 

@@ -11,6 +11,7 @@ from qquery._algorithms.backends.devices import device_behind
 from qquery._algorithms.gates.layout import BASIS
 from qquery._base.choices import BACKENDS
 from qquery._base.errors import InputError
+from qquery._base.library_types import Circuit, Device
 from qquery._base.limits import require
 from qquery._base.time_limits import check_time, now, seconds_until_stop
 from qquery._base.types import Floats
@@ -33,8 +34,8 @@ def check_run(shots: int, seed: int, backend: Any) -> None:
         )
 
 
-def noisy_backend(noise: float) -> Any:
-    """Aer's simulator, with depolarising noise of this probability after every cx gate.
+def noisy_backend(noise: float) -> Device:
+    """Make Aer's simulator, with depolarising noise of this probability after every cx gate.
 
     The oracle's own gates are noisy too. It needs the extra `aer`.
 
@@ -65,7 +66,7 @@ def noisy_backend(noise: float) -> Any:
 
 
 def statevector_distribution(bound: Any) -> Floats:
-    """The probability of each answer, by qiskit's Statevector.
+    """Return the probability of each answer, by qiskit's Statevector.
 
     A gate without a matrix of its own gets one once, which is far faster than its decomposition.
     """
@@ -103,8 +104,10 @@ def require_room(qubits: int, backend: Any) -> None:
         require("qubits", qubits, "This circuit", "The structured backend has no such limit.")
 
 
-def routed(circuits: Sequence[Any], device: Any, layout: Sequence[int] | None) -> list[Any]:
-    """In the device's own gates, or in u and cx if there is none.
+def routed(
+    circuits: Sequence[Circuit], device: Device, layout: Sequence[int] | None
+) -> list[Circuit]:
+    """Write the circuits in the device's own gates, or in u and cx if there is none.
 
     They pass through u and cx, so that no dense gate can slip past a noise model. The transpiler's
     seed is fixed, so the gates that are counted are those that run.
@@ -126,12 +129,12 @@ def routed(circuits: Sequence[Any], device: Any, layout: Sequence[int] | None) -
     return list(flat)
 
 
-def two_qubit_gates_in(circuit: Any) -> int:
+def two_qubit_gates_in(circuit: Circuit) -> int:
     return sum(len(gate.qubits) == 2 and gate.name != "barrier" for gate in circuit.data)
 
 
-def sampled_frequencies(circuits: list[Any], backend: Any, shots: int, seed: int) -> Floats:
-    """The share of the shots that gave each answer. The circuits go in as few jobs as are allowed."""
+def sampled_frequencies(circuits: list[Circuit], backend: Any, shots: int, seed: int) -> Floats:
+    """Return the share of the shots that gave each answer. The circuits go in as few jobs as are allowed."""
     from qiskit.exceptions import QiskitError
 
     try:
@@ -151,7 +154,7 @@ def sampled_frequencies(circuits: list[Any], backend: Any, shots: int, seed: int
 
 
 def _counts_from_backend(
-    circuits: list[Any], backend: Any, shots: int, seed: int
+    circuits: list[Circuit], backend: Any, shots: int, seed: int
 ) -> list[Counter[int]]:
     is_simulator = hasattr(backend.options, "seed_simulator")
     batch = backend.max_circuits or len(circuits)
@@ -171,7 +174,10 @@ def _counts_from_backend(
 
 
 def _pieces(shots: int) -> Iterator[int]:
-    """Aer cannot stop a job. Under a time limit the shots go in growing pieces, while the next fits."""
+    """Split the shots into jobs.
+
+    Aer cannot stop a job. Under a time limit the shots go in growing pieces, while the next fits.
+    """
     piece = 1 if math.isfinite(seconds_until_stop()) else shots
     last = 0.0
     check_time()
@@ -188,7 +194,7 @@ def _pieces(shots: int) -> Iterator[int]:
 
 
 def confidence_interval(share: float, shots: int, among: int = 1) -> tuple[float, float]:
-    """Clopper and Pearson's interval for a sampled probability.
+    """Compute Clopper and Pearson's interval for a sampled probability.
 
     So many of these intervals, given as `among`, hold all together with probability `CONFIDENCE`.
     """

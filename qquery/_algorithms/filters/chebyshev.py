@@ -28,17 +28,17 @@ from qquery._base.types import Floats
 _SAFETY = 1 + 1e-9
 """Covers the rounding of the few functions that lead from the gap to the error."""
 _ROOTS_AT_ONCE = 24
-"""So few factors cannot overflow, and one logarithm then serves them all."""
+"""The roots that are multiplied together: so few cannot overflow, and one logarithm then serves them all."""
 
 
 def _growth(angle: float, bipartite: bool) -> float:
-    """How much each query adds to acosh(G)."""
+    """Find how much each query adds to acosh(G)."""
     half = angle if bipartite else angle / 2
     return math.asinh(math.tan(half)) * (1 if bipartite else 2) / _SAFETY
 
 
 def stationary_queries(error: float, setup: int, angle: float, bipartite: bool) -> float:
-    """The queries of the set-up and of the filter, before they are rounded up."""
+    """Return the queries of the set-up and of the filter, before they are rounded up."""
     needed = math.acosh(math.sqrt((1 - error) / error))
     return setup + needed / _growth(angle, bipartite) if angle > 0 else math.inf
 
@@ -110,7 +110,7 @@ class ChebyshevPlan:
         return self.angle if self.bipartite else self.angle / 2
 
     def _kept(self) -> Floats:
-        """The scaled P as a polynomial in w = exp(2ihφ), from its values at the roots of unity."""
+        """Return the scaled P as a polynomial in w = exp(2ihφ), from its values at the roots of unity."""
         degree = self._degree
         edge = self._edge
         halves = np.pi * np.arange((degree + 1) // 2 + 1) / (degree + 1)
@@ -120,7 +120,7 @@ class ChebyshevPlan:
         return np.fft.irfft(values * np.exp(-1j * degree * halves), degree + 1)
 
     def _complement(self, norm_squared: float) -> Floats:
-        """The minimum-phase polynomial that makes up the rest of the probability, from its roots.
+        """Return the minimum-phase polynomial that makes up the rest of the probability, from its roots.
 
         They lie where T_L = ±scale, and are written so that those near w = 1 keep their digits.
         """

@@ -20,12 +20,12 @@ from qquery._base.types import Floats
 
 
 def turn(angle: float) -> Floats:
-    """The clock's rotation, RY(2·angle)."""
+    """Return the clock's rotation, RY(2·angle)."""
     return np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
 
 
 def _spectral_factor(cosines: Floats) -> Floats:
-    """Real coefficients of the minimum-phase p with |p|² = Σ cosines[d]·cos(dθ) > 0."""
+    """Find the real coefficients of the minimum-phase p with |p|² = Σ cosines[d]·cos(dθ) > 0."""
     count = len(cosines)
     size = 1 << (64 * len(cosines)).bit_length()
     while True:
@@ -39,7 +39,7 @@ def _spectral_factor(cosines: Floats) -> Floats:
 
 
 def peeled_angles(rejecting: Floats, accepting: Floats) -> Floats:
-    """The angles whose branches end as these polynomials, peeled off from the last.
+    """Return the angles whose branches end as these polynomials, peeled off from the last.
 
     With an odd number of coefficients, the last reflection is the one that fixes the start state.
     """
@@ -63,7 +63,7 @@ def peeled_angles(rejecting: Floats, accepting: Floats) -> Floats:
 
 
 def accepting_branch(angles: Floats) -> Floats:
-    """The polynomial that the clock's branch 1 holds after these turns."""
+    """Return the polynomial that the clock's branch 1 holds after these turns."""
     branches = turn(angles[0])[:, :1]
     for step, angle in enumerate(angles[1:]):
         padding = (1, 0) if step % 2 else (0, 1)
@@ -73,7 +73,7 @@ def accepting_branch(angles: Floats) -> Floats:
 
 
 def cosines_of(polynomial: Floats) -> Floats:
-    """The coefficients of |p|² = Σ cosines[d]·cos(dθ)."""
+    """Return the coefficients of |p|² = Σ cosines[d]·cos(dθ)."""
     count = len(polynomial)
     size = 2 << count.bit_length()
     cosines = np.fft.irfft(np.abs(np.fft.rfft(polynomial, size)) ** 2)[:count]
@@ -90,7 +90,7 @@ def _extremes(cosines: Floats) -> tuple[float, float]:
 
 
 def angles_for(cosines: Floats, margin: float = 1e-5) -> Floats:
-    """The angles of the filter F, after squeezing it into [margin, 1 − margin]."""
+    """Return the angles of the filter F, after squeezing it into [margin, 1 − margin]."""
     low, high = _extremes(cosines)
     low = min(low, margin)
     high = max(high, 1 - margin)
@@ -100,7 +100,7 @@ def angles_for(cosines: Floats, margin: float = 1e-5) -> Floats:
 
 
 def averaging_angles(weights: Floats) -> Floats:
-    """The filter that averages successive powers of U with these positive weights, of sum 1."""
+    """Return the filter that averages successive powers of U with these positive weights, of sum 1."""
     count = len(weights)
     rest = (np.arange(1 - count, count) == 0) - np.convolve(weights, weights[::-1])
     quotient = -np.cumsum(np.cumsum(rest))[count - 2 : -2]  # (1 − F) / |1 − z|²
@@ -109,7 +109,7 @@ def averaging_angles(weights: Floats) -> Floats:
 
 
 def step_filter(error: float, target: float, most: int = 401) -> Floats | None:
-    """A short F that takes p ≤ `error` to at most `target`, and likewise near 1, for cos θ = 2p − 1.
+    """Return a short F that takes p ≤ `error` to at most `target`, and likewise near 1, for cos θ = 2p − 1.
 
     F′ is a Chebyshev window that is small outside |2p − 1| < 1 − 2·error, so the degree is
     O(log 1/target). Returns None if that is above `most`.

@@ -147,12 +147,14 @@ class Guarantee:
 
 
 def proven_queries(size: float) -> int:
-    """The count with which `sharp_filter` has error at most 1/3."""
+    """Return the count with which `sharp_filter` has error at most 1/3."""
     return max(1, math.ceil(size - 0.5))
 
 
 def sharp_filter(size: float, queries: int) -> Guarantee:
-    """Heavier ends give the error W/(W + K), where K = 2T + 1.
+    """Make the filter with the least proven error for this many queries.
+
+    Heavier ends give the error W/(W + K), where K = 2T + 1.
 
     Only the two witness sizes enter, so this holds for every span program and for the root walk.
     With φ = θ/2, √F = A·cos(Kφ) + (1 − A)·sin(Kφ)·cot(φ)/K, so F ≤ A² + (1 − A)²·cot²(φ)/K² by
@@ -168,7 +170,7 @@ def sharp_filter(size: float, queries: int) -> Guarantee:
 def cheapest(
     counts: Iterable[int], attempt: Callable[[int], tuple[float, Choice]], target: float
 ) -> tuple[Choice, Floats | None]:
-    """The base algorithm and outer filter that reach the target error with the fewest queries.
+    """Return the base algorithm and outer filter that reach the target error with the fewest queries.
 
     `counts` rise, and `attempt` gives the error of the best algorithm with that many queries.
     """
@@ -196,7 +198,7 @@ class ProvenPlan:
 
 
 def proven_plan(size: float, target: float) -> ProvenPlan:
-    """A plan whose error follows from the witness size alone."""
+    """Return a plan whose error follows from the witness size alone."""
     least = proven_queries(size)
     require("memory", 1000 * least, f"A filter of {least:,} queries")
 

@@ -19,7 +19,7 @@ class Oracle:
         self.calls = 0
 
     def __call__(self, indices: Ints) -> Words:
-        """The symbols, with a row for each index and a column for each input."""
+        """Return the symbols, with a row for each index and a column for each input."""
         self.calls += 1
         return self.__words.T[indices]
 
@@ -34,7 +34,7 @@ class Machine(Protocol):
 
 
 def final_state(plan: AnyPlan, machine: Machine) -> Floats:
-    """With the axes clock, outer clock, dimension and batch."""
+    """Run the plan, and return the state with the axes clock, outer clock, dimension and batch."""
     start = machine.start()
     state = np.zeros((2, 1 if plan.outer is None else 2, *start.shape))
     state[0, 0] = start
@@ -58,7 +58,7 @@ def final_state(plan: AnyPlan, machine: Machine) -> Floats:
 
 
 def acceptance(plan: AnyPlan, machine: Machine) -> Floats:
-    """The probability of the answer 1 for each input of the batch."""
+    """Return the probability of the answer 1 for each input of the batch."""
     state = final_state(plan, machine)
     accepted = state[1] if plan.outer is None else state[:, 1]
     return np.asarray(sum(machine.inner(branch, branch) for branch in accepted)).clip(0, 1)
@@ -83,13 +83,13 @@ class IdleMachine:
 
 
 def amplified(plan: AnyPlan, p_one: float) -> float:
-    """What the plan's outer filter makes of an inner one that accepts with this probability."""
+    """Find what the plan's outer filter makes of an inner one that accepts with this probability."""
     single_turn = Plan(np.arcsin(np.sqrt([p_one])), plan.outer)
     return float(acceptance(single_turn, IdleMachine())[0])
 
 
 def moments(machine: Machine, queries: int) -> Floats:
-    """<0|U^d|0> for d up to 2T + 1, with a column for each input.
+    """Compute <0|U^d|0> for d up to 2T + 1, with a column for each input.
 
     Successive words in the reflections take the start state to powers of U that lie d apart.
     """

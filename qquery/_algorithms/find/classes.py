@@ -24,11 +24,11 @@ class SearchClasses:
     good: Ints
 
     def weighted(self, weights: Floats) -> Lumped:
-        """The graph in which the levels have these total weights."""
+        """Return the graph in which the levels have these total weights."""
         return Lumped(self.lumped.graph.scaled(weights[self.levels]), self.lumped.side)
 
     def drawn(self, stage: int, paths: GoodPaths, rng: np.random.Generator) -> list[int]:
-        """The digits down to an edge that is drawn evenly from all that a stage stands for."""
+        """Return the digits down to an edge that is drawn evenly from all that a stage stands for."""
         level = int(self.levels[stage])
         choice = self.tree.last_choice
         bases = self.tree.branchings[: min(level + 1, choice)]
@@ -54,7 +54,7 @@ def search_classes(tree: SearchTree, good_counts: Ints) -> SearchClasses:
 
 
 def hardest_classes(tree: SearchTree) -> ClassGraph:
-    """Under a single certificate, with the levels as stages."""
+    """Make the classes under a single certificate, with the levels as stages."""
     choice = tree.last_choice
     fewest = tree.fewest_good
     pairs = list(zip(tree.branchings, fewest, strict=True))[:choice]

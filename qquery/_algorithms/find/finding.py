@@ -122,7 +122,7 @@ def _plan(problem: Problem, error: float) -> SearchPlan:
 
 
 class _CertificateSearch:
-    """It hands the input to an oracle and to a simulator, and sees only what they give back."""
+    """A search that hands the input to an oracle and a simulator, and sees only what they give back."""
 
     def __init__(
         self, problem: Problem, word: Words, rng: np.random.Generator, error: float
@@ -171,7 +171,7 @@ class _CertificateSearch:
         return self._by_reading()
 
     def _lengths(self) -> Iterator[int | None]:
-        """The steps of each walk. None stands for the test."""
+        """Yield the steps of each walk. None stands for the test."""
         longest = _LONGEST * self.plan.quarter_period
         count = max(0, int(math.log(longest / _SHORTEST, _GROWTH)))
         first_pass = [math.ceil(longest / _GROWTH**k) for k in range(count, -1, -1)]
@@ -212,7 +212,7 @@ class _CertificateSearch:
         return None
 
     def _by_reading(self, note: str = "") -> Finding:
-        """Once a walk would cost more than the positions that are left, those are read."""
+        """Read the positions that are left, once a walk would cost more than they do."""
         order = self.rng.permutation(np.flatnonzero(self.known == UNREAD))
         for part in np.array_split(order, max(1, min(len(order), _CHECKS))):
             for position in part.tolist():

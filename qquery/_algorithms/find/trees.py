@@ -74,7 +74,7 @@ class SearchTree(ABC):
         """List the tree with these total weights of the levels, in the order of its paths."""
 
     def _listed_loads(self, reads: Ints, levels: int, weights: Floats) -> ListedWalk:
-        """The first levels, if a path's positions are fixed: `reads` has a row for each path."""
+        """Return the first levels, if a path's positions are fixed: `reads` has a row for each path."""
         sizes = [1, *self.sizes[:levels]]
         starts = np.cumsum([0, *sizes])
         depths = np.arange(levels + 1).repeat(sizes)
@@ -156,7 +156,10 @@ class PatternSearch(SearchTree):
         idle = self.n**2 if self.pattern.directed else math.comb(self.n, 2)
 
         def cells(symbols: Words) -> ProbedCells:
-            """The last read is made only where the others match, and fails where it matches too."""
+            """Give the cells that the last level reads.
+
+            The last read is made only where the others match, and fails where it matches too.
+            """
             alive = (symbols[owners] == colours[:-1, None]).all(1)
             return ProbedCells(
                 np.where(alive, reads[:, -1:], idle)[:, None], alive * (1 - colours[-1])
@@ -243,7 +246,7 @@ class SetSearch(SearchTree):
 
 
 def search_tree(problem: Problem) -> SearchTree:
-    """Raises LimitError where the certificates have no structure and are too many to list."""
+    """Make the tree to search, or raise LimitError if the certificates have no structure and are too many."""
     return own_search_tree(problem.certificates.structure) or SetSearch(problem)
 
 

@@ -18,7 +18,7 @@ from qquery._algorithms.find.classes import hardest_classes, search_classes
 from qquery._algorithms.find.trees import SearchTree, digits_of
 from qquery._algorithms.stationary.graphs.gap import proven_gap, widest_gap
 from qquery._algorithms.stationary.lumped import lumped_run
-from qquery._algorithms.stationary.simulate import StationaryMachine, WalkSpace
+from qquery._algorithms.stationary.simulate import StationaryMachine, StationarySpace
 from qquery._base.progress import Throttle
 from qquery._base.types import Floats, Words
 from qquery._checker.graphs.classes import MINUS_LOOP
@@ -86,15 +86,15 @@ class OracleWalker:
         return self._oracle.calls
 
     @cached_property
-    def _space(self) -> WalkSpace:
+    def _space(self) -> StationarySpace:
         problem = self._problem
         plan = self._plan
-        return WalkSpace(
+        return StationarySpace(
             plan.tree.listed(plan.weights), plan.test, problem.positions, problem.alphabet
         )
 
     def edge_probabilities(self, steps: int) -> Floats:
-        """Of every edge and then every probe, level by level."""
+        """Give the probability of every edge and then of every probe, level by level."""
         machine = StationaryMachine(self._space, self._oracle)
         edges = len(self._space.graph.tails)
         state = machine.start()[None]
@@ -120,7 +120,7 @@ class OracleWalker:
 
 
 class LumpedWalker:
-    """It reads the input classically, and follows one amplitude for each end of each class of edge."""
+    """A walker that reads the input classically, with one amplitude for each end of each class of edge."""
 
     name = "lumped"
 

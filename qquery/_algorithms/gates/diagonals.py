@@ -12,14 +12,15 @@ import numpy as np
 
 from qquery._algorithms.gates.instructions import Instruction, to_circuit
 from qquery._algorithms.gates.multiplexers import gray_walk, walsh_transform
+from qquery._base.library_types import Circuit
 from qquery._base.types import Floats
 
 LINE_QUBITS = 3
 """Up to this width, the shortest circuit between neighbours on a line is found by search."""
 
 
-def diagonal(turns: Floats) -> Any:
-    """The circuit that multiplies state j by exp(2πi·turns[j]). It has at most len(turns) − 2 cx."""
+def diagonal(turns: Floats) -> Circuit:
+    """Return the circuit that multiplies state j by exp(2πi·turns[j]). It has at most len(turns) − 2 cx."""
     width = (len(turns) - 1).bit_length()
     gates = []
     for target in reversed(range(width)):
@@ -31,8 +32,8 @@ def diagonal(turns: Floats) -> Any:
     return circuit
 
 
-def diagonal_on_a_line(turns: Floats) -> Any:
-    """The same with cx gates only between neighbours, and as few of them as are possible."""
+def diagonal_on_a_line(turns: Floats) -> Circuit:
+    """Return the same with cx gates only between neighbours, and as few of them as are possible."""
     width = (len(turns) - 1).bit_length()
     coefficients = walsh_transform(turns)
     waiting = {parity for parity in range(1, len(turns)) if abs(coefficients[parity]) > 1e-12}
@@ -53,7 +54,7 @@ def diagonal_on_a_line(turns: Floats) -> Any:
 
 @cache
 def _shortest_tour(width: int, parities: frozenset[int]) -> tuple[tuple[int, int], ...]:
-    """The cx gates that put each parity on some qubit, and end with every qubit as it was."""
+    """Return the cx gates that put each parity on some qubit, and end with every qubit as it was."""
     home = tuple(1 << qubit for qubit in range(width))
     links = [(a, b) for a in range(width) for b in (a - 1, a + 1) if 0 <= b < width]
     start = home, parities - set(home)

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
+from qquery._base.library_types import Circuit
+
 Controls = Mapping[int, int]
 """The bit that each control qubit must hold."""
 
@@ -15,7 +17,7 @@ class Instruction(NamedTuple):
 
 
 def holding(register: Sequence[int], value: int) -> dict[int, int]:
-    """The controls for a register, lowest bit first, to hold a value."""
+    """Return the controls for a register, lowest bit first, to hold a value."""
     return {qubit: value >> i & 1 for i, qubit in enumerate(register)}
 
 
@@ -45,7 +47,7 @@ class Gates:
         self._done.append(Instruction("x", (*controls, target)))
 
     def negate(self, controls: Controls) -> None:
-        """The phase −1 where every control holds its bit."""
+        """Apply the phase −1 where every control holds its bit."""
         *others, target = controls
         self._frame(controls)
         if len(others) < 2:
@@ -66,7 +68,7 @@ class Gates:
             self.flip(qubit, {pivot: 1})
 
     def mirror(self, register: Sequence[int], q: int, total: int, controls: Controls) -> None:
-        """b -> (total − b) mod q, for b < q."""
+        """Map b -> (total − b) mod q, for b < q."""
         for b in range(q):
             if b < (total - b) % q:
                 self.exchange(register, b, (total - b) % q, controls)
@@ -91,7 +93,7 @@ def _standard(name: str, width: int) -> Any:
 
 
 def operation(instruction: Instruction) -> Any:
-    """The qiskit gate."""
+    """Return the qiskit gate."""
     from qiskit.circuit import library
 
     name, qubits, argument = instruction
@@ -104,7 +106,7 @@ def operation(instruction: Instruction) -> Any:
     return _standard(name, len(qubits))
 
 
-def to_circuit(instructions: Sequence[Instruction], width: int) -> Any:
+def to_circuit(instructions: Sequence[Instruction], width: int) -> Circuit:
     from qiskit import QuantumCircuit
     from qiskit.circuit import CircuitInstruction
 

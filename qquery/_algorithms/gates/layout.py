@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any
 
 from qquery._algorithms.filters.plan import AnyPlan, Step
 from qquery._algorithms.gates.instructions import Gates, Instruction, operation, to_circuit
+from qquery._base.library_types import Circuit
 from qquery._base.limits import require
 
 BASIS = {"basis_gates": ["u", "cx"]}
@@ -27,7 +27,7 @@ class Resources:
     """An upper bound: a gate holds its qubits for its whole depth, and steps do not overlap."""
 
 
-def empty_circuit(registers: dict[str, range], answer_bits: int) -> Any:
+def empty_circuit(registers: dict[str, range], answer_bits: int) -> Circuit:
     from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
     named = [QuantumRegister(len(qubits), name) for name, qubits in registers.items() if qubits]
@@ -55,7 +55,7 @@ class Layout(ABC):
 
     @abstractmethod
     def prepare(self, gates: Gates) -> None:
-        """Makes the start state. Under an outer filter it must be its own inverse."""
+        """Make the start state. Under an outer filter it must be its own inverse."""
 
     @abstractmethod
     def reflect(self, gates: Gates) -> None: ...
@@ -65,10 +65,10 @@ class Layout(ABC):
 
     @abstractmethod
     def estimate(self) -> int:
-        """The gates of one `reflect` and one `query`, known before they are built."""
+        """Return the gates of one `reflect` and one `query`, known before they are built."""
 
     def conclude(self, gates: Gates) -> None:  # noqa: B027
-        """Whatever must come between the last step and the measurement."""
+        """Add the gates of whatever must come between the last step and the measurement."""
 
     @property
     def measured(self) -> int:
@@ -108,17 +108,17 @@ class Layout(ABC):
         require("gates", gates, subject, self.advice)
 
     def packed(self) -> dict[str, list[Instruction]]:
-        """The steps that are held as one gate, which defines itself only when it is asked to."""
+        """Return the steps that are held as one gate, which defines itself only when it is asked to."""
         return {}
 
-    def circuit(self, elementary: bool = False) -> Any:
-        """With `elementary`, every step is written out in standard gates."""
+    def circuit(self, elementary: bool = False) -> Circuit:
+        """Build the whole circuit. With `elementary`, every step is written out in standard gates."""
         packed = {} if elementary else self.packed()
         if not packed:
             self.require_size(whole=True)
 
         @cache
-        def part(kind: str) -> Any:
+        def part(kind: str) -> Circuit:
             return to_circuit(packed.get(kind) or self.block(kind), self.width)
 
         circuit = empty_circuit(self.registers, 1)
@@ -134,7 +134,7 @@ class Layout(ABC):
         return circuit
 
     def resources(self) -> Resources:
-        """Counted from one copy of each kind of step, so the whole circuit is never built."""
+        """Count the gates from one copy of each kind of step, so that the whole circuit is never built."""
         self.require_size(whole=False)
         return self.resources_of([("prepare", 1), ("conclude", 1), *self.counts.items()])
 
@@ -159,7 +159,7 @@ class Layout(ABC):
 
 @cache
 def elementary_size(name: str, qubits: int, width: int) -> Resources:
-    """The size of one gate in u and cx. With many controls it borrows the other qubits."""
+    """Return the size of one gate in u and cx. With many controls it borrows the other qubits."""
     from qiskit import transpile
 
     if name == "oracle" or qubits == 1:

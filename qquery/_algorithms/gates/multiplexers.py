@@ -26,7 +26,7 @@ def multiplexed(
     angles: Floats,
     conditions: Controls | None = None,
 ) -> list[Instruction]:
-    """RY(angles[i]) where the controls hold codes[i], lowest bit first, and the conditions hold.
+    """Apply RY(angles[i]) where the controls hold codes[i], lowest bit first, and the conditions hold.
 
     Where the conditions hold, other codes get any angle.
     """
@@ -60,7 +60,7 @@ def _needed_bits(codes: Ints, labels: Floats, width: int) -> list[int]:
 
 
 def walsh_transform(table: Floats) -> Floats:
-    """The coefficient of each parity of the bits, where a parity is a function with values ±1."""
+    """Return the coefficient of each parity of the bits, where a parity is a function with values ±1."""
     for bit in range((len(table) - 1).bit_length()):
         low, high = table.reshape(-1, 2, 1 << bit).swapaxes(0, 1)
         table = np.stack([low + high, low - high], 1).ravel() / 2
@@ -70,7 +70,7 @@ def walsh_transform(table: Floats) -> Floats:
 def gray_walk(
     target: int, qubits: Sequence[int], table: Floats, axis: str = "ry"
 ) -> list[Instruction]:
-    """One rotation for each parity of the controls that the table's Walsh transform holds."""
+    """Apply one rotation for each parity of the controls that the table's Walsh transform holds."""
     table = walsh_transform(table)
     parities = np.arange(len(table)) ^ np.arange(len(table)) >> 1
     parities = parities[np.abs(table[parities]) > _TINY / len(table)]
@@ -89,12 +89,12 @@ def gray_walk(
 
 
 def conditional(target: int, angle: float, conditions: Controls) -> list[Instruction]:
-    """RY(angle) where the conditions hold. The angle π sets a clean qubit, and 2π is the sign −1."""
+    """Apply RY(angle) where the conditions hold. The angle π sets a clean qubit, and 2π is the sign −1."""
     return multiplexed(target, [], np.zeros(1, int), np.array([angle]), conditions)
 
 
 def setting(target: int, controls: Controls) -> list[Instruction]:
-    """Sets a clean qubit where the controls hold. Only `undone` clears it again without a sign."""
+    """Set a clean qubit where the controls hold. Only `undone` clears it again without a sign."""
     if len(controls) <= _ROTATED_CONTROLS:
         return conditional(target, math.pi, controls)
     gates = Gates()
@@ -109,7 +109,7 @@ def preparation(
     context: Sequence[int] = (),
     codes: Ints | None = None,
 ) -> list[Instruction]:
-    """Takes a clean register to Σ amplitudes[i]·|values[i]>, over the i whose code the context holds."""
+    """Take a clean register to Σ amplitudes[i]·|values[i]>, over the i whose code the context holds."""
     whole = values if codes is None else values + (codes.astype(np.int64) << len(register))
     gates = []
     for bit in reversed(range(len(register))):
@@ -123,7 +123,7 @@ def preparation(
 
 
 def undone(gates: Sequence[Instruction]) -> list[Instruction]:
-    """The inverse of RY gates and gates that are their own inverses."""
+    """Return the inverse of RY gates and gates that are their own inverses."""
     return [
         Instruction("ry", gate.qubits, -gate.argument) if gate.name == "ry" else gate
         for gate in reversed(gates)

@@ -1,22 +1,22 @@
 """The oracle as standard gates, and binding it into a circuit."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from qquery._algorithms.gates.oracle_forms import OracleForms
 from qquery._base.errors import InputError
+from qquery._base.library_types import Circuit
 from qquery._problems.words import parse_word
 
 
-def _widths(circuit: Any) -> tuple[int, int]:
+def _widths(circuit: Circuit) -> tuple[int, int]:
     sizes = {register.name: len(register) for register in circuit.qregs}
     if not {"index", "value"} <= sizes.keys():
         raise InputError("The circuit has no registers named index and value.")
     return sizes["index"], sizes["value"]
 
 
-def oracle_circuit(word: Iterable[int] | str, alphabet: int, index_qubits: int) -> Any:
-    """|j>|b> -> |j>|(b + word[j]) mod alphabet>, and the identity for other j and b.
+def oracle_circuit(word: Iterable[int] | str, alphabet: int, index_qubits: int) -> Circuit:
+    """Build the circuit |j>|b> -> |j>|(b + word[j]) mod alphabet>, and the identity for other j and b.
 
     Args:
         word: The input, as its symbols or as text such as "0100".
@@ -40,14 +40,14 @@ def oracle_circuit(word: Iterable[int] | str, alphabet: int, index_qubits: int) 
     return OracleForms(alphabet, index_qubits).cheapest(list(symbols))
 
 
-def _makes_no_query(circuit: Any) -> bool:
+def _makes_no_query(circuit: Circuit) -> bool:
     facts = circuit.metadata or {}
     is_trivial = all(len(instruction.qubits) < 2 for instruction in circuit.data)
     return "format_version" in facts and (facts.get("queries") == 0 or is_trivial)
 
 
-def bind_oracle(circuit: Any, oracle: Any) -> Any:
-    """A copy of an algorithm's circuit in which each `oracle` gate is defined by a circuit.
+def bind_oracle(circuit: Circuit, oracle: Circuit) -> Circuit:
+    """Return a copy of an algorithm's circuit in which each `oracle` gate is defined by a circuit.
 
     Barriers seal each call, so that a transpiler cannot merge it with the gates around it.
 

@@ -8,13 +8,13 @@ diagonal is a sign on `index` alone.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from qquery._algorithms.gates.diagonals import diagonal, diagonal_on_a_line
 from qquery._algorithms.gates.instructions import Gates, holding, to_circuit
 from qquery._algorithms.gates.layout import BASIS, elementary_size
+from qquery._base.library_types import Circuit
 from qquery._base.limits import require
 from qquery._base.types import Floats, Ints
 
@@ -39,8 +39,8 @@ class OracleForms:
     def width(self) -> int:
         return self.index_qubits + self.value_qubits
 
-    def cheapest(self, word: Sequence[int]) -> Any:
-        """The circuit with the fewest two-qubit gates."""
+    def cheapest(self, word: Sequence[int]) -> Circuit:
+        """Return the circuit with the fewest two-qubit gates."""
         if self.on_a_line:
             return self.by_diagonal(word)
         flips = self._least_flips(word)
@@ -51,7 +51,7 @@ class OracleForms:
             return self.by_flips(word)
         return min(self.by_diagonal(word), self.by_flips(word), key=self.gates_in)
 
-    def gates_in(self, oracle: Any) -> int:
+    def gates_in(self, oracle: Circuit) -> int:
         sizes = (len(gate.qubits) for gate in oracle.data)
         return sum(elementary_size("x", size, self.width).two_qubit_gates for size in sizes)
 
@@ -72,7 +72,7 @@ class OracleForms:
         exchanges = int(np.count_nonzero(word)) * max(1, self.alphabet - 2)
         return exchanges * elementary_size("x", self.width, self.width).two_qubit_gates
 
-    def by_flips(self, word: Sequence[int]) -> Any:
+    def by_flips(self, word: Sequence[int]) -> Circuit:
         index = range(self.index_qubits)
         value = range(self.index_qubits, self.width)
         gates = Gates()
@@ -81,7 +81,7 @@ class OracleForms:
                 gates.mirror(value, self.alphabet, total, holding(index, j))
         return to_circuit(gates.finish(), self.width)
 
-    def by_diagonal(self, word: Sequence[int]) -> Any:
+    def by_diagonal(self, word: Sequence[int]) -> Circuit:
         symbols = np.zeros(2**self.index_qubits, int)
         circuit = to_circuit([], self.width)
         symbols[: len(word)] = word
@@ -98,7 +98,7 @@ class OracleForms:
 
 
 def _by_monomials(bits: Ints) -> Floats:
-    """Whole numbers with the parity of the bits: how many terms of their polynomial over GF(2) are 1.
+    """Find whole numbers with the parity of the bits: how many terms of their polynomial over GF(2) are 1.
 
     A polynomial of low degree needs few parities.
     """
@@ -111,7 +111,7 @@ def _by_monomials(bits: Ints) -> Floats:
 
 
 def _frequencies(alphabet: int) -> Ints:
-    """The frequency that each state of `value` stands for after `_fourier`."""
+    """Return the frequency that each state of `value` stands for after `_fourier`."""
     qubits = (alphabet - 1).bit_length()
     states = np.arange(2**qubits)
     if alphabet.bit_count() == 1:  # without its swaps, the transform reverses the bits
@@ -120,8 +120,8 @@ def _frequencies(alphabet: int) -> Ints:
 
 
 @cache
-def _fourier(alphabet: int) -> Any:
-    """The Fourier transform on the states below `alphabet`, in u and cx."""
+def _fourier(alphabet: int) -> Circuit:
+    """Return the Fourier transform on the states below `alphabet`, in u and cx."""
     from qiskit import QuantumCircuit, transpile
     from qiskit.synthesis import synth_qft_full
 

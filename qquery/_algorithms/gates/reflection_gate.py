@@ -25,7 +25,7 @@ class ReflectionGate(Gate):  # type: ignore[misc]
         self.definition = self._make()
 
     def applied(self, amplitudes: Any, qubits: list[int]) -> Any:
-        """The state vector after the gate, without its definition."""
+        """Return the state vector after the gate, without its definition."""
         width = len(amplitudes).bit_length() - 1
         qubit_axes = [width - 1 - qubit for qubit in reversed(qubits)]
         last = range(-len(qubits), 0)

@@ -93,7 +93,7 @@ class SpanLayout(Layout):
                 gates.add(name, self.registers["value"])
 
     def query(self, gates: Gates) -> None:
-        """Adds x_j in one direction and subtracts it in the other, then turns round."""
+        """Add x_j in one direction and subtract it in the other, then turn round."""
         value = self.registers["value"]
         q = self.problem.alphabet
         gates.mirror(value, q, 0, {self.direction: 1})
@@ -117,7 +117,9 @@ class SpanLayout(Layout):
 
     @cached_property
     def _folded(self) -> "_Folded":
-        """Beyond bits, a network's vectors use only q + 1 of the states of `value` and `direction`.
+        """The vectors on fewer states of `value` and `direction`, where that is possible.
+
+        Beyond bits, a network's vectors use only q + 1 of the states of `value` and `direction`.
 
         Where those fit into `value` alone, a few reflections move them there. That halves the gates.
         """
@@ -193,12 +195,18 @@ class SpanLayout(Layout):
         return {"reflect": [Instruction("gate", qubits, gate)]}
 
     def require_size(self, whole: bool) -> None:
-        """A dense reflection can be counted at any size."""
+        """Refuse a circuit that is past the limit on gates.
+
+        A dense reflection can be counted at any size.
+        """
         if whole or (self.span and self.span.sparse):
             super().require_size(whole)
 
     def resources(self) -> Resources:
-        """A reflection past the limit on gates is counted as if its vectors were dense."""
+        """Count the gates.
+
+        A reflection past the limit on gates is counted as if its vectors were dense.
+        """
         if not self.span or self.span.sparse or self.estimate() <= limit("gates"):
             return super().resources()
         rest = self.resources_of([(k, n) for k, n in self.counts.items() if k != "reflect"])

@@ -17,7 +17,7 @@ from qquery._problems.problem import Problem
 
 
 def network_of(graph: AnyGraph, problem: Problem) -> AdaptiveLearningGraph:
-    """The graph's switching network. Over bits it is paid for as an extended graph."""
+    """Return the graph's switching network. Over bits it is paid for as an extended graph."""
     if isinstance(graph, LearningGraph):
         graph = unfolded(graph, problem)
     graph = graph.for_problem(problem)
@@ -80,7 +80,7 @@ def build_network(
 
 
 def tuning_seconds(problem: Problem) -> float | None:
-    """About how long tuning a network takes, or None if the inputs to tune on cannot be listed."""
+    """Estimate about how long tuning a network takes, or None if the inputs to tune on cannot be listed."""
     if problem.domain.listable:
         return 0.3 + problem.domain.size / 10**4
     return 5.0 if problem.alphabet == 2 and problem.group.might_list_orbits else None

@@ -96,12 +96,12 @@ class TreeLayout(Layout):
         return 4 * (tables // 4 + lookup * len(self.registers["index"]))
 
     def _at(self, depth: int) -> dict[int, int]:
-        """The controls for a level. The loose edge has the depth 0."""
+        """Return the controls for a level. The loose edge has the depth 0."""
         return holding(self.registers["level"], depth ^ depth >> 1)
 
     @cached_property
     def _resistances(self) -> tuple[Floats, Floats]:
-        """Between each vertex and the sink; and the same for each edge with its subtree."""
+        """The resistance between each vertex and the sink, and the same for each edge with its subtree."""
         graph = self.graph
         below = np.zeros(graph.vertices + 1)
         through = np.zeros(len(graph.tails))
@@ -113,7 +113,7 @@ class TreeLayout(Layout):
         return below, through
 
     def _joining(self, k: int) -> tuple[int, Ints, Floats]:
-        """The level qubit, and for each edge above level k the angle that joins it to its subtree."""
+        """Return the level qubit, and for each edge above level k the angle that joins it to its subtree."""
         below = self._resistances[0]
         graph = self.graph
         codes = np.zeros(1, int)
@@ -149,7 +149,7 @@ class TreeLayout(Layout):
         return gates
 
     def prepare(self, gates: Gates) -> None:
-        """The loose edge in the new basis, and the value |−>."""
+        """Prepare the loose edge in the new basis, and the value |−>."""
         qubit, _, (angle,) = self._joining(0)
         for target, turn in ((qubit, angle), (self.value, -math.pi / 2)):
             gates.add("z", [target])
@@ -192,7 +192,7 @@ class TreeLayout(Layout):
         ]
 
     def _lookup(self) -> list[Instruction]:
-        """Writes the edge's position into `index`, from a table for each level."""
+        """Write the edge's position into `index`, from a table for each level."""
         gates = []
         for k, level in enumerate(self.levels):
             codes = level.above | level.digits << level.start
@@ -201,7 +201,7 @@ class TreeLayout(Layout):
         return gates
 
     def _routed_lookup(self) -> list[Instruction]:
-        """Swaps the two vertices of the edge into the first two digits, which one table reads."""
+        """Swap the two vertices of the edge into the first two digits, which one table reads."""
         assert self.operands is not None
         size = self.field
         register = self.registers["edge"]
@@ -229,7 +229,7 @@ class TreeLayout(Layout):
 
 
 def _swaps(pair: tuple[int, ...], count: int) -> list[tuple[int, int]]:
-    """The swaps that bring two of `count` digits to the front."""
+    """Return the swaps that bring two of `count` digits to the front."""
     order = list(range(count))
     swaps = []
     for place, wanted in enumerate(pair):

@@ -100,7 +100,7 @@ class NetworkEngine(Filtered):
 
 
 def checked_inputs(network: Network) -> Words | None:
-    """Inputs that show the error on all: one of each orbit if they behave alike, or else every one.
+    """Choose inputs that show the error on all: one of each orbit if they behave alike, or else every one.
 
     The adding oracle does not commute with relabelling more than two symbols.
     """

@@ -19,6 +19,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import splu
 
 from qquery._algorithms.letters import alphabet_factor, letters
+from qquery._base.library_types import Sparse
 from qquery._base.types import Floats, Ints, sibling_ranks
 from qquery._checker.graphs.electrical import laplacian_solver
 from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
@@ -53,7 +54,7 @@ class Network:
         return self.graph.complexity * alphabet_factor(self.q)
 
     @cached_property
-    def incidence(self) -> Any:
+    def incidence(self) -> Sparse:
         """A row for each edge, with 1 at its tail and −1 at its head, unless that is the sink."""
         graph = self.graph
         edges = np.arange(len(self.graph.tails))
@@ -63,7 +64,7 @@ class Network:
         )[:, :-1]
 
     @cached_property
-    def _sums(self) -> Any:
+    def _sums(self) -> Sparse:
         return sparse.csr_array(
             (np.ones(len(self.slots)), (self.slots, np.arange(len(self.slots))))
         )
@@ -77,7 +78,7 @@ class Network:
         return alone, ((1 - overlap + overlap * edges) ** -0.5 - alone) / edges
 
     def whitened(self, amounts: Any) -> Any:
-        """Takes a column of inner products with the edges' letters to orthonormal coordinates."""
+        """Take a column of inner products with the edges' letters to orthonormal coordinates."""
         if self.q == 2:
             return amounts
         alone, shared = self._whitening
@@ -86,7 +87,7 @@ class Network:
         )
 
     @cached_property
-    def stars(self) -> Any:
+    def stars(self) -> Sparse:
         """Columns that span the cuts, in those coordinates, without the loose edge."""
         return sparse.csr_array(
             self.whitened(sparse.diags_array(self.graph.weights**0.5) @ self.incidence)
@@ -104,7 +105,7 @@ class Network:
         return 1 if self.graph.weights.max() < 1e4 * self.graph.weights.min() else 2
 
     def conserved(self, amounts: Floats) -> Floats:
-        """The projection on the flows that are conserved at every vertex."""
+        """Return the projection on the flows that are conserved at every vertex."""
         for _ in range(self._passes):
             amounts = amounts - self.stars @ self.solve(self.stars.T @ amounts)
         return amounts
@@ -128,7 +129,7 @@ class Network:
         return sibling_ranks(self.reads)[self.slots]
 
     def cycles(self, loose: float) -> tuple[Floats, Floats]:
-        """An orthonormal basis of Λ from a spanning tree's cycles, deepest first to keep it sparse."""
+        """Return an orthonormal basis of Λ from a spanning tree's cycles, deepest first to keep it sparse."""
         graph = self.graph
         size = self.graph.vertices + 1
         ends = (

@@ -107,7 +107,10 @@ def _moments(layers: list[_Layer], loose: float, count: int) -> Floats:
 def lumped_run(
     pattern: Pattern, n: int, weights: list[float], loose: float, plan: FilterPlan, word: Words
 ) -> LumpedRun:
-    """`weights` holds the weight of the tree's edges at each level."""
+    """Run the network on the classes of one input.
+
+    `weights` holds the weight of the tree's edges at each level.
+    """
     layers = _layers(Placements(pattern, n, word), 1 / np.array(weights))
     moments = _moments(layers, loose, len(plan.cosines))
     p_one = amplified(plan, float(np.clip(plan.cosines @ moments, 0, 1)))

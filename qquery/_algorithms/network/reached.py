@@ -21,14 +21,20 @@ def _basis(vectors: Floats) -> Floats:
 
 
 def _queried(states: Floats, words: Words) -> Floats:
-    """States as (input, position, work, direction, value). A query shifts the value and turns round."""
+    """Apply the oracle to each input's state.
+
+    States as (input, position, work, direction, value). A query shifts the value and turns round.
+    """
     q = states.shape[-1]
     shifts = words.astype(int)[:, :, None, None, None] * np.array([1, -1])[:, None]
     return np.take_along_axis(states[:, :, :, ::-1], (np.arange(q) + shifts) % q, 4)
 
 
 def reached_span(cycles: Span, words: Words, queries: int) -> Span:
-    """For more than two symbols, where `words` are all the inputs."""
+    """Find the part of the cycles that a run can reach, over more than two symbols.
+
+    `words` are all inputs.
+    """
     start, rest = cycles.rows()
     rows = np.column_stack([start, rest.reshape(len(rest), -1)])
     states = np.eye(1, rows.shape[1]).repeat(len(words), 0)

@@ -39,7 +39,10 @@ class NetworkMachine:
         return np.asarray(self._letters.T @ by_symbol).reshape(-1, amounts.shape[1])
 
     def reflect(self, states: Floats) -> Floats:
-        """Λ is the cycles that avoid the loose edge, and the one that closes the electrical flow."""
+        """Reflect about Λ.
+
+        Λ is the cycles that avoid the loose edge, and the one that closes the electrical flow.
+        """
         network = self.network
         result = -states
         for state, reflected in zip(states, result, strict=True):

@@ -32,8 +32,7 @@ def optimal_algorithm(
     seed: int = 0,
     time_limit: float | None = BOUND_SECONDS,
 ) -> Algorithm:
-    """Build the best possible algorithm: the fewest queries for an error, or the least error for a number
-    of queries.
+    """Build the algorithm with the fewest queries for an error, or the least error for a count.
 
     Source: Barnum, Saks and Szegedy, Quantum query complexity and semi-definite programming (2003).
 
@@ -98,7 +97,7 @@ def _from_the_sdp(problem: Problem, error: float, queries: int | None) -> Unitar
 
 
 def _embedded(problem: Problem, protocol: QuerySteps) -> Unitaries:
-    """Each step, a partial isometry, is completed to a unitary on whole registers."""
+    """Complete each step, a partial isometry, to a unitary on whole registers."""
     n = problem.positions
     q = problem.alphabet
     letters, value_qubits = (1, 0) if q == 2 else (q, (q - 1).bit_length())
@@ -167,7 +166,7 @@ def _compact(
 
 
 def _on_registers(circuit: Compact) -> list[Any]:
-    """The steps as matrices on all states, with the value register back in its standard basis."""
+    """Return the steps as matrices on all states, with the value register back in its standard basis."""
     stage = circuit.stage
     q = circuit.stage.problem.alphabet
     size = 2**stage.qubits

@@ -9,7 +9,6 @@ bias against uneven readout. The design sees the problem and the device, and nev
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from qquery._algorithms.gates.oracle_forms import OracleForms
 from qquery._algorithms.optimal.layers import MOST_QUBITS, Chain, chain_chart
 from qquery._algorithms.optimal.unitaries import Unitaries
 from qquery._base.errors import InputError
+from qquery._base.library_types import Circuit, Device
 from qquery._base.progress import progress
 from qquery._base.time_limits import time_is_up
 from qquery._base.types import Floats
@@ -42,7 +42,7 @@ _CORRECTIONS = 2
 """How often the noisy errors are measured and the circuit is tuned against them."""
 
 
-def suits_a_line(problem: Problem, work_qubits: int | None, device: Any) -> bool:
+def suits_a_line(problem: Problem, work_qubits: int | None, device: Device) -> bool:
     index = problem.positions.bit_length()
     qubits = index + (work_qubits or 0)
     is_small = index <= LINE_QUBITS and qubits <= MOST_QUBITS and qubits < device.num_qubits
@@ -57,7 +57,7 @@ class _TunedChains:
     error: float
 
     @property
-    def steps(self) -> list[Any]:
+    def steps(self) -> list[Circuit]:
         each = self.angles.reshape(len(self.chains), -1, 3)
         return [
             chain.circuit(chain_angles)
@@ -66,7 +66,7 @@ class _TunedChains:
 
 
 class _DeviceDesigner:
-    def __init__(self, problem: Problem, work_qubits: int, device: Any) -> None:
+    def __init__(self, problem: Problem, work_qubits: int, device: Device) -> None:
         self.problem = problem
         self.stage = Stage(problem, work_qubits)
         self.placement = Placement(device.name, best_line(device, self.stage.qubits) or ())
@@ -74,7 +74,7 @@ class _DeviceDesigner:
         self.forms = OracleForms(2, self.stage.index_qubits, as_signs=True, on_a_line=True)
 
     @cached_property
-    def _oracles(self) -> list[Any]:
+    def _oracles(self) -> list[Circuit]:
         from qiskit import QuantumCircuit
 
         compiled = []
@@ -96,7 +96,7 @@ class _DeviceDesigner:
         return np.asarray(np.abs(self.problem.outputs - self.noisy.p_one(circuits)))
 
     def _fidelity(self, chains: list[Chain]) -> float:
-        """A rough chance that nothing fails, which is enough to rank circuits."""
+        """Return a rough chance that nothing fails, which is enough to rank circuits."""
         gates = (len(chains) - 1) * self.forms.most_gates
         gates += sum(len(chain.links) - len(chain.cut) for chain in chains)
         return float((1 - _LOSS_PER_GATE * self.noisy.link_error) ** gates)
@@ -166,13 +166,16 @@ class _DeviceDesigner:
 
 def algorithm_for_device(
     problem: Problem,
-    device: Any,
+    device: Device,
     error: float,
     queries: int | None,
     work_qubits: int | None,
     seed: int,
 ) -> Algorithm:
-    """Without `queries`, it takes the least count that leaves some of `error` for the noise."""
+    """Search for the circuit that errs least on a device.
+
+    Without `queries`, it takes the least count that leaves some of `error` for the noise.
+    """
     intended(error)
     if min(queries or 0, work_qubits or 0, seed) < 0 or (queries or 0) > 2 * problem.positions:
         raise InputError(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from qquery._base.library_types import Circuit
 from qquery._base.time_limits import time_is_up
 from qquery._base.types import Floats
 from qquery._bounds.least_error.compact import Chart, Complexes, Stage, descend
@@ -28,7 +29,7 @@ class Chain:
     def targets(self) -> list[int]:
         return [*range(self.qubits), *(qubit for link in self.links for qubit in link)]
 
-    def circuit(self, angles: Floats) -> Any:
+    def circuit(self, angles: Floats) -> Circuit:
         from qiskit import QuantumCircuit
 
         circuit = QuantumCircuit(self.qubits)
@@ -41,7 +42,7 @@ class Chain:
 
 
 def _gates(angles: Floats) -> tuple[Complexes, Complexes]:
-    """qiskit's U(θ, φ, λ) for each row, and its three derivatives."""
+    """Compute qiskit's U(θ, φ, λ) for each row, and its three derivatives."""
     theta, phi, lam = angles.T
     cos = np.cos(theta / 2)
     sin = np.sin(theta / 2)
@@ -53,7 +54,10 @@ def _gates(angles: Floats) -> tuple[Complexes, Complexes]:
 
 
 def chain_chart(chains: list[Chain]) -> Chart:
-    """All chains have one length, so their matrices are multiplied side by side."""
+    """Make the map from the chains' angles to their matrices.
+
+    All chains have one length, so their matrices are multiplied side by side.
+    """
     qubits = chains[0].qubits
     size = 2 ** chains[0].qubits
     count = len(chains)
@@ -106,7 +110,7 @@ def chain_chart(chains: list[Chain]) -> Chart:
 
 
 def short_circuits(stage: Stage, queries: int, error: float, seed: int) -> list[Any] | None:
-    """A circuit for each step, with as few cx gates as a seeded search finds for this error.
+    """Return a circuit for each step, with as few cx gates as a seeded search finds for this error.
 
     It gives up at half of what synthesising a whole unitary takes.
     """

@@ -15,6 +15,7 @@ from qquery._algorithms.engine import Engine
 from qquery._algorithms.filters.simulation import Oracle
 from qquery._algorithms.gates.layout import BASIS, Resources, empty_circuit
 from qquery._base.archive import Archive, as_series
+from qquery._base.library_types import Circuit, Device
 from qquery._base.limits import require
 from qquery._base.types import Arrays, Floats, Words, frozen
 from qquery._problems.problem import Problem
@@ -77,7 +78,7 @@ class Unitaries(Engine):
         return arrays | {"line": self.placement.line} if self.placement else arrays
 
     @classmethod
-    def read(cls, archive: Archive, problem: Problem, device: Any) -> Self:
+    def read(cls, archive: Archive, problem: Problem, device: Device) -> Self:
         work_qubits = archive.number("work_qubits")
         placement = None
         if "line" in archive:
@@ -118,7 +119,7 @@ class Unitaries(Engine):
             (np.abs(state) ** 2).reshape(oracle.batch, 2 ** len(self.answer), -1).sum(2)
         )
 
-    def _parts(self) -> list[Any]:
+    def _parts(self) -> list[Circuit]:
         from qiskit import QuantumCircuit
         from qiskit.circuit.library import UnitaryGate
 
@@ -131,7 +132,7 @@ class Unitaries(Engine):
         return parts
 
     @cached_property
-    def _synthesised(self) -> list[Any]:
+    def _synthesised(self) -> list[Circuit]:
         from qiskit import QuantumCircuit, transpile
 
         parts = self._parts()
@@ -150,7 +151,7 @@ class Unitaries(Engine):
             gates = 2 * len(self.steps) * 4 ** len(self.system)
             require("gates", gates, "Synthesising this circuit", "Try --work-qubits 0.")
 
-    def circuit(self, elementary: bool) -> Any:
+    def circuit(self, elementary: bool) -> Circuit:
         from qiskit.circuit import Gate
 
         circuit = empty_circuit(self.registers, len(self.answer))
@@ -170,7 +171,7 @@ class Unitaries(Engine):
         return Resources(pairs, 1 + self.queries + sum(part.depth() for part in self._synthesised))
 
 
-def _gate_rows(circuit: Any) -> list[list[float]]:
+def _gate_rows(circuit: Circuit) -> list[list[float]]:
     """Write each u or cx gate as its first and last qubit, and three angles."""
     rows = []
     for gate in circuit.data:
@@ -179,7 +180,7 @@ def _gate_rows(circuit: Any) -> list[list[float]]:
     return rows
 
 
-def _circuit_of(rows: Floats, qubits: int) -> Any:
+def _circuit_of(rows: Floats, qubits: int) -> Circuit:
     from qiskit import QuantumCircuit
 
     circuit = QuantumCircuit(qubits)

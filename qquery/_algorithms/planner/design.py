@@ -26,7 +26,7 @@ def design(
     held: int | None = None,
     device: Any = None,
 ) -> Design:
-    """The algorithm that `qquery run` runs. It is chosen from the problem alone.
+    """Design the algorithm that `qquery run` runs. It is chosen from the problem alone.
 
     Args:
         problem: The function to compute.

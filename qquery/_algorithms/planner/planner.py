@@ -35,7 +35,10 @@ def planned(problem: Problem, request: Request) -> Planned:
 
 
 def best_of(offers: Sequence[Offer], request: Request) -> Planned:
-    """The time limit is enforced only once there is a usable algorithm to fall back on."""
+    """Build the offers that are worth trying, and keep the best.
+
+    The time limit is enforced only once there is a usable algorithm to fall back on.
+    """
     may_go_uncounted = request.purpose == "gates" and request.options.algorithm is None
     best: Planned | None = None
     refusals: list[InputError] = []

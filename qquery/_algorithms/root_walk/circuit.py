@@ -62,7 +62,7 @@ class WalkLayout(Layout):
                 gates.flip(label, controls)
 
     def query(self, gates: Gates) -> None:
-        """b -> x_j − b loads an empty symbol and unloads a full one."""
+        """Map b -> x_j − b, which loads an empty symbol and unloads a full one."""
         value = self.registers["value"]
         self._swap_symbol(gates, toggle=False)
         gates.mirror(value, self.problem.alphabet, 0, {})
@@ -74,7 +74,7 @@ class WalkLayout(Layout):
         gates.negate({**holding(self.port, self.problem.positions), self.clock: 0})
 
     def reflect(self, gates: Gates) -> None:
-        """For each label: rotate its star onto the index 0, change the sign there, and rotate back."""
+        """Rotate each label's star onto the index 0, change the sign there, and rotate back."""
         units = self.units
         stars: list[dict[int, float]] = [{} for _ in units.labels]
         stars[0][self.problem.positions] = self.loose
@@ -98,7 +98,7 @@ class WalkLayout(Layout):
                 _rotate(gates, *node)
 
     def _tree(self, star: dict[int, float], bit: int, controls: dict[int, int]) -> Iterator[Node]:
-        """The rotations that take the index 0 to Σ √weight·|index>, from the top bit down."""
+        """Yield the rotations that take the index 0 to Σ √weight·|index>, from the top bit down."""
         if bit >= 0:
             halves = [{j: w for j, w in star.items() if j >> bit & 1 == side} for side in (0, 1)]
             if halves[1]:
@@ -110,7 +110,7 @@ class WalkLayout(Layout):
                     yield from self._tree(half, bit - 1, controls | branch)
 
     def _open_cubes(self, label: Bools) -> Iterator[dict[int, int]]:
-        """Conditions on the symbols, an odd number of which hold exactly where no certificate does."""
+        """Find conditions on the symbols, an odd number of which hold exactly where no certificate does."""
         read = np.flatnonzero(label)
         q = self.problem.alphabet
         partial = np.full((q ** len(read), len(label)), UNREAD, SYMBOL)
@@ -121,7 +121,7 @@ class WalkLayout(Layout):
             yield from self._cubes(held, read.tolist())
 
     def _cubes(self, table: Bools, read: list[int]) -> Iterator[dict[int, int]]:
-        """Disjoint conditions that cover the true cells, by a decision tree."""
+        """Find disjoint conditions that cover the true cells, by a decision tree."""
         if table.all():
             yield {}
         elif table.any() and (table == table[0]).all():
@@ -133,7 +133,7 @@ class WalkLayout(Layout):
 
 
 def _rotate(gates: Gates, qubit: int, controls: dict[int, int], angle: float) -> None:
-    """A controlled reflection, and so its own inverse."""
+    """Apply a controlled reflection, which is its own inverse."""
     if angle:
         gates.add("ry", [qubit], angle)
     gates.flip(qubit, controls)

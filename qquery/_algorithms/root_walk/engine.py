@@ -35,7 +35,7 @@ class RootWalk(Filtered):
         return WalkMachine(self._space, oracle)
 
     def telling_inputs(self) -> Words | None:
-        """A walk on the best graph treats the inputs of an orbit alike."""
+        """Give one input of each orbit, if the walk is on the best graph and so treats them alike."""
         is_best = self.graph.lower is not None
         return (
             self.problem.group.representatives()

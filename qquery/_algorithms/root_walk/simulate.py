@@ -43,7 +43,9 @@ class WalkSpace:
 
 
 class WalkMachine:
-    """On one input only one assignment of symbols is ever paired with a label.
+    """The state of the root walk on a batch of inputs.
+
+    On one input only one assignment of symbols is ever paired with a label.
 
     So a state is one amplitude for each end of each edge, and each vertex has a register of symbols,
     which the oracle fills when the walk first arrives there.

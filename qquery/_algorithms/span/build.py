@@ -68,7 +68,7 @@ def build_algorithm(
 
 
 def _truncated(solution: AdversarySolution, whole: Algorithm) -> Algorithm | None:
-    """The smallest part of the positive inputs' span that is as good as the whole algorithm."""
+    """Return the smallest part of the positive inputs' span that is as good as the whole algorithm."""
     problem = whole.problem
     is_amplified = bool(whole.engine.registers["amplifier"])
     rank = min(len(problem.domain.positives), len(problem.domain.negatives))
@@ -92,7 +92,7 @@ def _truncated(solution: AdversarySolution, whole: Algorithm) -> Algorithm | Non
 
 
 def candidate_subspaces(solution: AdversarySolution, every: bool = True) -> list[Subspace]:
-    """The choices of Λ. The first accepts the positive inputs, as the proven count needs."""
+    """Return the choices of Λ. The first accepts the positive inputs, as the proven count needs."""
     sizes = len(solution.problem.domain.positives), len(solution.problem.domain.negatives)
     smaller = sizes[0] <= sizes[1]
     choices = [(side, flag) for side in (smaller, not smaller) for flag in (not smaller, smaller)]

@@ -38,7 +38,7 @@ class Subspace:
 
     problem: Problem
     basis: Floats
-    """With the axes vector, position, work, direction and value."""
+    """The basis, with the axes vector, position, work, direction and value."""
     complement: bool
     slope: float
     """tan t at the balance 1."""
@@ -72,7 +72,7 @@ class Subspace:
         return cls(problem, basis.reshape(len(basis), *shape[1:]), complement, scale * distance)
 
     def truncated(self, rank: int, work: int) -> "Subspace":
-        """The first vectors alone, on the leading directions of each position's work space.
+        """Return the first vectors alone, on the leading directions of each position's work space.
 
         Over bits the two letters never meet, so each has directions of its own.
         """
@@ -95,7 +95,7 @@ class Subspace:
         return np.array([[self._overlap(j, s) for s in range(q)] for j in range(positions)])
 
     def _overlap(self, j: int, symbol: int) -> Floats:
-        """The part of Bᵀ·R_Π·B that comes from position j when it holds this symbol."""
+        """Return the part of Bᵀ·R_Π·B that comes from position j when it holds this symbol."""
         down = self.basis[:, j, :, 0]
         up = self.basis[:, j, :, 1]
         moved = (-1) ** symbol * down if down.shape[2] == 1 else np.roll(down, symbol, axis=2)
@@ -184,7 +184,7 @@ class SubspaceMachine:
         )
 
     def _overlap(self, vectors: Floats, read: Words) -> Floats:
-        """Bᵀ·R_Π·B times vectors of shape (rank, batch)."""
+        """Multiply Bᵀ·R_Π·B by vectors of shape (rank, batch)."""
         scaled = vectors.T.copy()
         total = np.zeros(vectors.T.shape)
         scaled[:, 0] *= self.sin

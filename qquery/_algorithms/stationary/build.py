@@ -53,7 +53,7 @@ def build_stationary(
     error: float = 1 / 3,
     held: int | None = None,
 ) -> Algorithm:
-    """The walk that starts in its stationary state, and is filtered by its proven spectral gap.
+    """Return the walk that starts in its stationary state, and is filtered by its proven spectral gap.
 
     No input is listed: the count and the error follow from one certificate of each orbit.
 
@@ -101,7 +101,7 @@ def build_paper_walk(
     *,
     error: float = 1 / 3,
 ) -> Algorithm:
-    """The stationary walk on the paper's triangle graph, which is never listed for its count.
+    """Return the stationary walk on the paper's triangle graph, which is never listed for its count.
 
     Source: Lee, Magniez and Santha, arXiv:1210.1014, section 3.
 

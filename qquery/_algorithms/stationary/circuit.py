@@ -76,7 +76,7 @@ class ListedLayout(Layout):
 
     @cached_property
     def _every_assignment(self) -> Words:
-        """To the slots of every vertex, as if each assignment were an input."""
+        """Every assignment to the slots of every vertex, as if each were an input."""
         graph = self._graph
         depth = self.walk.size.depth
         require("memory", 100 * len(self._codes) * self.q**depth, "This circuit", self.advice)
@@ -87,7 +87,7 @@ class ListedLayout(Layout):
     def _table(
         self, target: int, names: list[int], codes: Ints, angles: Floats
     ) -> list[Instruction]:
-        """A rotation for each code that `names` can hold, and for each assignment to the slots."""
+        """Return a rotation for each code that `names` can hold, and for each assignment to the slots."""
         if (angles == angles[:, :1]).all():
             return multiplexed(target, names, codes, angles[:, 0])
         depth = self.walk.size.depth
@@ -107,12 +107,15 @@ class ListedLayout(Layout):
         ]
 
     def _slot(self, number: int) -> range:
-        """The qubits of a slot for a symbol. The register `value` counts as the slot after the last."""
+        """Return the qubits of a slot for a symbol.
+
+        The register `value` counts as the slot after the last.
+        """
         slot_qubits = self.registers["symbols"][number * self.bits : (number + 1) * self.bits]
         return slot_qubits or self.registers["value"]
 
     def _marking(self, target: int) -> list[Instruction]:
-        """Sets a clean qubit where the vertex holds a certificate."""
+        """Set a clean qubit where the vertex holds a certificate."""
         if self._graph.marked is None:
             return []
         marked = self._graph.marked(self._every_assignment)
@@ -187,7 +190,7 @@ class ListedLayout(Layout):
         gates.extend(undone(opening))
 
     def conclude(self, gates: Gates) -> None:
-        """The answer is 1 if the clock is, or if the walk started on a certificate."""
+        """Make the answer 1 if the clock is, or if the walk started on a certificate."""
         if self.registers["found"]:
             gates.flip(self.measured, {})
             gates.flip(self.measured, {self.registers["found"][0]: 0, self.clock: 0})

@@ -14,7 +14,7 @@ from qquery._algorithms.stationary.graphs.identity import IdentityWalk
 from qquery._algorithms.stationary.graphs.walk import Walk
 from qquery._algorithms.stationary.identity_circuit import IdentityLayout
 from qquery._algorithms.stationary.lumped import lumped_run
-from qquery._algorithms.stationary.simulate import WalkSpace
+from qquery._algorithms.stationary.simulate import StationarySpace
 from qquery._base.types import Floats, Words
 from qquery._problems.problem import Problem
 
@@ -55,8 +55,8 @@ class Stationary(LaidOutEngine):
         return lumped_run(self.walk.lumped(word), self.plan)
 
     @cached_property
-    def _space(self) -> WalkSpace:
-        return WalkSpace(
+    def _space(self) -> StationarySpace:
+        return StationarySpace(
             self.walk.listed(), self.plan, self.problem.positions, self.problem.alphabet
         )
 

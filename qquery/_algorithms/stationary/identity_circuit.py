@@ -141,7 +141,7 @@ class IdentityLayout(Layout):
         return [*spares, _Spare(r["value"], centred(r["value"], scheme.order), probed)]
 
     def _choosing(self, wanted: Mapping[int, Controls], slots: int) -> list[Instruction]:
-        """Where wanted[i] holds, gives slot i any element that the first `slots` do not hold.
+        """Give slot i any element that the first `slots` do not hold, where wanted[i] holds.
 
         The element is made in `chosen`. One round of Grover's search is exact when the good states have the
         amplitude 1/2, and a coin lowers their amplitude to that.
@@ -188,7 +188,7 @@ class IdentityLayout(Layout):
     # Reading a cell
 
     def _operands(self, port: int, term: int) -> list[tuple[range, Controls]]:
-        """The registers that may hold a term's value, each with the condition under which it does."""
+        """Return the registers that may hold a term's value, each with the condition under which it does."""
         scheme = self.scheme
         count = len(self.scheme.law.names)
         if term in (scheme.held_variable, scheme.held_term):
@@ -203,7 +203,7 @@ class IdentityLayout(Layout):
         return [(self._field("symbols", scheme.slots + level), {})]
 
     def _reading(self, gates: Gates, ports: dict[int, Controls]) -> None:
-        """One oracle call. Where the clock is 0, b -> x − b on the value of the port that is chosen."""
+        """Make one oracle call. Where the clock is 0, b -> x − b on the value of the port that is chosen."""
         scheme = self.scheme
         r = self.registers
         n = self.scheme.order
@@ -244,7 +244,7 @@ class IdentityLayout(Layout):
     # The steps
 
     def prepare(self, gates: Gates) -> None:
-        """Chooses a vertex by its degree, loads its cells one at a time, and turns to its edges."""
+        """Choose a vertex by its degree, load its cells one at a time, and turn to its edges."""
         masks, weights = self._stars
         slots = self.scheme.slots
         masses = weights.sum(1)
@@ -289,7 +289,7 @@ class IdentityLayout(Layout):
 
 
 def _controlled(gates: list[Instruction], control: int) -> list[Instruction]:
-    """A list of RY gates and of CX gates that cancel, acting only where the control is 1."""
+    """Return a list of RY gates and of CX gates that cancel, acting only where the control is 1."""
     return [
         part
         for gate in gates
@@ -304,7 +304,7 @@ def _controlled(gates: list[Instruction], control: int) -> list[Instruction]:
 def _swapping(
     first: Sequence[int], second: Sequence[int], controls: Controls, flag: int
 ) -> list[Instruction]:
-    """Swaps two registers where the controls hold, with the help of a clean qubit."""
+    """Swap two registers where the controls hold, with the help of a clean qubit."""
     if not controls:
         return swapped(first, second)
     marking = setting(flag, controls)

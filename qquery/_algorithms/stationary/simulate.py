@@ -19,7 +19,7 @@ from qquery._base.progress import Throttle
 from qquery._base.types import Floats, Words
 
 
-class WalkSpace:
+class StationarySpace:
     """What the walk knows before any query. States are the tails, the heads, then the probes."""
 
     def __init__(self, graph: ListedWalk, plan: ChebyshevPlan, positions: int, q: int) -> None:
@@ -46,13 +46,16 @@ class WalkSpace:
         self.masses = graph.stationary_masses(plan.setup, plan.bipartite)
 
     def p_one(self, oracle: Oracle) -> Floats:
-        """A start on a vertex that holds a certificate is noted at once, and answers 1."""
+        """Run the walk through the oracle, and return P(1).
+
+        A start on a vertex that holds a certificate is noted at once, and answers 1.
+        """
         machine = StationaryMachine(self, oracle)
         return np.asarray(self.masses @ ~machine.open + acceptance(self.plan, machine)).clip(0, 1)
 
 
 class StationaryMachine:
-    def __init__(self, space: WalkSpace, oracle: Oracle) -> None:
+    def __init__(self, space: StationarySpace, oracle: Oracle) -> None:
         self.space = space
         self.oracle = oracle
         self._throttle = Throttle()
@@ -64,7 +67,7 @@ class StationaryMachine:
         self._mark()
 
     def _ask(self) -> Words:
-        """One query. The first ones also fill a slot of every vertex."""
+        """Make one query. The first ones also fill a slot of every vertex."""
         answers = self.oracle(np.arange(self.space.positions))
         self._throttle.report(f"simulated {self.oracle.calls:,} queries")
         if self._loaded < self.space.graph.depth:

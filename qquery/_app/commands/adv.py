@@ -1,5 +1,7 @@
-"""The command adv. A small function is solved in less time than the whole package is imported,
-so each option imports what it alone needs.
+"""The command adv.
+
+A small function is solved in less time than the whole package takes to import, so each option
+imports what it alone needs.
 """
 
 from dataclasses import dataclass, field, replace

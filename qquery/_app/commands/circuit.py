@@ -116,7 +116,10 @@ def _saved_oracle(options: CircuitOptions) -> str:
 
 
 def _is_only_a_count(options: CircuitOptions) -> bool:
-    """The stationary walk on the paper's graph is counted even where no input could be held."""
+    """Tell whether the problem is too large to load, and only its count is wanted.
+
+    The stationary walk on the paper's graph is counted even where no input could be held.
+    """
     design = options.planner.design
     is_the_walk = design.algorithm in (None, "stationary") and design.held is None
     if not is_the_walk or design.graph.name != "paper" or options.out or options.input:

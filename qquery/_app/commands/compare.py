@@ -39,7 +39,10 @@ def compare_report(options: CompareOptions) -> Report:
 
 
 def _problems(options: CompareOptions) -> list[Problem]:
-    """The options for a truth table go to the files, or to every name if there is no file."""
+    """Load the problems to compare.
+
+    The options for a truth table go to the files, or to every name if there is no file.
+    """
     names = [
         member
         for name in options.problem

@@ -54,7 +54,10 @@ class GraphResult:
 
 
 def lg_report(options: LgOptions) -> Report:
-    """After the time limit, the graph that was found is still checked and reported."""
+    """Find the best learning graph, and report it.
+
+    After the time limit, the graph that was found is still checked and reported.
+    """
     with TimeLimit(options.time_limit), enforced(GRACE):
         needs_edges = options.save or options.orbits or options.matrices.are_wanted
         if options.graph.name == "paper":

@@ -68,4 +68,4 @@ COMMANDS = {
     )
 }
 TASK_COMMANDS = {name: command for name, command in COMMANDS.items() if name != "experiment"}
-"""Those that a config can name."""
+"""The commands that a config can name."""

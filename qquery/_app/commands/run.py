@@ -23,6 +23,7 @@ from qquery._app.commands.shared.inputs import Input, InputReader, Inputs, probl
 from qquery._app.commands.shared.report import Report
 from qquery._app.kept import Made
 from qquery._base.errors import InputError
+from qquery._base.library_types import Device
 from qquery._problems.problem import Problem
 
 
@@ -55,7 +56,7 @@ def run_report(options: RunOptions) -> Report:
     return Report(result=result, text=result.text(only_the_worst=options.all), table=by_size)
 
 
-def _backend(options: RunOptions, device: Any) -> Any:
+def _backend(options: RunOptions, device: Device) -> Any:
     needs_a_simulator = options.backend != "structured" or options.find
     if options.noise is not None and needs_a_simulator:
         raise InputError("--noise runs on Aer, so it goes with neither --backend nor --find.")

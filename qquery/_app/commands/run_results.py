@@ -10,7 +10,7 @@ from qquery._app.commands.shared.report import OPTIONAL, PART, Json, as_row
 from qquery._base.display import rounded, text_table
 
 _LISTED = 20
-"""Of more runs on every input, only this many are printed."""
+"""The most runs on every input that are printed."""
 _LONGEST_WORD = 36
 _SIMULATORS = {
     "oracle": "oracle: it sees the input only through the counting oracle",
@@ -20,7 +20,7 @@ _SIMULATORS = {
 
 @dataclass(frozen=True, kw_only=True)
 class NamedValues:
-    """For a function whose values are not 0 and 1."""
+    """The values of a function whose values are not 0 and 1."""
 
     answer_value: int | str | None
     expected_value: int | str
@@ -70,7 +70,7 @@ class SizeResult:
 @dataclass(frozen=True, kw_only=True)
 class RunResult:
     overall: SizeResult = field(metadata=PART)
-    """That of the largest size, with the most queries, qubits and error of any."""
+    """The summary of the largest size, with the most queries, qubits and error of any."""
     read: str | None
     by_size: list[SizeResult]
     results: list[InputResult]

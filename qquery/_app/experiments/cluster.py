@@ -24,7 +24,7 @@ _own = threading.local()
 
 
 def run_here(request: str, contents: list[str]) -> Record:
-    """On a Dask worker. Each thread keeps a process of its own, so timeouts work as they do locally.
+    """Run a task on a Dask worker, in the thread's own process, so that timeouts work as they do locally.
 
     Dask can neither stop a thread nor see its process, so this watches both on its behalf.
     """
@@ -77,7 +77,7 @@ def _connect(address: str) -> Any:
 
 
 def _mismatch(client: Any) -> str:
-    """How the scheduler's versions differ from ours, if they do."""
+    """Say how the scheduler's versions differ from ours, if they do."""
     versions = client.get_versions(check=False)
     ours, theirs = (versions[side]["packages"] for side in ("client", "scheduler"))
     differing = [
@@ -107,7 +107,10 @@ def _able_workers(client: Any) -> list[str]:
 def run_on_dask(
     tasks: Sequence[SweepTask], contents: Mapping[str, str], timeout: float | None, address: str
 ) -> Generator[Record, None, None]:
-    """Dask gives the tasks of a worker that dies to another one."""
+    """Run the tasks on a Dask cluster.
+
+    Dask gives the tasks of a worker that dies to another one.
+    """
     with _connect(address) as client:
         if mismatch := _mismatch(client):
             notice(mismatch)

@@ -227,7 +227,7 @@ def _as_list(value: Any, where: str) -> list[Any]:
 
 
 def _keep_file(config: Config, folder: Path, name: str) -> Any:
-    """The hash of the file, if there is one."""
+    """Return the hash of the file, if there is one."""
     if not os.path.isfile(folder / name):
         return None
     with naming(name):
@@ -237,7 +237,7 @@ def _keep_file(config: Config, folder: Path, name: str) -> Any:
 
 
 def _values(option: Option, value: Any, where: str, seed: int, folder: Path) -> list[Any]:
-    """The checked value, or the members of the family that it names."""
+    """Return the checked value, or the members of the family that it names."""
     value = float(value) if option.kind is float and type(value) is int else value
     right_type = type(value) is option.kind
     if not right_type or (option.choices and value not in option.choices):
@@ -271,7 +271,10 @@ def _values(option: Option, value: Any, where: str, seed: int, folder: Path) -> 
 
 
 def _check_name(key: str, name: str) -> None:
-    """A size past a limit is left to fail as a task, since some commands never list the problem."""
+    """Refuse a problem's name that cannot be loaded.
+
+    A size past a limit is left to fail as a task, since some commands never list the problem.
+    """
     try:
         if key == "file" or name == "-" or (key == "input" and not is_literal(name)):
             raise InputError(f"There is no file {name!r} beside the config.")

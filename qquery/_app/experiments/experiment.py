@@ -21,9 +21,9 @@ class ExperimentSummary:
     computed: int
     """The tasks that were run and finished."""
     reused: int
-    """Those whose results the folder already held."""
+    """The tasks whose results the folder already held."""
     failed: int
-    """Those that failed or ran out of time."""
+    """The tasks that failed or ran out of time."""
 
 
 def _cores() -> int:

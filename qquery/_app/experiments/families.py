@@ -12,14 +12,17 @@ from qquery._base.types import Ints
 
 
 def function_classes(n: int) -> list[str]:
-    """The least truth table of each class under permuting and negating inputs and the output."""
+    """Return the least truth table of each class under permuting and negating inputs and the output."""
     if not 1 <= n <= 5:
         raise InputError("all:n is for n from 1 to 5.")
     return [format(table, f"0{2**n}b") for table in _least_tables(n).tolist()]
 
 
 def _least_tables(n: int) -> Ints:
-    """The first half of a least table is itself least, which leaves few candidates to sieve."""
+    """List the least truth table of each class.
+
+    The first half of a least table is itself least, which leaves few candidates to sieve.
+    """
     if n == 0:
         return np.zeros(1, np.uint32)
     half = 2 ** (n - 1)
@@ -43,7 +46,7 @@ def _least_tables(n: int) -> Ints:
 
 
 def connected_patterns(k: int) -> list[str]:
-    """Each connected graph on k vertices, as edges."""
+    """Return each connected graph on k vertices, as edges."""
     import networkx
 
     if not 2 <= k <= 7:
@@ -53,7 +56,7 @@ def connected_patterns(k: int) -> list[str]:
 
 
 def expand(key: str, name: str, seed: int) -> list[str]:
-    """The members of a family, or just the name if it is none."""
+    """Return the members of a family, or just the name if it is none."""
     if key == "pattern" and (match := re.fullmatch(r"connected:(\d{1,3})", name, re.I)):
         return connected_patterns(int(match[1]))
     if key == "problem" and (match := re.fullmatch(r"all:(\d{1,3})", name, re.I)):

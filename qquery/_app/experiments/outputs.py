@@ -59,7 +59,10 @@ def write_outputs(config: Config, records: dict[str, Record], folder: Path) -> N
 
 
 def _rows(record: Record, swept: dict[str, Any]) -> list[dict[str, Any]]:
-    """A swept option comes first. If a result has the same name but another value, both are kept."""
+    """Turn a record into the rows of a table.
+
+    A swept option comes first. If a result has the same name but another value, both are kept.
+    """
     rows = record["rows"] if record["status"] == "done" else [{"message": record.get("error")}]
     return [
         {

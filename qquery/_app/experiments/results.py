@@ -13,6 +13,7 @@ from qquery._app.experiments.tabulate import (
 )
 from qquery._base.display import as_dict, shared_digits
 from qquery._base.errors import InputError, suggestion
+from qquery._base.library_types import Figure
 from qquery._base.paths import PathName
 from qquery._pictures.figures import plot, save_figure
 from qquery._pictures.growth import can_fit, fit_growth
@@ -40,7 +41,10 @@ def _as_rows(results: Iterable[Any]) -> list[dict[str, Any]]:
 
 
 def _check_columns(columns: Iterable[str], rows: Rows) -> None:
-    """A failed task may be why a column is missing."""
+    """Refuse a column that no row has.
+
+    A failed task may be why a column is missing.
+    """
     known = list(dict.fromkeys(key for row in rows for key in row))
     for column in columns:
         if column not in known and all(row.get("status", "done") == "done" for row in rows):
@@ -52,7 +56,10 @@ def usual_columns(rows: Rows) -> list[str]:
 
 
 def _with_shared_digits(row: dict[str, Any], columns: Sequence[str], digits: int) -> dict[str, Any]:
-    """`adv_shared` comes from `adv_lower` and `adv_upper`, and `lg_shared` from `lg_lower` and `lg`."""
+    """Add the columns of the digits that two ends share.
+
+    `adv_shared` comes from `adv_lower` and `adv_upper`, and `lg_shared` from `lg_lower` and `lg`.
+    """
     for column in columns:
         stem = column.removesuffix(_SHARED)
         lower, upper = (
@@ -132,7 +139,7 @@ def _series_name(row: Mapping[str, Any], by: str | None, label: str) -> str:
 def _series(
     rows: Rows, x: str, y: str, label: str, by: str | None, alone: bool
 ) -> dict[str, list[Any]]:
-    """A column that is the same for every value of `by` is one series."""
+    """Return a column that is the same for every value of `by` is one series."""
     series: dict[str, list[Any]] = {}
     for row in rows:
         if isinstance(row.get(y), str):
@@ -164,7 +171,7 @@ def results_figure(
     diagonal: bool = False,
     fit: bool = False,
     path: PathName | None = None,
-) -> Any:
+) -> Figure:
     """Plot results as a config's [[figure]] does.
 
     Args:

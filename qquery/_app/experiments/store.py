@@ -53,7 +53,7 @@ class Store:
         return record.get("status") == "done" and "rows" in record and kept
 
     def add(self, record: Record) -> None:
-        """The witnesses are written first, so that a line never points at nothing."""
+        """Add a record, with its witnesses written first so that a line never points at nothing."""
         if data := record.pop("witness_data", None):
             record["witness"] = f"witnesses/{record['key']}.npz"
             (self.folder / "witnesses").mkdir(exist_ok=True)
@@ -72,7 +72,10 @@ class Store:
 
 @contextmanager
 def open_store(folder: Path) -> Iterator[Store]:
-    """A second run on the same folder waits for the first, and then reuses its results."""
+    """Open the store of a folder.
+
+    A second run on the same folder waits for the first, and then reuses its results.
+    """
     lock = FileLock(folder / ".lock")
     try:
         folder.mkdir(parents=True, exist_ok=True)

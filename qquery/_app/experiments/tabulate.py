@@ -14,13 +14,16 @@ _ONE_PAGE = 40
 
 
 def columns_of(rows: Rows) -> list[str]:
-    """Those that some row fills."""
+    """List the columns that some row fills."""
     every = dict.fromkeys(key for row in rows for key in row)
     return [key for key in every if any(row.get(key) not in (None, "") for row in rows)]
 
 
 def csv_table(rows: Rows) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write the rows as CSV.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
 
     def cell(value: Any) -> Any:
         return (
@@ -46,7 +49,7 @@ def _cells(rows: Rows, columns: Sequence[str], digits: int) -> tuple[list[list[s
 
 
 def latex_table(rows: Rows, columns: Sequence[str], headers: Sequence[str], digits: int) -> str:
-    """A booktabs tabular, or a longtable if it would not fit a page."""
+    """Return a booktabs tabular, or a longtable if it would not fit a page."""
     cells, numeric = _cells(rows, columns, digits)
     kind = "tabular" if len(rows) <= _ONE_PAGE else "longtable"
     head, *body = (" & ".join(map(latex_text, line)) + r" \\" for line in [headers, *cells])

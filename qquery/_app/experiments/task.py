@@ -88,7 +88,7 @@ FILE_OPTIONS = ("problem", "pattern", "input", "file")
 
 
 def possible_paths(value: Any) -> list[str]:
-    """Every part of an option that a command might take for a path."""
+    """Return every part of an option that a command might take for a path."""
     wholes = [str(value), *str(value).split("@", 1)] if "@" in str(value) else [str(value)]
     parts = (whole.split(":", k)[-1] for whole in wholes for k in range(3))
     code = [match["path"] for whole in wholes if (match := own_code.NAME.match(whole))]

@@ -54,7 +54,10 @@ class Worker:
         timeout: float | None,
         watch: Watch | None = None,
     ) -> Record:
-        """A file goes to the process only if the last task did not have it."""
+        """Run one task in the worker's process.
+
+        A file goes to the process only if the last task did not have it.
+        """
         process = self._started()
         line = ""
         done = threading.Event()

@@ -25,7 +25,7 @@ def _fail(message: object, status: int) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns 0 when done, 1 when a check failed, and 2 for bad input or a size limit."""
+    """Run the command, and return 0 when done, 1 when a check failed, and 2 for bad input or a size limit."""
     words = list(sys.argv[1:] if argv is None else argv)
     accept_any_encoding()
     parser, parsers = build_parsers()

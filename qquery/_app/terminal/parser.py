@@ -47,7 +47,7 @@ def _add(parser: argparse.ArgumentParser, option: Option) -> None:
 
 
 def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
-    """The main parser, and that of each command."""
+    """Return the main parser, and that of each command."""
     parser = _SuggestingParser(
         "qquery",
         description="Quantum query algorithms and their bounds, with numbers that can be checked.",

@@ -29,7 +29,7 @@ _PLAIN |= {"λ": "lambda", "Γ": "Gamma", "ε": "epsilon", "…": "...", "⊕": 
 
 
 def _spelled_out(error: UnicodeError) -> tuple[str, int]:
-    """A symbol in ASCII, and any other character as its code, so that names stay different."""
+    """Return a symbol in ASCII, and any other character as its code, so that names stay different."""
     assert isinstance(error, UnicodeEncodeError)
     lacking = error.object[error.start : error.end]
     return "".join(
@@ -45,7 +45,7 @@ def accept_any_encoding() -> None:
 
 
 class Reporter(logging.Handler):
-    """For a pipe: every notice, and a line of progress now and then."""
+    """The reporter for a pipe: every notice, and a line of progress now and then."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -59,11 +59,11 @@ class Reporter(logging.Handler):
         print(record.getMessage(), file=sys.stderr, flush=True)
 
     def finish(self, output: str = "") -> None:
-        """Called before the command's output, which it is shown."""
+        """Finish reporting, given the output that the command is about to print."""
 
 
 class LiveReporter(Reporter):
-    """For a terminal: one live line, once the work has proved long.
+    """The reporter for a terminal: one live line, once the work has proved long.
 
     Until then notices wait, since the output may say the same.
     """
@@ -99,7 +99,7 @@ class LiveReporter(Reporter):
                 self._bar.start()
 
     def _time_left(self, done: float | None, left: float | None) -> str:
-        """From the rate since this stage began, or from the time limit."""
+        """Estimate the time left, from the rate since this stage began or from the time limit."""
         began, before = self._since
         if done is None or done <= before:
             self._since = monotonic(), done or 0.0

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.types import Floats, Ints, Words
 from qquery._checker.adversary.listed import sides
 from qquery._problems.problem import Problem
@@ -34,7 +34,7 @@ class PositionBlock:
 
 
 def blocks(problem: Problem) -> dict[int, PositionBlock]:
-    """Each block that holds a pair, under the literal of its positives (or its first literal)."""
+    """Return each block that holds a pair, under the literal of its positives (or its first literal)."""
     by_literal = {}
     q = problem.alphabet
     positive = problem.outputs
@@ -87,13 +87,13 @@ def block_orbits(problem: Problem, generators: list[Ints]) -> list[BlockOrbit]:
 
 
 def side_ranks(problem: Problem) -> Ints:
-    """Each input's number among the positives, or among the negatives."""
+    """Return each input's number among the positives, or among the negatives."""
     positive = problem.outputs
     return np.where(positive, np.cumsum(positive), np.cumsum(~positive)) - 1
 
 
 def side_permutations(problem: Problem, generators: list[Ints]) -> list[tuple[Ints, Ints]]:
-    """Each symmetry as a permutation of the positives and one of the negatives."""
+    """Return each symmetry as a permutation of the positives and one of the negatives."""
     positive = problem.outputs
     rank = side_ranks(problem)
     images = (rank[problem.group.permute_inputs(g)] for g in generators)
@@ -101,12 +101,12 @@ def side_permutations(problem: Problem, generators: list[Ints]) -> list[tuple[In
 
 
 def product_permutation(rows: Ints, columns: Ints) -> Ints:
-    """The action on the flattened cells of a matrix."""
+    """Return the action on the flattened cells of a matrix."""
     return (rows.astype(np.int32)[:, None] * len(columns) + columns.astype(np.int32)).ravel()
 
 
-def placed_gamma(problem: Problem, rows: Words, columns: Words, values: Floats) -> Any:
-    """A sparse Γ on the whole domain, with these values between these inputs."""
+def placed_gamma(problem: Problem, rows: Words, columns: Words, values: Floats) -> Sparse:
+    """Return a sparse Γ on the whole domain, with these values between these inputs."""
     domain = problem.domain
     shape = tuple(map(len, sides(problem.outputs)))
     ranks = (side_ranks(problem) if domain.boolean else np.arange(domain.size)).astype(np.int32)

@@ -117,7 +117,7 @@ def proven(solution: AdversarySolution, gammas: Iterable[Floats], method: str) -
 
 
 def combined(old: AdversaryBound | None, new: AdversaryBound) -> AdversaryBound:
-    """The better end of each, with its witness."""
+    """Return the better end of each, with its witness."""
     if old is None:
         return new
     low = max(old, new, key=lambda b: b.lower)

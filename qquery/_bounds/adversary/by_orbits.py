@@ -35,7 +35,7 @@ class InputOrbit:
     size: int
     """The number of inputs in the orbit."""
     weight: float
-    """Their share of the weight on their side."""
+    """The orbit's share of the weight on its side."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -183,7 +183,7 @@ def _of_inputs(problem: Problem, sides: list[Words], gamma: Floats | sparse.csr_
 
 
 def _orbits(problem: Problem, words: Words) -> Ints:
-    """Under those of the problem's symmetries that keep the words together."""
+    """Number the orbits under those of the problem's symmetries that keep the words together."""
     index = RowIndex(words)
     generators = problem.group.generators
     moves = (index.find(permute_words(g, problem.alphabet, words)) for g in generators)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.limits import require
 from qquery._base.progress import progress
 from qquery._base.types import Bools, Floats, Ints, Words, row_keys
@@ -24,7 +25,7 @@ _ROUNDING = 1e-6
 
 
 def compile_learning_graph(graph: AnyGraph, problem: Problem) -> AdversarySolution:
-    """A solution with objective at most the graph's complexity, checked on every pair.
+    """Compile a solution with objective at most the graph's complexity, checked on every pair.
 
     For the edges e that leave a label S and read j, u[x, j] = Σ_e p_x(e)/√w(e) |e, x_S> and
     u[y, j] = Σ_e √w(e) |e, y_S>. A pair's sum is the flow out of the labels on which x and y agree,
@@ -63,7 +64,10 @@ def compile_learning_graph(graph: AnyGraph, problem: Problem) -> AdversarySoluti
 
 
 def _adaptive_parts(graph: AdaptiveLearningGraph) -> Iterator[tuple[int, Ints, Floats]]:
-    """Edges whose weight is paid once for all their symbols share a coordinate."""
+    """Yield the vectors of each block for an adaptive graph.
+
+    Edges whose weight is paid once for all their symbols share a coordinate.
+    """
     problem = graph.problem
     edges = np.arange(len(graph.tails))
     if not problem.domain.pairs:
@@ -133,7 +137,7 @@ def _block_vectors(
 
 
 def _assignments(words: Words, read: Bools, alphabet: int) -> Ints:
-    """Small numbers that are equal where the words agree on the positions read."""
+    """Find small numbers that are equal where the words agree on the positions read."""
     if alphabet ** int(read.sum()) > 8 * len(words):
         return np.unique(row_keys(words * read), return_inverse=True)[1]
     codes = np.zeros(len(words), int)
@@ -142,7 +146,7 @@ def _assignments(words: Words, read: Bools, alphabet: int) -> Ints:
     return codes
 
 
-def _projected(vectors: Any, block: PositionBlock) -> Floats:
+def _projected(vectors: Sparse, block: PositionBlock) -> Floats:
     """Project a block's sparse vectors on the span of its smaller side, and then of the larger."""
     smaller, larger = smaller_and_larger(block)
     spanning = vectors[smaller]

@@ -16,7 +16,7 @@ _WORK = 3e10
 
 
 def low_rank_solution(solution: AdversarySolution, slack: float = 1e-3) -> AdversarySolution:
-    """A feasible solution of lower rank, if one is found within (1 + `slack`) × the objective.
+    """Return a feasible solution of lower rank, if one is found within (1 + `slack`) × the objective.
 
     A circuit's work register holds log2(rank) qubits, so the rank is halved for as long as a local
     search from the leading singular directions finds an exactly feasible point.
@@ -103,7 +103,7 @@ class _Search:
         return AdversarySolution(self.problem, list(vectors))
 
     def _newton_step(self, u: Floats, steps: int) -> Floats:
-        """The least change that meets the linearised constraints."""
+        """Return the least change that meets the linearised constraints."""
         shortfall = 1 - self._sums(u, u)
         if np.abs(shortfall).max() < 1e-13:
             return u

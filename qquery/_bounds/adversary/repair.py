@@ -12,13 +12,13 @@ _FEASIBLE = 2e-11
 _LARGE_CELLS = 100_000
 """From here on, a row space takes long enough for the way to it to matter."""
 _THREADED_ROWS = 500
-"""With fewer rows, more threads slow a singular value decomposition down."""
+"""The rows below which more threads slow a singular value decomposition down."""
 _CLEARLY_FULL_RANK = 1e-11
 """A Gram matrix whose eigenvalues are within this ratio owes none of them to rounding."""
 
 
 def split(matrix: Floats) -> tuple[Floats, Floats]:
-    """A and B of balanced size with A·Bᵀ = matrix."""
+    """Return a and B of balanced size with A·Bᵀ = matrix."""
     left, values, right = np.linalg.svd(matrix, full_matrices=False)
     keep = values > 1e-15
     return left[:, keep] * np.sqrt(values[keep]), right[keep].T * np.sqrt(values[keep])

@@ -65,7 +65,7 @@ class AdversarySolution:
         return sum(u.size for u in self.vectors) <= SHOWN_CELLS
 
     def matrix(self) -> LabelledMatrix:
-        """A row for each input z, with its vectors u[z, j] side by side under the positions' names."""
+        """Return a row for each input z, with its vectors u[z, j] side by side under the positions' names."""
         problem = self.problem
         values = (problem.values[int(value)] for value in problem.outputs)
         rows = [
@@ -133,7 +133,7 @@ class AdversarySolution:
 def from_factors(
     problem: Problem, factors: Iterable[tuple[int, Ints, Floats]], nonnegative: bool = False
 ) -> AdversarySolution:
-    """From each block's position, members and their vectors."""
+    """Assemble a solution from each block's position, members and their vectors."""
     parts = list(factors)
     widths = [0] * problem.positions
     for j, _, factor in parts:
@@ -145,14 +145,14 @@ def from_factors(
 
 
 def gram_factor(gram: Floats) -> Floats:
-    """U with U·Uᵀ the positive semidefinite part of a symmetric matrix."""
+    """Find U with U·Uᵀ the positive semidefinite part of a symmetric matrix."""
     values, vectors = np.linalg.eigh(gram)
     keep = values > 1e-15 * values.max(initial=0)
     return np.asarray(vectors[:, keep] * np.sqrt(values[keep]))
 
 
 def pair_factor(gram: Floats, cut: int) -> Floats:
-    """Vectors with the Gram matrix's products across the cut, in the span of the smaller side."""
+    """Find vectors with the Gram matrix's products across the cut, in the span of the smaller side."""
     small = slice(cut)
     large = slice(cut, None)
     if 2 * cut > len(gram):

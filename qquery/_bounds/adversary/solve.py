@@ -31,7 +31,7 @@ def adversary_bound(
     nonnegative: bool = False,
     vectors: bool = False,
 ) -> AdversaryBound:
-    """A proven interval for ADV±, or for ADV if `nonnegative`.
+    """Prove an interval for ADV±, or for ADV if `nonnegative`.
 
     There is one for every problem. Where the SDP is too large to solve, the two ends are narrowed
     apart, and `method` says where each comes from. Source: Høyer, Lee and Špalek, quant-ph/0611054.
@@ -79,7 +79,7 @@ def adversary_bound(
 
 
 def can_close(problem: Problem, gap: float, seconds: float) -> bool:
-    """Whether some solver might reach the gap, or the interval can only be narrowed from both sides."""
+    """Tell whether some solver might reach the gap, or the interval can only be narrowed from both sides."""
     if _of_constant(problem, False, False):
         return True
     return bool(whole_solvers(Task(problem, gap, False, False), seconds))
@@ -102,7 +102,10 @@ def _of_constant(problem: Problem, nonnegative: bool, explicit: bool) -> Adversa
 
 
 def _reading_everything(bound: AdversaryBound, vectors: bool) -> AdversaryBound:
-    """The number of positions is always an upper end. Its vectors are written out if they are few."""
+    """Take the number of positions as the upper end.
+
+    The number of positions is always an upper end. Its vectors are written out if they are few.
+    """
     from qquery._bounds.adversary.compiler import compile_learning_graph
     from qquery._learning_graphs.best.plain import reading_graph
 

@@ -34,7 +34,7 @@ class Polynomial:
     degree: int
     """Its degree."""
     coefficients: dict[tuple[tuple[int, int], ...], Fraction]
-    """Under the pairs (j, s) of each product."""
+    """The coefficients, under the pairs (j, s) of each product."""
     error: Fraction
     """The most that it is off on any input, in exact arithmetic."""
 
@@ -87,7 +87,7 @@ class Monomials:
         self._values.append(np.array(values, int))
 
     def values(self, degree: int) -> Ints:
-        """A row for each orbit of inputs, and a column for each orbit of monomials."""
+        """Return a row for each orbit of inputs, and a column for each orbit of monomials."""
         while len(self._levels) <= degree:
             self._grow()
         return np.hstack(self._values[: degree + 1])
@@ -113,7 +113,7 @@ class Monomials:
 
 
 def least_polynomial(monomials: Monomials, value: int, error: Fraction) -> Polynomial:
-    """One of least degree within `error` of a value's indicator.
+    """Find a polynomial of least degree within `error` of a value's indicator.
 
     A degree is ruled out by a program in floating point, and only if it misses by more than 1e-7.
     A degree is taken only once its polynomial has been checked exactly.
@@ -147,7 +147,7 @@ def least_polynomial(monomials: Monomials, value: int, error: Fraction) -> Polyn
 def _roundings(
     coefficients: Floats, matrix: Ints, chosen: Ints, target: Floats, exact: bool
 ) -> Iterator[list[Fraction]]:
-    """As simple fractions; then on a fine grid, or by exact elimination where no error is allowed."""
+    """Round to simple fractions, and then to a fine grid or, for no error, by exact elimination."""
     simple = [Fraction(c).limit_denominator(10**4) for c in coefficients.tolist()]
     if math.lcm(*(c.denominator for c in simple)) < 2**60:
         yield simple

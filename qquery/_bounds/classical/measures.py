@@ -49,7 +49,7 @@ class Measures:
     block_sensitivity: int | None = None
     """The most disjoint blocks of one input that each change its value."""
     degree: int | None = None
-    """Of a polynomial that agrees with f on its inputs; for more values, with each one's indicator."""
+    """The least degree of a polynomial that agrees with f, or for more values with each one's indicator."""
     approximate_degree: int | None = None
     """The least degree of a polynomial that is within the given error of f."""
     note: str = ""
@@ -85,8 +85,7 @@ class Measures:
 def measures(
     problem: Problem, error: float = 1 / 3, *, time_limit: float | None = BOUND_SECONDS
 ) -> Measures:
-    """Find a function's classical query complexities, certificate complexities, sensitivities and
-    degrees.
+    """Find a function's classical query and certificate complexities, sensitivities and degrees.
 
     Source: Buhrman and de Wolf, Complexity measures and decision tree complexity: a survey (2002).
 

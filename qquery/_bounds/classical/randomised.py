@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.limits import require
 from qquery._base.time_limits import OutOfTime, seconds_until_stop
 from qquery._base.types import Floats, Ints, frozen
@@ -74,7 +75,7 @@ class Strategies:
         return moves
 
     def work(self, depth: int) -> float:
-        """About the number of unknowns."""
+        """Estimate the work, as about the number of unknowns."""
         order = np.bincount(self.problem.group.input_orbits).max()
         return float(
             term_count(self.space.n, self.space.q + 1, depth)
@@ -116,7 +117,7 @@ class Strategies:
 
 
 def _simple(distribution: Floats) -> Floats:
-    """Whole weights, if the probabilities are fractions with a small common denominator."""
+    """Find whole weights, if the probabilities are fractions with a small common denominator."""
     denominator = 1
     for value in np.unique(distribution.round(12)):
         denominator = min(
@@ -176,7 +177,7 @@ class _StrategyProgram:
         self.right = sparse.vstack(right, format="csr")
 
     def solved(self) -> tuple[Floats, Floats]:
-        """The flow, and the weight of each orbit of inputs."""
+        """Return the flow, and the weight of each orbit of inputs."""
         from scipy.optimize import linprog
 
         count = self.spent.shape[1]
@@ -196,7 +197,7 @@ class _StrategyProgram:
         return optimum.x[:-1].clip(0), masses if masses.any() else np.ones(inputs)
 
     def roundings(self, flow: Floats) -> list[list[Fraction]]:
-        """On a fine grid, and as the simple fractions that a vertex of the program often has."""
+        """Round the solution to a fine grid, and to the simple fractions that a vertex often has."""
         fine = [Fraction(round(x * _SCALE), _SCALE) for x in flow.tolist()]
         simple = {x: x.limit_denominator(10**5) for x in set(fine)}
         if math.lcm(*(x.denominator for x in simple.values())) > _SCALE:
@@ -204,7 +205,7 @@ class _StrategyProgram:
         return [[simple[x] for x in fine], fine]
 
     def exact(self, flow: list[Fraction]) -> tuple[dict[Any, Any], Fraction]:
-        """The strategy and its worst error, after cutting the flow to what arrives at each cell."""
+        """Return the strategy and its worst error, after cutting the flow to what arrives at each cell."""
         flow = list(flow)
         strategy = {}
         n = self.digits.shape[1]
@@ -230,7 +231,7 @@ class _StrategyProgram:
         )
 
 
-def _total(matrix: Any, row: int, values: Sequence[Fraction]) -> Fraction:
+def _total(matrix: Sparse, row: int, values: Sequence[Fraction]) -> Fraction:
     row_entries = slice(*matrix.indptr[row : row + 2])
     terms = zip(
         matrix.data[row_entries].tolist(), matrix.indices[row_entries].tolist(), strict=True

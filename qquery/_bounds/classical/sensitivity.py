@@ -27,7 +27,7 @@ class Blocks:
 
 
 def _minimal_blocks(problem: Problem, word: Words, value: int) -> list[int]:
-    """As bit masks, smallest first: the least sets of positions whose change can change the value."""
+    """List the least sets of positions whose change can change the value, as bit masks, smallest first."""
     differ = problem.inputs[problem.outputs != value] != word
     masks = np.unique(differ @ (1 << np.arange(problem.positions)))
     masks = masks[np.argsort(np.bitwise_count(masks), kind="stable")]
@@ -39,7 +39,7 @@ def _minimal_blocks(problem: Problem, word: Words, value: int) -> list[int]:
 
 
 def _packing(blocks: list[int]) -> tuple[int, ...]:
-    """The most disjoint ones. The lowest position that is left is in one of them, or in none."""
+    """Return the most disjoint ones. The lowest position that is left is in one of them, or in none."""
 
     @cache
     def best(free: int) -> tuple[int, ...]:
@@ -55,7 +55,7 @@ def _packing(blocks: list[int]) -> tuple[int, ...]:
 
 
 def most_sensitive(problem: Problem, typical: Ints) -> tuple[Blocks, Blocks]:
-    """The witnesses of the sensitivity and of the block sensitivity, among the inputs `typical`."""
+    """Return the witnesses of the sensitivity and of the block sensitivity, among the inputs `typical`."""
     if problem.positions > 62:
         raise LimitError("Block sensitivity is for at most 62 positions.")
     require("steps", 20 * len(typical) * problem.inputs.size, "Block sensitivity")

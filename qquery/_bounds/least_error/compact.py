@@ -39,7 +39,7 @@ _IDLE = 16
 
 
 def least_work_qubits(problem: Problem) -> int:
-    """The answer must fit into the registers."""
+    """Count the work qubits with which the answer fits into the registers."""
     value = 0 if problem.alphabet == 2 else (problem.alphabet - 1).bit_length()
     return max(0, (len(problem.values) - 1).bit_length() - value - problem.positions.bit_length())
 
@@ -98,14 +98,14 @@ class Stage:
         return self.answers[self.used] == self.problem.outputs[:, None]
 
     def work(self, queries: int) -> float:
-        """The operations of one evaluation."""
+        """Return the operations of one evaluation."""
         size = len(self.used)
         return queries * (size * len(self.problem.inputs) * (24 * size + 600) + 300 * size**3 + 3e6)
 
     def _forward(
         self, steps: Sequence[Complexes], sample: Ints | slice
     ) -> tuple[Complexes, list[Complexes]]:
-        """The part of each final state that answers rightly, and the states that enter each step."""
+        """Return the part of each final state that answers rightly, and the states that enter each step."""
         phases = self.phases[sample]
         state = np.broadcast_to(steps[0], phases.shape)
         entering = []
@@ -125,7 +125,7 @@ class Stage:
         sample: Ints | slice = slice(None),
         emphasis: Floats | float = 1.0,
     ) -> tuple[float, float, list[Complexes]]:
-        """The soft maximum of the errors, the worst error, and the gradient for each step.
+        """Return the soft maximum of the errors, the worst error, and the gradient for each step.
 
         The first step is the start state, as one row. `emphasis` weights the inputs of the `sample`.
         """
@@ -157,7 +157,7 @@ class Compact:
     parameters: Floats
 
     def protocol(self) -> QuerySteps:
-        """The same algorithm in real numbers, with the value register in its standard basis."""
+        """Return the same algorithm in real numbers, with the value register in its standard basis."""
         stage = self.stage
         q = self.stage.problem.alphabet
         n = self.stage.problem.positions
@@ -181,7 +181,7 @@ class Compact:
 
 
 def polar_chart(size: int) -> Chart:
-    """Each step is the polar factor of a free complex matrix."""
+    """Make the chart in which each step is the polar factor of a free complex matrix."""
 
     def chart(parameters: Floats) -> tuple[list[Complexes], Callable[[list[Complexes]], Floats]]:
         free = parameters.view(complex)
@@ -215,7 +215,7 @@ def descend(
     evaluations: int,
     enough: float = 0.0,
 ) -> Compact:
-    """The best point met while the soft maximum is made sharper. It stops at the error `enough`."""
+    """Return the best point met while the soft maximum is made sharper. It stops at the error `enough`."""
     from scipy.optimize import minimize
 
     best = Compact(stage, [], np.inf, start)
@@ -248,7 +248,7 @@ def descend(
 def descend_on_samples(
     stage: Stage, start: Floats, rng: np.random.Generator, enough: float
 ) -> Compact:
-    """Adam on samples that favour the worst inputs. Each value of the function has equal weight."""
+    """Run Adam on samples that favour the worst inputs. Each value of the function has equal weight."""
     chart = polar_chart(len(stage.used))
     outputs = stage.problem.outputs.astype(int)
     share = 1 / np.bincount(outputs)[outputs]
@@ -286,7 +286,7 @@ def compact_search(
     seed: int = 0,
     enough: float = 0.0,
 ) -> Compact:
-    """The best of several seeded restarts. Their number depends on the size alone."""
+    """Return the best of several seeded restarts. Their number depends on the size alone."""
     stage = Stage(problem, work_qubits)
     size = len(stage.used)
     cost = stage.work(max(1, queries))

@@ -29,7 +29,7 @@ _WORK_PER_STEP = 1000
 
 
 def intended(error: float) -> Fraction:
-    """The fraction that a float such as 1/3 stands for."""
+    """Return the fraction that a float such as 1/3 stands for."""
     if not 0 <= error < 1:
         raise InputError(f"The error must be at least 0 and below 1, not {error}.")
     near = Fraction(error).limit_denominator(10**6)
@@ -53,7 +53,10 @@ def _proven(
 
 
 def solved_error(problem: Problem, queries: int, target: float | None = None) -> ErrorBound:
-    """With a `target`, only the side of it on which the error lies is proven."""
+    """Narrow the least error by the SDP.
+
+    With a `target`, only the side of it on which the error lies is proven.
+    """
     require(
         "domain",
         problem.domain.size,
@@ -108,8 +111,7 @@ def least_error(
     solver: str = "auto",
     time_limit: float | None = BOUND_SECONDS,
 ) -> ErrorBound:
-    """Prove an interval for the least worst-case error of any quantum algorithm with a given number of
-    queries.
+    """Prove an interval for the least worst-case error of any quantum algorithm with so many queries.
 
     Source: Barnum, Saks and Szegedy, Quantum query complexity and semi-definite programming (2003).
 

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints
 from qquery._bounds.adversary.solution import gram_factor
@@ -44,7 +45,7 @@ def _symmetry_pays(problem: Problem, polynomials: float) -> bool:
 
 
 def _by_congruences(problem: Problem, polynomials: float, is_symmetric: bool) -> bool:
-    """Whether the cones of a step are held together, which pays for bits without symmetry."""
+    """Tell whether the cones of a step are held together, which pays for bits without symmetry."""
     return problem.alphabet == 2 and not is_symmetric and polynomials > 20
 
 
@@ -72,12 +73,12 @@ def error_estimate(problem: Problem, queries: int) -> Estimate:
 
 
 def _copies(decomposition: Decomposition, block: IsotypicBlock) -> Floats:
-    """The block's basis, with the axes copy, coordinate and index."""
+    """Return the block's basis, with the axes copy, coordinate and index."""
     return block.by_copy(decomposition.basis.toarray()).swapaxes(0, 1)
 
 
 def _whole(decomposition: Decomposition, blocks: list[Floats], shared: bool) -> Floats:
-    """The invariant matrix of these blocks, each `shared` among its copies or repeated on them."""
+    """Return the invariant matrix of these blocks, each `shared` among its copies or repeated on them."""
     parts = (
         (basis @ block.structured(matrix) @ basis.swapaxes(1, 2)).sum(0)
         / (block.copies if shared else 1)
@@ -97,7 +98,7 @@ class _DegreeBasis:
         self.constraints = first + np.arange(sum(cells.shape[0] for cells in self.cells))
 
     def pulled_back(self, maps: list[Floats], columns: Floats) -> Floats:
-        """Σ Tᵀ·Y·T over the maps T, on these columns, for each matrix Y of the basis."""
+        """Compute Σ Tᵀ·Y·T over the maps T, on these columns, for each matrix Y of the basis."""
         stacks = []
         width = columns.shape[1]
         for basis, cells in zip(self.bases, self.cells, strict=True):
@@ -127,8 +128,8 @@ class _DegreeBasis:
         return _whole(self.decomposition, blocks, shared=False)
 
 
-def _symmetric_basis(block: IsotypicBlock) -> Any:
-    """Rows that are an orthonormal basis of the block's invariant symmetric matrices."""
+def _symmetric_basis(block: IsotypicBlock) -> Sparse:
+    """Find rows that are an orthonormal basis of the block's invariant symmetric matrices."""
     rows, columns = np.triu_indices(block.size)
     values = np.where(rows == columns, 0.5, 0.5**0.5)
     numbers = np.arange(len(rows))
@@ -215,7 +216,10 @@ class ErrorModel:
         return DenseCone(self.count, np.append(low.constraints, high.constraints), stacks)
 
     def _answer_cone(self, value: Any) -> DenseCone:
-        """The mean over an orbit of the squared amplitudes is their value at any one of its inputs."""
+        """Make the cone of one answer.
+
+        The mean over an orbit of the squared amplitudes is their value at any one of its inputs.
+        """
         check_time()
         level = self.levels[-1]
         basis = self.spaces.spaces[-1].basis
@@ -235,7 +239,7 @@ class ErrorModel:
         )
 
     def _step_cone(self, step: int) -> CongruenceCone:
-        """All the parts of one step over bits, where nothing splits into blocks."""
+        """Make the cone of all the parts of one step over bits, where nothing splits into blocks."""
         low, high = self.levels[step : step + 2]
         befores = []
         afters = []

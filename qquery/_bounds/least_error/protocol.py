@@ -12,7 +12,9 @@ from qquery._problems.problem import Problem
 def joined(
     problem: Problem, afters: Sequence[Floats], befores: Sequence[Floats], answers: Ints
 ) -> QuerySteps:
-    """Each step is the partial isometry that best takes the states after a query to the next ones.
+    """Join the states of a solution into a protocol.
+
+    Each step is the partial isometry that best takes the states after a query to the next ones.
 
     Row i of each matrix is the state's coefficient on the i-th function of an orthonormal basis.
     """

@@ -65,13 +65,15 @@ class Spaces:
         return np.asarray(basis[self.problem.group.permute_inputs(literals)].T @ basis)
 
     def value_action(self, position: int, literals: Ints) -> Floats:
-        """A symmetry that fixes the position and maps its symbols by s -> a·s + c scales b by a."""
+        """Return a symmetry that fixes the position and maps its symbols by s -> a·s + c scales b by a."""
         q = self.problem.alphabet
         image = literals[position * q : (position + 1) * q] % q
         return np.asarray(self.values[(image - image[0]) % q].T @ self.values)
 
     def maps(self, degree: int, position: int | None) -> tuple[list[Floats], list[Floats]]:
-        """From the coordinates (polynomial, value) of a query's part of the state, to each value's
+        """List the maps that a query applies.
+
+        From the coordinates (polynomial, value) of a query's part of the state, to each value's
         amplitudes: before the query in this degree's space, and after it in the next.
         """
         low = self.spaces[degree]
@@ -88,7 +90,7 @@ class Spaces:
 
 
 def oracle_symmetries(problem: Problem) -> list[Ints]:
-    """The generators that commute with adding: those that map each position's symbols affinely."""
+    """Return the generators that commute with adding: those that map each position's symbols affinely."""
     q = problem.alphabet
 
     def affine(literals: Ints) -> bool:

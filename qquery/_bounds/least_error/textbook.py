@@ -17,7 +17,7 @@ from qquery._problems.problem import Problem
 def textbook_witnesses(
     problem: Problem, queries: int, eps: float
 ) -> tuple[DualSolution, QuerySteps]:
-    """Gram matrices over all inputs, and over the values too if those are more than two."""
+    """Solve for Gram matrices over all inputs, and over the values too if those are more than two."""
     import cvxpy as cp
 
     count = len(problem.inputs)
@@ -33,7 +33,7 @@ def textbook_witnesses(
     )
 
     def amplitudes(column: Any) -> list[Floats]:
-        """From (input, value) to the inputs, for each value after the query."""
+        """Map (input, value) to the inputs, for each value after the query."""
         if q == 2:
             return [np.diag(1.0 - 2 * column)]
         return [np.eye(size)[np.arange(count) * q + (a - column) % q] for a in range(q)]

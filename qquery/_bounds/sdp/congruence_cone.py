@@ -103,12 +103,18 @@ class CongruenceCone:
 
 
 def _block(rows: Ints, columns: Ints) -> tuple[slice, slice]:
-    """Each set of constraints is a run of consecutive numbers."""
+    """Add one block of the Schur matrix.
+
+    Each set of constraints is a run of consecutive numbers.
+    """
     return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
 
 
 def _between(first: Congruence, second: Congruence, scalings: Floats) -> Floats:
-    """With U_j = T_j·W_j·T'_jᵀ, the entry for (a, b) and (c, d) is Σ_j (U_ac·U_bd + U_ad·U_bc)/2."""
+    """Compute the Schur matrix between two sets of constraints.
+
+    With U_j = T_j·W_j·T'_jᵀ, the entry for (a, b) and (c, d) is Σ_j (U_ac·U_bd + U_ad·U_bc)/2.
+    """
     mixed = first.maps @ scalings @ second.maps.swapaxes(1, 2)
     count, size, width = mixed.shape
     c, d = second.cells

@@ -38,7 +38,7 @@ class DenseCone:
         return [(block + block.T) / 2 for block in blocks]
 
     def add_schur(self, schur: Floats, scalings: Sequence[Floats]) -> None:
-        """With W = R·Rᵀ, it is the Gram matrix of the matrices Rᵀ·A_i·R."""
+        """Add the Gram matrix of the matrices Rᵀ·A_i·R, where W = R·Rᵀ."""
         total = np.zeros((len(self.used), len(self.used)))
         for stack, scaling in zip(self.matrices, scalings, strict=True):
             check_time()

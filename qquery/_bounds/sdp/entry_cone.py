@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints
 from qquery._problems.symmetry.permutations import first_members
@@ -23,7 +24,7 @@ class EntryCone:
     size: int
     rows: Ints
     columns: Ints
-    coefficients: Any
+    coefficients: Sparse
     """Sparse: row i is constraint i's combination of the entries X[rows, columns]."""
     cell_orbits: Ints | None = None
     """The orbits of X's cells under a group that fixes every constraint."""
@@ -69,7 +70,10 @@ class EntryCone:
         schur[np.ix_(used, used)] += local @ (local @ kernel).T / 2
 
     def _add_by_orbits(self, schur: Floats, scaling: Floats) -> None:
-        """W·A_i·W is constant on each orbit of cells, so one cell of each is enough."""
+        """Add the cone's part of the Schur matrix, an orbit at a time.
+
+        W·A_i·W is constant on each orbit of cells, so one cell of each is enough.
+        """
         halves, source, anchors = self._plan
         for row, columns, used, gather in anchors:
             check_time()
@@ -83,7 +87,7 @@ class EntryCone:
             schur[used, first:] += gather @ (product @ scaling.take(columns, 1)).T
 
     @cached_property
-    def _transposed(self) -> Any:
+    def _transposed(self) -> Sparse:
         return self.coefficients.T.tocsr()
 
     @cached_property

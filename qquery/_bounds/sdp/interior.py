@@ -163,7 +163,7 @@ class _NewtonStep:
         return max(count for least, count in _CORRECTORS.items() if order >= least)
 
     def _corrected(self, last: _PrimalDual, aim: float) -> _PrimalDual:
-        """Towards X·Z = aim·I, with the second-order term of the last direction."""
+        """Find the direction towards X·Z = aim·I, with the second-order term of the last direction."""
         aims = []
         for s, sums, dx, dz in zip(self.spectra, self._sums, last.xs, last.zs, strict=True):
             product = dx @ dz
@@ -171,7 +171,10 @@ class _NewtonStep:
         return self._aimed(aims, (aim - last.x * last.z) / self.point.z - self.point.x, last)
 
     def _aimed(self, aims: list[Floats], aim: Floats, near: _PrimalDual) -> _PrimalDual:
-        """Only the difference from a direction that is `near` is solved for, which refines that."""
+        """Solve for a direction.
+
+        Only the difference from a direction that is `near` is solved for, which refines that.
+        """
         check_time()
         xs = list(map(np.subtract, aims, near.zs))
         x = aim - self.ratios * near.z
@@ -182,7 +185,7 @@ class _NewtonStep:
         )
 
     def _refined(self, direction: _PrimalDual, tolerance: float) -> tuple[_PrimalDual, _PrimalDual]:
-        """The direction once it meets the constraints, and the same in the unscaled space."""
+        """Return the direction once it meets the constraints, and the same in the unscaled space."""
         program = self.program
         xs = self._unscaled(direction.xs)
         for _ in range(_REFINEMENTS):
@@ -214,14 +217,17 @@ class _NewtonStep:
         return _PrimalDual(xs, x, direction.y + change, zs, z)
 
     def _lengths(self, direction: _PrimalDual, share: float) -> _Lengths:
-        """Each is at most 1, and at most this share of the way to the boundary."""
+        """Find the step lengths, each at most 1 and at most this share of the way to the boundary."""
         return _Lengths(
             self._length(direction.xs, direction.x / self.point.x, share),
             self._length(direction.zs, direction.z / self.point.z, share),
         )
 
     def _length(self, blocks: list[Floats], growth: Floats, share: float) -> float:
-        """A Cholesky factor shows sooner than the eigenvalues that a block sets no new limit."""
+        """Find how far a step may go.
+
+        A Cholesky factor shows sooner than the eigenvalues that a block sets no new limit.
+        """
         steepest = max(share, -float(growth.min()))
         for block, whitening in zip(blocks, self._whitening, strict=True):
             trial = block * whitening
@@ -232,7 +238,7 @@ class _NewtonStep:
 
 
 def nt_scaling(x: Floats, z: Floats) -> tuple[Floats, Floats]:
-    """R and the diagonal of Λ with X = R·Λ·Rᵀ and Rᵀ·Z·R = Λ."""
+    """Find R and the diagonal of Λ with X = R·Λ·Rᵀ and Rᵀ·Z·R = Λ."""
     lower = np.linalg.cholesky(x)
     squares, vectors = np.linalg.eigh(lower.T @ z @ lower)
     if not squares[0] > 0:

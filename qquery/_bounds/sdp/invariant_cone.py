@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints
 from qquery._problems.symmetry.anchored import Anchored
@@ -23,7 +24,7 @@ class _Panel:
 
     anchors: Ints
     used: Ints
-    gather: Any
+    gather: Sparse
     """From the gathered columns to (constraint, anchor)."""
 
 
@@ -77,7 +78,7 @@ class InvariantCone:
         return [shape.structured(matrix) for shape, matrix in pairs]
 
     def whole(self, blocks: Sequence[Floats]) -> Floats:
-        """The matrix in its own coordinates."""
+        """Return the matrix in its own coordinates."""
         matrix = self._basis.rows(blocks).ravel()[self._basis.sources(np.arange(self.size))]
         return (matrix + matrix.T) / 2
 

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.types import Floats
 
 _FIRST_DIAGONAL = 0.4
@@ -34,12 +35,12 @@ class SoleCone(Protocol):
     """A cone that is a program's only one, and so knows the whole Schur complement."""
 
     def write_schur(self, schur: Floats, scalings: Sequence[Floats]) -> None:
-        """As `add_schur`, but over whatever the matrix held, which saves two passes over it."""
+        """Do as `add_schur`, but over whatever the matrix held, which saves two passes over it."""
 
     def guessed_inverse(
         self, scalings: Sequence[Floats], diagonal: Floats
     ) -> Callable[[Floats], Floats]:
-        """A cheap guess at the inverse of the complement with this diagonal added."""
+        """Return a cheap guess at the inverse of the complement with this diagonal added."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class ConicProgram:
     """Minimise the first scalar, such that the cones' parts and `linear`·scalars equal `targets`."""
 
     cones: Sequence[Cone]
-    linear: Any
+    linear: Sparse
     targets: Floats
     start: Start
     least_scale: float = 0.0
@@ -67,7 +68,7 @@ class ConicProgram:
         return np.asarray(np.arange(self.linear.shape[1]) == 0, float)
 
     @cached_property
-    def _transposed(self) -> Any:
+    def _transposed(self) -> Sparse:
         return self.linear.T.tocsr()
 
     def apply(self, blocks: Sequence[Floats], scalars: Floats) -> Floats:
@@ -122,5 +123,5 @@ def minimax_program(
 
 
 def interior_memory(constraints: float, sizes: Sequence[float]) -> float:
-    """An estimate of the bytes that the interior-point method needs."""
+    """Return an estimate of the bytes that the interior-point method needs."""
     return 8 * (2 * constraints**2 + 30 * sum(size**2 for size in sizes))

@@ -11,7 +11,7 @@ _INTERRUPTED = -5
 
 
 def solve_on_scs(program: Any, eps: float) -> bool:
-    """Whether the variables now have values. Nothing is taken from the status but that."""
+    """Tell whether the variables now have values. Nothing is taken from the status but that."""
     import cvxpy as cp
 
     options = {"eps": eps, "time_limit_secs": min(max(seconds_left(), 0.01), 1e9)}

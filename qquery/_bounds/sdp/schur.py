@@ -58,7 +58,10 @@ class SchurSystem:
             self._means = _Means.GUESS
 
     def _list_scalar_cells(self) -> None:
-        """Each two entries of a scalar's column add their product, times its ratio, to one cell."""
+        """List the cells of the Schur matrix that the scalars add to.
+
+        Each two entries of a scalar's column add their product, times its ratio, to one cell.
+        """
         entries = self.program.linear.tocoo()
         owners = sparse.csr_array((np.ones(entries.nnz), (np.arange(entries.nnz), entries.col)))
         first, second = (owners @ owners.T).nonzero()
@@ -84,7 +87,7 @@ class SchurSystem:
         self._take(self._means)
 
     def solve(self, right: Floats, tolerance: float) -> Floats:
-        """A solution that leaves at most `tolerance` in any equation, unless it is `exact`."""
+        """Return a solution that leaves at most `tolerance` in any equation, unless it is `exact`."""
         while not self.exact:
             if (solution := self._conjugate_gradients(right, tolerance)) is not None:
                 return solution

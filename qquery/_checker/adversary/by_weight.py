@@ -89,7 +89,7 @@ class WeightForm:
         return np.flatnonzero((weights >= block) & (weights <= self.n - 1 - block))
 
     def _coupling(self, k: int, block: int, weights: Ints, bit: int, ball: type[Ball]) -> Ball:
-        """The coefficients from block k to a block of n − 1 bits with this last bit."""
+        """Return the coefficients from block k to a block of n − 1 bits with this last bit."""
         span = self.n - 2 * k
         above = weights - k
         inside = (above >= 0) & (above <= span)
@@ -99,7 +99,7 @@ class WeightForm:
         return -root if bit else root
 
     def terms(self, part: WeightPart, ball: type[Ball] = FloatBall) -> Iterator[tuple[Ints, Ball]]:
-        """For each of a part's two blocks k: the entry that each of its cells meets, and how much."""
+        """List, for each of a part's two blocks k, the entry that each of its cells meets, and how much."""
         cells = np.ix_(part.rows, part.columns)
         for k in (part.block, part.block + 1):
             left = self._coupling(k, part.block, self.positives[part.rows], part.bit, ball)
@@ -128,7 +128,7 @@ class WeightForm:
         return widened(objective, misses.sum().largest(), misses.largest())
 
     def lower(self, gamma: Floats, ball: type[Ball] = FloatBall) -> float:
-        """‖Γ_0‖ ≤ ‖Γ‖, over the largest summand of Γ∘Δ_n."""
+        """Bound the ratio from below: ‖Γ_0‖ ≤ ‖Γ‖, over the largest summand of Γ∘Δ_n."""
         values = ball.of(unit_scaled(gamma))
         largest = Fraction(0)
         for part in self.parts:

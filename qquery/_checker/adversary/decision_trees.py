@@ -56,7 +56,7 @@ class Tree:
         return levels
 
     def dearest_below(self, costs: Floats, leaf: int) -> Floats:
-        """For each vertex and symbol, the dearest path from there to such a leaf, or −∞."""
+        """Find the dearest path from each vertex and symbol to such a leaf, or −∞."""
         dearest = np.where(self.children == leaf, costs, -np.inf)
         for level, below in reversed(list(zip(self.levels, self.levels[1:], strict=False))):
             inner = self.children[level] >= 0
@@ -94,7 +94,7 @@ def check_tree(tree: Tree, listed: Listed) -> None:
 
 @dataclass(frozen=True)
 class Meetings:
-    """At each vertex, which of the three conditions some pair of inputs needs."""
+    """Which of the three conditions some pair of inputs needs, at each vertex."""
 
     guessing_positive: Bools
     guessing_negative: Bools
@@ -102,7 +102,7 @@ class Meetings:
 
     @classmethod
     def of(cls, positive: Bools, negative: Bools, guessed: Bools) -> "Meetings":
-        """From where each value is found below each vertex and symbol, and which symbol is the guess."""
+        """Derive them from the values below each vertex and symbol, and from each vertex's guess."""
         ones = (positive & ~guessed).sum(1)
         zeros = (negative & ~guessed).sum(1)
         pairs = ones * zeros - (positive & negative & ~guessed).sum(1)
@@ -110,7 +110,10 @@ class Meetings:
 
 
 def tree_bound(tree: Tree, guesses: Ints, costs: Floats) -> float:
-    """`costs` has the row (α, P, β, N) for each vertex."""
+    """Prove the upper end of a weighted decision tree.
+
+    `costs` has the row (α, P, β, N) for each vertex.
+    """
     guessed = np.arange(tree.children.shape[1]) == guesses[:, None]
     meet = Meetings.of(tree.leads_to(POSITIVE), tree.leads_to(NEGATIVE), guessed)
     alpha, p, beta, n = costs.T

@@ -28,7 +28,7 @@ class Upper:
 
     value: float
     residual: float
-    """At least the largest violation of a constraint, rounding included."""
+    """An upper bound on the largest violation of a constraint, rounding included."""
     worst: tuple[int, ...] = ()
     """Where that violation is."""
 
@@ -50,7 +50,7 @@ def widened(
 
 
 def sides(outputs: Bools | Ints) -> tuple[Ints, Ints]:
-    """The inputs that are the rows and the columns of Γ: all of them for more than two outputs."""
+    """Return the inputs that are the rows and the columns of Γ: all of them for more than two outputs."""
     if outputs.dtype == bool:
         return np.flatnonzero(outputs), np.flatnonzero(~outputs)
     return np.arange(len(outputs)), np.arange(len(outputs))
@@ -65,7 +65,10 @@ def vectors_bound(
     signs: Sequence[Ints] | None = None,
     ball: type[Ball] = FloatBall,
 ) -> Upper:
-    """With `signs`, each coordinate counts in the sums with its sign, which bounds ADV± as well."""
+    """Prove the objective and the residual of the vectors.
+
+    With `signs`, each coordinate counts in the sums with its sign, which bounds ADV± as well.
+    """
     rows, columns = sides(outputs)
     require("pairs", len(rows) * len(columns), "Checking these vectors")
     if not len(rows) or not len(columns):
@@ -113,7 +116,7 @@ def gamma_bound(
     ball: type[Ball] = FloatBall,
     positions: Iterable[int] | None = None,
 ) -> float:
-    """‖Γ‖ / max_j ‖Γ∘Δ_j‖, where Γ is zero wherever the two words have the same value.
+    """Prove a lower bound on ‖Γ‖ / max_j ‖Γ∘Δ_j‖, where Γ is zero wherever the two words have the same value.
 
     `positions` may name one of each orbit under a group that is known to fix Γ.
     """
@@ -130,7 +133,7 @@ def gamma_bound(
 
 
 def _differing(left: Words, right: Words) -> Iterable[tuple[tuple[Ints, ...], Bools]]:
-    """Γ∘Δ_j as a direct sum: of two blocks over bits, and else of itself."""
+    """Write Γ∘Δ_j as a direct sum: of two blocks over bits, and else of itself."""
     if max(left.max(), right.max()) > 1:
         yield np.ix_(np.arange(len(left)), np.arange(len(right))), left[:, None] != right
         return

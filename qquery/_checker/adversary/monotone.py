@@ -125,7 +125,7 @@ class Monotone:
         return corners(self.orbits)
 
     def pair_orbits(self, words: Words) -> PairOrbits:
-        """The orbits of pairs of a positive and a negative input, within the orbits of these words."""
+        """Return the orbits of pairs of a positive and a negative input, within the orbits of these words."""
         positive = self.values(words)
         return PairOrbits(self.orbits, words[positive], words[~positive])
 
@@ -170,11 +170,11 @@ class Polynomials:
         return MonomialBlock(j, bit, plain[kept], raised[kept] % (self.count + 1))
 
     def moved(self, element: Ints, chosen: Ints | slice = slice(None)) -> Ints:
-        """Where a permutation of the positions takes monomials."""
+        """Find where a permutation of the positions takes monomials."""
         return self._index.find(self.monomials[chosen].take(np.argsort(element), 1))
 
     def copies(self, block: MonomialBlock) -> list[MonomialBlock]:
-        """The block at each position of its orbit, with its monomials in matching order."""
+        """Return the block at each position of its orbit, with its monomials in matching order."""
         elements = self.function.elements
         positions, first = np.unique(elements[:, block.position], return_index=True)
         moves = (np.append(self.moved(elements[k]), self.count) for k in first)
@@ -184,14 +184,14 @@ class Polynomials:
         ]
 
     def stabiliser(self, block: MonomialBlock, generators_only: bool = False) -> list[Ints]:
-        """The symmetries that fix the block's position, as permutations of its monomials."""
+        """Return the symmetries that fix the block's position, as permutations of its monomials."""
         elements = self.function.elements
         fixing = elements[elements[:, block.position] == block.position]
         wanted = generating_set(fixing) if generators_only else fixing
         return [np.searchsorted(block.plain, self.moved(g, block.plain)) for g in wanted]
 
     def first_cells(self, block: MonomialBlock) -> Ints:
-        """For each cell of the block's matrix, the first cell of its orbit under that and transposing."""
+        """Find for each cell of the block the first cell of its orbit under that and transposing."""
         size = len(block.plain)
         fixing = self.stabiliser(block)
         require("steps", size**2 * len(fixing), "The symmetry of these polynomials")
@@ -201,14 +201,17 @@ class Polynomials:
         return np.asarray(np.minimum(first, first.T))
 
     def features(self, words: Words, block: MonomialBlock) -> Floats:
-        """φ of each word that has the block's bit, and else 0."""
+        """Compute φ of each word that has the block's bit, and else 0."""
         lacking = (words != 1) * 1.0 @ self.monomials[block.plain].T
         return np.asarray((lacking == 0) & (words[:, [block.position]] == block.bit), float)
 
     def upper(
         self, grams: Sequence[Floats], cases: Words, solved: Floats, ball: type[Ball] = FloatBall
     ) -> Upper:
-        """`cases` are positive inputs or certificates, with UNREAD where the vectors are 0."""
+        """Prove the upper end.
+
+        `cases` are positive inputs or certificates, with UNREAD where the vectors are 0.
+        """
         self._check_cover(cases)
         negatives = self.function.negatives
         width = self.count + 1
@@ -234,7 +237,7 @@ class Polynomials:
         return widened(root_above(w0.largest() * w1.largest()), loss, abs(missing).largest())
 
     def _check_cover(self, cases: Words) -> None:
-        """Up to symmetry, the cases must be every certificate, or every positive input."""
+        """Check that the cases are every certificate, or every positive input, up to symmetry."""
         function = self.function
         whole = (cases != UNREAD).all(1)
 
@@ -248,7 +251,7 @@ class Polynomials:
 
 
 def _placed(columns: Ball, places: Ints, width: int) -> Ball:
-    """The columns at these places among `width`. Only the last place may be repeated."""
+    """Return the columns at these places among `width`. Only the last place may be repeated."""
     source = np.full(width, -1)
     source[places] = np.arange(len(places))
     return columns[:, source].where(source >= 0)

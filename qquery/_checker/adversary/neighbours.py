@@ -47,7 +47,10 @@ def line_numbers(words: Words, position: int) -> Ints:
 
 
 def neighbour_bound(words: Words, values: Bools, weights: Floats) -> float:
-    """Every term is positive, so a relative allowance for each addition covers the rounding."""
+    """Prove the lower end of a Γ that joins neighbours.
+
+    Every term is positive, so a relative allowance for each addition covers the rounding.
+    """
     if len(np.unique(row_keys(words))) < len(words) or (weights < 0).any():
         raise CheckError("The weights are negative, or name an input twice.")
     ones = weights * values

@@ -94,7 +94,7 @@ def _norm_squared_below(pairs: PairOrbits, gamma: Floats, ball: type[Ball]) -> F
 
 
 def _corner_above(pairs: PairOrbits, gamma: Floats, corner: Corner, ball: type[Ball]) -> Fraction:
-    """An upper bound on the squared norm of one corner of Γ."""
+    """Prove an upper bound on the squared norm of one corner of Γ."""
     if not (sides := pairs.sides(corner)):
         return Fraction(0)
     short, long = sorted(sides, key=lambda side: side.size)
@@ -120,7 +120,7 @@ def _corner_above(pairs: PairOrbits, gamma: Floats, corner: Corner, ball: type[B
 def _suggested(
     anchor_rows: Floats, rows: Action, columns: Action, irreducibles: list[Representation]
 ) -> tuple[float, Floats]:
-    """s, and the anchor rows of L, the square root of s·I − B·Bᵀ."""
+    """Suggest s, and the anchor rows of L, the square root of s·I − B·Bᵀ."""
     forward = Transform(rows, columns, irreducibles)
     spectra = [np.linalg.eigh(b @ b.T) for b in forward.blocks(anchor_rows.T[forward.order])]
     shift = max(float(values.max(initial=0)) for values, _ in spectra)

@@ -23,6 +23,7 @@ from scipy.sparse.csgraph import connected_components
 
 from qquery._base.archive import Archive
 from qquery._base.errors import CheckError, InputError
+from qquery._base.library_types import Sparse
 from qquery._base.limits import require
 from qquery._base.types import (
     SYMBOL,
@@ -113,7 +114,7 @@ class AdaptiveEdges:
         return frozen(np.unique(reads * (copy.max(initial=0) + 1) + copy, return_inverse=True)[1])
 
     def head_labels(self, edges: Ints | slice = slice(None)) -> Words:
-        """What has been read at the head of each edge."""
+        """Find what has been read at the head of each edge."""
         path: Ints = np.arange(len(self.tails))[edges]
         require("memory", 8 * len(path) * self.positions, "The labels of this graph")
         labels = np.full((len(path), self.positions), UNREAD, SYMBOL)
@@ -126,7 +127,7 @@ class AdaptiveEdges:
         return labels
 
     def passable(self, words: Words) -> tuple[Bools, Bools]:
-        """For each word and edge: whether the word agrees with its tail, and with its head."""
+        """Tell for each word and edge whether the word agrees with its tail, and with its head."""
         matches = words.T[self.loads] == self.symbols[:, None]
         agrees = np.ones((self.vertices, len(words)), bool)
         for level in range(self.stages.max(initial=-1) + 1):
@@ -135,7 +136,7 @@ class AdaptiveEdges:
         return agrees[self.tails].T, (agrees[self.tails] & matches).T
 
     def paid_edges(self, words: Words) -> Bools:
-        """The edges whose weight each negative word pays."""
+        """Return the edges whose weight each negative word pays."""
         at_tail, at_head = self.passable(words)
         if self.kind == "extended":
             return at_tail & ~at_head
@@ -143,8 +144,8 @@ class AdaptiveEdges:
         first[np.unique(self.bundles, return_index=True)[1]] = True
         return at_tail & first
 
-    def flows_of(self, words: Words) -> Any:
-        """The electrical flow of each positive word, as the rows of a sparse matrix."""
+    def flows_of(self, words: Words) -> Sparse:
+        """Return the electrical flow of each positive word, as the rows of a sparse matrix."""
         return sparse.vstack([self._flows_of(part) for part in self.batches(words)], format="csr")
 
     def batches(self, words: Words) -> Iterator[Words]:
@@ -152,8 +153,8 @@ class AdaptiveEdges:
         step = max(1, 2**22 // max(1, len(self.tails)))
         return (words[at : at + step] for at in range(0, max(1, len(words)), step))
 
-    def _flows_of(self, words: Words) -> Any:
-        """One network for each word, side by side."""
+    def _flows_of(self, words: Words) -> Sparse:
+        """Solve one network for each word, side by side."""
         rows, edges = np.nonzero(self.passable(words)[1])
         size = self.vertices + 1
         ends = [rows * size + end[edges] % size for end in (self.tails, self.heads)]
@@ -202,7 +203,7 @@ class AdaptiveEdges:
             raise CheckError(f"Weights: {first(bad)} must weigh as much for every symbol.")
 
     def measured_cost(self, positives: Words, negatives: Words) -> Cost:
-        """The cost on these inputs, after checking that no negative one reaches the sink."""
+        """Return the cost on these inputs, after checking that no negative one reaches the sink."""
         c0 = 0.0
         for words in self.batches(negatives):
             if (bad := self.passable(words)[1][:, self.heads == SINK].any(1)).any():

@@ -45,7 +45,7 @@ def certificate_trie(problem: Problem) -> CostedTree | None:
 
 
 def _listed_certificates(problem: Problem) -> Ints:
-    """Certificates as rows of literals, padded with -1, such that every positive input has one."""
+    """List certificates as rows of literals, padded with -1, such that every positive input has one."""
     q = problem.alphabet
     certificates = problem.certificates
     if certificates.by_structure:
@@ -95,7 +95,7 @@ def _trie(problem: Problem, literals: Ints) -> AdaptiveEdges:
 
 
 def most_paid(tree: AdaptiveEdges, weights: Floats) -> float:
-    """The most that an input could pay in a tree if it chose each symbol afresh at every read."""
+    """Return the most that an input could pay in a tree if it chose each symbol afresh at every read."""
     below = np.zeros(tree.vertices + 1)
     q = tree.problem.alphabet
     for level in range(tree.stages.max(), -1, -1):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.types import Floats, Ints
 from qquery._checker.graphs.gaps import CUT
 
@@ -27,7 +28,7 @@ class Edges(NamedTuple):
 def loops(
     classes: Ints, shares: Floats, failing: Floats, flipped: float, stage: Any
 ) -> list[Edges]:
-    """Loops whose amplitude is kept, or for the failing share multiplied by −`flipped`.
+    """Make loops whose amplitude is kept, or for the failing share multiplied by −`flipped`.
 
     An edge from a class to itself counts at both its ends, so it gets half the weight.
     """
@@ -53,7 +54,10 @@ class ClassGraph:
 
     @classmethod
     def of(cls, parts: list[Edges]) -> "ClassGraph":
-        """Edges without weight are left out, and the classes that remain are numbered in order."""
+        """Make the graph from its edges.
+
+        Edges without weight are left out, and the classes that remain are numbered in order.
+        """
         spread = [np.broadcast_arrays(*map(np.ravel, part)) for part in parts]
         tails, heads, weights, stages, lengths = map(np.concatenate, zip(*spread, strict=True))
         kept = weights > 0
@@ -75,15 +79,15 @@ class ClassGraph:
         return np.asarray(np.bincount(self.tails, self.weights, self.size) + at_heads)
 
     def scaled(self, factors: Floats) -> "ClassGraph":
-        """A copy with the weights of each stage multiplied by its factor."""
+        """Return a copy with the weights of each stage multiplied by its factor."""
         return replace(self, weights=self.weights * factors[self.stages])
 
     def restaged(self, stages: Ints) -> "ClassGraph":
-        """A copy with each stage renamed to its entry in `stages`."""
+        """Return a copy with each stage renamed to its entry in `stages`."""
         return replace(self, stages=stages[self.stages])
 
     def unfolded(self) -> "ClassGraph":
-        """A copy with each long edge written out as a path through classes of its own."""
+        """Return a copy with each long edge written out as a path through classes of its own."""
         short = self.lengths <= 1
         size = self.size
         columns = self.tails, self.heads, self.weights, self.stages, self.lengths
@@ -94,8 +98,8 @@ class ClassGraph:
             size += len(inside)
         return ClassGraph.of(parts) if len(parts) > 1 else self
 
-    def adjacency(self, number: Any = float) -> Any:
-        """The normalised adjacency matrix of a graph without long edges, in this type of number."""
+    def adjacency(self, number: Any = float) -> Sparse:
+        """Return the normalised adjacency matrix of a graph without long edges, in this type of number."""
         inner = self.heads != CUT
         minus = self.lengths == MINUS_LOOP
         weights = self.weights.astype(number)

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import cg, splu
 
 from qquery._base.errors import CheckError
+from qquery._base.library_types import Sparse
 from qquery._base.types import Bools, Floats, Ints
 
 _DIRECT_NODES = 3000
@@ -17,7 +18,7 @@ _WIRE_RATIO = 1e7
 
 
 def laplacian_solver(laplacian: Any, direct: bool) -> Callable[[Floats], Floats]:
-    """Solves with a positive definite matrix: by its sparse factors, or by conjugate gradients."""
+    """Solve with a positive definite matrix: by its sparse factors, or by conjugate gradients."""
     scaled = sparse.csc_array(laplacian, copy=True)
     factors = scaled.diagonal() ** -0.5
     scaled.data *= factors[scaled.indices] * factors.repeat(np.diff(scaled.indptr))
@@ -36,8 +37,8 @@ def laplacian_solver(laplacian: Any, direct: bool) -> Callable[[Floats], Floats]
     return lambda current: scale(np.apply_along_axis(iterate, 0, scale(current)))
 
 
-def _laplacian(tails: Ints, heads: Ints, conductances: Floats, free: Ints, size: int) -> Any:
-    """Its rows and columns at the free nodes."""
+def _laplacian(tails: Ints, heads: Ints, conductances: Floats, free: Ints, size: int) -> Sparse:
+    """Make the Laplacian's rows and columns at the free nodes."""
     place = np.full(size, -1, np.int32)
     place[free] = free_numbers = np.arange(len(free), dtype=np.int32)
     degrees = np.bincount(tails, conductances, size) + np.bincount(heads, conductances, size)
@@ -79,7 +80,7 @@ def _network_solver(
 def potentials(
     tails: Ints, heads: Ints, conductances: Floats, sources: Ints, grounded: Bools
 ) -> Floats:
-    """The potentials when a unit current enters at each source and leaves at grounded nodes."""
+    """Return the potentials when a unit current enters at each source and leaves at grounded nodes."""
     current = np.isin(np.arange(len(grounded)), sources).astype(float)
     return _network_solver(tails, heads, conductances, sources, grounded)(current)
 
@@ -87,7 +88,7 @@ def potentials(
 def unit_flows(
     tails: Ints, heads: Ints, conductances: Floats, sources: Ints, grounded: Bools
 ) -> Floats:
-    """The currents on the edges when a unit enters at each source.
+    """Return the currents on the edges when a unit enters at each source.
 
     Edges that are far heavier than all the others would swamp those in the Laplacian. So they are
     contracted first, and then carry whatever the lighter edges leave at their ends.
@@ -113,7 +114,7 @@ def unit_flows(
 def _currents(
     tails: Ints, heads: Ints, conductances: Floats, entering: Any, grounded: Bools
 ) -> Floats:
-    """They are corrected twice for what rounding leaves at the nodes."""
+    """Find the currents, corrected twice for what rounding leaves at the nodes."""
     solve = _network_solver(tails, heads, conductances, np.flatnonzero(entering), grounded)
     size = len(grounded)
     flow = np.zeros(len(tails))

@@ -9,7 +9,7 @@ _ROUNDING = 1 + 1e-14
 
 
 def entered_shares(pattern: Pattern, n: int) -> list[float]:
-    """For each level, at most this share of its edges have every read so far present.
+    """Bound, for each level, the share of its edges that have every read so far present.
 
     A graph without the pattern has no clique on as many vertices, so Turán's theorem bounds its
     edges. If the pattern fits in K(s, t), then any s vertices have fewer than t common neighbours.
@@ -38,7 +38,7 @@ def _turan_edges(n: int, parts: int) -> int:
 
 
 def _sides(pattern: Pattern) -> set[tuple[int, int]]:
-    """The sizes (s, t) of the two sides, for every way to colour the pattern with two colours."""
+    """Return the sizes (s, t) of the two sides, for every way to colour the pattern with two colours."""
     names = pattern.vertices
     links = [(names.index(u), names.index(v)) for u, v in pattern.links]
     return {
@@ -49,7 +49,10 @@ def _sides(pattern: Pattern) -> set[tuple[int, int]]:
 
 
 def _most_edges(n: int, s: int, t: int) -> int:
-    """Σ C(degree, s) ≤ (t − 1)·C(n, s), and the sum is least when the degrees are level."""
+    """Bound the edges of a graph without the pattern.
+
+    Σ C(degree, s) ≤ (t − 1)·C(n, s), and the sum is least when the degrees are level.
+    """
 
     def stars(edges: int) -> int:
         degree, higher = divmod(2 * edges, n)

@@ -24,7 +24,7 @@ class Energy:
 def excess(
     tails: Ints, heads: Ints, flow: Floats, vertices: int, ball: type[Ball] = FloatBall
 ) -> Ball:
-    """What stays at each vertex when a unit enters at vertex 0."""
+    """Find what stays at each vertex when a unit enters at vertex 0."""
     amounts = ball.of(flow)
     entering = ball.of(np.arange(vertices) == 0)
     return amounts.grouped(heads, vertices) - amounts.grouped(tails, vertices) + entering
@@ -39,7 +39,7 @@ def energy_bound(
     sinks: Bools,
     ball: type[Ball] = FloatBall,
 ) -> Energy:
-    """An upper bound on the least energy Σ ℓ·p²/w of a unit flow to the sinks."""
+    """Prove an upper bound on the least energy Σ ℓ·p²/w of a unit flow to the sinks."""
     used = np.flatnonzero(flow)
     leak = _total(abs(excess(tails[used], heads[used], flow[used], len(sinks), ball))[~sinks])
     with np.errstate(over="ignore"):
@@ -53,13 +53,13 @@ def energy_bound(
 
 
 def _total(terms: Ball) -> Fraction:
-    """Summed in about √n groups, which keeps the rounding of millions of terms small."""
+    """Sum in about √n groups, which keeps the rounding of millions of terms small."""
     count = int(terms.shape[0] ** 0.5) + 1
     return terms.grouped(np.arange(terms.shape[0]) % count, count).sum().largest()
 
 
 def payment_bound(lengths: Ints, weights: Floats, ball: type[Ball] = FloatBall) -> float:
-    """An upper bound on the negative cost Σ ℓ·w."""
+    """Prove an upper bound on the negative cost Σ ℓ·w."""
     if len(weights) <= 200:
         pairs = zip(lengths.tolist(), weights.tolist(), strict=True)
         paid = (length * Fraction(weight) for length, weight in pairs if length)
@@ -68,7 +68,7 @@ def payment_bound(lengths: Ints, weights: Floats, ball: type[Ball] = FloatBall) 
 
 
 def complexity_bound(c0: float, c1: float) -> float:
-    """An upper bound on the complexity √(C0·C1)."""
+    """Prove an upper bound on the complexity √(C0·C1)."""
     if not (np.isfinite(c0) and np.isfinite(c1)):
         return np.inf
     return float_above(root_above(Fraction(c0) * Fraction(c1)))
@@ -77,7 +77,7 @@ def complexity_bound(c0: float, c1: float) -> float:
 def least_complexity_bound(
     shares: Floats, at_roots: Floats, pulls: Floats, prices: Floats, terms: int
 ) -> float:
-    """A lower bound on every graph, by weak duality.
+    """Return a lower bound on every graph, by weak duality.
 
     Each goal has a share and potentials that vanish at its sinks. An edge's pull is the sum of the
     squared drops along it, weighted by the shares. Its price is how often the negative inputs pay

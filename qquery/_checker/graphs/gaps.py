@@ -34,7 +34,7 @@ _TERMS = 24
 def gap_holds(
     tails: Ints, heads: Ints, lengths: Floats, weights: Floats, deficits: Floats, angle: float
 ) -> bool:
-    """Whether f = 1 − `deficits` proves that no eigenvalue of the walk is above cos(`angle`)."""
+    """Tell whether f = 1 − `deficits` proves that no eigenvalue of the walk is above cos(`angle`)."""
     finite = np.isfinite(deficits).all() and np.isfinite(weights).all()
     if not (finite and (deficits < 1).all() and (weights >= 0).all()):
         return False
@@ -60,7 +60,7 @@ def gap_holds(
 
 
 def _factors(phase: Fraction) -> tuple[float, float, float]:
-    """1/sin x, tan(x/2) and cot x, each rounded once, from the Taylor series in fractions."""
+    """Compute 1/sin x, tan(x/2) and cot x, each rounded once, from the Taylor series in fractions."""
     sine = Fraction(0)
     cosine = Fraction(0)
     term = Fraction(1)

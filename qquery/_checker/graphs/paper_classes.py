@@ -50,7 +50,7 @@ class Parameters:
 
 
 def _shares(sizes: Roles, corners: int) -> dict[Roles, float]:
-    """The share of a level's vertices in each class that has any."""
+    """Return the share of a level's vertices in each class that has any."""
     every = math.comb(sum(sizes), corners)
     ways = {
         roles: math.prod(math.comb(sizes[role], roles.count(role)) for role in set(roles))
@@ -60,7 +60,7 @@ def _shares(sizes: Roles, corners: int) -> dict[Roles, float]:
 
 
 def _parents(stage: int, roles: Roles, sizes: Roles) -> list[tuple[Roles, float]]:
-    """The classes that the edges into a vertex come from, with the share of each."""
+    """Return the classes that the edges into a vertex come from, with the share of each."""
     if stage == 0:
         return [((), 1.0)]
     if stage not in _ADDED:
@@ -76,7 +76,7 @@ def _parents(stage: int, roles: Roles, sizes: Roles) -> list[tuple[Roles, float]
 
 
 def paper_classes(parameters: Parameters, triangles: int = 1, looped: bool = True) -> ClassGraph:
-    """The class graph in which the paths of every stage have the weight 1 in all.
+    """Return the class graph in which the paths of every stage have the weight 1 in all.
 
     With `looped`, the last read is not loaded: it is a loop with the sign −1 where it closes a
     triangle. Otherwise it is the paper's sixth stage, and its heads that hold a triangle are cut.

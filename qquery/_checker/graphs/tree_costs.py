@@ -85,7 +85,7 @@ class Levels:
 
 
 def placed_vertices(pattern: Pattern) -> list[list[str]]:
-    """The vertices that each cell of the reading order and those before it touch."""
+    """Return the vertices that each cell of the reading order and those before it touch."""
     cells = pattern.reading_order()
     return [
         list(dict.fromkeys(v for cell in cells[:k] for v in cell[:2]))
@@ -94,7 +94,10 @@ def placed_vertices(pattern: Pattern) -> list[list[str]]:
 
 
 def pattern_levels(pattern: Pattern, n: int) -> Levels:
-    """The tree has a path for each way to place the pattern, and a flow uses all for one copy."""
+    """Cost the levels of a pattern's tree.
+
+    The tree has a path for each way to place the pattern, and a flow uses all for one copy.
+    """
     names = pattern.vertices
     placed = placed_vertices(pattern)
 
@@ -114,7 +117,10 @@ def pattern_levels(pattern: Pattern, n: int) -> Levels:
 
 
 def identity_levels(law: Identity, n: int) -> Levels:
-    """One cell for each product. A table agrees with one path for each value of the variables."""
+    """Cost the levels of an identity's tree.
+
+    One cell for each product. A table agrees with one path for each value of the variables.
+    """
     reads = [float(n) ** count for count in law.variables_used()]
     return Levels(reads, [1.0] * len(reads), extended=False)
 

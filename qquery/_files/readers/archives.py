@@ -22,7 +22,10 @@ _SUFFIXES = (".gz", ".bz2", ".xz")
 
 
 def unpacked(data: bytes, notes: list[str]) -> bytes:
-    """No more than the limit is ever unpacked, so a small archive cannot fill the memory."""
+    """Unpack a compressed file.
+
+    No more than the limit is ever unpacked, so a small archive cannot fill the memory.
+    """
     for name, (start, opened) in _PACKERS.items():
         if re.match(start, data):
             try:
@@ -37,6 +40,6 @@ def unpacked(data: bytes, notes: list[str]) -> bytes:
 
 
 def extension_of(path: Any) -> str:
-    """In lower case, and without that of a packer."""
+    """Give a file's extension in lower case, without that of a packer."""
     name = PurePath(str(path).lower())
     return (PurePath(name.stem) if name.suffix in _SUFFIXES else name).suffix

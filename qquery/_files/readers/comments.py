@@ -11,7 +11,7 @@ _SPREADSHEET_ERROR = re.compile(r"\s*#([A-Z/0]+[!?]|N/A)")
 
 @lru_cache(3)
 def content_lines(text: str, marks_are_certain: bool = False) -> list[tuple[int, str]]:
-    """The numbered lines that are not blank or comments. Several readers share the list.
+    """Return the numbered lines that are not blank or comments. Several readers share the list.
 
     In a format with a keyword, a mark always starts a comment. In a plain grid it may also be a
     cell: the corner of a header, or the start of a name that the file uses elsewhere.
@@ -48,7 +48,7 @@ def _marked_data(marked: dict[int, str], data: list[tuple[int, str]]) -> list[tu
 
 
 def _without_remark(line: str, heads: set[str], widths: set[int], marks_are_certain: bool) -> str:
-    """A mark that is joined to a word starts a name, if a name is needed there or begins a line."""
+    """Return a mark that is joined to a word starts a name, if a name is needed there or begins a line."""
     remark = None if '"' in line else _INLINE.search(line)
     if remark is None:
         return line
@@ -61,7 +61,7 @@ def _without_remark(line: str, heads: set[str], widths: set[int], marks_are_cert
 
 
 def marked_words(text: str) -> list[tuple[int, list[str]]]:
-    """The cells of each comment line whose mark is joined to its first word."""
+    """Return the cells of each comment line whose mark is joined to its first word."""
     content = dict(content_lines(text))
     lines = (
         (at, _CELL.findall(line))

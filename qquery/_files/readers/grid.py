@@ -54,7 +54,7 @@ def number(cell: str) -> float | None:
 
 
 def tidy(cell: str) -> str:
-    """Without padding and quotes, and with 1.0 as 1."""
+    """Strip a cell of its padding and quotes, and write 1.0 as 1."""
     cell = cell.strip()
     if len(cell) > 1 and cell[0] + cell[-1] in ("''", '""', "“”", "‘’"):
         cell = cell[1:-1].strip()
@@ -67,14 +67,14 @@ def tidy(cell: str) -> str:
 
 @lru_cache(2)
 def word_rows(text: str) -> list[Row]:
-    """The words of each line, for formats in which no cell is empty. Several readers share them."""
+    """Return the words of each line, for formats in which no cell is empty. Several readers share them."""
     content = content_lines(text, marks_are_certain=True)
     lines = ((at, re.findall(r'"[^"]*"|[^\s,;"|]+', line)) for at, line in content)
     return [Row(at, list(map(tidy, words))) for at, words in lines if words]
 
 
 def separator_of(text: str) -> str | None:
-    """The mark between a grid's cells, or None for spaces."""
+    """Return the mark between a grid's cells, or None for spaces."""
     return _separator(
         [line for _, line in content_lines(text) if not _RULE.fullmatch(line)] or [""]
     )
@@ -94,7 +94,10 @@ def _separator(lines: list[str]) -> str | None:
 
 
 def read_grid(text: str) -> list[Row]:
-    """Empty cells are kept only between others, or where a whole column is not empty."""
+    """Split a text into rows of cells.
+
+    Empty cells are kept only between others, or where a whole column is not empty.
+    """
     lines = [(at, line) for at, line in content_lines(text) if not _RULE.fullmatch(line)]
     mark = separator_of(text)
     lines = lines[bool(lines and _DECLARED.fullmatch(lines[0][1])) :]
@@ -124,7 +127,7 @@ def read_grid(text: str) -> list[Row]:
 
 
 def square_size(text: str) -> int:
-    """A quick guess, or 0, at the order of a large square of cells, so that it is refused unread."""
+    """Return a quick guess, or 0, at the order of a large square of cells, so that it is refused unread."""
     lines = text.strip().count("\n")
     cells = len(re.findall(r"[^\s,;]+", text.rstrip().rpartition("\n")[2]))
     return min(lines, cells) if abs(lines - cells) < 10 < lines / 20 else 0
@@ -141,7 +144,7 @@ def usual_width(rows: list[Row]) -> int:
 
 
 def title_count(rows: list[Row]) -> int:
-    """How many leading rows are text about the data: words that the rows below do not use."""
+    """Count how many leading rows are text about the data: words that the rows below do not use."""
     last_use = {cell.casefold(): i for i, row in enumerate(rows) for cell in row.cells}
     for i, row in enumerate(rows[:-1][:8]):
         cells = [cell for cell in row.cells if cell]
@@ -154,7 +157,7 @@ def title_count(rows: list[Row]) -> int:
 
 
 def skipped(rows: list[Row]) -> list[str]:
-    """A note on each row that was taken as a title or header."""
+    """Return a note on each row that was taken as a title or header."""
     return [f"line {row.line} ({shown(' '.join(row.cells).strip())}) is not data" for row in rows]
 
 
@@ -169,7 +172,7 @@ def check_widths(rows: list[Row], width: int) -> None:
 
 
 def column_number(name: str, header: list[str] | None, width: int) -> int:
-    """By its exact name, or by the only name that differs in letter case, or by its number."""
+    """Find a column by its exact name, by the only name that differs in letter case, or by its number."""
     for spelled in (str, str.casefold):
         places = [k for k, cell in enumerate(header or ()) if spelled(cell) == spelled(name)]
         if len(places) > 1:

@@ -27,7 +27,7 @@ def _mapping(pairs: list[tuple[Any, Any]]) -> dict[str, Any]:
 
 
 def _python(node: ast.expr) -> Any:
-    """As JSON would give it: tuples and sets are lists, and keys are text."""
+    """Convert a Python literal to what JSON would give: tuples and sets are lists, and keys are text."""
     if isinstance(node, ast.Dict):
         keys = [_python(key) for key in node.keys if key]
         return _mapping(list(zip(keys, map(_python, node.values), strict=True)))
@@ -55,7 +55,7 @@ def _value(piece: str, line: int) -> Any:
 
 
 def read_literals(text: str) -> list[Any]:
-    """Each outermost list or mapping, from the first line that starts one."""
+    """Return each outermost list or mapping, from the first line that starts one."""
     text = without_comments(text)
     first = re.search(MAPPING, text, re.M)
     opening = re.search(r"^\s*[\[{]", text, re.M)

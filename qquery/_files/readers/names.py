@@ -108,7 +108,7 @@ CATALOGUE = {
 
 
 def meanings() -> dict[str, str]:
-    """When each problem of the catalogue is 1, under its name and arguments."""
+    """Say when each problem of the catalogue is 1, under its name and arguments."""
     return {
         ":".join(filter(None, [name, entry.arguments])): entry.meaning
         for name, entry in CATALOGUE.items()
@@ -116,13 +116,13 @@ def meanings() -> dict[str, str]:
 
 
 def family(name: str) -> str | None:
-    """The catalogue entry that a name starts with."""
+    """Return the catalogue entry that a name starts with."""
     head = re.split("[:@]", name)[0].strip().lower()
     return head if head in CATALOGUE else None
 
 
 def members(name: str) -> dict[str, int | None]:
-    """The names that a range such as `triangle:3..6` stands for, each with its first number."""
+    """Return the names that a range such as `triangle:3..6` stands for, each with its first number."""
     match = _RANGE.search(name)
     if not match:
         return {name: None}
@@ -140,7 +140,7 @@ def members(name: str) -> dict[str, int | None]:
 
 
 def takes_squares(name: str) -> bool:
-    """Whether the problem's inputs are graphs or tables."""
+    """Tell whether the problem's inputs are graphs or tables."""
     return family(name) in (
         "triangle",
         "subgraph",
@@ -153,7 +153,7 @@ def takes_squares(name: str) -> bool:
 
 
 def lacks_size(name: str) -> bool:
-    """Whether the name is like `triangle` or `subgraph:K4`, to be sized by an input."""
+    """Tell whether the name is like `triangle` or `subgraph:K4`, to be sized by an input."""
     head = family(name)
     parts = name.split(":")[1:]
     if head is None or not CATALOGUE[head].arguments.startswith("n"):
@@ -200,7 +200,7 @@ def load_problem(
     inputs: Sequence[str] | None = None,
     output: str | None = None,
 ) -> Problem:
-    """A catalogue name such as "triangle:4", a formula, or the path of a truth table.
+    """Load a problem from a catalogue name such as "triangle:4", a formula, or the path of a truth table.
 
     Args:
         name: The problem. "F@G" composes two problems, "families.py:f:5" runs that file and calls its
@@ -261,7 +261,7 @@ def load_problem(
 
 
 def load_pattern(name: str | os.PathLike[str]) -> Pattern:
-    """Edges such as "1-2,2>3", a name such as "K4", or the path of a graph file.
+    """Load a pattern from edges such as "1-2,2>3", a name such as "K4", or the path of a graph file.
 
     Args:
         name: The pattern. A file's whole-number weights are colours, and its loops and isolated

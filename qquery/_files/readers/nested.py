@@ -20,7 +20,7 @@ def looks_nested(text: str) -> bool:
 
 
 def nested_grids(text: str, notes: list[str], keep_empty: bool = False) -> list[list[Row]]:
-    """Each list of rows. Rows that stand alone, as Sage prints a matrix, make one grid together."""
+    """Return each list of rows. Rows that stand alone, as Sage prints a matrix, make one grid together."""
     check_nesting(text)
     stack: list[tuple[int, list[Any]]] = [(0, [])]
     for at, line in content_lines(text):
@@ -48,7 +48,7 @@ def nested_grids(text: str, notes: list[str], keep_empty: bool = False) -> list[
 
 
 def _collect(node: tuple[int, list[Any]], grids: list[list[Row]]) -> Row | None:
-    """The node as a row if it is one. Otherwise the grids inside it are added."""
+    """Return the node as a row if it is one. Otherwise the grids inside it are added."""
     line, children = node
     if all(isinstance(child, str) for child in children):
         if ";" not in children:

@@ -68,7 +68,7 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
 
 
 def read_text(path: PathName, encoding: str | None = None) -> tuple[str, list[str]]:
-    """The text as it is, but for its line ends, and notes on how it was unpacked and decoded."""
+    """Return the text as it is, but for its line ends, and notes on how it was unpacked and decoded."""
     notes: list[str] = []
     text = _decode(unpacked(read_bytes(path), notes), encoding, notes).lstrip("\ufeff")
     text = re.sub("\r\r\n|\r\n?", "\n", text).rstrip("\x1a")
@@ -97,14 +97,17 @@ def as_typed(text: str) -> str:
 
 
 def refuse_unused(form: str, **options: object) -> None:
-    """An option that was given must have an effect."""
+    """Refuse an option that was given and has no effect."""
     for name, value in options.items():
         if value is not None:
             raise InputError(f"--{name} does not apply to {form}.")
 
 
 def from_match(text: str, start: str) -> str:
-    """From the first match on, so that a title is passed over. Line numbers stay as they are."""
+    """Keep the text from the first match on, so that a title is passed over.
+
+    Line numbers stay as they are.
+    """
     at = match.start() if (match := re.search(start, text, re.I | re.M)) else 0
     return "\n" * text.count("\n", 0, at) + text[at:]
 
@@ -124,7 +127,7 @@ def choose_format(given: str | None, known: Sequence[str]) -> str | None:
 
 
 def settle(readings: dict[str, Reading[Item]], judge: Callable[[Item], Any]) -> Reading[Item]:
-    """The first reading, if all give the same answers. Each key is the option that picks one."""
+    """Return the first reading, if all give the same answers. Each key is the option that picks one."""
     first, *others = readings.values()
     if others:
         answers = [[judge(item) for item in reading.items] for reading in readings.values()]

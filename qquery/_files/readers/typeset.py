@@ -21,7 +21,10 @@ _R_ROW = re.compile(r"\s*\[(\d+),\](.*)")
 
 
 def untypeset(text: str, notes: list[str]) -> str:
-    """Any other text is returned as it is. A table inside a comment is part of the comment."""
+    """Take the table out of LaTeX, Markdown or a program's printout.
+
+    Any other text is returned as it is. A table inside a comment is part of the comment.
+    """
     if not (_BEGIN.search(text) or _MARKDOWN_RULE.search(text) or _R_COLUMNS.search(text)):
         return text
     content = "\n".join("" if _is_comment(line) else line for line in text.split("\n"))
@@ -33,13 +36,19 @@ def untypeset(text: str, notes: list[str]) -> str:
 
 
 def _is_comment(line: str) -> bool:
-    """A mark alone in a header's corner, as in `# | a | b`, starts no comment."""
+    """Tell whether a line is a comment.
+
+    A mark alone in a header's corner, as in `# | a | b`, starts no comment.
+    """
     is_row = re.match(r"\s*#\s*\|[^|]*\w|\s*#\S* *&.*\\\\\s*$", line)
     return bool(re.match(r"\s*(#|%|//)", line)) and not is_row
 
 
 def _pass_over(lines: list[str], notes: list[str]) -> None:
-    """Prose may stand around a table. Rows of numbers may not, since they would be lost."""
+    """Pass over the text around a table.
+
+    Prose may stand around a table. Rows of numbers may not, since they would be lost.
+    """
     prose = [line.strip() for line in lines if re.search(r"\w", line)]
     if rows := [line for line in prose if re.fullmatch(r"[-\d.]+([\s,;&]+[-\d.]+)+[\s\\]*", line)]:
         raise InputError(f"The row {shown(rows[0])} stands outside the typeset table.")
@@ -48,7 +57,7 @@ def _pass_over(lines: list[str], notes: list[str]) -> None:
 
 
 def _printed_by_r(text: str, notes: list[str]) -> str:
-    """R prints a wide matrix in several blocks of columns."""
+    """Join the blocks of columns in which R prints a wide matrix."""
     rows: dict[str, list[str]] = {}
     columns: list[str] = []
     outside = []
@@ -95,7 +104,7 @@ def _latex(text: str, notes: list[str]) -> str:
 
 
 def _markdown(text: str, notes: list[str]) -> str:
-    """Without emphasis, and without the prose around the tables."""
+    """Take the tables out of Markdown, without emphasis and without the prose around them."""
     _pass_over([line for line in text.split("\n") if "|" not in line], notes)
     lines = []
     for line in text.split("\n"):

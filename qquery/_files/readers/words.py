@@ -11,7 +11,7 @@ Word = tuple[int, ...]
 
 
 def read_words(path: PathName, *, encoding: str | None = None) -> Reading[Word]:
-    """One input a line, as `0110` or as separated numbers."""
+    """Read one input a line, as `0110` or as separated numbers."""
     with naming(path):
         text, notes = read_text(path, encoding)
         rows = read_grid(as_typed(text))

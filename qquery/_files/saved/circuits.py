@@ -9,6 +9,7 @@ from qquery._algorithms.gates.layout import BASIS
 from qquery._algorithms.gates.oracle import bind_oracle
 from qquery._base.choices import CIRCUIT_SUFFIXES, QASM_VERSIONS
 from qquery._base.errors import InputError
+from qquery._base.library_types import Circuit
 from qquery._base.limits import require
 from qquery._base.output import atomic, check_output, write_text
 from qquery._base.paths import PathName
@@ -69,7 +70,7 @@ def save_circuit(
     write_text(path, text.replace("\n", f"\n{remarks}", 1))
 
 
-def _qasm3(circuit: Any, oracle: Any) -> str:
+def _qasm3(circuit: Circuit, oracle: Circuit) -> str:
     from qiskit import qasm3
 
     text = qasm3.dumps(
@@ -79,12 +80,12 @@ def _qasm3(circuit: Any, oracle: Any) -> str:
     return re.sub(r"\bmcx (.*);", lambda m: f"ctrl({m[1].count(',')}) @ x {m[1]};", text)
 
 
-def _qasm2(circuit: Any, oracle: Any) -> str:
-    """In u3 and cx, which the original qelib1.inc has."""
+def _qasm2(circuit: Circuit, oracle: Circuit) -> str:
+    """Write OpenQASM 2 in u3 and cx, which the original qelib1.inc has."""
     from qiskit import qasm2, transpile
     from qiskit.transpiler import Target
 
-    def basic(part: Any) -> Any:
+    def basic(part: Any) -> Circuit:
         opaque = {i.name: i.operation for i in part.data if i.name == "oracle"}
         target = Target.from_configuration(
             [*BASIS["basis_gates"], "measure", *opaque], custom_name_mapping=opaque

@@ -15,8 +15,11 @@ from qquery._learning_graphs.language.program import Program
 FORMAT_VERSION = 1
 
 
-def read_toml(path: PathName) -> dict[str, Any]:
-    """A title above the first key, typographic quotes and True or FALSE are put right."""
+def read_toml(path: PathName) -> dict[str, object]:
+    """Read a TOML file.
+
+    A title above the first key, typographic quotes and True or FALSE are put right.
+    """
     text, _ = read_text(path)
     text = as_typed(text)
     check_nesting(text)
@@ -34,11 +37,11 @@ def read_toml(path: PathName) -> dict[str, Any]:
             raise InputError(f"It is not valid TOML: {error}.") from None
 
 
-def known_keys(table: Any, known: Collection[str], where: str) -> dict[str, Any]:
-    """The table with its keys in lower case and with underscores. An unknown key is an error."""
+def known_keys(table: Any, known: Collection[str], where: str) -> dict[str, object]:
+    """Return the table with its keys in lower case and with underscores. An unknown key is an error."""
     if not isinstance(table, dict):
         raise InputError(f"{where} must be a table of keys and values.")
-    result: dict[str, Any] = {}
+    result: dict[str, object] = {}
     for key, value in table.items():
         name = key.strip().lower().replace("-", "_")
         if name not in known:
@@ -74,7 +77,7 @@ def read_program(path: PathName) -> Program:
     """
     with naming(path):
         keys = ("format_version", "pattern", "schedule", "sizes", "degrees", "n", "admissible")
-        fields = known_keys(read_toml(path), keys, "The program")
+        fields: dict[str, Any] = known_keys(read_toml(path), keys, "The program")
         check_version(fields.pop("format_version", FORMAT_VERSION))
         fields.setdefault("degrees", {})
         for key, kind in (

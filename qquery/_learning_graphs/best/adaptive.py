@@ -35,7 +35,7 @@ _NEGLIGIBLE = 1e-6
 
 
 def adaptive_work(problem: Problem) -> float:
-    """An estimate of the edges in all the networks."""
+    """Return an estimate of the edges in all the networks."""
     if not problem.domain.listable or problem.positions > 20:
         return np.inf
     orbits = len(np.unique(problem.group.input_orbits[problem.outputs]))
@@ -102,7 +102,10 @@ class _AllReads:
 def best_adaptive_graph(
     problem: Problem, kind: str, symmetry: bool = True, quick: bool = False
 ) -> AdaptiveLearningGraph:
-    """With `quick`, mid-sized networks are reweighted: sooner, and with a weaker `lower`."""
+    """Find the best adaptive or extended graph.
+
+    With `quick`, mid-sized networks are reweighted: sooner, and with a weaker `lower`.
+    """
     if not problem.domain.pairs:
         return empty_graph(problem, kind)
     work = adaptive_work(problem)
@@ -138,7 +141,7 @@ def best_adaptive_graph(
 
 
 def _payments(space: _AllReads, subsets: _Subsets, negatives: Words) -> sparse.csr_array:
-    """How many edges of each orbit each negative input pays for."""
+    """Count how many edges of each orbit each negative input pays for."""
     paid = []
     for word in negatives:
         tails = space.index.find(subsets.restrictions(word))[subsets.tails]
@@ -157,7 +160,7 @@ def _networks(
     payments: sparse.csr_array,
     free: Bools,
 ) -> tuple[Networks, Ints]:
-    """The networks with symmetric and contracted vertices merged, and the orbits that they use."""
+    """Return the networks with symmetric and contracted vertices merged, and the orbits that they use."""
     edges = []
     grounded = []
     start = 0

@@ -21,7 +21,10 @@ _LEAST_MASS = 1e-14
 
 
 def cone_weighting(networks: Networks) -> Weighting | None:
-    """None if the solver fails. Whatever its status, the bound is recomputed from its multipliers."""
+    """Solve the cone program for the best weights.
+
+    None if the solver fails. Whatever its status, the bound is recomputed from its multipliers.
+    """
     matrix = _constraints(networks)
     source = networks.source()
     height, width = matrix.shape
@@ -62,7 +65,9 @@ def _settings() -> Any:
 
 
 def _constraints(networks: Networks) -> Any:
-    """Its columns are the masses, the flows, the energies, and the two largest values.
+    """Write the constraints of the cone program.
+
+    Its columns are the masses, the flows, the energies, and the two largest values.
 
     Its rows are the conservation at each node, each goal's energy and each payment against the
     largest, and for each edge the negative of (t + mass, 2p, t − mass). An orbit without edges is in

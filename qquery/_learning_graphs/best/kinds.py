@@ -18,7 +18,7 @@ from qquery._problems.problem import Problem
 
 AnyGraph: TypeAlias = LearningGraph | AdaptiveLearningGraph
 _EXACT_SHARE = 0.7
-"""Under a time limit, the rest of the time is kept for the trees."""
+"""The share of a time limit for the exact solver. The rest is kept for the trees."""
 
 
 @overload
@@ -32,7 +32,7 @@ def best_learning_graph(
 def best_learning_graph(
     problem: Problem, *, spare: int | None = None, symmetry: bool = True, kind: str = "plain"
 ) -> AnyGraph:
-    """The learning graph of least complexity, or the best of a restricted family.
+    """Find the learning graph of least complexity, or the best of a restricted family.
 
     Where all labels are in reach, the graph's `lower` proves how close its value is to the least.
     Its `description` says what it is the best of.
@@ -74,7 +74,10 @@ def best_learning_graph(
 
 
 def _best_tree(problem: Problem, kind: str) -> AdaptiveLearningGraph | None:
-    """Over bits the trees are extended graphs, and otherwise adaptive. So is a plain graph."""
+    """Find the best of the trees.
+
+    Over bits the trees are extended graphs, and otherwise adaptive. So is a plain graph.
+    """
 
     def plain(problem: Problem) -> AdaptiveLearningGraph | None:
         wanted = problem.domain.listable and kind == "adaptive"
@@ -89,7 +92,7 @@ def _best_tree(problem: Problem, kind: str) -> AdaptiveLearningGraph | None:
 
 
 def timely_plain_graph(problem: Problem) -> LearningGraph:
-    """The best plain graph, or a quicker one where that does not fit in the enforced time limit."""
+    """Return the best plain graph, or a quicker one where that does not fit in the enforced time limit."""
     for spare in (None, 0):
         with suppress(OutOfTime), stopped_after(_EXACT_SHARE * seconds_until_stop()):
             graph = best_plain_graph(problem, spare)
@@ -99,7 +102,7 @@ def timely_plain_graph(problem: Problem) -> LearningGraph:
 
 
 def other_kinds(problem: Problem) -> dict[str, AnyGraph]:
-    """The best graph that is in reach of each kind but the plain one, with an even share of the time."""
+    """Find the best graph in reach of each kind but the plain one, with an even share of the time."""
     kinds = ["adaptive", "extended"][: 1 + (problem.alphabet == 2)]
     graphs = {}
     for number, kind in enumerate(kinds):

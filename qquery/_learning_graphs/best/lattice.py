@@ -21,7 +21,7 @@ class Lattice:
     """The orbit of each edge."""
 
     def permute(self, positions: Ints, chosen: Ints | slice = slice(None)) -> Ints:
-        """Where a permutation of the positions takes the chosen labels."""
+        """Find where a permutation of the positions takes the chosen labels."""
         return self.index.find(self.labels[chosen].take(np.argsort(positions), axis=1))
 
 
@@ -30,7 +30,7 @@ def _distinct(rows: Bools) -> Bools:
 
 
 def _toggled(rows: Bools, which: Bools) -> Bools:
-    """For each true cell of `which`, that row with that cell flipped."""
+    """Give, for each true cell of `which`, that row with that cell flipped."""
     at, column = np.nonzero(which)
     result = rows[at]
     result[np.arange(len(at)), column] ^= True
@@ -38,7 +38,7 @@ def _toggled(rows: Bools, which: Bools) -> Bools:
 
 
 def all_labels(positions: int) -> list[Bools]:
-    """Every subset, by size."""
+    """Return every subset, by size."""
     numbers = np.arange(2**positions, dtype=">u4")
     rows = np.unpackbits(numbers.view(np.uint8).reshape(-1, 4), axis=1)[:, -positions:].view(bool)
     sizes = np.bitwise_count(numbers)
@@ -46,7 +46,7 @@ def all_labels(positions: int) -> list[Bools]:
 
 
 def labels_near(sets: Bools, spare: int, budget: int) -> list[Bools] | None:
-    """By size, the labels with at most `spare` positions outside one of the sets.
+    """List by size the labels with at most `spare` positions outside one of the sets.
 
     Returns None as soon as they are known to have more than `budget` edges.
     """

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from qquery._base.errors import CheckError
+from qquery._base.library_types import Sparse
 from qquery._base.types import Bools, Floats, Ints
 from qquery._checker.graphs.electrical import potentials
 from qquery._checker.graphs.flows import least_complexity_bound
@@ -27,7 +27,7 @@ class Networks:
     """The network of each node."""
     roots: Ints
     grounded: Bools
-    payments: Any
+    payments: Sparse
     """Sparse: how many edges of each orbit a negative input pays for. A plain graph has one row."""
 
     @cached_property
@@ -47,7 +47,7 @@ class Networks:
         return float(np.sqrt(resistance * (self.payments @ weights).max()))
 
     def incidence(self) -> sparse.csr_array:
-        """For each node that is not grounded, the signs of its edges."""
+        """Give the signs of the edges at each node that is not grounded."""
         count = len(self.tails)
         ends = np.concatenate([self.tails, self.heads]), np.tile(np.arange(count), 2)
         signs = sparse.csr_array((np.repeat([1.0, -1.0], count), ends), (len(self.goal), count))
@@ -57,7 +57,7 @@ class Networks:
         return np.bincount(self.roots, minlength=len(self.goal))[~self.grounded].astype(float)
 
     def restricted(self, orbits: Bools) -> "Networks":
-        """The same network with only the edges of these orbits."""
+        """Return the same network with only the edges of these orbits."""
         keep = orbits[self.orbits]
         tails = self.tails[keep]
         heads = self.heads[keep]
@@ -72,7 +72,7 @@ class Networks:
         )
 
     def pruned(self, weights: Floats, share: float) -> Floats:
-        """Without the lightest orbits, which have this share of the weight, if that does no harm."""
+        """Drop the lightest orbits, which have this share of the weight, if that does no harm."""
         mass = weights * self.orbit_sizes
         order = np.argsort(mass)
         kept = np.ones(len(mass), bool)
@@ -92,15 +92,17 @@ class Networks:
             np.searchsorted(cells // orbits, np.arange(len(self.roots) + 1)),
         )
 
-    def strain(self, voltage: Floats) -> Any:
-        """Sparse: for each goal and orbit of edges, the sum of the squared drops in potential."""
+    def strain(self, voltage: Floats) -> Sparse:
+        """Sum the squared drops in potential for each goal and orbit of edges, in a sparse matrix."""
         squares = self.copies * (voltage[self.tails] - voltage[self.heads]) ** 2
         cell, columns, starts = self._cells
         shape = len(self.roots), len(self.orbit_sizes)
         return sparse.csr_array((np.bincount(cell, squares), columns, starts), shape)
 
     def lower_bound(self, voltage: Floats, shares: Floats, payers: Floats) -> float:
-        """Weak duality, for any potentials that vanish at the sinks, and any shares of the goals
+        """Bound the value of any weights from below, by weak duality.
+
+        It holds for any potentials that vanish at the sinks, and any shares of the goals
         and of the negative inputs that each sum to 1.
         """
         pull = shares @ self.strain(voltage)

@@ -79,7 +79,7 @@ def best_plain_graph(
 
 
 def reading_graph(positions: int) -> LearningGraph:
-    """One edge that reads everything, which serves any function that is not constant."""
+    """Return one edge that reads everything, which serves any function that is not constant."""
     flows = Flows(lambda _: np.ones(1), lambda words: np.zeros(len(words), int), [0])
     labels = np.array([[False], [True]]).repeat(positions, 1)
     return LearningGraph(
@@ -111,7 +111,7 @@ def _flows(
 def _families(
     sets: Bools, orbits: list[_GoalOrbit], spare: int | None
 ) -> Iterator[tuple[int, list[Bools]]]:
-    """The families of labels in reach, largest first, each with its number of spare positions."""
+    """Yield the families of labels in reach, largest first, each with its number of spare positions."""
     n = sets.shape[1]
     edge_limit = limit("graph_edges")
     smallest = int(sets.sum(1).min())
@@ -142,7 +142,7 @@ def _families(
 def _networks(
     lattice: Lattice, orbits: list[_GoalOrbit], allowed: int, budget: float
 ) -> tuple[Networks, list[tuple[Ints, Ints]]] | None:
-    """The networks, and for each goal its labels with their nodes. None if past the budget."""
+    """Return the networks, and for each goal its labels with their nodes. None if past the budget."""
     labels = lattice.labels
     sizes = labels.sum(1)
     first_edge = np.cumsum(sizes) - sizes
@@ -251,7 +251,7 @@ def _search_graph(
     description: str,
     lower: float | None = None,
 ) -> LearningGraph:
-    """One edge from the root to one certificate of each goal, weighted by its length."""
+    """Return one edge from the root to one certificate of each goal, weighted by its length."""
     smallest_sets = [smallest_set(goal) for goal in goals.goals]
     sets = sorted({tuple(chosen) for chosen in smallest_sets if chosen})
     edge_of = {chosen: e for e, chosen in enumerate(sets)}

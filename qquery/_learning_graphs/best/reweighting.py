@@ -86,6 +86,6 @@ def _balancing_steps(networks: Networks) -> int:
 
 
 def _shifted(shares: Floats, loads: Floats) -> Floats:
-    """The shares, moved towards those with the larger loads."""
+    """Return the shares, moved towards those with the larger loads."""
     moved = (shares * loads / (shares @ loads)).clip(1e-6)
     return np.asarray(moved / moved.sum())

@@ -15,7 +15,7 @@ _NEGLIGIBLE_REWEIGHTED = 1e-5
 
 
 def best_weights(networks: Networks, cone_only: bool = False) -> Weighting:
-    """A negligible weight is 0.
+    """Find the best weights, in which a negligible one is 0.
 
     A large network is first reweighted. Most of its weights then vanish, and the cone program
     finishes on what is left if that is small.

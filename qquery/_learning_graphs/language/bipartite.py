@@ -23,7 +23,7 @@ def _with_degree(pairs: Pairs, sets: Sets, side: int, degree: int) -> list[int]:
 
 
 def _graphs(rows: Sequence[tuple[int, int]], room: dict[int, int], pairs: Pairs) -> Iterator[Pairs]:
-    """Every way to give each (vertex, number) of `rows` that many new neighbours that have room."""
+    """Yield every way to give each (vertex, number) of `rows` that many new neighbours that have room."""
     if not rows:
         yield frozenset()
         return
@@ -78,7 +78,7 @@ class Bipartite:
                 yield from _graphs(rows, {v: self.lam - (v in lacking) for v in large}, frozenset())
 
     def random_setup(self, sets: Sets, rng: Random) -> Pairs:
-        """A circulant graph of the right type, relabelled and then mixed by switching pairs."""
+        """Return a circulant graph of the right type, relabelled and then mixed by switching pairs."""
         small, large = (rng.sample(sorted(side), len(side)) for side in sets)
         ends = (
             (u, ((i + self.dense) * self.d + t) % (2 * self.g + 1))
@@ -97,7 +97,7 @@ class Bipartite:
         return frozenset(pairs)
 
     def _joinable(self, pairs: Pairs, sets: Sets, side: int) -> tuple[list[int], int]:
-        """The vertices that a new vertex on this side may be joined to, and how many it takes."""
+        """Return the vertices that a new vertex on this side may be joined to, and how many it takes."""
         if not self.dense:
             return ([], 0) if side else (_with_degree(pairs, sets, 1, 0), self.d)
         short = _with_degree(pairs, sets, 1 - side, (self.d if side else self.lam) - 1)
@@ -115,7 +115,10 @@ class Bipartite:
         return frozenset((v, target[1]) if side else (target[0], v) for v in chosen)
 
     def additions(self, pairs: Pairs, sets: Sets, hiding: bool) -> Iterator[Pairs]:
-        """Substage I gives ℓ vertices h new neighbours each, all distinct. Substage II does so for one."""
+        """Yield the ways to make a substage's additions.
+
+        Substage I gives ℓ vertices h new neighbours each, all distinct. Substage II does so for one.
+        """
         room = dict.fromkeys(_with_degree(pairs, sets, 1, self.lam), 1)
         for chosen in combinations(_with_degree(pairs, sets, 0, self.d), self.ell if hiding else 1):
             yield from _graphs([(u, self.h) for u in chosen], room, pairs)
@@ -138,7 +141,10 @@ class Bipartite:
         return all(u != target[0] and v != target[1] for u, v in added)
 
     def log10_setups(self) -> float:
-        """Exact when sparse; by the configuration model, an overestimate, when dense."""
+        """Estimate the logarithm of the number of set-ups.
+
+        Exact when sparse; by the configuration model, an overestimate, when dense.
+        """
         ell = self.ell
         g = self.g
         d = self.d

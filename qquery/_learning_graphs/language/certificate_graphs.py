@@ -6,6 +6,7 @@ from typing import Any
 
 from qquery._base.choices import EXPONENT_SECONDS
 from qquery._base.errors import InputError
+from qquery._base.library_types import NetworkxGraph
 from qquery._base.time_limits import TimeLimit
 from qquery._learning_graphs.language.optimiser import BestProgram, best_program
 from qquery._problems.goals import find_goals, smallest_set
@@ -14,7 +15,7 @@ from qquery._problems.structures.identity import Identity
 from qquery._problems.structures.pattern import Pattern, PatternEdge, set_partitions
 
 
-def _digraph(pattern: Pattern) -> Any:
+def _digraph(pattern: Pattern) -> NetworkxGraph:
     import networkx
 
     both = [(e.head, e.tail) for e in pattern.edges if not e.directed]
@@ -22,7 +23,7 @@ def _digraph(pattern: Pattern) -> Any:
 
 
 def _distinct(patterns: Iterable[Pattern]) -> list[Pattern]:
-    """One of each isomorphism type, the largest first."""
+    """Keep one of each isomorphism type, the largest first."""
     import networkx
 
     kinds: dict[Any, list[tuple[Pattern, Any]]] = {}
@@ -68,7 +69,7 @@ def certificate_graphs(source: Problem | str) -> list[Pattern]:
 
 
 def covers(pattern: Pattern, other: Pattern) -> bool:
-    """Whether `other` is a sub-pattern of a contraction of `pattern`, whose graph then serves it."""
+    """Tell whether `other` is a sub-pattern of a contraction of `pattern`, whose graph then serves it."""
     from networkx.algorithms.isomorphism import DiGraphMatcher
 
     wanted = _digraph(other)

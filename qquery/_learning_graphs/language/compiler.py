@@ -82,7 +82,7 @@ class CompiledProgram(StagedGraph[Database]):
         return small, large
 
     def _incident(self, i: int) -> list[tuple[int, int]]:
-        """The links at a vertex, each with the side that the vertex is on."""
+        """Return the links at a vertex, each with the side that the vertex is on."""
         return [(e, ends.index(i)) for e, ends in enumerate(self._ends) if i in ends]
 
     def _extended(
@@ -137,7 +137,7 @@ class CompiledProgram(StagedGraph[Database]):
         return Bipartite.avoids(added, target) if kind == "hide" else target in added
 
     def sample_path(self, placement: Placement, seed: int = 0) -> list[Database]:
-        """A random path of the flow for one copy of the pattern: the vertex after each stage.
+        """Return a random path of the flow for one copy of the pattern: the vertex after each stage.
 
         Any path of the flow can be drawn, but the dense choices are only close to uniform.
 
@@ -192,7 +192,7 @@ class CompiledProgram(StagedGraph[Database]):
         return dict(zip(names, vertex.sets, strict=False))
 
     def label(self, vertex: Database) -> set[int]:
-        """The positions that a vertex has read.
+        """Return the positions that a vertex has read.
 
         Each pair is read in the directions of its pattern edge, and a loop on its whole set.
 
@@ -232,7 +232,10 @@ class CompiledProgram(StagedGraph[Database]):
         return readings
 
     def log10_edges(self) -> float:
-        """Each stage multiplies by its out-degree, and divides by the ways to reach one vertex."""
+        """Estimate the logarithm of the number of edges.
+
+        Each stage multiplies by its out-degree, and divides by the ways to reach one vertex.
+        """
         vertices = sum(log10_comb(self.n, 2 * r) for r in self._radii)
         vertices += sum(part.log10_setups() for part in self._parts)
         sizes = [vertices]
@@ -256,7 +259,7 @@ class CompiledProgram(StagedGraph[Database]):
 
 
 def _lazy_product(factors: Sequence[Callable[[], Iterable[Item]]]) -> Iterator[tuple[Item, ...]]:
-    """Like itertools.product, which would list each factor first."""
+    """Do as itertools.product, which would list each factor first."""
     if not factors:
         yield ()
         return

@@ -99,7 +99,7 @@ def best_program(
 
 
 def _automorphisms(model: Relaxation) -> Ints:
-    """The pattern's automorphisms, as permutations of the steps."""
+    """Return the pattern's automorphisms, as permutations of the steps."""
     names = model.pattern.vertices
     number = {step: s for s, step in enumerate(model.steps)}
     links = model.pattern.links
@@ -158,7 +158,7 @@ class _BranchAndBound:
     def _children(
         self, decisions: Decisions, point: Floats, group: Ints
     ) -> list[tuple[Decisions, Ints]]:
-        """The ways to stop the point's worst cheat, each with the symmetries that it leaves."""
+        """Return the ways to stop the point's worst cheat, each with the symmetries that it leaves."""
         model = self.model
         smaller = dict(decisions.smaller)
         dense = dict(decisions.dense)

@@ -132,11 +132,11 @@ class Program:
         return {key: value for key, value in values.items() if value is not None}
 
     def _ordered(self, edge: Link) -> Link:
-        """The end with the smaller set, then the other."""
+        """Return the end with the smaller set, then the other."""
         return edge if self._sizes[edge[0]] <= self._sizes[edge[1]] else (edge[1], edge[0])
 
     def _covers(self, edge: Link, vertex: str) -> bool:
-        """Whether the vertices of this set have a mean degree of at least 1 in the edge's graph."""
+        """Tell whether the vertices of this set have a mean degree of at least 1 in the edge's graph."""
         small = self._sizes[self._ordered(edge)[0]]
         vertex_size = self._sizes[vertex]
         if self.n is None:
@@ -172,7 +172,7 @@ class Program:
                 )
 
     def at(self, n: int) -> "Program":
-        """Integer parameters near these exponents, which the compiler accepts.
+        """Find integer parameters near these exponents, which the compiler accepts.
 
         Each 2r + 1 is a multiple of the next smaller one, and r ≤ n/4 where n allows.
 

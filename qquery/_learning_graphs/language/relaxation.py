@@ -33,14 +33,14 @@ class Decisions:
     """Vertices, each with the edge that meets the third admissibility condition for it."""
 
     def last_of(self, steps: int) -> list[int]:
-        """Those of the steps that may come last among them."""
+        """List those of the steps that may come last among them."""
         blocked = 0
         for s in members(steps):
             blocked |= self.before[s]
         return members(steps & ~blocked)
 
     def ending(self, steps: int, last: int) -> "Decisions":
-        """The constraints for a schedule in which `last` comes after the other steps."""
+        """Return the constraints for a schedule in which `last` comes after the other steps."""
         earlier = steps & ~(1 << last)
         for s in members(earlier):
             earlier |= self.before[s]
@@ -65,7 +65,8 @@ class Relaxation:
         self.edges_at = [[s for s, ends in self.ends.items() if i in ends] for i in self.vertices]
         # An expression is a row of coefficients, with its constant last. Each row must be ≥ 0.
         unit = np.eye(2 * self.count + 2)
-        self.size, self.local = size, local = unit[: self.count], unit[self.count : -2]
+        self.size = size = unit[: self.count]
+        self.local = local = unit[self.count : -2]
         self.total, self.one = unit[-2:]
         self.spread = np.array(
             [(self.one - size[i]) / 2 for i in self.vertices]
@@ -86,7 +87,7 @@ class Relaxation:
         self._fixed = len(rows)
 
     def decided(self, schedule: Sequence[Step] = ()) -> Decisions:
-        """Only the rules, or a whole schedule."""
+        """Make the constraints of only the rules, or of a whole schedule."""
         rules = [sum(1 << end for end in self.ends.get(s, ())) for s in range(self.count)]
         order = [self.steps.index(step) for step in schedule]
         for at, s in enumerate(order):
@@ -103,7 +104,7 @@ class Relaxation:
         )
 
     def solve(self, decisions: Decisions) -> Floats | None:
-        """The variables at the optimum, followed by a 1; or None if the decisions conflict."""
+        """Return the variables at the optimum, followed by a 1; or None if the decisions conflict."""
         size = self.size
         local = self.local
         dense = dict(decisions.dense)
@@ -127,7 +128,7 @@ class Relaxation:
     def best_order(
         self, point: Floats, local: Floats, decisions: Decisions
     ) -> Iterator[tuple[float, int, int]]:
-        """Lawler's rule: put last the step that costs least there.
+        """Order the steps by Lawler's rule: put last the step that costs least there.
 
         From the end of the schedule, yields each step's cost, the steps up to it, and the step.
         """
@@ -142,7 +143,7 @@ class Relaxation:
             left = left ^ 1 << s
 
     def least_local(self, point: Floats, decisions: Decisions | None) -> Floats:
-        """Each step's local cost. With decisions, an undecided edge counts as sparse."""
+        """Return each step's local cost. With decisions, an undecided edge counts as sparse."""
         at = point.tolist()
         dense = dict(decisions.dense) if decisions else None
         local = [0.5 + max(at[s] for s in (i, *self.edges_at[i])) - at[i] for i in self.vertices]
@@ -153,7 +154,7 @@ class Relaxation:
         return np.array(local)
 
     def admissible(self, point: Floats) -> Floats:
-        """The point with just enough edge slots added."""
+        """Return the point with just enough edge slots added."""
         point = point.copy()
         for s, (i, j) in self.ends.items():
             point[s] = max(point[s], min(point[i], point[j]))
@@ -164,7 +165,7 @@ class Relaxation:
         return point
 
     def program(self, point: Floats, order: list[int]) -> Program:
-        """The program at an admissible point, in exact fractions."""
+        """Return the program at an admissible point, in exact fractions."""
         exact = [Fraction(value).limit_denominator(20_000) for value in point[: self.count]]
         sizes = {self.steps[i]: exact[i] for i in self.vertices}
         degrees = {

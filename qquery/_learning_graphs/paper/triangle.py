@@ -71,7 +71,7 @@ class TriangleCosts:
 
 
 def _ratios(n: Any, r1: Any, r2: Any, lam: Any) -> list[tuple[Any, Any, Any]]:
-    """Length, vertex ratio and degree ratio of each stage, for fractions or for arrays."""
+    """Give the length, vertex ratio and degree ratio of each stage, for fractions or for arrays."""
     free = n - r1 - r2 + 2
     avoiding = n * (n - 1) * (n - 2) / (free * (free - 1) * (free - 2))
     first = avoiding * free / r1
@@ -126,7 +126,10 @@ def triangle_costs(
 
 
 def _best_parameters(n: int, least: tuple[int, ...], free: tuple[bool, ...]) -> tuple[int, ...]:
-    """Every choice up to n = 100. Beyond, a grid search whose stride shrinks to 1."""
+    """Search for the best parameters.
+
+    Every choice up to n = 100. Beyond, a grid search whose stride shrinks to 1.
+    """
 
     def best_of(axes: list[Floats]) -> Floats:
         grid = np.meshgrid(*(a if f else [v] for a, f, v in zip(axes, free, least, strict=True)))
@@ -203,7 +206,7 @@ class TriangleGraph(StagedGraph[_Vertex]):
         return {"A1": vertex.first, "A2": vertex.second, "a3": frozenset({vertex.apex} - {-1})}
 
     def log10_edges(self) -> float:
-        """The last three stages, which hold most of the edges."""
+        """Return the last three stages, which hold most of the edges."""
         n = self.n
         r1 = self.costs.r1
         r2 = self.costs.r2

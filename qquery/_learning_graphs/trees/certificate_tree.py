@@ -12,7 +12,7 @@ from qquery._problems.structures.structure import Structure
 
 
 def certificate_tree(problem: Problem) -> AdaptiveLearningGraph:
-    """The learning graph with a path for each certificate: extended over bits, else adaptive.
+    """Return the learning graph with a path for each certificate: extended over bits, else adaptive.
 
     It lists no inputs for a pattern, an identity or declared certificates, and its `cost` is a bound
     that holds for every input. For triangles the complexity is √((N − m)/3) + √(2m(n − 2)/3), where

@@ -27,7 +27,7 @@ vertex, position and symbol, to the position that each vertex reads. The symbol 
 
 
 def tree_seconds(problem: Problem, exact: bool = False) -> float | None:
-    """About how long a tree takes, or None if there is none."""
+    """Estimate about how long a tree takes, or None if there is none."""
     if not problem.domain.listable:
         return problem.certificates.negatives_seconds
     cells = problem.positions * problem.domain.size * 10
@@ -35,13 +35,16 @@ def tree_seconds(problem: Problem, exact: bool = False) -> float | None:
 
 
 def partial_inputs(problem: Problem) -> int:
-    """Their number if the best tree is in reach, and else 0."""
+    """Count the partial inputs if the best tree is in reach, and else return 0."""
     count = (problem.alphabet + 1) ** min(problem.positions, 30)
     return int(count) if count <= _EXACT_PARTIAL_INPUTS and problem.domain.listable else 0
 
 
 def decision_tree(problem: Problem, listed: Listed, exact: bool = True) -> Tree:
-    """The function must not be constant. With `exact`, it is the best tree where that is in reach."""
+    """Find a decision tree.
+
+    The function must not be constant. With `exact`, it is the best tree where that is in reach.
+    """
     q = problem.alphabet
     positions = problem.positions
     words = listed.words
@@ -84,7 +87,10 @@ def _even_choice(labels: Words, counts: Ints) -> Ints:
 
 
 def _vertex_cost(children: Floats) -> Floats:
-    """The children lie along the first axis."""
+    """Cost a vertex from its children.
+
+    The children lie along the first axis.
+    """
     left, right = (children[0], children[1]) if len(children) == 2 else np.sort(children, 0)[-2:]
     return np.asarray((left + right + np.sqrt((left - right) ** 2 + 4)) / 2)
 

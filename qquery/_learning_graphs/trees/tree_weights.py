@@ -36,7 +36,7 @@ class TreeCosts:
     costs: Floats
 
     def by_symbol(self, q: int) -> tuple[Floats, Floats]:
-        """What a positive input pays for each edge, and what a negative one does."""
+        """Find what a positive input pays for each edge, and what a negative one does."""
         guessed = np.arange(q) == self.guesses[:, None]
         alpha, p, beta, n = self.costs.T[:, :, None]
         return np.where(guessed, alpha, p), np.where(guessed, beta, n)
@@ -47,7 +47,10 @@ Rule = Callable[[Floats, Floats], TreeCosts]
 
 
 def _free_costs(ones: Floats, zeros: Floats) -> TreeCosts:
-    """The guess is the symbol with the largest share."""
+    """Cost the edges of a vertex that guesses.
+
+    The guess is the symbol with the largest share.
+    """
     guesses = (ones + zeros).argmax(1)
     guessed: Bools = np.arange(ones.shape[1]) == guesses[:, None]
     meet = Meetings.of(ones > 0, zeros > 0, guessed)
@@ -70,7 +73,7 @@ def _free_costs(ones: Floats, zeros: Floats) -> TreeCosts:
 
 
 def _shared_costs(ones: Floats, zeros: Floats) -> TreeCosts:
-    """One weight for each vertex, as an adaptive learning graph has."""
+    """Return one weight for each vertex, as an adaptive learning graph has."""
     weights = np.sqrt(ones.sum(1) / zeros.sum(1))
     return TreeCosts(np.zeros(len(ones), int), np.column_stack([1 / weights] * 2 + [weights] * 2))
 
@@ -114,7 +117,7 @@ def best_costs(tree: Tree, rule: Rule = _free_costs) -> TreeCosts:
 
 
 def decision_tree_graph(problem: Problem) -> AdaptiveLearningGraph:
-    """A decision tree with the best weights, as a learning graph: extended over bits, else adaptive.
+    """Return a decision tree with the best weights, as a learning graph: extended over bits, else adaptive.
 
     Source: Cornelissen, Mande and Patro, arXiv:2203.02968.
 

@@ -10,7 +10,7 @@ from qquery._problems.problem import Problem
 
 
 def compose(outer: Problem, inner: Problem) -> Problem:
-    """f∘g: `outer` on the values of `inner` on successive blocks of the input.
+    """Make f∘g: `outer` on the values of `inner` on successive blocks of the input.
 
     For Boolean functions, ADV±(f∘g) = ADV±(f)·ADV±(g) (Reichardt, arXiv:0904.2759).
 

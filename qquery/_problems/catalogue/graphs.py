@@ -41,7 +41,7 @@ def _on_graphs(name: str, n: int, structure: Structure, symmetries: list[list[in
 
 
 def connectivity(n: int) -> Problem:
-    """The function that is 1 when a graph is connected.
+    """Yield the function that is 1 when a graph is connected.
 
     Its certificates are the spanning trees. Source: Dürr, Heiligman, Høyer and Mhalla, quant-
     ph/0401091.
@@ -76,7 +76,7 @@ def connectivity(n: int) -> Problem:
 
 
 def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
-    """The function that is 1 when a graph has a path from s to t.
+    """Yield the function that is 1 when a graph has a path from s to t.
 
     Those paths are its certificates. Source: Belovs and Reichardt, arXiv:1203.2603.
 
@@ -120,7 +120,7 @@ def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
 
 
 def bipartite(n: int) -> Problem:
-    """The function that is 1 when a graph is bipartite.
+    """Yield the function that is 1 when a graph is bipartite.
 
     A certificate is two sides without an edge inside. Source: Āriņš, Span-program-based quantum
     algorithms for graph bipartiteness and connectivity.
@@ -148,7 +148,10 @@ def bipartite(n: int) -> Problem:
             ]
 
     def holds(partial: Words) -> Bools:
-        """No vertex reaches itself by an odd walk, on the edges that are not known to be absent."""
+        """Tell which partial graphs show that they are bipartite.
+
+        No vertex reaches itself by an odd walk, on the edges that are not known to be absent.
+        """
         walks = _reached(
             partial != 0, n, np.eye(2 * n, n, dtype=bool), lambda rows: np.roll(rows, n, 1)
         )
@@ -159,7 +162,7 @@ def bipartite(n: int) -> Problem:
 
 
 def graph_collision(pattern: Pattern | str) -> Problem:
-    """The function that is 1 when both ends of some edge of a fixed graph are marked.
+    """Return the function that is 1 when both ends of some edge of a fixed graph are marked.
 
     Source: Magniez, Santha and Szegedy, quant-ph/0310134.
 

@@ -12,7 +12,7 @@ from qquery._problems.symmetry.symmetry import Symmetry
 
 
 def identity(n: int, text: str) -> Problem:
-    """The function that is 1 when an operation on n elements breaks an identity.
+    """Return the function that is 1 when an operation on n elements breaks an identity.
 
     Position a·n + b holds a*b.
 
@@ -57,7 +57,7 @@ def _identity(name: str, n: int, law: Identity) -> Problem:
 
 
 def associativity(n: int) -> Problem:
-    """The function that is 1 when an operation on n elements is **not** associative.
+    """Return the function that is 1 when an operation on n elements is **not** associative.
 
     Position a·n + b holds a∘b. Source: Lee, Magniez and Santha, arXiv:1210.1014.
 

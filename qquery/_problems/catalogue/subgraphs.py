@@ -9,7 +9,7 @@ from qquery._problems.symmetry.symmetry import Symmetry
 
 
 def subgraph(n: int, pattern: Pattern | str) -> Problem:
-    """The function that is 1 when a graph contains a pattern, which need not be induced.
+    """Return the function that is 1 when a graph contains a pattern, which need not be induced.
 
     Its positions are the pairs u < v in order, or u·n + v for a pattern with a directed edge or a
     loop. A symbol is the colour of an edge, and 0 is no edge. Source: Lee, Magniez and Santha,
@@ -52,7 +52,7 @@ def named_subgraph(name: str, n: int, pattern: Pattern) -> Problem:
 
 
 def triangle(n: int) -> Problem:
-    """The function that is 1 when a graph has a triangle.
+    """Return the function that is 1 when a graph has a triangle.
 
     Its positions are the pairs u < v, in order. Source: Lee, Magniez and Santha, arXiv:1210.1014.
 

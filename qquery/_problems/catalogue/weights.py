@@ -43,7 +43,7 @@ def _check_count(name: str, n: int, k: int) -> None:
 
 
 def threshold(n: int, k: int) -> Problem:
-    """The function that is 1 when at least k of n bits are 1.
+    """Return the function that is 1 when at least k of n bits are 1.
 
     Args:
         n: The number of bits.
@@ -63,7 +63,7 @@ def threshold(n: int, k: int) -> Problem:
 
 
 def exact(n: int, k: int) -> Problem:
-    """The function that is 1 when exactly k of n bits are 1.
+    """Return the function that is 1 when exactly k of n bits are 1.
 
     Args:
         n: The number of bits.
@@ -83,7 +83,7 @@ def exact(n: int, k: int) -> Problem:
 
 
 def symmetric(bits: str) -> Problem:
-    """The function whose value on an input with k ones is character k of `bits`.
+    """Return the function whose value on an input with k ones is character k of `bits`.
 
     Args:
         bits: A 0 or a 1 for each number of ones from 0 to n.
@@ -111,7 +111,7 @@ def symmetric(bits: str) -> Problem:
 
 
 def or_(n: int) -> Problem:
-    """The function that is 1 when at least one of n bits is 1.
+    """Return the function that is 1 when at least one of n bits is 1.
 
     Args:
         n: The number of bits.
@@ -129,7 +129,7 @@ def or_(n: int) -> Problem:
 
 
 def and_(n: int) -> Problem:
-    """The function that is 1 when all n bits are 1.
+    """Return the function that is 1 when all n bits are 1.
 
     Args:
         n: The number of bits.
@@ -147,7 +147,7 @@ def and_(n: int) -> Problem:
 
 
 def parity(n: int) -> Problem:
-    """The function that is 1 when an odd number of n bits are 1.
+    """Return the function that is 1 when an odd number of n bits are 1.
 
     Args:
         n: The number of bits.
@@ -165,7 +165,7 @@ def parity(n: int) -> Problem:
 
 
 def majority(n: int) -> Problem:
-    """The function that is 1 when more than half of n bits are 1.
+    """Return the function that is 1 when more than half of n bits are 1.
 
     Args:
         n: The number of bits.

@@ -17,7 +17,7 @@ from qquery._problems.words import all_words
 
 
 def _numbering(name: str, words: Words, values: Ints, symmetries: list[Symmetry]) -> Problem:
-    """For values from 0 up, without gaps."""
+    """Number values that run from 0 up, without gaps."""
     count = max(2, int(values.max()) + 1)
     table = words.astype(SYMBOL), values.astype(bool if count == 2 else np.int32)
     return Problem(
@@ -26,7 +26,7 @@ def _numbering(name: str, words: Words, values: Ints, symmetries: list[Symmetry]
 
 
 def search(n: int) -> Problem:
-    """The function that says which bit is 1, where exactly one is.
+    """Return the function that says which bit is 1, where exactly one is.
 
     Source: Grover, quant-ph/9605043.
 
@@ -47,7 +47,7 @@ def search(n: int) -> Problem:
 
 
 def ordered_search(n: int) -> Problem:
-    """The function that counts the zeros in a sorted input, which ends in at least one 1.
+    """Return the function that counts the zeros in a sorted input, which ends in at least one 1.
 
     Source: Childs, Landahl and Parrilo, quant-ph/0608161.
 
@@ -68,7 +68,7 @@ def ordered_search(n: int) -> Problem:
 
 
 def weight(n: int, m: int) -> Problem:
-    """The function that counts the ones among n bits, modulo m.
+    """Return the function that counts the ones among n bits, modulo m.
 
     Source: Cornelissen, Mande, Ozols and de Wolf, arXiv:2112.14682.
 
@@ -91,7 +91,7 @@ def weight(n: int, m: int) -> Problem:
 
 
 def interrogation(n: int) -> Problem:
-    """The function whose value is the input itself, as a binary number.
+    """Return the function whose value is the input itself, as a binary number.
 
     Source: van Dam, quant-ph/9805006.
 
@@ -135,7 +135,7 @@ def _check_sizes(name: str, n: int, q: int, k: int) -> None:
 
 
 def distinctness(n: int, q: int) -> Problem:
-    """The function that is 1 when two of n symbols are equal.
+    """Return the function that is 1 when two of n symbols are equal.
 
     Source: Ambainis, quant-ph/0311001.
 
@@ -170,7 +170,7 @@ def distinctness(n: int, q: int) -> Problem:
 
 
 def k_distinctness(n: int, q: int, k: int) -> Problem:
-    """The function that is 1 when k of n symbols are equal.
+    """Return the function that is 1 when k of n symbols are equal.
 
     Source: Ambainis, quant-ph/0311001.
 
@@ -204,7 +204,7 @@ def k_distinctness(n: int, q: int, k: int) -> Problem:
 
 
 def k_sum(n: int, q: int, k: int) -> Problem:
-    """The function that is 1 when k of n symbols sum to 0 modulo q.
+    """Return the function that is 1 when k of n symbols sum to 0 modulo q.
 
     Source: Belovs and Špalek, arXiv:1206.6528.
 
@@ -225,7 +225,7 @@ def k_sum(n: int, q: int, k: int) -> Problem:
     _check_sizes(name := f"k-sum:{n}:{q}:{k}", n, q, k)
 
     def holds(partial: Words) -> Bools:
-        """The sums that each number of the symbols so far can make."""
+        """Tell which partial words hold a solution, from the sums that their symbols can make."""
         require("memory", len(partial) * (k + 1) * q * 4, name)
         sums = np.zeros((len(partial), k + 1, q), bool)
         sums[:, 0, 0] = True
@@ -280,7 +280,7 @@ def collision(n: int) -> Problem:
 
 
 def ambainis() -> Problem:
-    """1 when 4 bits are sorted, upwards or downwards.
+    """Return the function that is 1 when 4 bits are sorted, upwards or downwards.
 
     Source: Ambainis, quant-ph/0305028.
 

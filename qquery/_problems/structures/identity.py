@@ -95,12 +95,12 @@ class Identity:
         )
 
     def pattern(self) -> Pattern:
-        """The certificate graph when all operands differ: an edge a>b for each cell a*b read."""
+        """Return the certificate graph when all operands differ: an edge a>b for each cell a*b read."""
         name = self._spelling
         return Pattern._of(PatternEdge(name(a), name(b), True) for a, b in self.products)
 
     def _can_fail(self, value: dict[int, int]) -> bool:
-        """Whether some table gives the operands these values and the two sides different ones."""
+        """Tell whether some table gives the operands these values and the two sides different ones."""
         cells: dict[tuple[int, int], int] = {}
         for term, (a, b) in enumerate(self.products, len(self.names)):
             if term in value and cells.setdefault((value[a], value[b]), value[term]) != value[term]:
@@ -115,7 +115,7 @@ class Identity:
         return side(self.left) != side(self.right)
 
     def certificate_graphs(self) -> Iterator[Pattern]:
-        """The pattern and each of its contractions on which the identity can fail."""
+        """Yield the pattern and each of its contractions on which the identity can fail."""
         whole = self.pattern()
         name = self._spelling
         for merge in set_partitions(list(self.operands)):
@@ -123,7 +123,7 @@ class Identity:
                 yield whole.contract({name(a): name(b) for a, b in merge.items()})
 
     def index_sets(self, n: int) -> Iterator[set[int]]:
-        """The cells of each certificate in a table of order n."""
+        """Yield the cells of each certificate in a table of order n."""
         operands = self.operands
         for values in product(range(n), repeat=len(operands)):
             value = dict(zip(operands, values, strict=True))
@@ -131,7 +131,7 @@ class Identity:
                 yield {value[a] * n + value[b] for a, b in self.products}
 
     def fails(self, n: int, partial: Words) -> Bools:
-        """Which partial tables show a failure on the cells read."""
+        """Tell which partial tables show a failure on the cells read."""
         count = len(partial)
         if count < n ** len(self.names):
             return np.array([self.broken(n, word).any() for word in partial], bool)
@@ -150,7 +150,7 @@ class Identity:
         return failed
 
     def broken(self, n: int, word: Words) -> Bools:
-        """Where one whole or partial table shows a failure, with an axis for each variable."""
+        """Find where one whole or partial table shows a failure, with an axis for each variable."""
         require("memory", 24 * n ** len(self.names), f"Testing the identity at the order {n}")
         values = self._values(n, word, np.ix_(*[np.arange(n)] * len(self.names)))
         left = values[self.left]
@@ -158,13 +158,13 @@ class Identity:
         return np.asarray((left != right) & (np.minimum(left, right) != UNREAD))
 
     def failure_in(self, n: int, word: Words) -> list[int]:
-        """The cells that show the first failure of a table that has one."""
+        """Return the cells that show the first failure of a table that has one."""
         broken = self.broken(n, word)
         values = self._values(n, word, np.unravel_index(broken.argmax(), broken.shape))
         return sorted({int(values[a]) * n + int(values[b]) for a, b in self.products})
 
     def _values(self, n: int, word: Words, variables: Sequence[Any]) -> list[Any]:
-        """The value of every term. The index -1 reads as unread."""
+        """Return the value of every term. The index -1 reads as unread."""
         table = np.pad(word.reshape(n, n), (0, 1), constant_values=UNREAD)
         values = list(variables)
         for a, b in self.products:
@@ -178,7 +178,7 @@ class Identity:
         return self.variables_of(first) | self.variables_of(second)
 
     def variables_used(self) -> list[int]:
-        """How many variables the first product depends on, the first two, and so on."""
+        """Count how many variables the first product depends on, the first two, and so on."""
         used = (
             {t for pair in self.products[:k] for t in pair}
             for k in range(1, len(self.products) + 1)
@@ -186,7 +186,7 @@ class Identity:
         return [sum(term < len(self.names) for term in terms) for terms in used]
 
     def failures(self, n: int) -> Ints:
-        """Each way to fail, as the literals (cell·n + entry) that evaluating the products reads.
+        """Return each way to fail, as the literals (cell·n + entry) that evaluating the products reads.
 
         A cell that was read before is not read again, and -1 stands in its place.
         """
@@ -204,7 +204,7 @@ class Identity:
         return np.asarray(read[values[:, self.left] != values[:, self.right]])
 
     def models(self, n: int, most: int) -> Words | None:
-        """Every table that satisfies the identity, or None if the search holds over `most` at once.
+        """Return every table that satisfies the identity, or None if the search holds over `most` at once.
 
         The cells are filled square by square. A partial table is dropped as soon as it fails, and
         so is a square that is a relabelling of another. The relabellings are put back at the end.
@@ -251,7 +251,7 @@ def _relabelled(tables: Words, names: Sequence[int]) -> Words:
 
 
 def _unlabelled(tables: Words, n: int, size: int) -> Words:
-    """The least relabelling of each table whose first square of this size is filled, once each."""
+    """Return the least relabelling of each table whose first square of this size is filled, once each."""
     least = tables
     rows = np.arange(len(tables))
     for inside, outside in product(permutations(range(size)), permutations(range(size, n))):

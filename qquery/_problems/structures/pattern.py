@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from qquery._base.errors import InputError
+from qquery._base.library_types import NetworkxGraph, Sparse
 from qquery._base.limits import require
 from qquery._base.types import Bools, Ints, Words, frozen
 
@@ -38,12 +39,12 @@ class PatternEdge:
 
 
 def vertex_order(name: str) -> tuple[bool, int, str]:
-    """Numbers by value, then names."""
+    """Give the key that sorts numbers by value, and then names."""
     return not name.isdecimal(), len(name) if name.isdecimal() else 0, name
 
 
 def link(u: str, v: str) -> tuple[str, str]:
-    """An unordered pair of vertices."""
+    """Return an unordered pair of vertices."""
     return (u, v) if vertex_order(u) <= vertex_order(v) else (v, u)
 
 
@@ -101,7 +102,7 @@ class Pattern:
         return cls(joined.edges, tuple(v for v in dict.fromkeys(lone) if v not in joined.vertices))
 
     @classmethod
-    def from_networkx(cls, graph: Any) -> "Pattern":
+    def from_networkx(cls, graph: NetworkxGraph) -> "Pattern":
         """Make a pattern from a networkx graph.
 
         Args:
@@ -161,7 +162,7 @@ class Pattern:
 
     @property
     def vertices(self) -> tuple[str, ...]:
-        """Those that have an edge."""
+        """The vertices that have an edge."""
         return tuple(sorted({v for e in self.edges for v in (e.tail, e.head)}, key=vertex_order))
 
     @property
@@ -209,7 +210,7 @@ class Pattern:
                 yield slot(n, v, u, True), e.colour
 
     def reading_order(self) -> list[tuple[str, str, int]]:
-        """The (tail, head, colour) of each cell of a copy, so that cycles close early."""
+        """Return the (tail, head, colour) of each cell of a copy, so that cycles close early."""
         cells = [(e.tail, e.head, e.colour) for e in self.edges]
         cells += [
             (e.head, e.tail, e.colour) for e in self.edges if self.directed and not e.directed
@@ -223,7 +224,7 @@ class Pattern:
         return sorted(set(cells), key=lambda c: (sorted(map(order.index, c[:2]))[::-1], c))
 
     def copy_in(self, n: int, word: Words) -> list[int] | None:
-        """The positions of one copy in a whole or partial word, if it has any."""
+        """Return the positions of one copy in a whole or partial word, if it has any."""
         if n < self.order:
             return None
         table = word[slot_table(n, self.directed)]
@@ -249,7 +250,7 @@ class Pattern:
 
 @lru_cache(maxsize=16)
 def slot_table(n: int, directed: bool) -> Ints:
-    """`slot` for all pairs. The diagonal of an undirected graph names no position."""
+    """Tabulate `slot` for all pairs. The diagonal of an undirected graph names no position."""
     table = np.arange(n * n).reshape(n, n)
     if not directed:
         table = np.zeros((n, n), int)
@@ -258,8 +259,8 @@ def slot_table(n: int, directed: bool) -> Ints:
     return frozen(table)
 
 
-def adjacency_matrix(n: int, present: Bools) -> Any:
-    """The sparse matrix of the undirected graph whose edges are these positions."""
+def adjacency_matrix(n: int, present: Bools) -> Sparse:
+    """Return the sparse matrix of the undirected graph whose edges are these positions."""
     from scipy import sparse
 
     starts = np.arange(n) * (2 * n - np.arange(n) - 1) // 2
@@ -270,7 +271,7 @@ def adjacency_matrix(n: int, present: Bools) -> Any:
 
 
 def slot(n: int, u: int, v: int, directed: bool) -> int:
-    """The position of a pair: u·n + v in a table, or its rank among the pairs u < v."""
+    """Return the position of a pair: u·n + v in a table, or its rank among the pairs u < v."""
     if directed:
         return u * n + v
     u, v = min(u, v), max(u, v)
@@ -278,7 +279,7 @@ def slot(n: int, u: int, v: int, directed: bool) -> int:
 
 
 def set_partitions(items: list[Hashable]) -> Iterator[dict[Any, Any]]:
-    """Every way to merge items, as a map from each item to the first of its part."""
+    """Yield every way to merge items, as a map from each item to the first of its part."""
     if not items:
         yield {}
         return

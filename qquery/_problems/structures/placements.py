@@ -18,7 +18,7 @@ from qquery._problems.structures.pattern import Pattern, slot_table
 
 
 class Placements:
-    """It reads the whole input classically."""
+    """The placements of a pattern in one input, which is read whole and classically."""
 
     def __init__(self, pattern: Pattern, n: int, word: Words) -> None:
         self.n = n
@@ -31,7 +31,7 @@ class Placements:
         self._table = word[slot_table(n, pattern.directed)]
 
     def closed_by(self, vertex: int) -> list[int]:
-        """The cells that can be read once this vertex is placed, and not before."""
+        """Return the cells that can be read once this vertex is placed, and not before."""
         return [k for k, (u, v, _) in enumerate(self.cells) if max(u, v) == vertex]
 
     def _matches(self, cell: int, places: Sequence[Any]) -> Bools:
@@ -47,7 +47,7 @@ class Placements:
         return distinct
 
     def matches(self, vertex: int) -> Ints:
-        """For each placement up to this vertex, which of the cells that it closes match, as bits."""
+        """Find, for each placement up to this vertex, which of the cells that it closes match, as bits."""
         places = np.ix_(*[np.arange(self.n)] * (vertex + 1))
         bits = np.zeros((self.n,) * (vertex + 1), np.int32)
         for bit, cell in enumerate(self.closed_by(vertex)):
@@ -55,13 +55,13 @@ class Placements:
         return np.asarray(bits[self._distinct(vertex + 1)])
 
     def last_matches(self, places: Sequence[int]) -> Ints:
-        """The same for the last vertex, after these vertices of the graph."""
+        """Do as `matches` for the last vertex, after these vertices of the graph."""
         every = [*places, np.setdiff1d(np.arange(self.n), places)]
         cells = self.closed_by(self.count - 1)
         return np.asarray(sum(self._matches(cell, every) << bit for bit, cell in enumerate(cells)))
 
     def completions(self, bits: int) -> Ints:
-        """For each placement of all but the last vertex, how many places give that one these bits."""
+        """Count, for each placement of all but the last vertex, the places that give that one these bits."""
         check_time()
         n = self.n
         last = self.count - 1
@@ -82,14 +82,14 @@ class Placements:
 
 
 def numbered_cells(pattern: Pattern) -> list[tuple[int, int, int]]:
-    """The cells in their reading order, with the vertices numbered as they first appear."""
+    """Return the cells in their reading order, with the vertices numbered as they first appear."""
     cells = pattern.reading_order()
     names = list(dict.fromkeys(vertex for cell in cells for vertex in cell[:2]))
     return [(names.index(u), names.index(v), colour) for u, v, colour in cells]
 
 
 def places_of(n: int, ranks: Sequence[int]) -> list[int]:
-    """The vertices of the graph that have these ranks among the free ones."""
+    """Return the vertices of the graph that have these ranks among the free ones."""
     places: list[int] = []
     for rank in ranks:
         for taken in sorted(places):

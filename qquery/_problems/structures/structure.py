@@ -24,7 +24,7 @@ class Structure(ABC):
     count: int
     """An upper bound on the number of index sets."""
     certificate_size: int | None = None
-    """At least the size of every index set, where that is known without listing them."""
+    """An upper bound on the size of every index set, where one is known without listing them."""
     exact: bool = True
     """Whether there are no other certificates, and each set is some input's only one."""
     symbol: int | None = None

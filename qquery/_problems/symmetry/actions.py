@@ -17,7 +17,7 @@ from qquery._problems.symmetry.orbits import WordOrbits
 
 
 class TabledGroup:
-    """Its elements are numbered, with the identity as 0."""
+    """A group whose elements are numbered, with the identity as 0."""
 
     def __init__(self, words: WordOrbits) -> None:
         elements = fixing = self.elements = words.elements
@@ -44,7 +44,7 @@ class TabledGroup:
         return marks[self.table[self.table, self.inverse[:, None]]]
 
     def usual_conjugator(self, subgroup: Ints) -> int:
-        """An element that takes conjugate subgroups to the same one, nearly always."""
+        """Return an element that takes conjugate subgroups to the same one, nearly always."""
         return int(self._marks[:, subgroup].sum(1).argmin())
 
 
@@ -102,11 +102,11 @@ class Action:
         self._images = np.argsort(self.codes)[np.searchsorted(codes, orbits)].astype(np.int32)
 
     def moved(self, element: int) -> Ints:
-        """Where the element takes each word."""
+        """Find where the element takes each word."""
         return np.asarray(self._images[self.orbit, self.group.table[element][self.carriers]])
 
     def rows_at(self, points: Ints, anchor_rows: NDArray[Any], columns: "Action") -> NDArray[Any]:
-        """These rows of an invariant matrix, from those of the anchors."""
+        """Give these rows of an invariant matrix, from those of the anchors."""
         rows = np.empty((len(points), columns.size), anchor_rows.dtype)
         carriers = self.carriers[points]
         for carrier in np.unique(carriers):
@@ -116,7 +116,7 @@ class Action:
         return rows
 
     def made_invariant(self, anchor_rows: Floats) -> Floats:
-        """Anchor rows of a square matrix, with each cell read from the first one of its orbit."""
+        """Give the anchor rows of a square matrix, with each cell read from the first one of its orbit."""
         rows = np.empty_like(anchor_rows)
         for kind in self.kinds:
             check_time()
@@ -126,7 +126,7 @@ class Action:
 
 
 def _orbit_images(group: TabledGroup, codes: Ints) -> list[Ints]:
-    """For each orbit, the code of its anchor's image under each element."""
+    """Give, for each orbit, the code of its anchor's image under each element."""
     conjugated = []
     left = np.ones(len(codes), bool)
     while left.any():

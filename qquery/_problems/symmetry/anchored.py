@@ -54,7 +54,7 @@ class Anchored:
         self._at_anchors = decomposition.basis[self.anchors].toarray()
 
     def rows(self, blocks: Sequence[Floats], power: float = 1) -> Floats:
-        """The anchor rows of the matrix whose copies are each block over a power of their number."""
+        """Return the anchor rows of the matrix whose copies are each block over a power of their number."""
         mixed = np.empty_like(self._at_anchors)
         for shape, matrix in zip(self.shapes, blocks, strict=True):
             product = shape.by_copy(self._at_anchors).reshape(-1, shape.size) @ matrix
@@ -62,7 +62,7 @@ class Anchored:
         return self._basis.times(mixed.T).T
 
     def blocks(self, rows: Floats) -> list[Floats]:
-        """The adjoint of `rows`."""
+        """Return the adjoint of `rows`."""
         turned = self._basis.times(rows.T, transposed=True).T
         return [
             shape.structured(
@@ -74,7 +74,7 @@ class Anchored:
         ]
 
     def sources(self, columns: Ints) -> Ints:
-        """Where in the anchor rows each cell of these columns, which are whole orbits, is found."""
+        """Find where in the anchor rows each cell of these columns, which are whole orbits, is found."""
         sources = np.empty((self.size, len(columns)), np.int32)
         sources[self.anchors] = np.arange(len(self.anchors))[:, None] * self.size + columns
         known = np.isin(np.arange(self.size), self.anchors)

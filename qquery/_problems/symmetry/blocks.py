@@ -18,6 +18,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from qquery._base.library_types import Sparse
 from qquery._base.types import Floats, Ints
 from qquery._problems.symmetry.permutations import mixed_elements
 
@@ -34,12 +35,12 @@ class IsotypicBlock:
     """Orthogonal matrices, beside the identity, that an invariant matrix's block commutes with."""
 
     def structured(self, matrix: Floats) -> Floats:
-        """The nearest block of an invariant symmetric matrix. Leading axes are kept."""
+        """Return the nearest block of an invariant symmetric matrix. Leading axes are kept."""
         total = matrix + sum(unit.T @ matrix @ unit for unit in self.units)
         return np.asarray((total + total.swapaxes(-1, -2)) / (2 + 2 * len(self.units)))
 
     def by_copy(self, rows: Floats) -> Floats:
-        """Rows in the whole basis as (row, copy, index)."""
+        """Arrange rows in the whole basis as (row, copy, index)."""
         return rows[:, self.columns].reshape(len(rows), self.copies, self.size)
 
 
@@ -50,7 +51,7 @@ class Decomposition:
     blocks: list[IsotypicBlock]
 
 
-def permutation_matrix(image: Ints) -> Any:
+def permutation_matrix(image: Ints) -> Sparse:
     return sparse.csr_array((np.ones(len(image)), (image, np.arange(len(image)))))
 
 
@@ -70,7 +71,7 @@ def _dense(matrix: Any, part: Ints) -> Floats:
 
 
 def decompose(size: int, generators: Sequence[Any], parts: Ints | None = None) -> Decomposition:
-    """For orthogonal matrices, dense or sparse, that keep each part of the coordinates to itself."""
+    """Decompose orthogonal matrices, dense or sparse, that keep each part of the coordinates to itself."""
     if not generators:
         return Decomposition(
             sparse.eye_array(size, format="csr"), [IsotypicBlock(size, 1, slice(0, size), [])]
@@ -117,7 +118,7 @@ def _aligned(
     first: int,
     copy: int,
 ) -> Iterator[tuple[Ints, Floats]]:
-    """The basis of one eigenspace that matches the first one's, piece by piece."""
+    """Yield the basis of one eigenspace that matches the first one's, piece by piece."""
     for piece, (_, vectors), space, link in zip(pieces, spectra, spaces, links, strict=True):
         if (in_copy := space == copy).any():
             left, _, right = np.linalg.svd(link[in_copy][:, space == first])
@@ -127,7 +128,7 @@ def _aligned(
             )
 
 
-def _assembled(size: int, columns: list[tuple[Ints, Floats]]) -> Any:
+def _assembled(size: int, columns: list[tuple[Ints, Floats]]) -> Sparse:
     rows = np.concatenate([np.tile(piece, vectors.shape[1]) for piece, vectors in columns])
     values = np.concatenate([vectors.T.ravel() for _, vectors in columns])
     lengths = [len(piece) for piece, vectors in columns for _ in range(vectors.shape[1])]
@@ -135,7 +136,7 @@ def _assembled(size: int, columns: list[tuple[Ints, Floats]]) -> Any:
 
 
 def _units(basis: Any, mixtures: list[Any]) -> list[Floats]:
-    """The imaginary units of the algebra that the group induces on one eigenspace."""
+    """Return the imaginary units of the algebra that the group induces on one eigenspace."""
     units: list[Floats] = []
     for mixture in mixtures:
         induced = basis.T @ (mixture @ basis)

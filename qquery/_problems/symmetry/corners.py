@@ -12,7 +12,10 @@ from qquery._problems.symmetry.permutations import generating_set, small_subgrou
 
 @dataclass(frozen=True, eq=False)
 class Corner:
-    """Over bits Γ∘Δ_j is the direct sum of two corners. Over larger alphabets it is one."""
+    """A summand of Γ∘Δ_j.
+
+    Over bits Γ∘Δ_j is the direct sum of two corners. Over larger alphabets it is one.
+    """
 
     position: int
     bit: int | None
@@ -25,7 +28,10 @@ class Corner:
 
 
 def corners(orbits: WordOrbits) -> list[Corner]:
-    """Corners that the same symmetries fix share their representations."""
+    """List the corners of Γ∘Δ_j up to symmetry.
+
+    Corners that the same symmetries fix share their representations.
+    """
     elements = orbits.elements
     q = orbits.alphabet
     images = elements if q == 2 else elements[:, ::q] // q

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints, RowIndex
 from qquery._problems.symmetry.actions import Action, TabledGroup
@@ -39,7 +40,7 @@ class Representation:
 
 
 def representations(group: TabledGroup) -> list[Representation]:
-    """Each irreducible one, as a space of functions on the group."""
+    """List each irreducible representation, as a space of functions on the group."""
     numbers = RowIndex(group.elements).find(
         np.array(generating_set(group.elements), int).reshape(-1, group.elements.shape[1])
     )
@@ -65,13 +66,13 @@ class Side:
         """F, for each representation and each kind."""
 
     def anchors(self, block: int) -> Ints:
-        """The code of the anchor that each index of the block belongs to."""
+        """Return the code of the anchor that each index of the block belongs to."""
         kinds = zip(self.action.kinds, self.fixed[block], strict=True)
         codes = self.action.anchor_codes
         return np.concatenate([np.tile(codes[kind.orbits], f.shape[1]) for kind, f in kinds])
 
     def bases(self) -> Iterator[Floats]:
-        """For each kind, a matrix whose rows are (ρ, i, l) and whose columns are an orbit's points."""
+        """Give for each kind a matrix whose rows are (ρ, i, l) and whose columns are an orbit's points."""
         for k, kind in enumerate(self.action.kinds):
             parts = [
                 (r.matrices[kind.carriers] @ fixed[k]).reshape(len(kind.carriers), -1)
@@ -80,7 +81,7 @@ class Side:
             yield np.hstack(parts).T / len(kind.carriers) ** 0.5
 
     def lines(self) -> list[Ints]:
-        """For each ρ, at [i, index], its number in the order (kind, ρ, i, l, orbit)."""
+        """Give for each ρ, at [i, index], its number in the order (kind, ρ, i, l, orbit)."""
         parts: list[list[Ints]] = [[] for _ in self.irreducibles]
         start = 0
         for k, kind in enumerate(self.action.kinds):
@@ -90,8 +91,8 @@ class Side:
                 start += count
         return list(map(np.hstack, parts))
 
-    def at_anchors(self, block: int) -> Any:
-        """Sparse: F[i, l] in the row of each index and the column (i, the index's orbit)."""
+    def at_anchors(self, block: int) -> Sparse:
+        """Put F[i, l] in the row of each index and the column (i, its orbit) of a sparse matrix."""
         orbits = np.arange(len(self.action.anchors))
         fixed = self.fixed[block]
         kinds = list(zip(self.action.kinds, fixed, strict=True))
@@ -106,7 +107,9 @@ class Side:
 
 
 class Transform:
-    """It holds a matrix as cells: at [c, a] the entry in anchor a's row and the column `order[c]`.
+    """The change of basis that turns an invariant matrix into blocks.
+
+    It holds a matrix as cells: at [c, a] the entry in anchor a's row and the column `order[c]`.
 
     The columns change their basis by one dense product for each kind of orbit, and the rows by one
     sparse product for each block.
@@ -136,7 +139,7 @@ class Transform:
         """The cells with their columns changed, and in the order of `Side.lines`."""
 
     def _by_kind(self, cells: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
-        """Each kind's basis, and the two views between which it changes."""
+        """Yield each kind's basis, and the two views between which it changes."""
         start = 0
         for kind, basis in zip(self.columns.action.kinds, self._bases, strict=True):
             turned = self._turned[start : (start := start + len(basis) * kind.count)]
@@ -155,7 +158,7 @@ class Transform:
         ]
 
     def cells(self, blocks: list[Floats]) -> Floats:
-        """The inverse of `blocks`."""
+        """Return the inverse of `blocks`."""
         anchors = self._turned.shape[1]
         for back, lines, block in zip(self._back, self._lines, blocks, strict=True):
             self._turned[lines] = (back @ block).reshape(len(lines), anchors, -1).swapaxes(1, 2)

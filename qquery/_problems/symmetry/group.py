@@ -64,7 +64,7 @@ class Group:
         return [position_permutation(g, self._domain.alphabet) for g in self.generators]
 
     def permute_inputs(self, literals: Ints) -> Ints:
-        """Where a symmetry takes each listed input."""
+        """Find where a symmetry takes each listed input."""
         domain = self._domain
         return domain.find(permute_words(literals, domain.alphabet, domain.inputs))
 
@@ -94,7 +94,7 @@ class Group:
         )
 
     def representatives(self) -> Words | None:
-        """One input of each orbit. Beyond listing, None if they are past the limit `orbits`."""
+        """Return one input of each orbit. Beyond listing, None if they are past the limit `orbits`."""
         domain = self._domain
         most = limit("orbits")
         if domain.listable:

@@ -33,11 +33,11 @@ class WordOrbits:
         return cls(literals, elements.shape[1], 2)
 
     def restricted(self, elements: Ints) -> "WordOrbits":
-        """The action of a subgroup, with the same codes."""
+        """Return the action of a subgroup, with the same codes."""
         return WordOrbits(elements, self.positions, self.alphabet)
 
     def pulled(self, element: Ints, words: Words) -> Ints:
-        """The codes of the words that the element takes to these."""
+        """Return the codes of the words that the element takes to these."""
         back = np.argsort(element).reshape(self.positions, self.alphabet)
         worth = self._places[back // self.alphabet] * (back % self.alphabet)
         if self.alphabet == 2:
@@ -56,7 +56,7 @@ class WordOrbits:
         return (codes[:, None] // self._places % self.alphabet).astype(SYMBOL)
 
     def images(self, word: Words) -> Ints:
-        """The code of the word's image under each element."""
+        """Return the code of the word's image under each element."""
         parts = self._worth[np.arange(self.positions), word]
         return np.asarray(parts.sum(0, dtype=parts.dtype))
 
@@ -65,7 +65,7 @@ class WordOrbits:
         return len(images) // int((images == images[0]).sum())
 
     def neighbours(self, word: Words) -> Ints:
-        """For each position and each other symbol there, the name of that word's orbit."""
+        """Name the orbit of the word with each other symbol at each position."""
         word_worth = self._worth[np.arange(self.positions), word]
         rest = self.images(word) - word_worth
         shifts = range(1, self.alphabet)
@@ -77,7 +77,7 @@ class WordOrbits:
     def representatives(
         self, most: int, keep: Callable[[Words], Bools] | None = None
     ) -> Words | None:
-        """One word of every orbit, or None if there are more than `most`.
+        """Return one word of every orbit, or None if there are more than `most`.
 
         With `keep`, only the orbits that single changes reach from 0…0 through words that it keeps.
         """
@@ -94,7 +94,7 @@ class WordOrbits:
 
 
 class TableOrbits(WordOrbits):
-    """For words whose values do not fit in 62 bits. A code is then the number of a row of a table."""
+    """Orbits of words whose values do not fit in 62 bits. A code is then the number of a row of a table."""
 
     def __init__(self, elements: Ints, table: Words, alphabet: int) -> None:
         self.elements = elements
@@ -121,7 +121,7 @@ class TableOrbits(WordOrbits):
 
 
 def table_orbits(table: Words, alphabet: int, generators: Sequence[Ints]) -> WordOrbits:
-    """The action on a table's words of their group, or of a subgroup if that is large."""
+    """Return the action on a table's words of their group, or of a subgroup if that is large."""
     positions = table.shape[1]
     elements = small_subgroup(generators, positions * alphabet)
     if alphabet**positions < 2**62:

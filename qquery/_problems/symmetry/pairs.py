@@ -1,11 +1,11 @@
 """The orbits of pairs of words, found from one row of each orbit without listing the pairs."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from qquery._base.library_types import Sparse
 from qquery._base.limits import require
 from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Ints, RowIndex, Words
@@ -41,7 +41,7 @@ class OrbitUnion:
 
 
 class PairOrbits:
-    """They are numbered in the order of their first pairs, with rows and columns in their order.
+    """The orbits of pairs, numbered in the order of their first pairs, with rows and columns in their order.
 
     The first pair of an orbit lies in the least row of an orbit of rows. So the numbers are known
     from those rows, where they are the orbits of the row's stabiliser.
@@ -73,7 +73,7 @@ class PairOrbits:
         return len(self.rows.codes) * len(self.columns.codes)
 
     def _pulled(self, element: Ints, words: Words) -> Ints:
-        """The columns that the element takes to these."""
+        """Return the columns that the element takes to these."""
         return self.columns.find(self.orbits.pulled(element, words))
 
     @cached_property
@@ -81,7 +81,7 @@ class PairOrbits:
         return RowIndex(self.elements).find(np.argsort(self.elements, axis=1))
 
     def between(self, rows: Ints, columns: Ints) -> Ints:
-        """The orbit of each pair of these codes, found a line at a time along the longer side."""
+        """Return the orbit of each pair of these codes, found a line at a time along the longer side."""
         numbers = np.empty((len(rows), len(columns)), np.int32)
         at = self.rows.find(rows)
         orbit = self.rows.orbit[at]
@@ -100,11 +100,11 @@ class PairOrbits:
         return numbers
 
     def whole(self, values: Floats) -> Floats:
-        """The matrix with these values on the orbits of pairs."""
+        """Return the matrix with these values on the orbits of pairs."""
         return values[self.between(self.rows.codes, self.columns.codes)]
 
     def sides(self, corner: Corner) -> tuple[Action, Action] | None:
-        """The corner's rows and its columns, or None if it has no cell."""
+        """Return the corner's rows and its columns, or None if it has no cell."""
         rows = self.rows.codes
         columns = self.columns.codes
         if corner.bit is not None:
@@ -114,8 +114,8 @@ class PairOrbits:
             return None
         return Action(corner.group, rows), Action(corner.group, columns)
 
-    def quotient_map(self) -> Any:
-        """Sparse: from the values on the orbits of pairs to `quotient`, row after row."""
+    def quotient_map(self) -> Sparse:
+        """Make the sparse map from the values on the orbits of pairs to `quotient`, row after row."""
         numbers = self.numbers.ravel()
         heights = self.rows.sizes
         widths = self.columns.sizes
@@ -125,5 +125,5 @@ class PairOrbits:
         return sparse.csr_array((worth, (row * len(widths) + column, np.arange(self.count))))
 
     def quotient(self, values: Floats) -> Floats:
-        """The matrix with these values on the orbits of pairs, between the orbits' uniform vectors."""
+        """Return the matrix with these values on the orbits of pairs, between the orbits' uniform vectors."""
         return np.asarray(self.quotient_map() @ values).reshape(len(self.rows.sizes), -1)

@@ -20,7 +20,7 @@ _MOST_SAMPLED = 6
 
 
 def orbit_numbers(size: int, permutations: Iterable[Ints]) -> Ints:
-    """The orbit of each of `size` points, numbered from 0 without gaps."""
+    """Return the orbit of each of `size` points, numbered from 0 without gaps."""
     numbers: Ints = np.arange(size, dtype=np.int32)
     count = size
     for image in permutations:
@@ -35,7 +35,7 @@ def orbit_numbers(size: int, permutations: Iterable[Ints]) -> Ints:
 
 
 def first_members(numbers: Ints) -> Ints:
-    """The first point of each orbit."""
+    """Return the first point of each orbit."""
     first = np.empty(int(numbers.max(initial=-1)) + 1, np.intp)
     first[numbers[::-1]] = np.arange(len(numbers))[::-1]
     return first
@@ -44,7 +44,7 @@ def first_members(numbers: Ints) -> Ints:
 def transversal(
     start: Point, degree: int, generators: Sequence[Ints], act: Callable[[Ints, Point], Point]
 ) -> dict[Point, Ints]:
-    """For each point in the orbit of `start`, a permutation that takes `start` there."""
+    """Find, for each point in the orbit of `start`, a permutation that takes `start` there."""
     carriers: dict[Point, Ints] = {start: np.arange(degree, dtype=np.int32)}
     queue = [start]
     for point in queue:
@@ -62,7 +62,7 @@ def stabiliser(
     act: Callable[[Ints, Point], Point],
     sample: bool = False,
 ) -> list[Ints]:
-    """Schreier generators for the stabiliser of the transversal's first point.
+    """Find Schreier generators for the stabiliser of the transversal's first point.
 
     With `sample`, a few seeded random elements instead. They may generate a subgroup only, which
     costs speed and never correctness.
@@ -84,7 +84,7 @@ def stabiliser(
 
 
 def fixing_word(word: Ints, alphabet: int, generators: Sequence[Ints]) -> list[Ints]:
-    """Permutations of literals that fix a word. For a long orbit they may generate a subgroup."""
+    """Find permutations of literals that fix a word. For a long orbit they may generate a subgroup."""
 
     def act(literals: Ints, point: frozenset[int]) -> frozenset[int]:
         return frozenset(literals[list(point)].tolist())

@@ -31,7 +31,7 @@ class Symmetry:
 
 
 def literal_permutation(symmetry: Symmetry, positions: int, alphabet: int) -> Ints:
-    """The symmetry as a permutation of the literals j * alphabet + s."""
+    """Return the symmetry as a permutation of the literals j * alphabet + s."""
     try:
         symbols = np.arange(alphabet) if symmetry.symbols is None else np.asarray(symmetry.symbols)
         images = np.asarray(symmetry.positions)[:, None] * alphabet + symbols
@@ -48,12 +48,12 @@ def literal_permutation(symmetry: Symmetry, positions: int, alphabet: int) -> In
 
 
 def position_permutation(literals: Ints, alphabet: int) -> Ints:
-    """What a permutation of literals does to the positions."""
+    """Find what a permutation of literals does to the positions."""
     return literals[::alphabet] // alphabet
 
 
 def permute_words(literals: Ints, alphabet: int, words: Words) -> Words:
-    """The images of whole words."""
+    """Return the images of whole words."""
     moved = np.empty(words.shape, SYMBOL)
     images = literals[np.arange(words.shape[1]) * alphabet + words]
     moved[:, position_permutation(literals, alphabet)] = images % alphabet

@@ -30,14 +30,20 @@ WalkShape = tuple[tuple[float, "WalkShape"], ...]
 
 
 def walk_on(graph: AnyGraph, problem: Problem, count: QueryCount) -> GivenWalk:
-    """The graph must be valid for the problem, and the function must not be constant."""
+    """Make the stationary walk on a given learning graph.
+
+    The graph must be valid for the problem, and the function must not be constant.
+    """
     if isinstance(graph, LearningGraph):
         return _plain(graph, problem, count)
     return _adaptive(graph.for_problem(problem), count)
 
 
 def _plain(graph: LearningGraph, problem: Problem, count: QueryCount) -> GivenWalk:
-    """An input's flow ends at labels that hold a certificate, and so do all their descendants."""
+    """Make the walk on a plain graph.
+
+    An input's flow ends at labels that hold a certificate, and so do all their descendants.
+    """
     units = Labelled.of(graph.labels, graph.tails, graph.heads)
 
     def marked(symbols: Words) -> Bools:
@@ -87,7 +93,7 @@ def _moves(graph: AdaptiveLearningGraph) -> _Moves:
 
     @cache
     def shape_of(vertex: int) -> WalkShape:
-        """Also puts the vertex's reads in the order of their shapes, so that like meets like."""
+        """Find the shape below a vertex, and sort its reads by theirs, so that like meets like."""
         reads = np.flatnonzero(weights[vertex])
         children = [
             (float(weights[vertex, k]), _covering([shape_of(v) for v in after[vertex, k].tolist()]))
@@ -112,7 +118,10 @@ def _covering(shapes: list[WalkShape]) -> WalkShape:
 
 
 def _adaptive(graph: AdaptiveLearningGraph, count: QueryCount) -> GivenWalk:
-    """A positive input agrees with the label at some edge into the sink."""
+    """Make the walk on an adaptive graph.
+
+    A positive input agrees with the label at some edge into the sink.
+    """
     require("listed_edges", 4 * len(graph.tails), "The stationary walk on an adaptive graph")
     moves = _moves(graph)
     paths: list[tuple[int, ...]] = [()]

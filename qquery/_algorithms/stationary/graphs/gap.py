@@ -80,14 +80,14 @@ class _Margins:
         return result
 
     def energies(self, deficits: Floats) -> Floats:
-        """What each edge adds to fᵀ·M·f."""
+        """Find what each edge adds to fᵀ·M·f."""
         near = deficits[self.graph.tails]
         far = deficits[self.heads]
         leaking = self.edge_leaks * ((1 - near) ** 2 + (1 - far) ** 2)
         return np.asarray(self.conductances * (near - far) ** 2 + leaking)
 
     def decline(self, deficits: Floats) -> float:
-        """How fast fᵀ·M·f falls as the angle grows."""
+        """Find how fast fᵀ·M·f falls as the angle grows."""
         graph = self.graph
         near = deficits[self.graph.tails]
         far = deficits[self.heads]
@@ -107,7 +107,7 @@ class GapEstimate:
 
 
 def estimated_gap(graph: ClassGraph, guess: float | None = None) -> GapEstimate:
-    """Newton's method on θ², inside a bracket that is halved whenever a step would leave it."""
+    """Estimate the gap by Newton's method on θ², in a bracket that is halved if a step would leave it."""
     low = 0.0
     high = _WIDEST / max(1.0, graph.lengths.max())
     angle = min(guess or high, high)
@@ -136,7 +136,7 @@ def estimated_gap(graph: ClassGraph, guess: float | None = None) -> GapEstimate:
 def proven_gap(
     graph: ClassGraph, whole: ClassGraph | None = None, class_of: Ints | None = None
 ) -> float:
-    """An angle just inside the gap, which the checker has confirmed.
+    """Return an angle just inside the gap, which the checker has confirmed.
 
     Given the `whole` graph that the classes come from, the checker works on that, so the proof
     does not rest on the merging.
@@ -155,7 +155,7 @@ def proven_gap(
 
 
 def _witness(graph: ClassGraph, angle: float) -> Floats | None:
-    """The deficits that leave every class a margin somewhat above the rounding of its terms."""
+    """Return the deficits that leave every class a margin somewhat above the rounding of its terms."""
     margins = _Margins(graph, angle)
     if (rough := margins.solve(margins.leaks)) is None:
         return None
@@ -175,7 +175,7 @@ class StageFactors:
 
 
 def widest_gap(graphs: Sequence[ClassGraph], start: Floats, evaluations: int = 60) -> StageFactors:
-    """The factors for the stages that make the narrowest gap of these graphs as wide as possible."""
+    """Return the factors for the stages that make the narrowest gap of these graphs as wide as possible."""
     from scipy.optimize import minimize
 
     guesses: list[float | None] = [None] * len(graphs)

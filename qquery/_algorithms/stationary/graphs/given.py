@@ -21,7 +21,7 @@ from qquery._checker.graphs.classes import ClassGraph, Edges
 from qquery._checker.graphs.gaps import CUT
 
 _OWN_FACTORS = 40
-"""With up to this many different weights, each is tuned. With more, each depth is tuned as one."""
+"""The most different weights that are each tuned. With more, each depth is tuned as one."""
 _TUNING_WORK = 200_000
 """The classes that may be solved for in all, which bounds the tuning to some seconds."""
 _SOLVE_OVERHEAD = 60
@@ -65,7 +65,9 @@ class _CutGraph:
 def given_walk(
     description: str, graph: ListedWalk, cuts: list[Bools], count: QueryCount
 ) -> GivenWalk:
-    """`cuts` holds sets of vertices, such that every positive input cuts out all of some set.
+    """Tune the walk on a graph, and prove its gap.
+
+    `cuts` holds sets of vertices, such that every positive input cuts out all of some set.
 
     Each set must hold all the descendants of its vertices. The deepest levels are dropped while
     that saves queries, since each level costs one query to set up.
@@ -98,7 +100,10 @@ def given_walk(
 
 
 def _reweighted(graph: ListedWalk, factors: Floats) -> ListedWalk:
-    """Vertices below the last edge that is kept stay in the list, but hold nothing."""
+    """Give the graph new weights, and drop the edges that have none.
+
+    Vertices below the last edge that is kept stay in the list, but hold nothing.
+    """
     kept = factors > 0
     depth = graph.depths[graph.heads[kept]].max()
     return replace(
@@ -112,7 +117,7 @@ def _reweighted(graph: ListedWalk, factors: Floats) -> ListedWalk:
 
 
 def _stages(graph: ListedWalk) -> Ints:
-    """Edges that are tuned together. Both ways to group them keep the graph's symmetries."""
+    """Group the edges that are tuned together. Both ways to group them keep the graph's symmetries."""
     depths = graph.depths[graph.tails]
     weights = np.unique(graph.weights, return_inverse=True)[1]
     weight_kinds = np.unique(weights * graph.depth + depths, return_inverse=True)[1]

@@ -23,7 +23,7 @@ from qquery._checker.graphs.classes import ClassGraph
 from qquery._problems.structures.identity import Identity
 
 _MOST_SLOTS = 8
-"""At the orders whose tables can be simulated, a ninth held cell would save nothing."""
+"""The most cells held. At the orders whose tables can be simulated, a ninth would save nothing."""
 _LUMPED_WORK = 1e9
 """By default the cells held are so few that any table takes at most this many classes × queries.
 
@@ -100,7 +100,10 @@ class _TunedScheme:
 
 
 def _tuned(scheme: Scheme, count: QueryCount) -> _TunedScheme:
-    """A stage starts with a weight in proportion to the square root of its number of choices."""
+    """Tune the weights of a scheme's stages.
+
+    A stage starts with a weight in proportion to the square root of its number of choices.
+    """
     sizes = scheme.layer_sizes[scheme.slots :]
     n = scheme.order
     choices: list[float] = [
@@ -113,7 +116,7 @@ def _tuned(scheme: Scheme, count: QueryCount) -> _TunedScheme:
 
 
 def identity_walk(law: Identity, order: int, held: int | None, count: QueryCount) -> IdentityWalk:
-    """The walk with the fewest queries. By default it holds as many cells as pay and simulate."""
+    """Return the walk with the fewest queries. By default it holds as many cells as pay and simulate."""
     most = min(order // 2 + 1, _MOST_SLOTS)
     if held is not None and not 1 <= held <= most:
         raise InputError(f"The walk can hold from 1 to {most} cells, not {held}.")

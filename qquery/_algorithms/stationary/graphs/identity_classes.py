@@ -32,7 +32,7 @@ def failures_in(scheme: Scheme, word: Words) -> Failures:
 
 
 def single_failure(order: int) -> Failures:
-    """One failing assignment. The value 1 is a variable's failing element, and 0 is any other.
+    """Return one failing assignment. The value 1 is a variable's failing element, and 0 is any other.
 
     The graph stays the same when each variable's elements are permuted apart from the others'. So
     it does not matter which elements fail, or whether some of them are equal.
@@ -42,7 +42,7 @@ def single_failure(order: int) -> Failures:
 
 
 def identity_classes(scheme: Scheme, failures: Failures) -> Lumped:
-    """The class graph in which every stage has the weight 1 in all."""
+    """Return the class graph in which every stage has the weight 1 in all."""
     base = failures.choices if scheme.base else VariableValues.each_of(1)
     lattice = IdentityLattice(base, failures.choices, scheme.slots)
     parts = [Edges(each.tails, each.heads, each.shares, each.stage) for each in lattice.fillings]
@@ -66,7 +66,7 @@ def identity_classes(scheme: Scheme, failures: Failures) -> Lumped:
 def _failing_shares(
     scheme: Scheme, failures: Failures, lattice: IdentityLattice
 ) -> tuple[Floats, list[Ints]]:
-    """The failing share of the probes at each deepest vertex, and each level's children's counts."""
+    """Return the failing share of the probes at each deepest vertex, and each level's children's counts."""
     chosen = [variable for level in scheme.levels for variable in level.variables]
 
     def counts_of(variable: int) -> Ints:

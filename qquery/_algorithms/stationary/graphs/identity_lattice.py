@@ -32,7 +32,7 @@ class Filling:
     tails: Ints
     heads: Ints
     shares: Floats
-    """They add up to 1 over the stage."""
+    """The share of each edge in its stage. They add up to 1."""
     stage: int
     slot: int
 
@@ -71,7 +71,7 @@ class IdentityLattice:
 
 
 def _larger_sets(sets: Ints, shares: Floats, held: VariableValues) -> tuple[Ints, Floats]:
-    """The sets with one more element, each with its probability among all sets of that size."""
+    """Return the sets with one more element, each with its probability among all sets of that size."""
     size = sets.shape[1]
     options = np.arange(len(held.values))
     repeats = (sets[:, :, None] == options).sum(1)

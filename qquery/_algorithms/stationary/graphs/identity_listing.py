@@ -36,7 +36,10 @@ def _children(scheme: Scheme, nodes: _Nodes, numbers: Ints, level: Level) -> _No
 
 
 def listed_identity(scheme: Scheme, weights: Floats) -> ListedWalk:
-    """`weights` holds the total weight of each stage."""
+    """List the vertices and edges of an identity's graph.
+
+    `weights` holds the total weight of each stage.
+    """
     n = scheme.order
     count = len(scheme.law.names)
     lattice = IdentityLattice(
@@ -93,7 +96,7 @@ def listed_identity(scheme: Scheme, weights: Floats) -> ListedWalk:
 
 
 def _value(scheme: Scheme, term: int, nodes: _Nodes, symbols: Words) -> Ints:
-    """A variable or a loaded product, at each node and on each input."""
+    """Return a variable or a loaded product, at each node and on each input."""
     shape = (len(nodes.parents), symbols.shape[2])
     rows = np.arange(len(nodes.parents))
     if term < len(scheme.law.names):

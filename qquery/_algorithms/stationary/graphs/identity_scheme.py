@@ -21,7 +21,7 @@ class Level:
     terms: tuple[int, ...]
     """The product that it loads, or for the last level the products that it probes."""
     variables: tuple[int, ...]
-    """Those that it chooses. To choose the held variable is to pick a slot."""
+    """The variables that the level chooses. To choose the held variable is to pick a slot."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Scheme:
         return (*levels, Level(probed, tuple(sorted(set(range(len(law.names))) - chosen))))
 
     def is_known(self, term: int) -> bool:
-        """Whether the walk has this term's value before it probes."""
+        """Tell whether the walk has this term's value before it probes."""
         return term < len(self.law.names) or term in inner_terms(self.law)
 
     @property
@@ -72,7 +72,7 @@ class Scheme:
         return self.slots + len(self.levels) - 1
 
     def options(self, variable: int) -> int:
-        """The number of ways for a level to choose a variable."""
+        """Return the number of ways for a level to choose a variable."""
         return self.slots if variable == self.held_variable else self.order
 
     @property
@@ -86,12 +86,12 @@ class Scheme:
 
 
 def inner_terms(law: Identity) -> list[int]:
-    """The products whose values other products need."""
+    """Return the products whose values other products need."""
     return [term for term in law.operands if term >= len(law.names)]
 
 
 def schemes(law: Identity, order: int, slots: int) -> list[Scheme]:
-    """Each choice of the held product and its variable. Without inner products nothing is held."""
+    """Return each choice of the held product and its variable. Without inner products nothing is held."""
     count = len(law.names)
     first = [term for term in inner_terms(law) if max(law.products[term - count]) < count]
     fitting = [

@@ -27,7 +27,9 @@ class Labelled:
 
     @classmethod
     def of(cls, labels: Bools, tails: Ints, heads: Ints) -> "Labelled":
-        """Edges that read nothing are contracted, and each long edge becomes a path of its own.
+        """Make the space of a labelled graph.
+
+        Edges that read nothing are contracted, and each long edge becomes a path of its own.
 
         Paths are not merged where their labels are equal, since that would break symmetries.
         """
@@ -59,7 +61,7 @@ class Labelled:
         return table
 
     def partial_words(self, symbols: Words) -> Words:
-        """What each vertex has read of each input, with a row for each such pair."""
+        """Find what each vertex has read of each input, with a row for each such pair."""
         count, depth, inputs = symbols.shape
         partial = np.full((count, inputs, self.labels.shape[1] + 1), UNREAD, SYMBOL)
         partial[np.arange(count)[:, None], :, self.positions[:, :depth]] = symbols

@@ -16,7 +16,7 @@ from qquery._base.types import SYMBOL, UNREAD, Bools, Floats, Ints, Words
 @dataclass(frozen=True)
 class ProbedCells:
     positions: Ints
-    """With the axes probe, side and input. The number of positions stands for no read."""
+    """The positions read, with the axes probe, side and input. The number of positions stands for no read."""
     offsets: Ints
     """What is subtracted from the symbol that a loop reads, with the axes probe and input."""
 
@@ -62,7 +62,7 @@ class ListedWalk:
         return replace(self, probes=probes)
 
     def stationary_masses(self, setup: int, bipartite: bool) -> Floats:
-        """The start's probability on each vertex. In a bipartite graph it lies on one side."""
+        """Return the start's probability on each vertex. In a bipartite graph it lies on one side."""
         size = len(self.depths)
         masses = np.zeros(size)
         masses += np.bincount(self.tails, self.weights, size)
@@ -84,6 +84,6 @@ class ListedWalk:
 
 
 def answers_at(answers: Words, positions: Ints) -> Words:
-    """Each input's symbols at its own positions. Past the last position the oracle adds 0."""
+    """Return each input's symbols at its own positions. Past the last position the oracle adds 0."""
     padded = np.pad(answers, [(0, 1), (0, 0)])
     return np.asarray(padded[positions, np.arange(answers.shape[1])])

@@ -93,7 +93,10 @@ class PaperWalk:
         slots = (held[:, None, None] == np.array(pairs)[..., None]).argmax(3)
 
         def cells(symbols: Words) -> ProbedCells:
-            """The read is made only where the apex and the corner have a common neighbour."""
+            """Give the cells that the probes read.
+
+            The read is made only where the apex and the corner have a common neighbour.
+            """
             wedge = (symbols[vertices[:, None, None], slots] == 1).all(2).any(1)
             positions = np.where(wedge, np.array(reads)[:, None], labels.shape[1])
             return ProbedCells(positions[:, None], 0 * positions)
@@ -119,7 +122,7 @@ def _arrangements(sizes: tuple[int, ...]) -> int:
 
 
 def _weighting(parameters: Parameters, evaluations: int) -> StageFactors:
-    """Tuning starts from the weights of the paper's own analysis."""
+    """Tune the stages' weights, starting from those of the paper's own analysis."""
     stages = triangle_costs(*vars(parameters).values()).stages
     start = np.array([math.sqrt(stage.vertex_ratio * stage.degree_ratio) for stage in stages])
     return widest_gap([paper_classes(parameters)], start, evaluations)
@@ -128,7 +131,7 @@ def _weighting(parameters: Parameters, evaluations: int) -> StageFactors:
 def paper_walk(
     n: int, r1: int | None, r2: int | None, lam: int | None, count: QueryCount
 ) -> PaperWalk:
-    """The walk on the paper's graph. A size that is left out is chosen for the fewest queries."""
+    """Return the walk on the paper's graph. A size that is left out is chosen for the fewest queries."""
     if n > MOST_VERTICES:
         raise InputError(f"The stationary walk is counted for up to {MOST_VERTICES:,} vertices.")
     analysed = triangle_costs(n, r1, r2, lam)
@@ -143,7 +146,7 @@ def paper_walk(
         return count(sum(parameters.lengths), angle, False)
 
     def descended(point: Ints) -> tuple[int, ...]:
-        """A pattern search, whose stride shrinks from half of each size to a fiftieth."""
+        """Run a pattern search, whose stride shrinks from half of each size to a fiftieth."""
         for scale in (0.5, 0.2, 0.06, 0.02):
             while True:
                 strides = np.maximum(1, np.rint(scale * point).astype(int)) * free

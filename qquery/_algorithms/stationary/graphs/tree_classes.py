@@ -30,7 +30,7 @@ class Ending:
     def edges(
         self, classes: Ints, shares: Floats, failing: Floats, size: int, stages: Any
     ) -> list[Edges]:
-        """Those that leave some classes. New classes are numbered from `size` on."""
+        """Make the edges that leave some classes. New classes are numbered from `size` on."""
         if self.kind == "loop":
             return loops(classes, shares, failing, 1 / (self.alphabet - 1), stages)
         lost = failing * (self.alphabet / (2 * self.alphabet - 2) if self.kind == "pair" else 1)
@@ -53,7 +53,7 @@ class MergedLevel:
 
 
 def merged_levels(failing: Floats, counts: list[Ints], root_shares: Floats) -> list[MergedLevel]:
-    """The levels below some roots, given the failing share of the last edges at each deepest vertex.
+    """Return the levels below some roots, given the failing share of the last edges at each deepest vertex.
 
     `counts` says, for each level, how many vertices each of a parent's children stands for.
     """

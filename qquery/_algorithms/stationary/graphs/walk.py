@@ -32,7 +32,10 @@ class Lumped:
 
     @classmethod
     def of(cls, graph: ClassGraph, tail_depths: Ints, setup: int, bipartite: bool) -> "Lumped":
-        """In a bipartite graph the walk starts on the side of the depth that the set-up reaches."""
+        """Plan the test of a walk with this gap.
+
+        In a bipartite graph the walk starts on the side of the depth that the set-up reaches.
+        """
         depths = np.zeros(graph.size, int)
         inner = graph.heads != CUT
         depths[graph.heads[inner]] = tail_depths[inner] + 1
@@ -63,4 +66,4 @@ class Walk(Protocol):
     def lumpable(self) -> bool: ...
     def listed(self) -> ListedWalk: ...
     def lumped(self, word: Words) -> Lumped:
-        """Reads the whole input classically. Raises LimitError where its classes are too many."""
+        """Read the whole input classically. Raises LimitError where its classes are too many."""

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from qquery._algorithms.algorithm import Algorithm, Outcome
 from qquery._algorithms.backends.running import CONFIDENCE, confidence_interval, two_qubit_gates_in
 from qquery._base.display import interval
+from qquery._base.library_types import Device
 from qquery._base.types import Words
 
 _ROUTED_INPUTS = 512
 """Up to this many inputs, all are routed to find the largest circuit."""
 _SMALL_CIRCUIT = 1000
-"""With more two-qubit gates, only the given inputs are routed, if there are any."""
+"""The most two-qubit gates with which every input is routed. With more, only the given inputs are."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +25,7 @@ class DeviceFacts:
     ideal_error: float | None
 
     @classmethod
-    def of(cls, algorithm: Algorithm, device: Any, given: Sequence[Words]) -> Self:
+    def of(cls, algorithm: Algorithm, device: Device, given: Sequence[Words]) -> Self:
         """Find the largest routed circuit: of every input where they are few, or else of the given."""
         domain = algorithm.problem.domain
         placement = algorithm.engine.placement

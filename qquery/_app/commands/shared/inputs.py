@@ -42,7 +42,7 @@ class Input:
         return cls(problem, word, list(map(str, range(problem.shape.size))))
 
     def describe(self, chosen: Sequence[int]) -> str:
-        """The edges or cells at these positions, in the file's names."""
+        """Return the edges or cells at these positions, in the file's names."""
         kind = self.problem.shape.kind
         parts = []
         for j in chosen:
@@ -57,7 +57,7 @@ class Input:
 
 
 def is_literal(name: str) -> bool:
-    """Whether an input is given as a word such as 0110 or 3,10,2, and not as a file."""
+    """Tell whether an input is given as a word such as 0110 or 3,10,2, and not as a file."""
     return re.fullmatch(r"[0-9]+([ ,]+[0-9]+)*", name) is not None and not is_file(name)
 
 

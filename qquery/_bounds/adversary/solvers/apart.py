@@ -50,7 +50,10 @@ def try_a_sensitive_input(task: Task) -> None:
 
 
 def _run(task: Task, solver: Solver, apart: bool = True) -> None:
-    """A solver that meets a limit or runs out of time keeps what it has proven."""
+    """Run one solver, and keep what it proves.
+
+    A solver that meets a limit or runs out of time keeps what it has proven.
+    """
     with suppress(LimitError):
         for bound in solver.witnesses():
             keep_better(task, bound, apart)

@@ -43,7 +43,7 @@ Wider factors allow longer steps, and risk a Hessian that no longer fits the bar
 
 
 def _slacks(values: Floats, unit: float) -> Floats:
-    """τ − values at the τ that minimises τ − unit·Σ log(τ − value)."""
+    """Compute τ − values at the τ that minimises τ − unit·Σ log(τ − value)."""
     from scipy.optimize import brentq
 
     below = values.max() - values
@@ -52,7 +52,7 @@ def _slacks(values: Floats, unit: float) -> Floats:
 
 
 def _least_ratio(change: Floats, matrix: Floats) -> float:
-    """The least eigenvalue of matrix⁻¹·change."""
+    """Return the least eigenvalue of matrix⁻¹·change."""
     inverse = np.linalg.inv(np.linalg.cholesky(matrix))
     return float(np.linalg.eigvalsh(inverse @ change @ inverse.T)[0])
 
@@ -77,7 +77,7 @@ class BarrierPoint:
 
 @dataclass(frozen=True)
 class Multipliers:
-    """Those of the values, which sum to 1, of the norms, and of the matrices."""
+    """The multipliers of the values, which sum to 1, of the norms, and of the matrices."""
 
     large: Floats
     small: Floats

@@ -34,7 +34,7 @@ _SECOND_TRY = 10
 
 
 def whole_solvers(task: Task, seconds: float) -> list[SolverOffer]:
-    """The solvers that might close the gap in this time, cheapest first."""
+    """Return the solvers that might close the gap in this time, cheapest first."""
     offers = solver_offers(task, [whole.ByWeight]) or solver_offers(task, _WHOLE)
     offers.sort(key=lambda offer: offer.needs.work)
     return [offer for offer in offers if task.vectors or offer.useful_after <= seconds + _MARGIN]

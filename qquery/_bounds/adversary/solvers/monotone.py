@@ -35,7 +35,7 @@ _LONGEST_RUNG = 0.7
 
 
 def compact_function(problem: Problem) -> Monotone | None:
-    """The function by its certificates, if it is monotone and its orbits can be listed."""
+    """Return the function by its certificates, if it is monotone and its orbits can be listed."""
     domain = problem.domain
     moves = problem.group.generators if problem.positions < 62 else None
     if (
@@ -102,7 +102,10 @@ class ByMonotoneOrbits(Solver):
                 yield self.bound_from(above.witness, above.method, above.value)
 
     def _below(self, function: Monotone, witness: OrbitWitness) -> AdversaryBound:
-        """Where the function itself is listed and monotone, Γ is also given on its inputs."""
+        """Narrow the lower end.
+
+        Where the function itself is listed and monotone, Γ is also given on its inputs.
+        """
         problem = self.problem
         pairs = witness.pairs
         gamma = None

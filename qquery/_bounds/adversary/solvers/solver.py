@@ -59,11 +59,11 @@ class Solver(ABC):
 
     @abstractmethod
     def estimate(self) -> Estimate | None:
-        """What it would need, from the problem's shape. None if it does not apply."""
+        """Estimate what it would need, from the problem's shape. None if it does not apply."""
 
     @abstractmethod
     def witnesses(self) -> Iterator[AdversaryBound]:
-        """Proven intervals, as it reaches them. An end that it does not work on is 0 or infinite."""
+        """Yield proven intervals, as it reaches them. An end that it does not work on is 0 or infinite."""
 
     def bound_from(
         self, witness: Witness, method: str, proven: float | None = None

@@ -45,7 +45,7 @@ def _token(text: str) -> Token:
 
 
 def formula(text: str) -> Problem:
-    """The function of a formula such as `a & (b | ~c)`. Positions are its variables, sorted.
+    """Return the function of a formula such as `a & (b | ~c)`. Positions are its variables, sorted.
 
     Args:
         text: The formula. From the loosest to the tightest, the operators are <->, ->, |, ^, & and
@@ -90,7 +90,7 @@ def formula(text: str) -> Problem:
         return inner ^ negated
 
     def chain(operators: list[str]) -> Bools:
-        """Grouped to the right, which matters only for implication."""
+        """Parse a chain of one operator, grouped to the right, which matters only for implication."""
         if not operators:
             return atom()
         parts = [chain(operators[1:])]

@@ -68,7 +68,7 @@ def read_cnf(text: str) -> Reading[dict[Word, int | str]]:
 
 
 def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
-    """One combinational model, made of `.names` covers."""
+    """Read one combinational model, made of `.names` covers."""
     text = re.sub(r"\\[ \t]*\n", " ", from_match(text, r"^[^\w\n]{0,40}\.(model|inputs|outputs)\b"))
     ports: dict[str, list[str]] = {".inputs": [], ".outputs": []}
     gates: dict[str, list[Row]] = {}
@@ -118,7 +118,7 @@ def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
 
 
 def _cover(rows: list[Row], signals: dict[str, Bools], size: int) -> Bools:
-    """The rows list where the gate is 1, or all list where it is 0."""
+    """Return the rows list where the gate is 1, or all list where it is 0."""
     (_, names), *cubes = rows
     covered = np.zeros(size, bool)
     value = cubes[0].cells[-1][-1:] if cubes else "1"

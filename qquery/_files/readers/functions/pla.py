@@ -20,7 +20,10 @@ def _cube(line: int, text: str) -> Iterator[Word]:
 
 
 def read_pla(text: str, output: str | None) -> dict[Word, int]:
-    """In the types f and fd, an input that is not listed has the value 0."""
+    """Read a PLA file.
+
+    In the types f and fd, an input that is not listed has the value 0.
+    """
     keys: dict[str, list[str]] = {}
     cubes = []
     ended = False

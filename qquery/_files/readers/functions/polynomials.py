@@ -21,7 +21,7 @@ _POLYNOMIAL = re.compile(rf"\s*(?:[^=+]{{1,40}}=\s*)?({_TERM}(?:\s*[+^⊕]\s*{_T
 
 
 def _terms(text: str, where: str) -> list[set[str] | None]:
-    """The variables of each product. None is the term 0."""
+    """Return the variables of each product. None is the term 0."""
     if not (match := _POLYNOMIAL.fullmatch(text)):
         raise InputError(f"{where} is not a sum of products such as x1*x2 + x3 + 1.")
     terms: list[set[str] | None] = []
@@ -64,7 +64,7 @@ def _problem(name: str, terms: list[set[str] | None], every: set[str]) -> Proble
 
 
 def anf(text: str) -> Problem:
-    """The function of one polynomial. Its positions are its variables, sorted."""
+    """Return the function of one polynomial. Its positions are its variables, sorted."""
     terms = _terms(text, shown(text))
     return _problem(f"anf:{text.strip()}", terms, set().union(*filter(None, terms)))
 
@@ -80,7 +80,7 @@ def looks_algebraic(text: str) -> bool:
 
 
 def read_algebra(text: str, form: str | None, output: str | None) -> Reading[Table]:
-    """A polynomial or a formula on each line, of which each is one output."""
+    """Read a polynomial or a formula on each line, of which each is one output."""
     lines = content_lines(text)
     if not lines or (len(lines) > 1 and not output):
         raise InputError(f"Its {len(lines)} lines are one output each. Choose one with --output.")

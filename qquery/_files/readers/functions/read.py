@@ -63,7 +63,7 @@ def read_truth_table(
     inputs: Sequence[str] | None = None,
     output: str | None = None,
 ) -> Reading[Problem]:
-    """The function in a file, or on standard input for "-", as the reading's one item.
+    """Read the function in a file, or on standard input for "-", as the reading's one item.
 
     Args:
         path: The file, which may be packed by gzip, bzip2 or xz.
@@ -104,7 +104,7 @@ def read_truth_table(
 
 
 def _recognised(text: str, extension: str) -> str | None:
-    """By a keyword outside the comments, or else by an extension that only one format has."""
+    """Recognise a format by a keyword outside the comments, or else by an extension that only it has."""
     content = "\n".join(line for _, line in content_lines(text))
     marked = (name for name, mark in _MARKS.items() if re.search(mark, content, re.I | re.M))
     form = next(marked, None)
@@ -139,7 +139,7 @@ def _read(text: str, choices: ColumnChoices) -> Reading[Table]:
 
 
 def _mapping(values: list[Any], choices: ColumnChoices) -> Reading[Table]:
-    """{"01": 1, ...}, or the one such mapping or list of values inside a wrapper."""
+    """Read {"01": 1, ...}, or the one such mapping or list of values inside a wrapper."""
     if len(values) == 1 and isinstance(value := values[0], dict):
         inner = [
             item
@@ -163,7 +163,7 @@ def _mapping(values: list[Any], choices: ColumnChoices) -> Reading[Table]:
 
 
 def _heads_a_whole_table(rows: list[Row]) -> bool:
-    """Whether the first row is no row of bits, and those below list every input of bits once."""
+    """Tell whether the first row is no row of bits, and those below list every input of bits once."""
     top, *rest = rows
     width = len([cell for cell in top.cells if cell])
     inputs = {tuple(row.cells[-width:-1]) for row in rest}

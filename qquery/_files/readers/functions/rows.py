@@ -35,7 +35,7 @@ class ColumnChoices:
 
 
 def outputs_after_bar(lines: list[str]) -> int:
-    """How many columns follow the one bar, or the double bar, that divides each of these lines."""
+    """Count how many columns follow the one bar, or the double bar, that divides each of these lines."""
     counts = set()
     for line in lines:
         inner = line.strip().strip("|│║")
@@ -48,7 +48,10 @@ def outputs_after_bar(lines: list[str]) -> int:
 def read_rows(
     above: list[str], data: list[Row], barred: int, choices: ColumnChoices
 ) -> Reading[Table]:
-    """`above` is the row over the data, and `barred` the number of columns set off as outputs."""
+    """Read a truth table with one input a row.
+
+    `above` is the row over the data, and `barred` the number of columns set off as outputs.
+    """
     data = [Row(r.line, [part for cell in r.cells for part in _parts(cell)]) for r in data]
     check_widths(data, width := max(2, usual_width(data)))
     counts_rows = [row.cells[0] for row in data] == [str(k) for k in range(len(data))]
@@ -87,7 +90,7 @@ def read_rows(
 
 
 def _one_bit_of_the_value(data: list[Row], output: str | None) -> list[Row]:
-    """From values such as 01, which hold several outputs. `all` keeps them together."""
+    """Take one output from values such as 01, which hold several. `all` keeps them together."""
     outputs = min(len(row.cells[-1]) for row in data)
     if output == "all":
         return [Row(line, [*cells[:-1], f"({cells[-1]})"]) for line, cells in data]
@@ -98,7 +101,10 @@ def _one_bit_of_the_value(data: list[Row], output: str | None) -> list[Row]:
 
 
 def _parts(cell: str) -> list[str]:
-    """A cell such as `(0 1 1)` holds several symbols."""
+    """Split a cell into its symbols.
+
+    A cell such as `(0 1 1)` holds several symbols.
+    """
     return (re.fullmatch(r"[\d\s,()\[\]*|-]+", cell) and re.findall(r"[\d*-]+", cell)) or [cell]
 
 
@@ -112,7 +118,7 @@ def _value_column(header: list[str] | None, width: int, output: str | None) -> i
 def _without_index(
     rows: list[Row], header: list[str] | None, columns: list[int], notes: list[str]
 ) -> list[int]:
-    """A column that numbers the rows would give the answer away in one query."""
+    """Return a column that numbers the rows would give the answer away in one query."""
     first, *others = columns
     counting = [[str(start + i) for i in range(len(rows))] for start in (0, 1)]
     if not others or len(rows) < 4 or [row.cells[first] for row in rows] not in counting:
@@ -151,7 +157,7 @@ def _without_outputs(
 
 
 def _follows(before: str, name: str) -> bool:
-    """As c follows b, and x3 follows x2 or x4."""
+    """Tell whether one name follows another, as c follows b, and x3 follows x2 or x4."""
     if len(before) == len(name) == 1:
         return abs(ord(name) - ord(before)) == 1
     stem = name.rstrip("0123456789")
@@ -193,7 +199,7 @@ def _rows(data: list[Row], columns: list[int], value: int) -> Reading[Table]:
 
 
 def _symbols(data: list[Row], words: list[list[str]]) -> tuple[dict[str, int], list[str]]:
-    """The number of each symbol. Don't-cares are left out."""
+    """Return the number of each symbol. Don't-cares are left out."""
     cells = {cell for word in words for cell in word}
     fixed = cells - set(ANY)
     if all(truth(cell) is not None for cell in fixed) and len(fixed) > 1:

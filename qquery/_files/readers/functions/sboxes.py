@@ -12,7 +12,7 @@ from qquery._files.readers.text import Reading
 
 
 def _entries(text: str) -> list[str]:
-    """Inside the last brackets, if there are any, so that a declaration in C or Python may precede."""
+    """List the entries inside the last brackets, if any, so that a declaration in C or Python may precede."""
     text = re.sub(r"(?s)/\*.*?(\*/|\Z)", " ", text)
     body = "\n".join(line for _, line in content_lines(text, marks_are_certain=True))
     if listed := re.fullmatch(r"(?:[^=]*=)?\s*[\w.(]*[\[{(]([^][{}()]*)[]})]\)*\s*;?\s*", body):
@@ -35,7 +35,7 @@ def _numbers(entries: list[str]) -> list[int] | None:
 
 
 def looks_sbox(text: str, choices: ColumnChoices) -> bool:
-    """Whether it is one run of 2^n numbers that are not all bits, and is no table of rows."""
+    """Tell whether it is one run of 2^n numbers that are not all bits, and is no table of rows."""
     entries = _entries(text[: 2**20])
     numbers = _numbers(entries) if len(entries).bit_count() == 1 else None
     if not numbers or set("".join(entries)) <= set("01x"):
@@ -49,7 +49,10 @@ def looks_sbox(text: str, choices: ColumnChoices) -> bool:
 
 
 def read_sbox(text: str, output: str | None) -> Reading[Table]:
-    """`output` counts the bits from the highest, as positions do, or is `all` for the whole value."""
+    """Read an S-box.
+
+    `output` counts the bits from the highest, as positions do, or is `all` for the whole value.
+    """
     entries = _entries(text)
     numbers = _numbers(entries)
     if not numbers:

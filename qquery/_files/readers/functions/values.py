@@ -16,7 +16,10 @@ _ORDER = "order assumed: the first value is that on 0...00, the next on 0...01"
 
 
 def values_of(rows: list[Row]) -> list[int | str | None]:
-    """From rows of one cell: truth values, whole numbers or names. None is outside the promise."""
+    """Read the values from rows of one cell: truth values, whole numbers or names.
+
+    None is outside the promise.
+    """
     cells = {row.cells[0] for row in rows} - {*ANY, "None"}
     if all(truth(cell) is not None for cell in cells - {"d"}):
         return [truth(row.cells[0]) for row in rows]
@@ -32,7 +35,10 @@ def values_of(rows: list[Row]) -> list[int | str | None]:
 
 
 def bit_string_table(bits: str) -> Table:
-    """Character i is the value on i written in binary. A don't-care is outside the promise."""
+    """Read a truth table from a string of bits.
+
+    Character i is the value on i written in binary. A don't-care is outside the promise.
+    """
     require("domain", len(bits), "The bit string")
     positions = len(bits).bit_length() - 1
     if len(bits) < 2 or len(bits) != 2**positions or set(bits) - {"0", "1", *ANY}:
@@ -54,7 +60,7 @@ def value_list(rows: list[Row]) -> Reading[Table]:
 
 
 def counts_all_inputs(cells: list[str]) -> int | None:
-    """The first number, if the cells number 4, 8, 16, ... inputs from 0 or from 1."""
+    """Return the first number, if the cells number 4, 8, 16, ... inputs from 0 or from 1."""
     if len(cells) < 4 or len(cells).bit_count() != 1:
         return None
     fitting = (
@@ -64,7 +70,7 @@ def counts_all_inputs(cells: list[str]) -> int | None:
 
 
 def indexed_values(rows: list[Row]) -> Reading[Table]:
-    """Each row is an input as a decimal number, and its value."""
+    """Read rows that each hold an input as a decimal number, and its value."""
     first = counts_all_inputs([row.cells[0] for row in rows]) or 0
     values = values_of([Row(row.line, row.cells[1:]) for row in rows])
     seen: set[int] = set()
@@ -83,7 +89,7 @@ def indexed_values(rows: list[Row]) -> Reading[Table]:
 
 
 def is_bit_string(rows: list[Row]) -> bool:
-    """One word, one line of equal groups, or one bit a line."""
+    """Tell whether the text is one word, one line of equal groups, or one bit a line."""
     lengths = [len(cell) for row in rows for cell in row.cells]
     if len(rows) > 1:
         return sum(lengths) == len(rows)

@@ -23,7 +23,7 @@ def adjacency(rows: list[Row]) -> Sketch:
 
 
 def lists_neighbours(rows: list[Row]) -> bool:
-    """Whether the cells are names of vertices, and not words: many also head a row, or are short."""
+    """Tell whether the cells are names of vertices, and not words: many also head a row, or are short."""
     heads = {row.cells[0] for row in rows}
     named = {cell for row in rows for cell in row.cells[1:] if cell}
     words = [cell for cell in named - heads if len(cell) > 2 and not re.search(r"\d", cell)]
@@ -89,7 +89,7 @@ def _is_closed(rows: list[Row]) -> bool:
 
 
 def _check_whole(rows: list[Row]) -> None:
-    """Lists that give each edge at both ends must have a line for every vertex."""
+    """Check that lists which give each edge at both ends have a line for every vertex."""
     heads = {row.cells[0] for row in rows}
     pairs = {(row.cells[0], v) for row in rows for v in row.cells[1:] if v != row.cells[0]}
     inner = {(u, v) for u, v in pairs if v in heads}
@@ -101,7 +101,10 @@ def _check_whole(rows: list[Row]) -> None:
 
 
 def read_lgl(text: str) -> list[Sketch]:
-    """`# a` starts the list of a. Each line below it is a neighbour, perhaps with a weight."""
+    """Read the LGL format.
+
+    `# a` starts the list of a. Each line below it is a neighbour, perhaps with a weight.
+    """
     sketch = Sketch()
     vertex = None
     for at, line in enumerate(text.split("\n"), 1):
@@ -117,7 +120,7 @@ def read_lgl(text: str) -> list[Sketch]:
 
 
 def looks_lgl(text: str) -> bool:
-    """Whether its `#` lines name vertices, and are not comments in an edge list."""
+    """Tell whether its `#` lines name vertices, and are not comments in an edge list."""
     heads = re.findall(r"(?m)^[ \t]*#[ \t]*(\S+)[ \t]*$", text)
     start = re.search(r"(?m)^[ \t]*#", text)
     below = text[start.start() :] if start and heads else ""
@@ -141,7 +144,7 @@ def looks_lgl(text: str) -> bool:
 
 
 def could_be_lgl(text: str) -> bool:
-    """Whether it has the shape of LGL with weights and names, but too little in it to be sure."""
+    """Tell whether it has the shape of LGL with weights and names, but too little in it to be sure."""
     has_shape = re.fullmatch(r"(?:# \S+\n(?:[^\s#]\S* [\d.]+(?:\n|\Z))++)++", text)
     names = (
         [line.split()[0] for _, line in content_lines(text, marks_are_certain=True)]
@@ -152,7 +155,7 @@ def could_be_lgl(text: str) -> bool:
 
 
 def read_tgf(text: str) -> list[Sketch]:
-    """The trivial graph format: vertices with their labels, a line `#`, and edges."""
+    """Return the trivial graph format: vertices with their labels, a line `#`, and edges."""
     parts = re.split(r"(?m)^[ \t]*#[ \t]*$", text)
     if len(parts) != 2 or not word_rows(parts[0]):
         raise InputError("A TGF file has its vertices above a line `#`, and its edges below.")

@@ -15,18 +15,18 @@ Lists = dict[int, list[int]]
 
 
 def _numbers(rows: list[Row]) -> list[list[int]]:
-    """The cells as integers, with -1 for one that is no whole number."""
+    """Return the cells as integers, with -1 for one that is no whole number."""
     return [[int(cell) if is_integer(cell) else -1 for cell in row.cells] for row in rows]
 
 
 def _from_numbers(text: str) -> list[Row]:
-    """The rows from the first one that starts with a number, past a short title."""
+    """Return the rows from the first one that starts with a number, past a short title."""
     rows = word_rows(text)
     return rows[next((i for i, row in enumerate(rows[:3]) if is_integer(row.cells[0])), 0) :]
 
 
 def is_symmetric(lists: Lists) -> bool:
-    """Whether the vertices that have a list name each other, and not themselves."""
+    """Tell whether the vertices that have a list name each other, and not themselves."""
     pairs = {(u, v) for u, near in lists.items() for v in near if v in lists}
     return is_mutual(pairs)
 
@@ -42,7 +42,7 @@ def _joined(lists: Lists, first: int, weights: list[list[int]] | None = None) ->
 
 
 def _with_blanks(text: str, rows: list[Row]) -> list[Row]:
-    """The rows after the first, with an empty one for each blank line."""
+    """Return the rows after the first, with an empty one for each blank line."""
     given = {row.line: row for row in rows}
     lines = text.split("\n")
     return [
@@ -53,7 +53,7 @@ def _with_blanks(text: str, rows: list[Row]) -> list[Row]:
 
 
 def read_metis(text: str) -> list[Sketch]:
-    """By the METIS manual: `n m [fmt [ncon]]`, and then a line for each vertex."""
+    """Read the format of the METIS manual: `n m [fmt [ncon]]`, and then a line for each vertex."""
     rows = _from_numbers(text)
     header = _numbers(rows[:1])[0] if rows else []
     if not 2 <= len(header) <= 4 or min(header) < 0 or set(str([*header, 0][2])) - set("01"):
@@ -80,7 +80,7 @@ def read_metis(text: str) -> list[Sketch]:
 
 
 def nearly_metis(text: str) -> bool:
-    """Whether it is METIS with one line damaged or missing, or with its end cut off."""
+    """Tell whether it is METIS with one line damaged or missing, or with its end cut off."""
     rows = _from_numbers(text)
     if len(rows) < 2 or len(rows) ** 2 > 4 * limit("positions"):
         return False
@@ -110,7 +110,7 @@ def nearly_metis(text: str) -> bool:
 
 
 def _has_weighted_header(rows: list[Row]) -> bool:
-    """Whether the first line is `n m fmt`, and the rest bear out the code of weights but for counts."""
+    """Tell whether the first line is `n m fmt`, and the rest bear out the code of weights but for counts."""
     header = _numbers(rows[:1])[0]
     body = _numbers(rows[1:])
     if len(header) not in (3, 4) or not re.fullmatch("[01]{1,3}", spelling(rows[0].cells[2])):
@@ -137,7 +137,7 @@ def _fits_metis(lists: Lists, order: int, size: int, cut: bool) -> bool:
 
 
 def read_lad(text: str) -> list[Sketch]:
-    """Solnon's format: n, and then for each vertex from 0 its degree and its neighbours."""
+    """Read Solnon's format: n, and then for each vertex from 0 its degree and its neighbours."""
     rows = _from_numbers(text)
     if not rows or len(rows[0].cells) != 1 or not rows[0].cells[0].isdecimal():
         raise InputError("A LAD file starts with the number of vertices.")
@@ -148,7 +148,7 @@ def read_lad(text: str) -> list[Sketch]:
 
 
 def nearly_lad(text: str) -> bool:
-    """Whether all rows but two start with the number of their other cells."""
+    """Tell whether all rows but two start with the number of their other cells."""
     rows = _numbers(_from_numbers(text))
     fitting = [row for row in rows if row[0] == len(row) - 1]
     if not any(len(row) != 2 for row in fitting):
@@ -158,14 +158,14 @@ def nearly_lad(text: str) -> bool:
 
 
 def says_neighbours(text: str) -> bool:
-    """Whether the words around a nested list call it one of neighbours."""
+    """Tell whether the words around a nested list call it one of neighbours."""
     return re.search(r"(?i)Digraph\(|neighbou?rs|adj", text[:2000]) is not None
 
 
 def nested_neighbours(
     rows: list[Row], text: str, base: int | None, forced: bool
 ) -> dict[int, Sketch]:
-    """The graph of a nested list, for each number that its vertices may count from."""
+    """Return the graph of a nested list, for each number that its vertices may count from."""
     entries = _numbers(rows)
     named = {v for near in entries for v in near}
     from_gap = re.search(r"Digraph\w*\(|Neighbou?rs|gap>|:=|\[ \[ ", text[:2000]) is not None

@@ -27,7 +27,10 @@ DIMACS_KINDS = (
 
 
 def counted_edges(header: Row, rows: list[Row], way: Way) -> Sketch:
-    """The header's cells are the numbers of vertices and edges. Vertices count from 1."""
+    """Read an edge list below a line of counts.
+
+    The header's cells are the numbers of vertices and edges. Vertices count from 1.
+    """
     if len(header.cells) != 2 or not all(map(is_integer, header.cells)):
         raise InputError(f"Line {header.line} should give the numbers of vertices and edges.")
     sketch = Sketch.numbered(int(header.cells[0]))
@@ -83,7 +86,7 @@ def _dimacs(header: Row, rows: list[Row]) -> Sketch:
 
 
 def _entry(row: Row, indices: int, banner: list[str]) -> Row:
-    """The row with one value, which for a complex entry is its modulus."""
+    """Return the row with one value, which for a complex entry is its modulus."""
     parts = [number(cell) for cell in row.cells[indices:]]
     allowed = (0, 1) if indices else (1,)
     if "complex" in banner:

@@ -35,7 +35,7 @@ def _refusal(text: str, token: Token, kinds: Sequence[str]) -> InputError:
 
 
 def _tokens(text: str, at: int) -> Iterator[Token]:
-    """A token's kind is a keyword, a mark or "name"."""
+    """Split the text into tokens, whose kind is a keyword, a mark or "name"."""
     while at < len(text):
         if text[at] == "<":
             depth = 0
@@ -83,7 +83,10 @@ class _DotParser(Cursor):
         return self.sketch
 
     def merge_repeats(self) -> None:
-        """In a strict graph, a later statement about an edge sets that edge's attributes."""
+        """Merge the repeats of an edge.
+
+        In a strict graph, a later statement about an edge sets that edge's attributes.
+        """
         edges: dict[tuple[str, ...], Edge] = {}
         for edge in self.sketch.edges:
             ends = edge[:2] if self.arrow == "->" else tuple(sorted(edge[:2]))
@@ -118,7 +121,7 @@ class _DotParser(Cursor):
                     self.sketch.join(tail, head, way, attributes.get("weight"))
 
     def end(self, members: dict[str, None], defaults: dict[str, str], depth: int) -> list[str]:
-        """The vertices of a subgraph or a list. A graph's attribute, `a = b`, has none."""
+        """Return the vertices of a subgraph or a list. A graph's attribute, `a = b`, has none."""
         vertices: dict[str, None] = {}
         if self.next.kind in ("subgraph", "{"):
             if self.take("subgraph") and self.next.kind == "name":
@@ -153,7 +156,7 @@ class _DotParser(Cursor):
 
 
 def starts_as_dot(text: str) -> bool:
-    """Whether the first tokens, past any comments, open a graph."""
+    """Tell whether the first tokens, past any comments, open a graph."""
     kinds = " ".join(token.kind for token in islice(_tokens(text, 0), 4))
     return re.match(r"(strict )?(di)?graph (name )?\{", kinds) is not None
 

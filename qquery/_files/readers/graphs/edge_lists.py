@@ -31,7 +31,7 @@ _NUMBERED = re.compile(
 
 
 def header_columns(row: Row) -> list[int] | None:
-    """The columns of an edge's two ends and its weight, if the row is a header that names them."""
+    """Return the columns of an edge's two ends and its weight, if the row is a header that names them."""
     tails, heads, numbered, weights = (
         [i for i, cell in enumerate(row.cells) if pattern.fullmatch(cell)]
         for pattern in (_TAIL, _HEAD, _NUMBERED, re.compile("weight|colou?r", re.I))
@@ -41,7 +41,7 @@ def header_columns(row: Row) -> list[int] | None:
 
 
 def list_readings(rows: list[Row], form: str | None, header: bool | None, spaced: bool) -> Readings:
-    """Each reading that has evidence, the likeliest first, under the option that picks it.
+    """Return each reading that has evidence, the likeliest first, under the option that picks it.
 
     With `spaced`, spaces separate the cells, so a name that holds one has become two cells.
     """
@@ -127,7 +127,10 @@ def _first_edge(rows: list[Row], titles: int, header: bool | None) -> int:
         longest = max(map(len, used))
 
         def is_data(at: int) -> bool:
-            """Among names, a row that could be an edge, a list of neighbours or a vertex is one."""
+            """Tell whether a line is data.
+
+            Among names, a row that could be an edge, a list of neighbours or a vertex is one.
+            """
             cells = rows[at].cells
             if not all(map(is_name, cells)):
                 return False
@@ -148,7 +151,7 @@ def _first_edge(rows: list[Row], titles: int, header: bool | None) -> int:
 
 
 def _doubt(titles: list[Row], rows: list[Row], spaced: bool, header: bool) -> str | None:
-    """Why the rows are no edge list, if they are none."""
+    """Say why the rows are no edge list, if they are none."""
     if reason := irregularity(rows, spaced):
         return reason
     numbered = all(is_integer(cell) for row in rows for cell in row.cells[:2])
@@ -171,7 +174,7 @@ def _counts_up(rows: list[Row]) -> bool:
 
 
 def _header_numbers_rows(titles: list[Row], rows: list[Row]) -> bool:
-    """Whether the header shows that the first column is no vertex."""
+    """Tell whether the header shows that the first column is no vertex."""
     if not titles or not rows or len(rows[0].cells) < 3:
         return False
     cells = titles[-1].cells
@@ -185,7 +188,7 @@ def _header_numbers_rows(titles: list[Row], rows: list[Row]) -> bool:
 
 
 def _may_number_rows(rows: list[Row]) -> bool:
-    """Whether the first column counts past every vertex, and the next two share vertices."""
+    """Tell whether the first column counts past every vertex, and the next two share vertices."""
     if len(rows) < 3 or not _counts_up(rows):
         return False
     seconds, thirds = ({row.cells[i] for row in rows} for i in (1, 2))
@@ -198,13 +201,13 @@ def _numbered(rows: list[Row], notes: list[str]) -> Reading[Sketch]:
 
 
 def _is_whole_adjacency(rows: list[Row]) -> bool:
-    """Whether every name heads exactly one row."""
+    """Tell whether every name heads exactly one row."""
     named = all(is_name(row.cells[0]) for row in rows)
     return named and gives_every_vertex_a_line(rows) and any(row.cells[1:] for row in rows)
 
 
 def _may_list_neighbours(rows: list[Row]) -> bool:
-    """Whether the cells after the second could be more neighbours, and not data."""
+    """Tell whether the cells after the second could be more neighbours, and not data."""
     extra = {cell for row in rows for cell in row.cells[2:]}
     vertices = {cell for row in rows for cell in row.cells[:2]}
     if not extra or len({row.cells[0] for row in rows}) < len(rows) or not lists_neighbours(rows):
@@ -221,7 +224,7 @@ def _may_list_neighbours(rows: list[Row]) -> bool:
 
 
 def _counted(rows: list[Row], notes: list[str]) -> Reading[Sketch] | None:
-    """The edges below `n m`, `n` or `m`, if they fit those numbers."""
+    """Return the edges below `n m`, `n` or `m`, if they fit those numbers."""
     lone = next((at for at, row in enumerate(rows[:3]) if len(row.cells) > 1), 0)
     header = [cell for row in rows[: max(lone, 1)] for cell in row.cells]
     body = rows[max(lone, 1) :]

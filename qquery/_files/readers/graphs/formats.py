@@ -102,7 +102,7 @@ def _without_comments(text: str) -> str:
 
 
 def _marked_lines(text: str) -> dict[str, int]:
-    """The line, from 0, on which each format's mark first stands."""
+    """Return the line, from 0, on which each format's mark first stands."""
     whole = as_typed(_head(text))
     body = _without_comments(whole)
     lines = {}
@@ -116,7 +116,7 @@ def _marked_lines(text: str) -> dict[str, int]:
 
 
 def recognised(text: str, extension: str) -> str | None:
-    """The format whose mark comes first in the untouched text, or else the one with the extension."""
+    """Return the format whose mark comes first in the untouched text, or else the one with the extension."""
     if dot.starts_as_dot(_head(text)):
         return "dot"
     if lines := _marked_lines(text):
@@ -133,7 +133,7 @@ def recognised(text: str, extension: str) -> str | None:
 
 
 def refuse_foreign(text: str) -> None:
-    """Text in a format that holds no graph, or that is not read, must not pass as a list."""
+    """Refuse text in a format that holds no graph, or that is not read, so that it cannot pass as a list."""
     body = "\n".join(line for _, line in content_lines(_head(text)))
     for kind, mark in _FOREIGN.items():
         if re.search(mark, body, re.M):
@@ -141,7 +141,7 @@ def refuse_foreign(text: str) -> None:
 
 
 def _titles(name: str, text: str) -> list[str]:
-    """A note on each line above the format's mark. Data may not stand there."""
+    """Return a note on each line above the format's mark. Data may not stand there."""
     if name == "dot" and dot.starts_as_dot(_head(text)):
         return []
     above = _without_comments(as_typed(_head(text))).split("\n")[: _marked_lines(text).get(name, 0)]

@@ -87,7 +87,10 @@ def _sketch(graph: Any) -> Sketch:
 
 
 def read_gml(text: str) -> list[Sketch]:
-    """Whatever stands before the first graph, such as its creator, is not part of it."""
+    """Read the graphs of a GML file.
+
+    Whatever stands before the first graph, such as its creator, is not part of it.
+    """
     before = None
     tokens = _tokens(text)
     for token in tokens:

@@ -66,7 +66,7 @@ class GraphChoices:
 
 
 def grid_readings(text: str, choices: GraphChoices) -> Readings:
-    """Each reading that has evidence, the likeliest first, under the option that picks it."""
+    """Return each reading that has evidence, the likeliest first, under the option that picks it."""
     readings = _with_evidence(text, choices)
     formats = {reading.format for reading in readings.values()}
     if "lists of neighbours" not in formats:
@@ -102,7 +102,7 @@ def _with_evidence(text: str, choices: GraphChoices) -> Readings:
 
 
 def _edges_with_data(text: str) -> Reading[Sketch] | None:
-    """What networkx writes: a dictionary ends each line, so all before it names the two ends."""
+    """Read what networkx writes: a dictionary ends each line, so all before it names the two ends."""
     lines = content_lines(text)
     if any(re.match(r"[^\s,;]+[ \t]+\{.*\}$", line) for _, line in lines[:100]):  # one name alone
         return Reading("multiline adjacency list", read_multiline(text))
@@ -137,7 +137,7 @@ def _unquoted(name: str) -> str:
 
 
 def _counted_claims(text: str) -> Readings:
-    """The readers whose counts or structure the file bears out."""
+    """Return the readers whose counts or structure the file bears out."""
     claims: Readings = {}
     faults = {}
     readers = _WHOLE_FILE | {"matrixmarket": read_matrix_market}
@@ -208,7 +208,7 @@ def _row_readings(text: str, choices: GraphChoices) -> Readings:
 
 
 def _weights_as_cells(text: str) -> str:
-    """With networkx's data, {'weight': 2}, as the weight alone."""
+    """Replace networkx's data, such as {'weight': 2}, by the weight alone."""
 
     def weight(data: re.Match[str]) -> str:
         return weight_in(data[0]) or ""
@@ -218,7 +218,7 @@ def _weights_as_cells(text: str) -> str:
 
 
 def _one_edge_a_line(text: str) -> str:
-    """From `(a, b), (b, c)`, `{1 <-> 2, 2 <-> 3}`, `a -- b -- c` and `1-2,2-3`."""
+    """Put each edge of `(a, b), (b, c)`, `{1 <-> 2, 2 <-> 3}`, `a -- b -- c` or `1-2,2-3` on its own line."""
     text = re.sub(r"UndirectedEdge\[(\w+), *(\w+)\]", r"\1 <-> \2", text)
     text = re.sub(r"DirectedEdge\[(\w+), *(\w+)\]", r"\1 -> \2", text)
     if len(re.findall(r"(?m)^\([\d, ]+\) \([\d, ]+\)[ \d.]*$", text)) > 1:  # tuples as vertices

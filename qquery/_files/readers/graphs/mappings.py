@@ -44,7 +44,7 @@ def _is_vertex(value: Any) -> bool:
 
 
 def _are_elements(items: list[Any]) -> bool:
-    """Whether it is Cytoscape's one list of both vertices and edges."""
+    """Tell whether it is Cytoscape's one list of both vertices and edges."""
     data = [item.get("data") if isinstance(item, dict) else None for item in items]
     return bool(data) and all(
         isinstance(entry, dict) and ("id" in entry or _ends(entry)) for entry in data
@@ -52,7 +52,7 @@ def _are_elements(items: list[Any]) -> bool:
 
 
 def _search(value: Any, outer: dict[str, Any]) -> list[Sketch]:
-    """The graphs in a value. `outer` holds the fields of the wrapper around it."""
+    """Return the graphs in a value. `outer` holds the fields of the wrapper around it."""
     if isinstance(value, list):
         if value and all(isinstance(item, dict) and _ends(item) for item in value):
             return _search({"edges": value}, outer)
@@ -153,7 +153,7 @@ def _weight(data: Any) -> str | None:
 
 
 def _neighbours(near: Any) -> list[tuple[str, str | None]] | None:
-    """Each neighbour with its weight, if that is what the value lists."""
+    """Return each neighbour with its weight, if that is what the value lists."""
     if isinstance(near, dict):
         plain = all(v is None or type(v) in (int, float, dict) for v in near.values())
         return [(v, _weight(data)) for v, data in near.items()] if plain else None
@@ -173,7 +173,7 @@ def _neighbours(near: Any) -> list[tuple[str, str | None]] | None:
 
 
 def _is_adjacency(value: dict[str, Any]) -> bool:
-    """Whether the values list neighbours: names of the keys' kind, of which some are keys."""
+    """Tell whether the values list neighbours: names of the keys' kind, of which some are keys."""
     lists = list(map(_neighbours, value.values()))
     if any(near is None for near in lists):
         return False
@@ -185,7 +185,7 @@ def _is_adjacency(value: dict[str, Any]) -> bool:
 
 
 def _is_plain_adjacency(value: dict[str, Any]) -> bool:
-    """Whether it is an adjacency mapping and cannot be a wrapper around one."""
+    """Tell whether it is an adjacency mapping and cannot be a wrapper around one."""
     deep = [near for near in value.values() if isinstance(near, dict) and near]
     return _is_adjacency(value) and all(not near.keys().isdisjoint(value) for near in deep[:1])
 
@@ -203,7 +203,7 @@ def _adjacency(sketch: Sketch, lists: dict[str, Any], way: Way) -> Sketch:
 
 
 def _by_position(fields: dict[str, Any], rows: list[list[Any]], way: Way) -> Sketch:
-    """A matrix, or the neighbours of each vertex in turn."""
+    """Return a matrix, or the neighbours of each vertex in turn."""
     n = len(rows)
     sketch = _declared(fields)
     check_order(n)

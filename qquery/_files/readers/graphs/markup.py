@@ -13,7 +13,7 @@ _COMMENT = re.compile(r"(<!\[CDATA\[.*?(?:]]>|\Z))|<!--.*?(?:-->|\Z)", re.DOTALL
 
 
 def _root(text: str, name: str) -> Element:
-    """The document, with tags that have lost their namespaces."""
+    """Return the document, with tags that have lost their namespaces."""
     if re.search("<!ENTITY", text, re.I):
         raise InputError("XML with entity definitions is not read.")
     text = re.sub(r"<\?xml\b[^>]*>", "", from_match(text, r"^[ \t]*<"), count=1)

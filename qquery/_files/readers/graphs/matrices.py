@@ -75,7 +75,7 @@ class Matrix:
 
 
 def find_matrix(rows: list[Row], header: bool | None) -> Matrix | None:
-    """The matrix, if the rows are one. Rows that are nearly one are an error."""
+    """Return the matrix, if the rows are one. Rows that are nearly one are an error."""
     titles = title_count(rows)
     for start in range(titles + 1) if header is not False else ():
         if labelled := _labelled(rows[:start], without_margin(rows[start:]), bool(header)):
@@ -95,7 +95,7 @@ def find_matrix(rows: list[Row], header: bool | None) -> Matrix | None:
 
 
 def _labelled(titles: list[Row], rows: list[Row], forced: bool) -> Matrix | None:
-    """A header row and a header column with the same names, in any order."""
+    """Read a matrix that has a header row and a header column with the same names, in any order."""
     top, *rest = rows
     n = len(rest)
     if n < 2 or len(top.cells) not in (n, n + 1) or any(len(r.cells) > n + 1 for r in rest):
@@ -121,7 +121,7 @@ def _is_symmetric(rows: list[Row]) -> bool:
 
 
 def _unlabelled(titles: list[Row], rows: list[Row]) -> Matrix | None:
-    """Entries alone, or below a size line or a header row."""
+    """Read a matrix of entries alone, or below a size line or a header row."""
     if len(rows) > 2 and all(
         len(row.cells) == 1 and len(row.cells[0]) == len(rows) for row in rows
     ):

@@ -98,7 +98,10 @@ def _network(vertices: _Section, *sections: _Section) -> Sketch:
 
 
 def _matrix(sketch: Sketch, section: _Section, first_mode: int | None = None) -> None:
-    """In a two-mode network its rows are the first mode, and its columns the second."""
+    """Read the matrix section.
+
+    In a two-mode network its rows are the first mode, and its columns the second.
+    """
     order = len(sketch.names)
     entries = [cell for row in section.rows for cell in row.cells]
     if not first_mode or len(entries) == order * order:

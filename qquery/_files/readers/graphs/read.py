@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from qquery._base.choices import LETTER_CASES, WEIGHT_MEANINGS
 from qquery._base.errors import InputError
+from qquery._base.library_types import NetworkxGraph
 from qquery._base.paths import PathName, naming, shown
 from qquery._files.readers.archives import extension_of
 from qquery._files.readers.graphs.sketch import Sketch, check_order
@@ -38,7 +39,7 @@ _SHARED_EXTENSIONS = (".graph", ".adj", ".lst")
 """Several formats use these, so they choose among readings and commit the file to none."""
 
 
-def _has_triangle(graph: Any) -> bool:
+def _has_triangle(graph: NetworkxGraph) -> bool:
     import networkx
 
     return any(networkx.triangles(networkx.Graph(graph)).values())
@@ -57,7 +58,7 @@ def read_graphs(
     arcs: bool = True,
     judge: Callable[[Any], Any] = _has_triangle,
 ) -> Reading[Any]:
-    """The networkx graphs in a file, or on standard input for "-".
+    """Read the networkx graphs in a file, or on standard input for "-".
 
     A keyword or a known extension commits the file to its format. Any other file must be regular,
     and bear out the reader that takes it.
@@ -124,7 +125,7 @@ def read_graphs(
 def _sketches(
     text: str, extension: str, choices: "GraphChoices", notes: list[str]
 ) -> dict[str, Reading[Sketch]]:
-    """Each reading that the file allows, under the option that picks it."""
+    """Return each reading that the file allows, under the option that picks it."""
     from qquery._files.readers.graphs import formats, grids
 
     form = choices.form or formats.recognised(text, extension)
@@ -169,7 +170,7 @@ class _Rules:
 def _rules(
     sketches: list[Sketch], weights: str | None, case: str | None, directed: bool | None, arcs: bool
 ) -> dict[str, _Rules]:
-    """The treatments of weights and letter case that the file leaves open."""
+    """Return the treatments of weights and letter case that the file leaves open."""
     zero = any(e.weight and number(e.weight) == 0 for sketch in sketches for e in sketch.edges)
     cased = any(s.typed and len(set(map(_folded, s.names))) < len(s.names) for s in sketches)
     by_weight = (
@@ -200,8 +201,8 @@ def _colour(weight: str, tail: Any, head: Any) -> int:
     return int(colour)
 
 
-def _simple(sketch: Sketch, rules: _Rules, counts: Counter[str]) -> Any:
-    """A simple graph. Vertices that are all whole numbers become integers, in order."""
+def _simple(sketch: Sketch, rules: _Rules, counts: Counter[str]) -> NetworkxGraph:
+    """Return a simple graph. Vertices that are all whole numbers become integers, in order."""
     import networkx
 
     check_order(len(sketch.names))

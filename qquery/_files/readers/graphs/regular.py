@@ -20,7 +20,7 @@ _MISSING = ("", "None", "NA", "NaN", "nan")
 
 
 def irregularity(rows: list[Row], spaced: bool) -> str | None:
-    """Why the rows are no edge list, if they are none. With `spaced`, spaces separate the cells."""
+    """Say why the rows are no edge list, if they are none. With `spaced`, spaces separate the cells."""
     edges = [row for row in rows if len(row.cells) > 1]
     if not edges:
         return None
@@ -87,7 +87,10 @@ def _other_table(edges: list[Row]) -> str | None:
 
 
 def as_spelled(rows: list[Row], columns: slice) -> list[Row]:
-    """Among names, 1.0 and 1 are two vertices. Among numbers they are one, if each column keeps to one."""
+    """Name the vertices of the rows.
+
+    Among names, 1.0 and 1 are two vertices. Among numbers they are one, if each column keeps to one.
+    """
     if all(is_integer(cell) for row in rows for cell in row.cells[columns] if cell):
         seen: dict[tuple[int, str], str] = {}
         for line, cells in rows:
@@ -109,7 +112,10 @@ def as_spelled(rows: list[Row], columns: slice) -> list[Row]:
 
 
 def check_comments(text: str, sketch: Sketch) -> None:
-    """A line such as `#tag bob` is a comment or an edge, and among names nothing says which."""
+    """Refuse a line that may be a comment or an edge.
+
+    A line such as `#tag bob` is a comment or an edge, and among names nothing says which.
+    """
     if all(map(is_integer, sketch.names)):
         return
     start = min((edge.line for edge in sketch.edges if edge.line), default=len(text))
@@ -127,7 +133,10 @@ def check_comments(text: str, sketch: Sketch) -> None:
 
 
 def check_one_separator(text: str, mark: str) -> None:
-    """Where spaces also divide every line, the mark separates only if all lines have it alike."""
+    """Refuse lines that are divided in different ways.
+
+    Where spaces also divide every line, the mark separates only if all lines have it alike.
+    """
     lines = [(at, re.sub(r'"[^"]*"', "x", line).strip()) for at, line in content_lines(text)]
     if not all(" " in line for _, line in lines):
         return
@@ -150,7 +159,10 @@ def check_one_separator(text: str, mark: str) -> None:
 
 
 def check_names(titles: list[Row], rows: list[Row]) -> None:
-    """Among names, a row must not pass as a title, nor the halves of one name as two vertices."""
+    """Refuse names that may have been misread.
+
+    Among names, a row must not pass as a title, nor the halves of one name as two vertices.
+    """
     if all(is_integer(cell) for row in rows for cell in row.cells[:2] if cell):
         return
     used = Counter(cell for row in rows for cell in row.cells)

@@ -13,14 +13,14 @@ _SIX = re.compile(r"(>>(graph|sparse)6<<)?(:?)([?-~]+)")
 
 
 def _six_order(code: str) -> tuple[int, int]:
-    """The number of vertices, and of the characters that spell it."""
+    """Return the number of vertices, and of the characters that spell it."""
     start = len(code[:2]) - len(code[:2].lstrip("~"))  # each tilde announces a longer number
     stop = (1, 4, 8)[start]
     return sum(ord(c) - 63 << 6 * i for i, c in enumerate(code[start:stop][::-1])), stop
 
 
 def is_six(line: str) -> bool:
-    """Whether a line is one graph in graph6 or sparse6."""
+    """Tell whether a line is one graph in graph6 or sparse6."""
     if not (match := _SIX.fullmatch(_bare(line))):
         return False
     n, used = _six_order(match[4])

@@ -85,12 +85,12 @@ def check_count(where: str, promised: object, counted: int, things: str) -> None
 
 
 def is_name(cell: str) -> bool:
-    """Whether a cell could name a vertex, and is not a piece of code, markup or a sentence."""
+    """Tell whether a cell could name a vertex, and is not a piece of code, markup or a sentence."""
     balanced = all(cell.count(a) == cell.count(b) for a, b in ("()", "[]"))
     code = re.search(r"[<>{}=\\]|^[*.$][a-zA-Z]|\(\)|[:;,!?]$|^[^\w\x80-\U0010ffff]+$", cell)
     return balanced and not code and cell.count(" ") < 6
 
 
 def is_mutual(pairs: Set[tuple[Hashable, Hashable]]) -> bool:
-    """Whether each pair is also there reversed, and none is a loop."""
+    """Tell whether each pair is also there reversed, and none is a loop."""
     return all(u != v and (v, u) in pairs for u, v in pairs)

@@ -21,7 +21,7 @@ def weight_in(data: str) -> str | None:
 
 
 def read_sif(text: str) -> list[Sketch]:
-    """A vertex, a relation and its targets. If the file has a tab, only tabs separate."""
+    """Return a vertex, a relation and its targets. If the file has a tab, only tabs separate."""
     sketch = Sketch()
     for at, line in enumerate(text.split("\n"), 1):
         cells = [
@@ -40,7 +40,7 @@ def read_sif(text: str) -> list[Sketch]:
 
 
 def read_konect(text: str) -> list[Sketch]:
-    """`% sym|asym|bip WEIGHTS`, perhaps `% edges left right`, and then an edge on each line."""
+    """Read `% sym|asym|bip WEIGHTS`, perhaps `% edges left right`, and then an edge on each line."""
     head = re.search(KONECT, text, re.I | re.M)
     counts = re.search(r"(?m)^%[ \t]*(\d{1,15})[ \t]+(\d{1,15})[ \t]+(\d{1,15})[ \t]*$", text)
     if not head or head[2].lower() == "dyn":
@@ -75,7 +75,7 @@ def read_konect(text: str) -> list[Sketch]:
 
 
 def read_showg(text: str) -> list[Sketch]:
-    """As `showg -e` prints it: a title, the numbers of vertices and edges, and the edges in pairs."""
+    """Read what `showg -e` prints: a title, the numbers of vertices and edges, and the edges in pairs."""
     sketches = []
     parts = re.split(r"(?im)^Graph (\d+), order (\d+)\.", text)[1:]
     for name, order, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
@@ -92,12 +92,15 @@ def read_showg(text: str) -> list[Sketch]:
 
 
 def _is_remark(at: int, line: str) -> bool:
-    """networkx's three lines of header are comments, and a later name may start with their mark."""
+    """Tell whether a line is a comment.
+
+    networkx's three lines of header are comments, and a later name may start with their mark.
+    """
     return line.startswith("# ") or (at <= 3 and line.startswith("#"))
 
 
 def read_multiline(text: str) -> list[Sketch]:
-    """networkx's multiline adjacency list: a vertex and its degree, then each neighbour with its data."""
+    """Read networkx's multiline adjacency list: a vertex and its degree, then each neighbour's line."""
     numbered = enumerate(text.split("\n"), 1)
     lines = ((at, line) for at, line in numbered if line.strip() and not _is_remark(at, line))
     sketch = Sketch()
@@ -120,7 +123,7 @@ def read_multiline(text: str) -> list[Sketch]:
 
 
 def read_networkx(text: str) -> list[Sketch]:
-    """Below networkx's header, either kind of adjacency list. Each gives every vertex a line."""
+    """Read either kind of adjacency list below networkx's header. Each gives every vertex a line."""
     with suppress(InputError):
         if sketches := read_multiline(text):
             return sketches

@@ -60,7 +60,10 @@ def read_dl(text: str) -> list[Sketch]:
 
 
 def _lists(sketch: Sketch, rows: list[Row], labels: list[str], pairs: bool, embedded: bool) -> None:
-    """Embedded labels are added to `labels` as they come."""
+    """Read the lists of a section.
+
+    Embedded labels are added to `labels` as they come.
+    """
     numbers = {label.casefold(): str(v) for v, label in enumerate(labels, 1)}
     for line, cells in rows:
         ends, rest = (cells[:2], cells[2:]) if pairs else (cells, [])

@@ -47,7 +47,7 @@ class Square:
 def find_layouts(
     text: str, form: str | None, operation: str | None, notes: list[str]
 ) -> dict[str, Reading[Square]]:
-    """Each layout that fits, under the option that picks it. What is passed over goes to `notes`."""
+    """Return each layout that fits, under the option that picks it. What is passed over goes to `notes`."""
     content = "\n".join(line for _, line in content_lines(text[: 2**18]))
     if form == "mace4" or (not form and re.search(r"interpretation\s*\(", as_typed(content), re.I)):
         return {"": Reading("Mace4", _mace4(as_typed(text), operation))}
@@ -107,7 +107,7 @@ def _folded(row: Row) -> Square:
 
 
 def _headed(rows: list[Row], forced: bool) -> Square | None:
-    """A header row, with or without a corner and a header column."""
+    """Return a header row, with or without a corner and a header column."""
     top, *rest = rows
     n = len(rest)
     columns = top.cells[-n:]
@@ -129,7 +129,7 @@ def _headed(rows: list[Row], forced: bool) -> Square | None:
 
 
 def _title_count(rows: list[Row]) -> int:
-    """A header whose names are hardly used below is still no title."""
+    """Return a header whose names are hardly used below is still no title."""
     titles = title_count(rows)
     for start in range(titles):
         top, *rest = data = without_margin(rows[start:])
@@ -141,7 +141,7 @@ def _title_count(rows: list[Row]) -> int:
 
 
 def _size_line(rows: list[Row]) -> int | None:
-    """The order, if the first row gives it."""
+    """Return the order, if the first row gives it."""
     if len(rows) < 2 or len(rows[0].cells) > 1 or not is_integer(size := rows[0].cells[0]):
         return None
     if len(rows[1].cells) == 1 and len(size) >= len(rows[1].cells[0]):
@@ -206,7 +206,10 @@ def _mace4(text: str, operation: str | None) -> list[Square]:
 
 
 def _json(text: str, operation: str | None) -> dict[str, Reading[Square]]:
-    """Numbers among elements that are named by numerals may name them or count them."""
+    """Read the tables of a JSON value.
+
+    Numbers among elements that are named by numerals may name them or count them.
+    """
     if operation and not re.search(f"[\"']{re.escape(operation)}[\"']\\s*:", text):
         raise InputError(f"It has no table under the key {shown(operation)}.")
     squares = [square for value in read_literals(text) for square in _search(value, operation)]
@@ -237,7 +240,7 @@ def _is_map_of_maps(value: Any) -> bool:
 
 
 def _search(value: Any, operation: str | None, around: Any = None) -> list[Square]:
-    """The tables in a value. `around` is the mapping that holds it, and perhaps the elements."""
+    """Return the tables in a value. `around` is the mapping that holds it, and perhaps the elements."""
     if _is_map_of_maps(value):
         names = list(value)
         if odd := [a for a in names if value[a].keys() != value.keys()]:

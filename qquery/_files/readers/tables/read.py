@@ -56,7 +56,7 @@ def read_tables(
     operation: str | None = None,
     judge: Callable[[OperationTable], Any] = _is_associative,
 ) -> Reading[OperationTable]:
-    """The operation tables in a file, or on standard input for "-".
+    """Read the operation tables in a file, or on standard input for "-".
 
     Args:
         path: The file, which may be packed by gzip, bzip2 or xz.
@@ -112,7 +112,7 @@ def read_tables(
 def _check_naming(
     layouts: dict[str, Reading[Square]], base: int | None, elements: Sequence[str] | None
 ) -> None:
-    """An option that names the elements is needed by the file, or agrees with its header."""
+    """Check that an option which names the elements is needed by the file, or agrees with its header."""
     if base is not None and elements is not None:
         raise InputError("Give --base or --elements, and not both.")
     squares = [square for layout in layouts.values() for square in layout.items]
@@ -130,7 +130,7 @@ def _check_naming(
 def _orders(
     squares: list[Square], base: int | None, elements: Sequence[str] | None
 ) -> dict[str, Callable[[Square], list[str]]]:
-    """The ways to name the rows of a table that has no header."""
+    """Return the ways to name the rows of a table that has no header."""
 
     def counting(first: int) -> Callable[[Square], list[str]]:
         return lambda square: [str(first + i) for i in range(len(square.rows))]
@@ -171,7 +171,7 @@ def _orders(
 
 
 def _always_together(square: Square) -> str | None:
-    """Two cells that only ever occur side by side, and not in one fixed place."""
+    """Find two cells that only ever occur side by side, and not in one fixed place."""
     places: dict[str, set[tuple[int, int]]] = {}
     for i, row in enumerate(square.rows):
         for j, cell in enumerate(row.cells):

@@ -57,7 +57,7 @@ class Rung(Protocol):
 
 
 def ladder(function: Monotone) -> list[Rung]:
-    """The rungs that fit in the limits, cheapest first."""
+    """Return the rungs that fit in the limits, cheapest first."""
     rungs: list[Rung] = list(_polynomial_rungs(function))
     with suppress(LimitError):
         if (span := _SpanRung(function)).needs.fits:

@@ -99,7 +99,10 @@ class Reached:
 
 
 class PolynomialModel:
-    """With one bit, only the positions of a certificate have vectors, so its orbits are the cases."""
+    """The solutions whose vectors are polynomials of one degree.
+
+    With one bit, only the positions of a certificate have vectors, so its orbits are the cases.
+    """
 
     def __init__(self, function: Monotone, polynomials: Polynomials, bits: int) -> None:
         self.function = function
@@ -174,7 +177,7 @@ class PolynomialModel:
         return self._cases[number]
 
     def solve(self, number: int, grams: list[Floats]) -> tuple[Floats, Floats]:
-        """The Cholesky factor of M_x, and g = M_x⁻¹·e_0."""
+        """Return the Cholesky factor of M_x, and g = M_x⁻¹·e_0."""
         check_time()
         case = self.case(number)
         system = case.stacked @ np.vstack([grams[k] @ matrix for k, _, matrix in case.reads])
@@ -184,7 +187,7 @@ class PolynomialModel:
         return factor, cho_solve((factor, True), np.eye(len(factor), 1)[:, 0], check_finite=False)
 
     def slopes(self, number: int, solved: Floats) -> Floats:
-        """∂M_x/∂A times g, with a column for each unknown."""
+        """Compute ∂M_x/∂A times g, with a column for each unknown."""
         case = self.case(number)
         parts = []
         for k, _, matrix in case.reads:
@@ -202,7 +205,7 @@ class PolynomialModel:
 
 
 def improving(model: PolynomialModel, gap: float) -> Iterator[Reached]:
-    """Solutions that hold on every case, until the barrier's own gap is this small."""
+    """Yield solutions that hold on every case, until the barrier's own gap is this small."""
     method = _PolynomialPath(model)
     yield method.review()
     reviewed = method.gap
@@ -221,7 +224,7 @@ def improving(model: PolynomialModel, gap: float) -> Iterator[Reached]:
 
 
 class _PolynomialPath(BarrierPath[_PolynomialPoint]):
-    """Its multipliers and its η are set by the first `review`."""
+    """The barrier's path for polynomials, whose multipliers and η are set by the first `review`."""
 
     def __init__(self, model: PolynomialModel) -> None:
         self.model = model

@@ -38,7 +38,7 @@ class ByCertificateTree(EndSolver):
         )
 
     def end(self) -> AdversaryBound:
-        """A file that lists its function has lost the structure, so it gets the tree's edges."""
+        """Return a file that lists its function has lost the structure, so it gets the tree's edges."""
         witness: Witness = CertificateTree(self.problem)
         if self.problem.domain.listable:
             witness = AdaptiveGraph(certificate_tree(self.problem))
@@ -60,7 +60,10 @@ class ByPapersGraph(EndSolver):
 
 
 class ByPlainGraph(EndSolver):
-    """Beyond listing, no plain graph in reach beats the graphs that a structure has of its own."""
+    """The upper end from the best plain learning graph.
+
+    Beyond listing, no plain graph in reach beats the graphs that a structure has of its own.
+    """
 
     def estimate(self) -> Estimate | None:
         domain = self.problem.domain

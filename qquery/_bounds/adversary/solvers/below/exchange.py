@@ -28,10 +28,10 @@ _FILLING_SENSITIVITY = 6
 along, and where it fills the rest of the budget. A lower power tries more varied orbits."""
 _NEIGHBOURHOOD_THRIFT = 0.75
 _FILLING_THRIFT = 0.25
-"""In the same two cases, a score falls with this power of the cost. A higher one prefers small orbits."""
+"""While filling, a score falls with this power of the cost. A higher one prefers small orbits."""
 _NEIGHBOURHOOD_EXCESS = 2.0
 _FILLING_EXCESS = 1.5
-"""In the same two cases, the cost may be this many times the room. Less keeps out the long orbits."""
+"""While filling, the cost may be this many times the room. Less keeps out the long orbits."""
 _GUESSED_MASS = 0.5
 """An orbit that has not run yet lends its neighbours this part of the mean weight."""
 _HINT = 1e-3
@@ -57,7 +57,7 @@ class Exchange:
         return np.asarray(np.bincount(self.side, self.costs * chosen, 2), float)
 
     def suggest(self, weights: Floats) -> None:
-        """Orbits that an upper bound's multipliers point to get another try."""
+        """Give another try to the orbits that an upper bound's multipliers point to."""
         self._hints = self._hints + weights
         self.failures[weights > _HINT] = 0
 
@@ -114,7 +114,10 @@ class Exchange:
             room = room - costs[:, best]
 
     def _filled(self, chosen: Bools, budget: Floats) -> Bools:
-        """The promise of an orbit is the weight that its neighbours would lend it."""
+        """Add the most promising orbits that fit.
+
+        The promise of an orbit is the weight that its neighbours would lend it.
+        """
         chosen = chosen.copy()
         links = self.orbit_list.links / (self._strength.max() or 1)
         guessed = np.where(self.chosen, self.masses, _GUESSED_MASS * self.costs / budget[self.side])

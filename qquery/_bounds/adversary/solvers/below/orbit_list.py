@@ -1,12 +1,12 @@
 """The orbits of inputs from which a lower bound may choose, and which of them are neighbours."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import eigsh
 
+from qquery._base.library_types import Sparse
 from qquery._base.time_limits import check_time
 from qquery._base.types import Bools, Floats, Ints, Words
 from qquery._checker.adversary.monotone import Monotone
@@ -15,7 +15,7 @@ from qquery._problems.symmetry.orbits import WordOrbits, table_orbits
 from qquery._problems.symmetry.permutations import first_members, generating_set, orbit_numbers
 
 _MOST_SYMBOLS = 16
-"""Over a larger alphabet only some of the neighbours are followed, which keeps that quick."""
+"""The most symbols for which all neighbours are followed. Following fewer keeps a larger alphabet quick."""
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,11 @@ class OrbitList:
     """The word of least code in each orbit."""
     positive: Bools
     sizes: Ints
-    links: Any
+    links: Sparse
     """Sparse: the pairs of inputs with different values at distance 1, over √(size·size)."""
 
     def sensitive_weights(self) -> Floats:
-        """The weight on each orbit of the Γ that joins neighbours."""
+        """Return the weight on each orbit of the Γ that joins neighbours."""
         if not self.links.nnz:
             return np.ones(len(self.sizes))
         start = np.random.default_rng(0).random(len(self.sizes))
@@ -37,7 +37,7 @@ class OrbitList:
         return np.asarray(weights + 1e-9 * self.links.sum(1))
 
 
-def _links(first_ends: Ints, other: Ints, sizes: Ints) -> Any:
+def _links(first_ends: Ints, other: Ints, sizes: Ints) -> Sparse:
     """Link the orbits of the two sides, by following each neighbour of each negative orbit's word."""
     half = sparse.csr_array(
         (np.sqrt(sizes[first_ends] / sizes[other]), (first_ends, other)), (len(sizes),) * 2
@@ -46,7 +46,7 @@ def _links(first_ends: Ints, other: Ints, sizes: Ints) -> Any:
 
 
 def listed_orbits(problem: Problem) -> OrbitList:
-    """Every orbit of a listed function, under its group or a part of that."""
+    """Return every orbit of a listed function, under its group or a part of that."""
     action = table_orbits(problem.inputs, problem.alphabet, problem.group.generators)
     moves = map(problem.group.permute_inputs, generating_set(action.elements))
     orbits = orbit_numbers(len(problem.inputs), moves)
@@ -58,8 +58,8 @@ def listed_orbits(problem: Problem) -> OrbitList:
     )
 
 
-def neighbour_links(problem: Problem, orbits: Ints) -> Any:
-    """`OrbitList.links`, from the orbit of each listed input."""
+def neighbour_links(problem: Problem, orbits: Ints) -> Sparse:
+    """Compute `OrbitList.links`, from the orbit of each listed input."""
     first = first_members(orbits)
     negative = first[~problem.outputs[first]]
     ends = []
@@ -76,7 +76,7 @@ def neighbour_links(problem: Problem, orbits: Ints) -> Any:
 
 
 def monotone_orbits(function: Monotone) -> OrbitList:
-    """Every negative orbit, and the positive ones next to them."""
+    """Return every negative orbit, and the positive ones next to them."""
     orbits = function.orbits
     negatives = function.negatives
     near = []

@@ -90,13 +90,13 @@ class OrbitSearch:
         self._throttle = Throttle()
 
     def suggest(self, weights: dict[bytes, float]) -> None:
-        """An upper bound's multipliers, under the least word of each orbit."""
+        """Take an upper bound's multipliers, under the least word of each orbit."""
         self.exchange.suggest(
             np.array([weights.get(w.tobytes(), 0.0) for w in self.orbit_list.words])
         )
 
     def witnesses(self, gap: float) -> Iterator[OrbitWitness]:
-        """They end with the time, or when a longer run gains too little for this gap."""
+        """Yield better witnesses until the time ends, or a longer run gains too little for this gap."""
         allowed = TimeLimit(None, least=_LEAST_SECONDS)
         witnesses = allowed.over(chain(self._growing(), self._finishing(gap)))
         yield next(witnesses)
@@ -162,7 +162,7 @@ class OrbitSearch:
         self.model = Splitting(self.orbit_list, self.corners, masses, self.nonnegative, self.model)
 
     def _run(self, strides: Floats) -> float:
-        """Returns the method's own estimate of the value, which a proof may not quite reach."""
+        """Return the method's own estimate of the value, which a proof may not quite reach."""
         model = self.model
         started = now()
         assert model is not None
@@ -185,12 +185,12 @@ class OrbitSearch:
         return OrbitWitness(pairs, gamma, lower)
 
     def _steps_left(self) -> int:
-        """How many steps fit before the proof must start, whose time grows faster than a step's."""
+        """Count how many steps fit before the proof must start, whose time grows faster than a step's."""
         steps = _TIME_USED * seconds_left() / self._step_seconds - _PROOF_GROWTH * self._proof_steps
         return int(min(steps, 1e9))
 
 
 def _strides(count: int, shape: tuple[float, ...]) -> Floats:
-    """For each step of a run, the multiple of the usual stride, which passes through these."""
+    """Give the multiple of the usual stride for each step of a run, which passes through these."""
     places = np.linspace(0, len(shape) - 1, count)
     return np.asarray(np.exp(np.interp(places, range(len(shape)), np.log(shape))))

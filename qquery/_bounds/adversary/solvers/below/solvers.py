@@ -93,7 +93,7 @@ class ByChosenOrbits(Solver):
 
 
 class ByNeighbours(Solver):
-    """For a function of which only the negative inputs can be listed.
+    """The lower end for a function of which only the negative inputs can be listed.
 
     First the neighbours get their best weights. Then the orbits are chosen among them.
     """
@@ -127,7 +127,7 @@ class ByNeighbours(Solver):
 
 
 def _on_chosen_orbits(problem: Problem, task: Task) -> Iterator[OrbitWitness]:
-    """Better and better witnesses for a listed function."""
+    """Yield better and better witnesses for a listed function."""
 
     def prove(pairs: PairOrbits, gamma: Floats) -> float:
         rows = pairs.rows.words
@@ -150,7 +150,7 @@ def _on_chosen_orbits(problem: Problem, task: Task) -> Iterator[OrbitWitness]:
 
 
 def _with_neighbours(problem: Problem) -> tuple[Words, Bools, bool]:
-    """The negative inputs and their neighbours, their values, and whether none was left out."""
+    """Return the negative inputs and their neighbours, their values, and whether none was left out."""
     every = listed_inputs(problem).words
     q = problem.alphabet
     negatives = every[: _MOST_NEIGHBOURS // (problem.positions * (q - 1))]
@@ -165,7 +165,10 @@ def _with_neighbours(problem: Problem) -> tuple[Words, Bools, bool]:
 
 
 def _best_weights(words: Words, values: Bools) -> Floats:
-    """The bound is concave in the weights, and each input's is multiplied by its slope."""
+    """Find the weights of the inputs that give the best bound.
+
+    The bound is concave in the weights, and each input's is multiplied by its slope.
+    """
     rows = []
     for position in range(words.shape[1]):
         progress("finding the neighbours of the negative inputs")

@@ -29,7 +29,7 @@ from qquery._problems.symmetry.pairs import OrbitUnion, PairOrbits
 _RELAXATION = 1.8
 """Each step overshoots by this factor. Nearer 2 it is faster, and at 2 it no longer converges."""
 _LARGEST_MOVE = 0.1
-"""Of the logarithm of an entry of a or b, in one step. Larger moves make the method oscillate."""
+"""The largest move of the logarithm of an entry of a or b in one step. More makes the method oscillate."""
 _SETTLING = 5
 """The first steps of a run leave a and b alone."""
 _SPREAD = 10
@@ -45,7 +45,7 @@ class _Indices:
 
     orbits: Ints
     names: Ints
-    """They stay the same when other orbits come or go."""
+    """The names of the cells' orbits, which stay the same when other orbits come or go."""
 
     @classmethod
     def of(cls, side: Side, block: int, union: OrbitUnion) -> "_Indices":
@@ -114,12 +114,12 @@ class _CornerCells:
         ]
 
     def pull(self) -> Floats:
-        """The sum over each unknown's cells of what the blocks would have there."""
+        """Return the sum over each unknown's cells of what the blocks would have there."""
         wanted = [block.clipped - block.multiplier for block in self.blocks]
         return np.asarray(self.collect @ self.transform.cells(wanted).ravel())[:-1]
 
     def reached(self, gamma: Floats) -> list[Floats]:
-        """Γ's blocks."""
+        """Give Γ's blocks."""
         return self.transform.blocks(gamma.take(self.cells))
 
 
@@ -179,7 +179,7 @@ class Splitting:
         return 80 * cells + 150 * self.pairs.count
 
     def steps(self, strides: Floats) -> Iterator[float]:
-        """One for each stride, with the value that it reaches.
+        """Take one step for each stride, and yield the value that it reaches.
 
         Long strides raise the value, and short ones restore the constraints. A little weight is
         spread over all orbits, so that none is lost before its row of Γ has formed. That costs the
@@ -198,7 +198,10 @@ class Splitting:
                 yield self.value
 
     def _step(self, stride: float, factors: list[Floats], each: Callable[..., Any]) -> None:
-        """`each` is a `map`, which may use several threads."""
+        """Take one step of the splitting method.
+
+        `each` is a `map`, which may use several threads.
+        """
         a, b = self._vectors = list(map(np.multiply, self._vectors, factors))
         corners = sorted(self.corners.values(), key=lambda corner: -corner.cells.size)
         blocks = [block for corner in corners for block in corner.blocks]
@@ -215,7 +218,7 @@ class Splitting:
         list(each(_ClippedBlock.clip, blocks, chain.from_iterable(reached)))
 
     def _moves(self, floor: float) -> list[Floats]:
-        """The factors by which the entries of a and of b change."""
+        """Return the factors by which the entries of a and of b change."""
         a, b = self._vectors
         quotient = (self._to_quotient @ self.gamma).reshape(len(a), len(b))
         self.value = max(float(a @ quotient @ b), 1e-9)

@@ -59,7 +59,7 @@ class ActiveOrbits:
         return Estimate(once.work + _SET_UP, once.memory + extension.memory, extension.proof)
 
     def candidates(self, most_work: float = np.inf) -> Iterator[Candidate]:
-        """It gives up once its solves would cost more than `most_work` in all."""
+        """Yield what each solve reaches, and give up once they would cost more than `most_work` in all."""
         self.small.prepare()
         while (most_work := most_work - self.estimate().work) >= 0 and self.estimate().fits:
             model = self._model()
@@ -86,7 +86,10 @@ class ActiveOrbits:
                 return
 
     def _model(self) -> OrbitModel:
-        """The inputs of one orbit stay together, which keeps the solver's slices contiguous."""
+        """Build the model on the active orbits.
+
+        The inputs of one orbit stay together, which keeps the solver's slices contiguous.
+        """
         whole = self.problem
         orbits = self.problem.group.input_orbits
         rows = np.concatenate([np.flatnonzero(orbits == orbit) for orbit in self.chosen])

@@ -50,7 +50,7 @@ class BitsCone:
         return [(block + block.T) / 2 for block in blocks]
 
     def _padded(self, scalings: Sequence[Floats], number: np.dtype) -> Floats:
-        """Each block as a matrix on all the inputs."""
+        """Return each block as a matrix on all the inputs."""
         whole = np.zeros((len(scalings), len(self.positive), len(self.positive)), number)
         for padded, block, scaling in zip(whole, self.blocks, scalings, strict=True):
             padded[np.ix_(block.members, block.members)] = scaling
@@ -86,7 +86,10 @@ class BitsCone:
     def guessed_inverse(
         self, scalings: Sequence[Floats], diagonal: Floats
     ) -> Callable[[Floats], Floats]:
-        """Among the pairs, the sum of Kronecker products is taken for the product of the sums."""
+        """Guess the inverse of the Schur matrix.
+
+        Among the pairs, the sum of Kronecker products is taken for the product of the sums.
+        """
         positive = self.positive
         pairs = self.pairs
         whole = self._padded(scalings, np.dtype(float))

@@ -55,7 +55,7 @@ class WeightModel:
         )
 
     def neighbours(self) -> AdversaryBound:
-        """Γ joins inputs that differ in one bit, which is already the best for a threshold."""
+        """Find the best Γ that joins inputs which differ in one bit, which suffices for a threshold."""
         form = self.form
         gamma = np.zeros(self.form.entries)
         for a, b in np.argwhere(np.abs(form.positives[:, None] - form.negatives) == 1):

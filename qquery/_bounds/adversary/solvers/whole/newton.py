@@ -182,11 +182,11 @@ class _SmallSidePath(BarrierPath[_Primal]):
         return float(values.max())
 
     def _outer(self, left: Floats, masked: Floats) -> Floats:
-        """Σ_t (D·left_t)(D·g_t)ᵀ at each position, collected."""
+        """Compute Σ_t (D·left_t)(D·g_t)ᵀ at each position, collected."""
         return self.model.collect((self.model.differ * left).swapaxes(1, 2) @ masked)
 
     def lower(self, rows: Floats, masses: Floats) -> tuple[float, Floats]:
-        """A lower bound from Γ[t, s] = rows[t, s] / √mass[s], and the masses that give it.
+        """Return a lower bound from Γ[t, s] = rows[t, s] / √mass[s], and the masses that give it.
 
         An input of nearly no mass magnifies its errors, so several floors are tried.
         """
@@ -224,7 +224,7 @@ class _SmallSidePath(BarrierPath[_Primal]):
         metrics = list(map(metric_of, scalings))
 
         def changes(move: Floats) -> tuple[Floats, Multipliers]:
-            """The fall in g, and the change in the multipliers, that a move of A causes."""
+            """Return the fall in g, and the change in the multipliers, that a move of A causes."""
             pushed = np.einsum("jts,jts->ts", masked @ model.matrices(move), model.differ)
             fall = np.einsum("ts,ts->t", pushed, g)
             large = stiff * (stiff @ fall / stiff.sum() - fall)
@@ -261,7 +261,7 @@ class _SmallSidePath(BarrierPath[_Primal]):
     def _preconditioner(
         self, scalings: list[Floats], inverses: Floats, masked: Floats, stiff: Floats, tight: Floats
     ) -> Callable[[Floats], Floats]:
-        """Each block's Hessian as a Kronecker product, and the stiffest constraints exactly."""
+        """Model each block's Hessian as a Kronecker product, and the stiffest constraints exactly."""
         model = self.model
         weights = self.dual.large
         curvature = model.spread(weights, inverses) / model.cells
@@ -304,7 +304,7 @@ class _SmallSidePath(BarrierPath[_Primal]):
 
 
 def _inverted(factors: Floats) -> Floats:
-    """The inverses, written over the Cholesky factors."""
+    """Return the inverses, written over the Cholesky factors."""
     with blas_threads(1):
         for matrix in factors:
             dpotri(matrix.T, lower=True, overwrite_c=True)

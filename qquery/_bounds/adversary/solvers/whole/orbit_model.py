@@ -42,7 +42,7 @@ def orbit_estimate(problem: Problem, orbits: Ints) -> Estimate:
 
 
 def sized_estimate(positives: Ints, negatives: Ints, order: int, problem: Problem) -> Estimate:
-    """For orbits of these sizes under a group of this order.
+    """Estimate the work for orbits of these sizes under a group of this order.
 
     Each factor is what one entry of that work costs in operations of a dense product, as fitted to
     timings. An error in them can choose a slower solver, and never a wrong bound.
@@ -110,7 +110,7 @@ class OrbitModel:
         return iterates(minimax_program(self.cones, ones, masses, self.nonnegative, copies))
 
     def grams(self, point: Iterate) -> Iterator[Floats]:
-        """The Gram matrix of each orbit's block, on its members."""
+        """Return the Gram matrix of each orbit's block, on its members."""
         if self._bits_cone:
             return iter(point.grams[0])
         return (
@@ -123,7 +123,10 @@ class OrbitModel:
             yield Candidate(point.value, point.gap, partial(self._prove, point))
 
     def _cone(self, orbit: BlockOrbit) -> EntryCone | InvariantCone:
-        """Each constraint is the mean over its orbit; the block stands for all of its images."""
+        """Make the cone of one block.
+
+        Each constraint is the mean over its orbit; the block stands for all of its images.
+        """
         check_time()
         block = orbit.block
         size = len(block.members)
@@ -149,7 +152,7 @@ class OrbitModel:
         return EntryCone(size, rows, columns, coefficients, cells)
 
     def masses(self, point: Iterate) -> Floats:
-        """The adversary's weight on each orbit of inputs."""
+        """Return the adversary's weight on each orbit of inputs."""
         return np.asarray((-point.multipliers[len(self.pair_counts) :]).clip(1e-300))
 
     def gamma(self, point: Iterate) -> Floats:

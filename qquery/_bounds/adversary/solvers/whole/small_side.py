@@ -70,7 +70,7 @@ class SmallSide:
         )
 
     def estimate(self, gap: float) -> Estimate:
-        """Of Newton's method, whose steps grow slowly in number as the gap narrows."""
+        """Estimate the work of Newton's method, whose steps grow slowly in number as the gap narrows."""
         n = self.problem.positions
         size = self.size
         count = min(len(self.typical), 2 * WORKING_ORBITS)
@@ -123,7 +123,7 @@ class SmallSide:
         self.differ = (words.T[:, :, None] != self.small.T[:, None, :]) * 1.0
 
     def solved(self, vector: Floats) -> Floats:
-        """M_t⁻¹·1 for every orbit."""
+        """Compute M_t⁻¹·1 for every orbit."""
         solved = np.empty((len(self.typical), self.size))
         ones = np.ones(self.size)
         masked = self._masked(vector)
@@ -145,21 +145,21 @@ class SmallSide:
         return np.append(vector, 0.0).take(self.variable)
 
     def norms(self, vector: Floats) -> Floats:
-        """Σ_j A_j[s, s] for each orbit of the smaller side."""
+        """Compute Σ_j A_j[s, s] for each orbit of the smaller side."""
         return np.asarray(np.append(vector, 0.0)[self._diagonal].sum(0))
 
     def on_diagonal(self, values: Floats) -> Floats:
-        """The adjoint of `norms`."""
+        """Return the adjoint of `norms`."""
         spread = np.tile(values, len(self._diagonal))
         sums = np.bincount(self._diagonal.ravel(), spread, self.dimension)
         return sums[: self.dimension].astype(float)
 
     def collect(self, matrices: Floats) -> Floats:
-        """The adjoint of `matrices`."""
+        """Return the adjoint of `matrices`."""
         return np.bincount(self.variable.ravel(), matrices.ravel())[: self.dimension].astype(float)
 
     def collect_blocks(self, parts: list[Floats]) -> Floats:
-        """`collect` for symmetric matrices that are given on `blocks` alone."""
+        """Do as `collect`, for symmetric matrices that are given on `blocks` alone."""
         total = np.zeros(self.dimension)
         for block, part in zip(self.blocks, parts, strict=True):
             total += block.copies * np.bincount(
@@ -168,16 +168,16 @@ class SmallSide:
         return total
 
     def systems(self, vector: Floats) -> Floats:
-        """M_t for each working orbit."""
+        """Compute M_t for each working orbit."""
         return np.asarray(self._letters @ self._masked(vector)).reshape(-1, self.size, self.size)
 
     def spread(self, weights: Floats, systems: Floats) -> Floats:
-        """The adjoint of `systems`, with a weight for each orbit."""
+        """Return the adjoint of `systems`, with a weight for each orbit."""
         by_letter = (self._letters.T * weights) @ systems.reshape(self.count, -1)
         return self.collect((by_letter.reshape(self._masks.shape) * self._masks).sum(1))
 
     def _expand(self, rows: Floats) -> Floats:
-        """Rows for one t of each orbit, carried to every t."""
+        """Give rows for one t of each orbit, carried to every t."""
         full = np.zeros((len(self.large), self.size))
         known = np.zeros(len(self.large), bool)
         full[self.typical] = rows
@@ -200,7 +200,7 @@ class SmallSide:
         return AdversarySolution(self.problem, vectors)
 
     def prove(self, vector: Floats, rows: Floats, masses: Floats) -> AdversaryBound:
-        """The interval from A, the rows √μ_t·g_t of Γ, and the multipliers of the diagonal."""
+        """Return the interval from A, the rows √μ_t·g_t of Γ, and the multipliers of the diagonal."""
         gamma = self._expand(rows / np.sqrt(np.bincount(self.large_orbits))[:, None])
         gamma /= np.sqrt(masses / np.bincount(self.small_orbits))[self.small_orbits]
         gamma = gamma.T if self.is_small[self.problem.outputs].all() else gamma

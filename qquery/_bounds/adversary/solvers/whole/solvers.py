@@ -60,7 +60,7 @@ class ByPairsOfValues(WholeSolver):
 
 
 class BySignedPairsOfValues(ByPairsOfValues):
-    """For where the gap stays open because some Γ∘Δ_j has a large negative eigenvalue."""
+    """The solver for where the gap stays open because some Γ∘Δ_j has a large negative eigenvalue."""
 
     def estimate(self) -> Estimate | None:
         return (
@@ -72,7 +72,10 @@ class BySignedPairsOfValues(ByPairsOfValues):
         return ManyValues(self.problem, False, signed=True)
 
     def witnesses(self) -> Iterator[AdversaryBound]:
-        """Vectors without signs are kept as the upper end if they close the gap, or are asked for."""
+        """Yield narrower and narrower intervals.
+
+        Vectors without signs are kept as the upper end if they close the gap, or are asked for.
+        """
         for bound in super().witnesses():
             if self.task.vectors or bound.lower >= self.task.best.upper * (1 - self.task.gap):
                 bound = replace(bound, upper=np.inf, above=None)
