@@ -49,7 +49,15 @@ def test_a_family_that_needs_no_list(monkeypatch, cli, tmp_path):
     (row,) = cli("compare", "runs:90", "--json", "--time-limit", 2).data
     assert row["adv_lower"] == pytest.approx(30**0.5) and row["queries"] < row["positions"] / 4
     (result,) = cli(
-        "run", "runs", "0" * 50 + "111" + "0" * 37, "--find", "--error", 0.05, "--json"
+        "run",
+        "runs",
+        "0" * 50 + "111" + "0" * 37,
+        "--find",
+        "--error",
+        0.05,
+        "--time-limit",
+        1,
+        "--json",
     ).data["results"]
     assert result["answer"] == 1 and result["found"] == [50, 51, 52]
     bound = cli("adv", "runs:90", "--time-limit", 1, "--save", tmp_path / "f.npz", "--json").data

@@ -8,6 +8,7 @@ from support import failing_triples, has_triangle, random_problem
 import qquery
 from qquery._problems.encoding import encode
 from qquery._problems.goals import find_goals
+from qquery._problems.symmetry import symmetry
 
 
 @pytest.mark.parametrize(
@@ -103,3 +104,12 @@ def test_an_input_outside_the_promise_is_refused():
 def test_negation():
     problem = random_problem(1)
     assert (problem.negation().outputs != problem.outputs).all()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_colour_refinement_rules_out_no_true_symmetry(seed, monkeypatch):
+    problem = random_problem(seed)
+    table = problem.inputs, problem.outputs, problem.alphabet
+    with_refinement = symmetry.find_symmetries(*table)
+    monkeypatch.setattr(symmetry, "_REFINED_CELLS", 0)
+    assert np.array_equal(with_refinement, symmetry.find_symmetries(*table))
