@@ -117,7 +117,7 @@ def compare(
     bounds_only: bool = False,
     negation: bool = False,
 ) -> Rows[Comparison]:
-    """Return the bounds of each problem beside its best classical count, its best quantum count, and ours.
+    """Put the bounds of each problem beside its best classical count, its best quantum count, and ours.
 
     Every problem gets proven lower and upper counts, and both ends of ADV±, at any size.
 

@@ -25,7 +25,7 @@ class Placement:
 
 
 def load_device(name: str) -> Device:
-    """Return a calibration snapshot of an IBM device, which runs locally on Aer with that device's noise.
+    """Load a calibration snapshot of an IBM device, which runs locally on Aer with that device's noise.
 
     It needs the extra `devices`. No service is contacted.
 

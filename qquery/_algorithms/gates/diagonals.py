@@ -33,7 +33,7 @@ def diagonal(turns: Floats) -> Circuit:
 
 
 def diagonal_on_a_line(turns: Floats) -> Circuit:
-    """Return the same with cx gates only between neighbours, and as few of them as are possible."""
+    """Make the same circuit with cx gates only between neighbours, and as few of them as are possible."""
     width = (len(turns) - 1).bit_length()
     coefficients = walsh_transform(turns)
     waiting = {parity for parity in range(1, len(turns)) if abs(coefficients[parity]) > 1e-12}

@@ -80,7 +80,7 @@ def build_network(
 
 
 def tuning_seconds(problem: Problem) -> float | None:
-    """Estimate about how long tuning a network takes, or None if the inputs to tune on cannot be listed."""
+    """Estimate how long tuning a network takes, or None if the inputs to tune on cannot be listed."""
     if problem.domain.listable:
         return 0.3 + problem.domain.size / 10**4
     return 5.0 if problem.alphabet == 2 and problem.group.might_list_orbits else None

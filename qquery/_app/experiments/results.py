@@ -139,7 +139,10 @@ def _series_name(row: Mapping[str, Any], by: str | None, label: str) -> str:
 def _series(
     rows: Rows, x: str, y: str, label: str, by: str | None, alone: bool
 ) -> dict[str, list[Any]]:
-    """Return a column that is the same for every value of `by` is one series."""
+    """Make the series of a figure.
+
+    A column that is the same for every value of `by` is one series.
+    """
     series: dict[str, list[Any]] = {}
     for row in rows:
         if isinstance(row.get(y), str):

@@ -18,7 +18,7 @@ _CLEARLY_FULL_RANK = 1e-11
 
 
 def split(matrix: Floats) -> tuple[Floats, Floats]:
-    """Return a and B of balanced size with A·Bᵀ = matrix."""
+    """Return A and B of balanced size with A·Bᵀ = matrix."""
     left, values, right = np.linalg.svd(matrix, full_matrices=False)
     keep = values > 1e-15
     return left[:, keep] * np.sqrt(values[keep]), right[keep].T * np.sqrt(values[keep])

@@ -65,7 +65,10 @@ class Spaces:
         return np.asarray(basis[self.problem.group.permute_inputs(literals)].T @ basis)
 
     def value_action(self, position: int, literals: Ints) -> Floats:
-        """Return a symmetry that fixes the position and maps its symbols by s -> a·s + c scales b by a."""
+        """Find how a symmetry acts on the values.
+
+        A symmetry that fixes the position and maps its symbols by s -> a·s + c scales b by a.
+        """
         q = self.problem.alphabet
         image = literals[position * q : (position + 1) * q] % q
         return np.asarray(self.values[(image - image[0]) % q].T @ self.values)

@@ -48,7 +48,10 @@ def _marked_data(marked: dict[int, str], data: list[tuple[int, str]]) -> list[tu
 
 
 def _without_remark(line: str, heads: set[str], widths: set[int], marks_are_certain: bool) -> str:
-    """Return a mark that is joined to a word starts a name, if a name is needed there or begins a line."""
+    """Cut the comment off the end of a line.
+
+    A mark that is joined to a word starts a name, if a name is needed there or begins a line.
+    """
     remark = None if '"' in line else _INLINE.search(line)
     if remark is None:
         return line

@@ -79,7 +79,7 @@ def best_plain_graph(
 
 
 def reading_graph(positions: int) -> LearningGraph:
-    """Return one edge that reads everything, which serves any function that is not constant."""
+    """Make the graph of one edge that reads everything, which serves any function that is not constant."""
     flows = Flows(lambda _: np.ones(1), lambda words: np.zeros(len(words), int), [0])
     labels = np.array([[False], [True]]).repeat(positions, 1)
     return LearningGraph(
@@ -251,7 +251,7 @@ def _search_graph(
     description: str,
     lower: float | None = None,
 ) -> LearningGraph:
-    """Return one edge from the root to one certificate of each goal, weighted by its length."""
+    """Make a graph with one edge from the root to one certificate of each goal, weighted by its length."""
     smallest_sets = [smallest_set(goal) for goal in goals.goals]
     sets = sorted({tuple(chosen) for chosen in smallest_sets if chosen})
     edge_of = {chosen: e for e, chosen in enumerate(sets)}

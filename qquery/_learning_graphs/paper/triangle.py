@@ -206,7 +206,7 @@ class TriangleGraph(StagedGraph[_Vertex]):
         return {"A1": vertex.first, "A2": vertex.second, "a3": frozenset({vertex.apex} - {-1})}
 
     def log10_edges(self) -> float:
-        """Return the last three stages, which hold most of the edges."""
+        """Estimate the size from the last three stages, which hold most of the edges."""
         n = self.n
         r1 = self.costs.r1
         r2 = self.costs.r2

@@ -27,7 +27,7 @@ vertex, position and symbol, to the position that each vertex reads. The symbol 
 
 
 def tree_seconds(problem: Problem, exact: bool = False) -> float | None:
-    """Estimate about how long a tree takes, or None if there is none."""
+    """Estimate how long a tree takes, or None if there is none."""
     if not problem.domain.listable:
         return problem.certificates.negatives_seconds
     cells = problem.positions * problem.domain.size * 10

@@ -73,7 +73,7 @@ def _free_costs(ones: Floats, zeros: Floats) -> TreeCosts:
 
 
 def _shared_costs(ones: Floats, zeros: Floats) -> TreeCosts:
-    """Return one weight for each vertex, as an adaptive learning graph has."""
+    """Cost the tree with one weight for each vertex, as an adaptive learning graph has."""
     weights = np.sqrt(ones.sum(1) / zeros.sum(1))
     return TreeCosts(np.zeros(len(ones), int), np.column_stack([1 / weights] * 2 + [weights] * 2))
 

@@ -41,10 +41,10 @@ def _on_graphs(name: str, n: int, structure: Structure, symmetries: list[list[in
 
 
 def connectivity(n: int) -> Problem:
-    """Yield the function that is 1 when a graph is connected.
+    """Return the function that is 1 when a graph is connected.
 
-    Its certificates are the spanning trees. Source: Dürr, Heiligman, Høyer and Mhalla, quant-
-    ph/0401091.
+    Its certificates are the spanning trees. Source: Dürr, Heiligman, Høyer and Mhalla,
+    quant-ph/0401091.
 
     Args:
         n: The number of vertices.
@@ -76,7 +76,7 @@ def connectivity(n: int) -> Problem:
 
 
 def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
-    """Yield the function that is 1 when a graph has a path from s to t.
+    """Return the function that is 1 when a graph has a path from s to t.
 
     Those paths are its certificates. Source: Belovs and Reichardt, arXiv:1203.2603.
 
@@ -120,7 +120,7 @@ def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
 
 
 def bipartite(n: int) -> Problem:
-    """Yield the function that is 1 when a graph is bipartite.
+    """Return the function that is 1 when a graph is bipartite.
 
     A certificate is two sides without an edge inside. Source: Āriņš, Span-program-based quantum
     algorithms for graph bipartiteness and connectivity.

@@ -118,7 +118,10 @@ def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
 
 
 def _cover(rows: list[Row], signals: dict[str, Bools], size: int) -> Bools:
-    """Return the rows list where the gate is 1, or all list where it is 0."""
+    """Evaluate a gate from its cover.
+
+    The rows list where the gate is 1, or all list where it is 0.
+    """
     (_, names), *cubes = rows
     covered = np.zeros(size, bool)
     value = cubes[0].cells[-1][-1:] if cubes else "1"

@@ -118,7 +118,10 @@ def _value_column(header: list[str] | None, width: int, output: str | None) -> i
 def _without_index(
     rows: list[Row], header: list[str] | None, columns: list[int], notes: list[str]
 ) -> list[int]:
-    """Return a column that numbers the rows would give the answer away in one query."""
+    """Leave out a column of row numbers.
+
+    A column that numbers the rows would give the answer away in one query.
+    """
     first, *others = columns
     counting = [[str(start + i) for i in range(len(rows))] for start in (0, 1)]
     if not others or len(rows) < 4 or [row.cells[first] for row in rows] not in counting:

@@ -203,7 +203,7 @@ def _adjacency(sketch: Sketch, lists: dict[str, Any], way: Way) -> Sketch:
 
 
 def _by_position(fields: dict[str, Any], rows: list[list[Any]], way: Way) -> Sketch:
-    """Return a matrix, or the neighbours of each vertex in turn."""
+    """Read a matrix, or the neighbours of each vertex in turn."""
     n = len(rows)
     sketch = _declared(fields)
     check_order(n)

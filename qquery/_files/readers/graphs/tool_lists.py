@@ -21,7 +21,7 @@ def weight_in(data: str) -> str | None:
 
 
 def read_sif(text: str) -> list[Sketch]:
-    """Return a vertex, a relation and its targets. If the file has a tab, only tabs separate."""
+    """Read a vertex, a relation and its targets. If the file has a tab, only tabs separate."""
     sketch = Sketch()
     for at, line in enumerate(text.split("\n"), 1):
         cells = [

@@ -107,7 +107,7 @@ def _folded(row: Row) -> Square:
 
 
 def _headed(rows: list[Row], forced: bool) -> Square | None:
-    """Return a header row, with or without a corner and a header column."""
+    """Read a table below a header row, with or without a corner and a header column."""
     top, *rest = rows
     n = len(rest)
     columns = top.cells[-n:]
@@ -129,7 +129,10 @@ def _headed(rows: list[Row], forced: bool) -> Square | None:
 
 
 def _title_count(rows: list[Row]) -> int:
-    """Return a header whose names are hardly used below is still no title."""
+    """Count the rows of title above a table.
+
+    A header whose names are hardly used below is still no title.
+    """
     titles = title_count(rows)
     for start in range(titles):
         top, *rest = data = without_margin(rows[start:])

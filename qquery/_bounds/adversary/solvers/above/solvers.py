@@ -38,7 +38,10 @@ class ByCertificateTree(EndSolver):
         )
 
     def end(self) -> AdversaryBound:
-        """Return a file that lists its function has lost the structure, so it gets the tree's edges."""
+        """Prove the certificate tree's complexity.
+
+        A file that lists its function has lost the structure, so it gets the tree's edges.
+        """
         witness: Witness = CertificateTree(self.problem)
         if self.problem.domain.listable:
             witness = AdaptiveGraph(certificate_tree(self.problem))
