@@ -11,7 +11,7 @@ from qquery._learning_graphs.plain import LearningGraph
 
 
 def union_learning_graph(graphs: Sequence[LearningGraph]) -> LearningGraph:
-    """Make a graph with a new root joined to each graph's root. An input's flow enters the first graph that has one.
+    """Join a new root to each graph's root. An input's flow enters the first graph that has one.
 
     Each graph is scaled to C1 = 1, so the complexity is at most √(Σ complexity²).
 
