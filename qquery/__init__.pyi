@@ -102,7 +102,7 @@ from ._pictures.orbits import draw_orbits as draw_orbits
 from ._pictures.runs import draw_run as draw_run
 from ._pictures.stages import draw_paper_graph as draw_paper_graph
 from ._pictures.stages import draw_program as draw_program
-from ._problems.catalogue.composition import compose as compose
+from ._pictures.witnesses import draw_witness as draw_witness
 from ._problems.catalogue.graphs import bipartite as bipartite
 from ._problems.catalogue.graphs import connectivity as connectivity
 from ._problems.catalogue.graphs import graph_collision as graph_collision
@@ -131,6 +131,7 @@ from ._problems.problem import Problem as Problem
 from ._problems.structures.pattern import Pattern as Pattern
 from ._problems.structures.pattern import PatternEdge as PatternEdge
 from ._problems.symmetry.symmetry import Symmetry as Symmetry
+from ._span_programs.composition import compose as compose
 from ._span_programs.connectivity import st_connectivity as st_connectivity
 from ._span_programs.program import SpanProgram as SpanProgram
 from ._span_programs.program import span_program as span_program

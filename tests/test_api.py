@@ -41,7 +41,7 @@ def test_the_notebook_runs_in_a_jupyter_kernel(tmp_path):
     ]
     assert sum("image/png" in data for data in shown) == 7
     assert sum("text/html" in data for data in shown) == 6
-    assert any(data["text/plain"] == "[(0, 43), (1, 43)]" for data in shown)
+    assert any(data["text/plain"] == "[(0, 52), (1, 52)]" for data in shown)
     assert {path.suffix for path in tmp_path.glob("ring.*")} == {".npz", ".qpy", ".png"}
 
 
@@ -82,6 +82,7 @@ def classes_in(annotation):
 
 def returned_annotations():
     """The types of what each public function, method, property and field gives."""
+    public = {name: getattr(qquery, name) for name in qquery.__all__}
     for name in qquery.__all__:
         thing = getattr(qquery, name)
         if inspect.isfunction(thing):
@@ -93,7 +94,7 @@ def returned_annotations():
             yield (
                 typing.get_type_hints(code).get("return")
                 if is_code
-                else typing.get_type_hints(thing).get(member)
+                else typing.get_type_hints(thing, localns=public).get(member)
             )
 
 

@@ -112,7 +112,7 @@ class Algorithm:
     @property
     def assumes(self) -> str | None:
         """What that promise takes on trust, if anything."""
-        return self.problem.certificates.assumption
+        return self.engine.assumption or self.problem.certificates.assumption
 
     @property
     def engine(self) -> Engine:

@@ -72,6 +72,11 @@ class Engine(ABC):
         return None
 
     @property
+    def assumption(self) -> str | None:
+        """What its promise takes on trust, if anything."""
+        return None
+
+    @property
     def spectral_gap(self) -> float | None:
         """The proven gap that its count rests on, if any."""
         return None

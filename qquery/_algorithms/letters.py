@@ -7,7 +7,7 @@ A query swaps |0, b> with |1, b + x_j> in the letter space. The unit vectors a(s
 
 import numpy as np
 
-from qquery._base.types import Floats
+from qquery._base.types import Floats, Words
 
 
 def alphabet_factor(q: int) -> float:
@@ -19,3 +19,16 @@ def letters(q: int, sign: int) -> Floats:
     centred = np.array([[1.0], [-1.0]]) if q == 2 else np.eye(q) - 1 / q
     both = np.stack([np.tile(centred[0], (q, 1)), sign * centred], axis=1)
     return np.asarray(both / np.linalg.norm(both[0]))
+
+
+def queried(states: Floats, words: Words) -> Floats:
+    """Apply the query to each input's state, with the axes input, position, work, direction and value.
+
+    It shifts the value and turns round. Over bits the shift is a sign.
+    """
+    q = states.shape[-1]
+    symbols = words.astype(int)[:, :, None, None, None]
+    if q == 1:
+        return np.asarray(states[:, :, :, ::-1] * (1 - 2 * symbols))
+    shifts = symbols * np.array([1, -1])[:, None]
+    return np.take_along_axis(states[:, :, :, ::-1], (np.arange(q) + shifts) % q, 4)

@@ -26,8 +26,9 @@ class Method:
     """Whether the planner tries it when no algorithm is named."""
     takes_over: str | None = None
     """The function that says of a `Planning` without an algorithm whether this one is to serve it."""
-    is_general: bool = False
-    """Whether it takes any number of values and any error, also none."""
+    takes_many_values: bool = False
+    takes_any_error: bool = False
+    """Whether the error may be as small as 0."""
 
 
 METHODS = {
@@ -43,6 +44,7 @@ METHODS = {
             phrase="the span program of the SDP's optimum",
             offers="qquery._algorithms.span.offers:optimum_offers",
             competes=False,
+            takes_many_values=True,
         ),
         Method(
             name="network",
@@ -62,13 +64,20 @@ METHODS = {
             offers="qquery._algorithms.root_walk.offers:walk_offers",
         ),
         Method(
+            name="span",
+            phrase="the span program of",
+            offers="qquery._algorithms.span.own_offers:own_program_offers",
+            takes_over="qquery._algorithms.span.own_offers:has_no_rival",
+        ),
+        Method(
             name="optimal",
             phrase="the best circuit found",
             offers="qquery._algorithms.optimal.offers:optimal_offers",
             options=("queries", "work_qubits"),
             competes=False,
             takes_over="qquery._algorithms.optimal.offers:needs_optimal",
-            is_general=True,
+            takes_many_values=True,
+            takes_any_error=True,
         ),
     )
 }

@@ -11,7 +11,10 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "file_bytes": (64 * 2**20, "bytes in a text file"),
     "nesting": (64, "levels of brackets in a file or formula"),
     "positions": (5000, "positions in an input"),
-    "cells": (5_000_000, "pairs of vertices or cells of a table, for a pattern or an identity"),
+    "cells": (
+        5_000_000,
+        "pairs of vertices or cells of a table, for a graph property or an identity",
+    ),
     "domain": (2**18, "inputs to list"),
     "orbits": (2000, "orbits of inputs to list, where the inputs are too many"),
     "pairs": (5_000_000, "pairs of a positive and a negative input for explicit vectors"),
@@ -27,6 +30,9 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "tasks": (1_000_000, "tasks in an experiment"),
 }
 
+_PAST_ANY_MEMORY = 10**12
+_PAST_ANY_MACHINE = {"memory": 10**13, "steps": 10**16, "qubits": 40}
+"""Past these, and past so many items of any other kind, a refusal does not suggest a higher limit."""
 _changed: ContextVar[dict[str, int] | None] = ContextVar("limits", default=None)
 
 
@@ -88,8 +94,13 @@ def amount(value: float) -> str:
 def require(name: str, estimate: float, subject: str, advice: str = "") -> None:
     """Refuse `subject` if its estimate is past the limit `name`."""
     if estimate > limit(name):
+        remedies = [
+            advice,
+            f"To raise the limit, use --limit {name}=VALUE or qquery.limits({name}=VALUE).",
+        ]
+        if estimate > _PAST_ANY_MACHINE.get(name, _PAST_ANY_MEMORY):
+            remedies = ["No machine could do that.", advice]
         raise LimitError(
             f"{subject} needs about {amount(estimate)} {DEFAULTS[name][1]}; the limit is "
-            f"{amount(limit(name))}. {advice + ' ' if advice else ''}"
-            f"To raise the limit, use --limit {name}=VALUE or qquery.limits({name}=VALUE)."
+            f"{amount(limit(name))}. {' '.join(filter(None, remedies))}"
         )

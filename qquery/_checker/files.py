@@ -2,7 +2,8 @@
 
 Up to version 2 both witnesses are of one form, and stand without a prefix. From version 3 on each
 stands under a prefix of its own, and the file lists or names the function. In either layout, the
-flag `nonnegative` is read once for both ends, and an array that no reader takes is refused.
+flag `nonnegative` is read once for both ends, as are any `costs`. An array that no reader takes is
+refused.
 """
 
 from collections.abc import Callable, Iterable
@@ -18,10 +19,12 @@ from qquery._checker.adversary.by_weight import WeightForm
 from qquery._checker.adversary.monotone import Monotone
 from qquery._checker.kinds import LATEST_VERSION, WITNESS_KINDS
 from qquery._checker.witness import End, Ends, Form, Subject, Witness
+from qquery._problems.costs import checked_costs
 from qquery._problems.problem import Problem
 from qquery._problems.words import MAX_ALPHABET
 
 PREFIXED_SINCE = 3
+_COSTS_SINCE = 5
 _PREFIXES: dict[End, str] = {"lower": "below.", "upper": "above."}
 
 
@@ -33,6 +36,8 @@ def file_arrays(ends: Ends, problem: Problem, catalogue_name: Callable[[], str])
     witnesses = [witness for witness in (ends.lower, ends.upper) if witness]
     forms = {witness.form for witness in witnesses} or {Form.LISTED}
     version = max((witness.since for witness in witnesses), default=1)
+    if ends.costs:
+        version = max(version, _COSTS_SINCE)
     cannot_list = Form.LISTED in forms and not problem.domain.listable
     if len(forms) > 1 or None in forms or cannot_list:
         version = max(version, PREFIXED_SINCE)
@@ -52,6 +57,8 @@ def file_arrays(ends: Ends, problem: Problem, catalogue_name: Callable[[], str])
         arrays |= {prefix + name: array for name, array in witness.arrays().items()}
     if ends.nonnegative:
         arrays["nonnegative"] = True
+    if ends.costs:
+        arrays["costs"] = ends.costs
     return arrays
 
 
@@ -110,11 +117,15 @@ def read_prefixed(archive: Archive, problem: Problem) -> Ends:
         part.flag("reads_everything")  # some releases wrote it, and here it always counts
         witnesses[end] = _read_end(part, end, kinds, Subject(problem))
     nonnegative = archive.flag("nonnegative")
+    costs = None
+    if "costs" in archive:
+        costs = checked_costs(archive.reals("costs", None).tolist(), problem)
     archive.refuse_the_rest()
     return Ends(
         lower=witnesses["lower"],
         upper=witnesses["upper"],
         nonnegative=nonnegative,
+        costs=costs,
         reading=problem.positions,
     )
 

@@ -1,7 +1,9 @@
 """Every kind of witness that a file can hold."""
 
 from qquery._checker.adversary.by_weight import ReducedFactors, ReducedGamma
+from qquery._checker.adversary.composed import ComposedGammas, ComposedVectors
 from qquery._checker.adversary.decision_trees import WeightedTree
+from qquery._checker.adversary.graph_programs import GraphProgramBound
 from qquery._checker.adversary.matrices import (
     GammaBetween,
     PartialGamma,
@@ -29,6 +31,7 @@ WITNESS_KINDS: tuple[type[Witness], ...] = (
     SensitiveInput,
     AdjacentWeights,
     WeightedNeighbours,
+    ComposedGammas,
     Vectors,
     SignedVectors,
     ReducedFactors,
@@ -40,6 +43,8 @@ WITNESS_KINDS: tuple[type[Witness], ...] = (
     AdaptiveGraph,
     CertificateTree,
     PaperGraph,
+    GraphProgramBound,
+    ComposedVectors,
     DualSolution,
     QuerySteps,
     Interrogation,

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
+from qquery._base.errors import CheckError
 from qquery._checker.balls import FloatBall, IntegerBall
-from qquery._checker.witness import Claim, Ends, Form, Proof
+from qquery._checker.witness import Claim, Ends, Form, Proof, total_cost
 
 _HUGE = 1e300
 """Stands for infinity in a result, which JSON lacks."""
@@ -40,11 +41,19 @@ class Verification:
     """For an error, the number of queries that `lower` is about."""
     upper_queries: int | None = None
     """For an error, the number of queries that `upper` is about."""
+    costs: tuple[float, ...] | None = None
+    """What reading each position costs in this bound, if that is not 1 for all."""
+    assumes: str | None = None
+    """A published theorem that the ends rest on, if any."""
 
 
 def verdict_on(ends: Ends, *, exact: bool) -> Verification:
     """Prove both ends for one claim. Raises CheckError where a witness proves nothing at all."""
-    claim = Claim(nonnegative=ends.nonnegative, ball=IntegerBall if exact else FloatBall)
+    ball = IntegerBall if exact else FloatBall
+    claim = Claim(nonnegative=ends.nonnegative, ball=ball, costs=ends.costs)
+    if ends.costs and not all(each.takes_costs for each in (ends.lower, ends.upper) if each):
+        raise CheckError("The file gives costs, and one of its witnesses does not allow for them.")
+    reading = _HUGE if ends.reading is None else float(ends.reading)
     below = ends.lower.prove(claim) if ends.lower else Proof(0.0)
     above = ends.upper.prove(claim) if ends.upper else Proof(math.inf)
     reason = below.objection or above.objection
@@ -53,11 +62,13 @@ def verdict_on(ends: Ends, *, exact: bool) -> Verification:
     verdict = Verification(
         valid=not reason,
         lower=None if is_a_bare_solution else below.value,
-        upper=min(above.value, _HUGE if ends.reading is None else float(ends.reading)),
+        upper=min(above.value, total_cost(ends.costs) if ends.costs else reading),
         residual=min(above.residual, _HUGE),
         nonnegative=ends.nonnegative,
         reason=reason,
         exact=exact and not reason,
+        costs=ends.costs,
+        assumes=below.assumes or above.assumes,
     )
     if upper_form != Form.LEAST_ERROR:
         return verdict

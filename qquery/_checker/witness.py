@@ -5,9 +5,10 @@ within their ranges, and proves its end of an interval. Solvers and `verify` cal
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from fractions import Fraction
 from typing import ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
@@ -15,7 +16,7 @@ import numpy as np
 from qquery._base.archive import Archive
 from qquery._base.errors import CheckError, InputError
 from qquery._base.types import SYMBOL, Arrays, Floats, Words, frozen, row_keys
-from qquery._checker.balls import Ball, FloatBall, IntegerBall
+from qquery._checker.balls import Ball, FloatBall, IntegerBall, float_above
 from qquery._problems.problem import Problem
 
 End: TypeAlias = Literal["lower", "upper"]
@@ -38,6 +39,8 @@ class Claim:
     """Whether the quantity is ADV, and not ADV±."""
     ball: type[Ball] = FloatBall
     """The arithmetic of the proof."""
+    costs: tuple[float, ...] | None = None
+    """What reading each position costs, if that is not 1 for all."""
 
     def require_floats(self, subject: str) -> None:
         """Refuse integer arithmetic, for a proof that does not have it."""
@@ -63,6 +66,8 @@ class Proof:
     """Why the witness is not accepted, although it gave a value."""
     queries: int | None = None
     """For an error, the number of queries that it is about."""
+    assumes: str | None = None
+    """A published theorem that the proof rests on, beyond the definition of its quantity."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +99,8 @@ class Witness(ABC):
     """An array, or the stem of a series of arrays, that no other kind has."""
     form: ClassVar[Form | None] = None
     """The form of file that holds it without a prefix, if there is one."""
+    takes_costs: ClassVar[bool] = False
+    """Whether its proof allows for the costs of a claim."""
 
     def __post_init__(self) -> None:
         """Keep read-only copies, so that what was proven is what gets saved."""
@@ -121,9 +128,11 @@ class Witness(ABC):
     def prove(self, claim: Claim) -> Proof:
         """Prove its end, or raise CheckError."""
 
-    def proven_value(self, *, nonnegative: bool = False) -> float:
+    def proven_value(
+        self, *, nonnegative: bool = False, costs: tuple[float, ...] | None = None
+    ) -> float:
         """Prove its end in floating point, and raise CheckError on any objection."""
-        proof = self.prove(Claim(nonnegative=nonnegative))
+        proof = self.prove(Claim(nonnegative=nonnegative, costs=costs))
         if proof.objection:
             raise CheckError(proof.objection)
         return proof.value
@@ -146,5 +155,11 @@ class Ends:
     lower: Witness | None
     upper: Witness | None
     nonnegative: bool = False
+    costs: tuple[float, ...] | None = None
     reading: int | None = None
     """The number of positions, if reading them all is to count as an upper end too."""
+
+
+def total_cost(costs: Sequence[float]) -> float:
+    """Bound what reading every position costs."""
+    return float_above(sum(map(Fraction, costs), Fraction(0)))

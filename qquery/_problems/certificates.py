@@ -60,9 +60,9 @@ class Certificates:
         """Mark the positions of one minimal certificate in each positive word."""
         if self.structure and not self._domain.listable:
             return self.structure.certificates_in(words)
-        return shrunk(
-            words, self.structure.holds if self.structure and by_structure else self.holds
-        )
+        if self.structure and by_structure and self.structure.knows_every_certificate:
+            return shrunk(words, self.structure.holds)
+        return shrunk(words, self.holds)
 
     @cached_property
     def _agreeing_negatives(self) -> Ints:

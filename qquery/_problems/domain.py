@@ -12,7 +12,7 @@ from qquery._base.limits import limit
 from qquery._base.types import SYMBOL, Ints, Outputs, RowIndex, Words, frozen, word_text
 from qquery._problems.words import all_words, parse_word
 
-_MANY_VALUES = "`adv`, `optimum`, `measures` and `--algorithm optimal` take any number."
+_MANY_VALUES = "`adv`, `optimum`, `measures`, and `--algorithm optimal` or `sdp` take any number."
 
 
 class Domain:
@@ -75,7 +75,7 @@ class Domain:
         if not self.boolean:
             raise InputError(
                 f"{what} needs a Boolean function, and {self.name} has {len(self.names):,} values. "
-                f"{advice}"
+                f"{advice}".rstrip()
             )
 
     @cached_property
@@ -98,6 +98,10 @@ class Domain:
         """Text that only this function has: the catalogue's name for it, or a hash of its table."""
         if self._key or not (self._given_table or self.listable):
             return self._key
+        return self.table_key
+
+    @cached_property
+    def table_key(self) -> str:
         head = repr((self.alphabet, self.inputs.shape)).encode()
         return sha256(head + self.inputs.tobytes() + self.outputs.tobytes()).hexdigest()
 

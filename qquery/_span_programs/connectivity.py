@@ -4,7 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
+from qquery._base.limits import require
 from qquery._problems.catalogue.graphs import st_connected
+from qquery._problems.structures.graph_properties import StConnectivity
+from qquery._span_programs.graph_programs import graph_program
 from qquery._span_programs.program import SpanProgram
 
 
@@ -29,7 +32,10 @@ def st_connectivity(n: int, s: int = 0, t: int = 1) -> SpanProgram:
     1
     """
     problem = st_connected(n, s, t)
+    require("memory", 24 * n * problem.positions, f"The span program of {problem.name}")
     basis = np.eye(n)
     pairs = list(combinations(range(n), 2))
     vectors = [basis[u] - basis[v] for u, v in pairs]
-    return SpanProgram(basis[s] - basis[t], vectors, [(j, 1) for j in range(len(pairs))], problem)
+    labels = [(j, 1) for j in range(len(pairs))]
+    program = SpanProgram(basis[s] - basis[t], vectors, labels, problem)
+    return program.bounded_by(graph_program(StConnectivity(n, s, t)))

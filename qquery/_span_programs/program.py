@@ -1,27 +1,31 @@
 """Span programs: a target, and vectors that an input makes available."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from scipy.linalg import qr, solve_triangular
+from numpy.typing import NDArray
+from scipy import sparse
 
 from qquery._base.errors import CheckError, InputError
 from qquery._base.limits import require
 from qquery._base.matrices import SHOWN_CELLS, LabelledMatrix
-from qquery._base.types import Bools, Floats, frozen, word_text
+from qquery._base.types import Bools, Floats, Words, frozen, word_text
+from qquery._bounds.adversary.low_rank import thin_solution
 from qquery._bounds.adversary.repair import compressed
 from qquery._bounds.adversary.solution import AdversarySolution, require_vectors
-from qquery._problems.encoding import position_name
+from qquery._problems.encoding import encode, position_name
 from qquery._problems.problem import Problem
 from qquery._problems.words import parse_word
+from qquery._span_programs.gate_programs import solution_program
+from qquery._span_programs.sparse import LabelledVectors, ListedProgram, SparseProgram
+from qquery._span_programs.witnesses import DenseWitnesses, independent_coordinates
 
-_NOISE = 1e-14
-"""Relative sizes up to this, times the root of the dimension, are rounding."""
-_CLEAR = 1e-8
-"""Singular values from this on are not rounding. Between the two, the answer is refused."""
+_LISTED_INPUTS = 1024
+"""Up to here the algorithm of a program with proven bounds is still tuned on every input."""
 
 
 class SpanProgram:
@@ -30,6 +34,10 @@ class SpanProgram:
     Row i is available when `labels[i]` is (j, s) and the word has the symbol s at position j. A row
     labelled None is always available, and costs nothing. Given a `problem`, the program must compute
     it. Otherwise it defines a total function of `positions` symbols from range(`alphabet`).
+
+    The vectors may be complex, and may be a sparse array of scipy. `witness_sizes` is your own bound
+    on the negative and the positive witness size. With it no input is listed, and results say that
+    they assume it.
 
     The answer does not depend on the scale of any vector or coordinate. One that rounding could
     decide raises CheckError. Source: Karchmer and Wigderson, On span programs (1993).
@@ -48,25 +56,32 @@ class SpanProgram:
         *,
         positions: int | None = None,
         alphabet: int | None = None,
+        witness_sizes: Sequence[float] | None = None,
     ) -> None:
         labels = list(labels)
         try:
-            if np.iscomplexobj(target) or np.iscomplexobj(vectors):
-                raise TypeError
-            self._target: Floats = frozen(np.array(target, float))
-            self._vectors: Floats = frozen(np.array(vectors, float))
+            self._target = _numbers(target)
+            self._vectors = _numbers(vectors)
             pairs = [(-1, 0) if label is None else label for label in labels]
             self._reads, self._symbols = np.array(pairs, int).reshape(len(pairs), 2).T
         except (TypeError, ValueError):
             raise InputError(
-                "A span program needs real vectors, and labels (position, symbol)."
+                "A span program needs vectors of numbers, and labels (position, symbol)."
             ) from None
-        if self.target.ndim != 1 or self.vectors.shape != (len(self.labels), len(self.target)):
+        if self._target.ndim != 1 or self._vectors.shape != (len(labels), *self._target.shape):
             raise InputError(
                 "A span program needs one vector as long as the target for each label."
             )
-        if not (np.isfinite(self.target).all() and np.isfinite(self.vectors).all()):
+        if sparse.issparse(self._target):
+            self._target = frozen(self._target.toarray())
+        entries = self._vectors.data if sparse.issparse(self._vectors) else self._vectors
+        if not (np.isfinite(self._target).all() and np.isfinite(entries).all()):
             raise InputError("A span program's vectors must be finite.")
+        self._real_target = self._target
+        self._real_vectors = self._vectors
+        self._is_complex = np.iscomplexobj(self._target) or np.iscomplexobj(self._vectors)
+        if self._is_complex:
+            self._split_complex_numbers()
         self.positions = (
             problem.positions if problem else positions or int(self._reads.max(initial=0)) + 1
         )
@@ -77,31 +92,62 @@ class SpanProgram:
             if not (0 <= label[0] < self.positions and 0 <= label[1] < self.alphabet):
                 raise InputError(f"The label {label} is outside the positions or the alphabet.")
         self._problem = problem
-        self._noise = _NOISE * math.sqrt(1 + sum(self.vectors.shape))
         self._solution: AdversarySolution | None = None
+        self._is_computed = False
+        """Whether its vectors were computed, so that their tiny entries are rounding."""
+        self._made_from: SparseProgram | None = None
+        self._bounds: tuple[float, float] | None = None
+        self._assumes: str | None = None
+        if witness_sizes is not None:
+            self._bounds = _checked_sizes(witness_sizes)
+            negative, positive = self._bounds
+            computes = f"computes {problem.name}, and " if problem else ""
+            self._assumes = (
+                f"that the span program {computes}has witness sizes of at most {negative:g} on "
+                f"negative inputs and {positive:g} on positive ones"
+            )
+
+    def _split_complex_numbers(self) -> None:
+        """Let a vector v offer v and i·v, in real coordinates. The witness sizes stay the same."""
+        real = self._vectors.real
+        imaginary = self._vectors.imag
+        blocks = [[real, imaginary], [-imaginary, real]]
+        is_sparse = sparse.issparse(self._vectors)
+        self._real_vectors = sparse.bmat(blocks, format="csr") if is_sparse else np.block(blocks)
+        self._real_target = np.concatenate([self._target.real, self._target.imag])
+        self._reads = np.tile(self._reads, 2)
+        self._symbols = np.tile(self._symbols, 2)
 
     @property
-    def target(self) -> Floats:
+    def target(self) -> NDArray[Any]:
         """The vector to reach."""
-        return self._target
+        return np.asarray(self._target)
 
     @property
-    def vectors(self) -> Floats:
-        """One a row."""
-        return self._vectors
+    def vectors(self) -> NDArray[Any]:
+        """One a row, as a dense array."""
+        if not sparse.issparse(self._vectors):
+            return np.asarray(self._vectors)
+        require("memory", 32 * math.prod(self._vectors.shape), "These vectors as a dense array")
+        return frozen(np.asarray(self._vectors.toarray()))
 
     @property
     def labels(self) -> list[tuple[int, int] | None]:
         """When each vector is available."""
         pairs = zip(self._reads.tolist(), self._symbols.tolist(), strict=True)
-        return [None if j == -1 else (j, s) for j, s in pairs]
+        return [None if j == -1 else (j, s) for j, s in pairs][: self._vectors.shape[0]]
 
     def __repr__(self) -> str:
-        summary = f"<SpanProgram: {len(self.labels)} vectors of dimension {len(self.target)}>"
-        return f"{summary}\n{self.matrix()}" if self.vectors.size <= SHOWN_CELLS else summary
+        count, dimension = self._vectors.shape
+        summary = f"<SpanProgram: {count} vectors of dimension {dimension}>"
+        return f"{summary}\n{self.matrix()}" if self._is_small else summary
 
     def _repr_html_(self) -> str | None:
-        return self.matrix()._repr_html_() if self.vectors.size <= SHOWN_CELLS else None
+        return self.matrix()._repr_html_() if self._is_small else None
+
+    @property
+    def _is_small(self) -> bool:
+        return math.prod(self._vectors.shape) <= SHOWN_CELLS
 
     def matrix(self) -> LabelledMatrix:
         """Return the target and the vectors as rows.
@@ -117,22 +163,31 @@ class SpanProgram:
         if problem and self._solution:
             columns = list(map(word_text, problem.domain.negatives))
         title = "Each row is a vector, named by the symbol that makes it available."
-        return LabelledMatrix(
-            title, ["target", *rows], columns, np.vstack([self.target, self.vectors])
-        )
+        values = np.vstack([self.target, self.vectors])
+        if self._is_complex:
+            columns = [f"{part} {name}" for name in columns for part in ("Re", "Im")]
+            values = np.stack([values.real, values.imag], axis=2).reshape(len(values), -1)
+        return LabelledMatrix(title, ["target", *rows], columns, values)
 
     @cached_property
     def problem(self) -> Problem:
         """The function that the program computes."""
-        return self._problem or Problem.from_function(
-            self.evaluate, self.positions, self.alphabet, name="span program"
-        )
+        if self._problem:
+            return self._problem
+        name = "span program"
+        if self._bounds is None:
+            return Problem.from_function(self.evaluate, self.positions, self.alphabet, name=name)
 
-    def evaluate(self, word: Iterable[int] | str) -> int:
+        def values(words: Words) -> Bools:
+            return np.array([self.evaluate(word) for word in words], bool)
+
+        return Problem(name, self.positions, self.alphabet, _evaluate=values)
+
+    def evaluate(self, word: Any) -> int:
         """Say whether the available vectors span the target.
 
         Args:
-            word: An input, as its symbols or as text such as "0110".
+            word: An input as `Algorithm.run` takes it: a word, a networkx graph or a square array.
 
         Returns:
             1 if the program accepts the word, and else 0.
@@ -142,14 +197,14 @@ class SpanProgram:
         """
         return int(self._witness(word)[0])
 
-    def witness(self, word: Iterable[int] | str) -> Floats:
+    def witness(self, word: Any) -> NDArray[Any]:
         """Return the least witness, as one number for each vector.
 
         For an accepted word these are the coefficients that make the target. For a rejected one they
         are the inner products with a w that has <w, target> = 1 and is orthogonal to what is available.
 
         Args:
-            word: An input, as its symbols or as text such as "0110".
+            word: An input as `Algorithm.run` takes it: a word, a networkx graph or a square array.
 
         Returns:
             A number for each vector.
@@ -157,13 +212,14 @@ class SpanProgram:
         Raises:
             CheckError: Rounding could change the answer.
         """
-        return self._witness(word)[1]
+        witness = self._witness(word)[1]
+        return np.asarray([1, 1j] @ witness.reshape(2, -1)) if self._is_complex else witness
 
-    def witness_size(self, word: Iterable[int] | str) -> float:
+    def witness_size(self, word: Any) -> float:
         """Measure the least witness of a word.
 
         Args:
-            word: An input, as its symbols or as text such as "0110".
+            word: An input as `Algorithm.run` takes it: a word, a networkx graph or a square array.
 
         Returns:
             Its squared norm, without the free vectors.
@@ -171,11 +227,16 @@ class SpanProgram:
         Raises:
             CheckError: Rounding could change the answer.
         """
-        return float((self.witness(word)[self._reads >= 0] ** 2).sum())
+        return float((self._witness(word)[1][self._reads >= 0] ** 2).sum())
 
     @cached_property
     def witness_sizes(self) -> tuple[float, float]:
-        """The largest negative and the largest positive witness size."""
+        """The largest negative and the largest positive witness size.
+
+        They are the bounds that were given, or that are proven, where no list of inputs is used.
+        """
+        if self._bounds and self.needs_no_list:
+            return self._bounds
         return self._from_witnesses.sizes
 
     @property
@@ -199,7 +260,7 @@ class SpanProgram:
         """u[z, j] is the part of z's witness on the vectors of position j."""
         problem = self.problem
         require_vectors(problem)
-        witnesses = np.empty((len(problem.inputs), len(self.labels)))
+        witnesses = np.empty((len(problem.inputs), len(self._reads)))
         for row, (word, value) in enumerate(zip(problem.inputs, problem.outputs, strict=True)):
             accepted, witnesses[row] = self._witness(word)
             if accepted != value:
@@ -210,83 +271,104 @@ class SpanProgram:
             problem, [witnesses[:, self._reads == j] for j in range(self.positions)]
         )
 
-    @cached_property
-    def _scaled(self) -> tuple[Floats, Floats]:
-        """The target and the vectors, with each coordinate scaled so that none is negligible.
-
-        A solver's output keeps its scale, because its small coordinates are noise.
-        """
-        rows = np.vstack([self.target, self.vectors])
-        for _ in range(0 if self._solution else 20):
-            even = np.abs(rows) / _nonzero(np.abs(rows).max(1, keepdims=True))
-            rows = rows / _nonzero(even.max(0))
-        return rows[0], rows[1:]
-
-    def _span(self, rows: Floats, beyond: Floats) -> Floats:
-        """Find orthonormal rows that extend the orthonormal `beyond` to the span of these."""
-        largest = self.vectors if self._solution else rows
-        units = rows / _nonzero(
-            np.abs(largest).max(None if self._solution else 1, keepdims=True, initial=0)
+    def _available(self, item: Any) -> Bools:
+        is_square = not isinstance(item, str | Iterator) and (
+            hasattr(item, "nodes") or np.ndim(item) == 2
         )
-        _, values, right = np.linalg.svd(units - units @ beyond.T @ beyond, full_matrices=False)
-        return np.asarray(
-            right[[self._matters(value) for value in values]].reshape(-1, len(self.target))
-        )
-
-    def _matters(self, size: float, slack: float = 1.0) -> bool:
-        if self._solution:
-            return size > 1e-9 * slack
-        if self._noise * slack < size < _CLEAR:
-            raise CheckError(
-                "The span program is too close to call: rounding could change its answer."
-            )
-        return size >= _CLEAR
-
-    def _available(self, word: Iterable[int] | str) -> Bools:
-        symbols = np.array(parse_word(word))
+        symbols = encode(self.problem, item) if is_square else np.array(parse_word(item))
         if len(symbols) != self.positions or symbols.max() >= self.alphabet:
             raise InputError(
                 f"The span program reads {self.positions} symbols below {self.alphabet}."
             )
         return np.asarray((self._reads >= 0) & (symbols[self._reads] == self._symbols))
 
-    def _witness(self, word: Iterable[int] | str) -> tuple[bool, Floats]:
-        target, vectors = self._scaled
-        available = self._available(word)
-        free = self._reads < 0
-        given = self._span(vectors[free], np.zeros((0, len(target))))
-        span = self._span(vectors[available], given)
-        known = np.vstack([given, span])
-        witness = np.zeros(len(vectors))
-        rest = target - target @ known.T @ known
-        length = np.linalg.norm(target) or 1.0
-        if not self._matters(float(np.linalg.norm(rest) / length), 10):
-            witness[available] = _least_solution(vectors[available] @ span.T, span @ target)
-            witness[free] = _least_solution(
-                vectors[free] @ given.T, given @ (target - witness @ vectors)
-            )
-            return True, witness
-        closed = ~available & ~free
-        beyond = self._span(vectors[closed], known)
-        if np.linalg.norm(rest - rest @ beyond.T @ beyond) > 1e-7 * np.linalg.norm(rest):
-            return False, witness  # no vector at all reaches this part of the target
-        witness[closed] = _least_solution(vectors[closed] @ beyond.T, beyond @ rest)
-        return False, witness / (witness @ witness)
+    def _witness(self, item: Any) -> tuple[bool, Floats]:
+        """Find a witness of the real program."""
+        return self._dense.witness(self._available(item))
+
+    @cached_property
+    def _dense(self) -> DenseWitnesses:
+        require("memory", 48 * math.prod(self._real_vectors.shape), "This span program's witnesses")
+        vectors = self._real_vectors
+        vectors = vectors.toarray() if sparse.issparse(vectors) else vectors
+        return DenseWitnesses(self._real_target, vectors, self._reads < 0, self._is_computed)
+
+    @cached_property
+    def sparse_form(self) -> SparseProgram | None:
+        """The program as an algorithm needs it. None if its vectors cannot change the answer."""
+        if self._made_from:
+            return self._made_from
+        if self._solution and self.alphabet == 2 and self.problem.domain.pairs:
+            costs = np.ones(self.positions)
+            return solution_program(thin_solution(self._solution, costs), costs)
+        labelled = self._reads >= 0
+        if sparse.issparse(self._real_vectors) and labelled.all():
+            independent = independent_coordinates(self._real_target, self._real_vectors)
+        else:
+            independent = self._dense.without_free_vectors()
+        if independent is None:
+            return None
+        target, vectors = independent
+        listed = LabelledVectors(
+            vectors=sparse.csr_array(vectors),
+            target=target,
+            reads=self._reads[labelled],
+            symbols=self._symbols[labelled],
+        )
+        negative_size, positive_size = self.witness_sizes
+        if not negative_size * positive_size:
+            return None
+        shape = self.positions, self.alphabet
+        return ListedProgram(
+            listed, shape, negative_size=negative_size, positive_size=positive_size
+        )
+
+    @property
+    def needs_no_list(self) -> bool:
+        """Whether its algorithm rests on bounds, and not on the witness of every input."""
+        is_large = not self.problem.domain.listable or self.problem.domain_size > _LISTED_INPUTS
+        return self._assumes is not None or (self._made_from is not None and is_large)
+
+    @property
+    def assumes(self) -> str | None:
+        """What its witness sizes take on trust, if anything."""
+        return self._assumes
+
+    @classmethod
+    def of_sparse(
+        cls, program: SparseProgram, problem: Problem, assumes: str | None = None
+    ) -> Self:
+        """Wrap a program whose witness sizes are proven, but for what it `assumes`."""
+        listed = program.listed
+        labels = list(zip(listed.reads.tolist(), listed.symbols.tolist(), strict=True))
+        wrapped = cls(listed.target, listed.vectors, labels, problem)
+        wrapped._is_computed = True
+        return wrapped.bounded_by(program, assumes)
+
+    def bounded_by(self, program: SparseProgram, assumes: str | None = None) -> Self:
+        """Note that `program` is this one in another basis, and so bounds its witness sizes."""
+        self._made_from = program
+        self._bounds = program.negative_size, program.positive_size
+        self._assumes = assumes
+        return self
 
 
-def _nonzero(sizes: Floats) -> Floats:
-    return np.where(sizes > 0, sizes, 1)
+def _numbers(values: Any) -> Any:
+    """Copy an array of real or complex numbers, which stays sparse if it is."""
+    number = complex if np.iscomplexobj(values) else float
+    if sparse.issparse(values):
+        return sparse.csr_array(values, dtype=number, copy=True)
+    return frozen(np.array(values, number))
 
 
-def _least_solution(rows: Floats, target: Floats) -> Floats:
-    """Return the least c with c·rows = target, for independent columns. Long rows go first, for accuracy."""
-    if not rows.size:
-        return np.zeros(len(rows))
-    order = np.argsort(-np.abs(rows).max(1))
-    basis, triangle, pivots = qr(rows[order], mode="economic", pivoting=True)
-    return np.asarray(basis @ solve_triangular(triangle, target[pivots], trans="T"))[
-        np.argsort(order)
-    ]
+def _checked_sizes(sizes: Sequence[float]) -> tuple[float, float]:
+    with suppress(TypeError, ValueError):
+        negative, positive = map(float, sizes)
+        if 0 < negative < math.inf and 0 < positive < math.inf:
+            return negative, positive
+    raise InputError(
+        "The witness sizes must be two positive numbers: the negative, then the positive."
+    )
 
 
 def span_program(solution: AdversarySolution) -> SpanProgram:
@@ -325,4 +407,5 @@ def span_program(solution: AdversarySolution) -> SpanProgram:
             labels += [(j, s)] * u.shape[1]
     program = SpanProgram(np.ones(len(problem.domain.negatives)), np.vstack(parts), labels, problem)
     program._solution = solution
+    program._is_computed = True
     return program

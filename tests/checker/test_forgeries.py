@@ -12,6 +12,7 @@ from scipy import sparse
 from support import by_ends
 
 import qquery
+from qquery._bounds.adversary.composed import bound_of_tree
 from qquery._checker.adversary import orbit_gamma
 from qquery._checker.adversary.matrices import GammaBetween, SignedVectors
 from qquery._checker.adversary.neighbours import AdjacentWeights, SensitiveInput, WeightedNeighbours
@@ -74,6 +75,11 @@ def papers_graph():
     return with_ends(problem, below, best_paper_graph(Parameters(4, 1, 2, 1)))
 
 
+def composed_and_listed():
+    problem = qquery.load_problem("and:2@majority:3")
+    return bound_of_tree(problem, problem.certificates.structure, 1e-6)
+
+
 def part_of_gamma():
     bound = qquery.adversary_bound(qquery.ambainis())
     return dataclasses.replace(bound, gamma=sparse.csr_array(bound.gamma))
@@ -99,6 +105,9 @@ SAMPLES = {
     "neighbours": Sample(neighbours, 4),
     "adjacent weights": Sample(adjacent_weights, 8),
     "paper's graph": Sample(papers_graph, 9, domain_limit=8),
+    "composed": Sample(solved("majority:3@or:2"), 8, domain_limit=8),
+    "composed and listed": Sample(composed_and_listed, 8),
+    "graph program": Sample(solved("connectivity:4", time_limit=0.1), 10, domain_limit=8),
     "least error": Sample(lambda: qquery.least_error(qquery.and_(3), 2)),
     "interrogation": Sample(lambda: qquery.least_error(qquery.and_(3), 3)),
 }

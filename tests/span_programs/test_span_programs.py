@@ -52,7 +52,7 @@ def test_a_program_for_another_function_is_caught():
         qquery.build_algorithm(program)
 
 
-@pytest.mark.parametrize("vectors", [[[1, 2]], [[np.nan]], [[1j]], [["a"]]])
+@pytest.mark.parametrize("vectors", [[[1, 2]], [[np.nan]], [["a"]]])
 def test_bad_vectors(vectors):
     with pytest.raises(qquery.InputError):
         qquery.SpanProgram([1], vectors, [(0, 1)])

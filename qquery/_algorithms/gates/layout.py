@@ -25,6 +25,8 @@ class Resources:
     """The number of cx gates."""
     depth: int
     """An upper bound: a gate holds its qubits for its whole depth, and steps do not overlap."""
+    as_if_dense: bool = False
+    """Whether a reflection was too large to build, so that the gates too are only an upper bound."""
 
 
 def empty_circuit(registers: dict[str, range], answer_bits: int) -> Circuit:
@@ -75,6 +77,11 @@ class Layout(ABC):
         """The qubit that holds the answer."""
         return self.clock if self.plan.outer is None else self.registers["amplifier"][0]
 
+    @property
+    def answer(self) -> list[int]:
+        """The qubits that are measured, lowest bit first."""
+        return [self.measured]
+
     def mark(self, gates: Gates) -> None:
         gates.negate({self.registers["amplifier"][0]: 0, self.clock: 0})
 
@@ -121,7 +128,7 @@ class Layout(ABC):
         def part(kind: str) -> Circuit:
             return to_circuit(packed.get(kind) or self.block(kind), self.width)
 
-        circuit = empty_circuit(self.registers, 1)
+        circuit = empty_circuit(self.registers, len(self.answer))
         circuit.compose(part("prepare"), inplace=True)
         for step in self.steps():
             if step.kind in ("turn", "outer"):
@@ -130,7 +137,7 @@ class Layout(ABC):
             else:
                 circuit.compose(part(step.kind), inplace=True, copy=False)
         circuit.compose(part("conclude"), inplace=True)
-        circuit.measure(self.measured, 0)
+        circuit.measure(self.answer, range(len(self.answer)))
         return circuit
 
     def resources(self) -> Resources:

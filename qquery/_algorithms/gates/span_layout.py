@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qquery._algorithms.filters.plan import FilterPlan, Step
-from qquery._algorithms.gates.instructions import Gates, Instruction, holding, to_circuit
-from qquery._algorithms.gates.layout import Layout, Resources, elementary_size
-from qquery._algorithms.gates.multiplexers import preparation, undone
+from qquery._algorithms.gates.instructions import Gates, Instruction, to_circuit
+from qquery._algorithms.gates.layout import Layout, Resources
+from qquery._algorithms.gates.letter_layout import LetterLayout, householder
 from qquery._base.limits import limit, require
 from qquery._base.types import Floats
 from qquery._problems.problem import Problem
@@ -46,35 +46,14 @@ class _Folded(NamedTuple):
     rows: Floats
 
 
-def _householder(gates: Gates, qubits: list[int], vector: Floats, idle: list[int]) -> None:
-    """Change the sign of one unit vector, where the qubits `idle` are 0."""
-    making = preparation(qubits, np.flatnonzero(vector), vector[vector != 0])
-    gates.extend(undone(making))
-    gates.negate(dict.fromkeys([*qubits, *idle], 0))
-    gates.extend(making)
-
-
-class SpanLayout(Layout):
-    """The top qubit of `index` is the clock: where it is 1 the index is idle, and so is the oracle.
-
-    The start state has the idle index N, the direction |+>, and over bits the value |−>.
-    """
-
+class SpanLayout(LetterLayout):
     advice = "`--algorithm network` or `optimal` may give a smaller circuit."
 
-    def __init__(self, problem: Problem, plan: FilterPlan, span: Span | None) -> None:
-        self.problem = problem
+    def __init__(
+        self, problem: Problem, plan: FilterPlan, span: Span | None, *, inverts: bool = False
+    ) -> None:
+        super().__init__(problem, plan, work=span.work if span else 1, inverts=inverts)
         self.span = span
-        self.keeps_minus = problem.alphabet == 2
-        index = problem.positions.bit_length()
-        value = (problem.alphabet - 1).bit_length()
-        work = (span.work - 1).bit_length() if span else 0
-        super().__init__(plan, index=index + 1, value=value, direction=1, work=work)
-        r = self.registers
-        self.clock = r["index"][-1]
-        self.direction = r["direction"][0]
-        letter = [*r["value"], self.direction] if problem.alphabet > 2 else [self.direction]
-        self.system = [*letter, *r["work"], *r["index"][:-1]]
 
     def estimate(self) -> int:
         if not self.span:
@@ -83,34 +62,13 @@ class SpanLayout(Layout):
             return int(30 * np.count_nonzero(self._rows))
         return 4 * self.span.rank << len(self.system)
 
-    def prepare(self, gates: Gates) -> None:
-        for qubit, bit in holding(self.registers["index"], self.problem.positions).items():
-            if bit:
-                gates.flip(qubit, {})
-        gates.add("h", [self.direction])
-        if self.problem.alphabet == 2:  # Z·H·Z is its own inverse and makes |−>
-            for name in "zhz":
-                gates.add(name, self.registers["value"])
-
-    def query(self, gates: Gates) -> None:
-        """Add x_j in one direction and subtract it in the other, then turn round."""
-        value = self.registers["value"]
-        q = self.problem.alphabet
-        gates.mirror(value, q, 0, {self.direction: 1})
-        gates.add("oracle", [*self.registers["index"], *value])
-        gates.mirror(value, q, 0, {self.direction: 1})
-        gates.flip(self.direction, {self.clock: 0})
-
     @cached_property
     def _rows(self) -> Floats:
         """The orthonormal basis on the system qubits."""
         assert self.span is not None
         require("memory", 40 * self.span.rank << len(self.system), "This circuit", self.advice)
         start, rest = self.span.rows()
-        r = self.registers
-        values = 1 if self.problem.alphabet == 2 else 2 ** len(r["value"])
-        padded = np.zeros((len(start), 2 ** (len(r["index"]) - 1), 2 ** len(r["work"]), 2, values))
-        padded[tuple(map(slice, rest.shape))] = rest
+        padded = self.placed(rest)
         padded[:, self.problem.positions, 0, :, 0] = start[:, None] / np.sqrt(2)
         padded[np.abs(padded) < 1e-13] = 0
         return padded.reshape(len(start), -1)
@@ -167,11 +125,11 @@ class SpanLayout(Layout):
         assert self.span is not None
         letter, mirrors, rows = self._folded
         for mirror in mirrors:
-            _householder(gates, letter, mirror, [])
+            householder(gates, letter, mirror, [])
         for row in rows[:rank]:
-            _householder(gates, self.system, row, [self.clock])
+            householder(gates, self.system, row, [self.clock])
         for mirror in reversed(mirrors):
-            _householder(gates, letter, mirror, [])
+            householder(gates, letter, mirror, [])
         if not self.span.complement:
             gates.negate({self.clock: 0})
 
@@ -209,11 +167,4 @@ class SpanLayout(Layout):
         """
         if not self.span or self.span.sparse or self.estimate() <= limit("gates"):
             return super().resources()
-        rest = self.resources_of([(k, n) for k, n in self.counts.items() if k != "reflect"])
-        sign = elementary_size("x", len(self.system) + 1, self.width)
-        size = 2 ** len(self.system)
-        copies = self.span.rank * self.counts["reflect"]
-        return Resources(
-            rest.two_qubit_gates + copies * (2 * size + sign.two_qubit_gates),
-            rest.depth + 4 + copies * (4 * size + sign.depth + 4),
-        )
+        return self.dense_resources({len(self.system): self.span.rank})

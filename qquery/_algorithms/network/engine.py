@@ -14,7 +14,7 @@ from qquery._algorithms.network.circuit import TreeLayout
 from qquery._algorithms.network.flows import Network
 from qquery._algorithms.network.lumped import lumped_run
 from qquery._algorithms.network.reached import reached_span
-from qquery._algorithms.network.simulate import NetworkMachine
+from qquery._algorithms.span.kernel_machine import KernelMachine
 from qquery._base.archive import Archive
 from qquery._base.errors import InputError
 from qquery._base.limits import limit
@@ -37,8 +37,8 @@ class NetworkReflections:
             raise InputError("The graph is not the one that the filter was tuned for.")
         return cls(network)
 
-    def machine(self, balance: float, oracle: Oracle) -> NetworkMachine:
-        return NetworkMachine(self.network, self.network.loose(balance), oracle)
+    def machine(self, balance: float, oracle: Oracle) -> KernelMachine:
+        return KernelMachine(self.network, self.network.loose(balance), oracle)
 
     def engine(self, balance: float, plan: FilterPlan) -> "NetworkEngine":
         return NetworkEngine(self.network, plan, balance)
@@ -55,7 +55,7 @@ class NetworkEngine(Filtered):
         return self.network.dimension
 
     def machine(self, oracle: Oracle) -> Machine:
-        return NetworkMachine(self.network, self._loose, oracle)
+        return KernelMachine(self.network, self._loose, oracle)
 
     @property
     def lumped(self) -> LumpedSimulator | None:

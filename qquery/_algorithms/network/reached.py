@@ -9,6 +9,7 @@ reflections meet even less of it.
 import numpy as np
 
 from qquery._algorithms.gates.span_layout import Span
+from qquery._algorithms.letters import queried
 from qquery._base.types import Floats, Words
 
 _NOISE = 1e-10
@@ -18,16 +19,6 @@ _NOISE = 1e-10
 def _basis(vectors: Floats) -> Floats:
     _, values, rows = np.linalg.svd(vectors, full_matrices=False)
     return np.asarray(rows[values > _NOISE])
-
-
-def _queried(states: Floats, words: Words) -> Floats:
-    """Apply the oracle to each input's state.
-
-    States as (input, position, work, direction, value). A query shifts the value and turns round.
-    """
-    q = states.shape[-1]
-    shifts = words.astype(int)[:, :, None, None, None] * np.array([1, -1])[:, None]
-    return np.take_along_axis(states[:, :, :, ::-1], (np.arange(q) + shifts) % q, 4)
 
 
 def reached_span(cycles: Span, words: Words, queries: int) -> Span:
@@ -46,7 +37,7 @@ def reached_span(cycles: Span, words: Words, queries: int) -> Span:
         mixing = np.vstack([mixing, _basis(new - new @ mixing.T @ mixing)])
         ranks.append(len(mixing))
         states = 2 * inside @ rows - states
-        moved = _queried(states[:, 1:].reshape(-1, *rest.shape[1:]), words)
+        moved = queried(states[:, 1:].reshape(-1, *rest.shape[1:]), words)
         states[:, 1:] = moved.reshape(len(words), -1)
     start = mixing @ start
     rest = np.tensordot(mixing, rest, 1)

@@ -75,7 +75,7 @@ class Planning:
                 flags = " and ".join("--" + name.replace("_", "-") for name in method.options)
                 verb = "goes" if len(method.options) == 1 else "go"
                 raise InputError(f"{flags} {verb} with --algorithm {method.name}.")
-        if self.method is None or not self.method.is_general:
+        if self.method is None or not self.method.takes_any_error:
             check_error(self.options.error)
-        if self.method and not self.method.is_general:
+        if self.method and not self.method.takes_many_values:
             self.problem.domain.require_boolean(f"The algorithm {self.method.name}")

@@ -5,6 +5,7 @@ from qquery._algorithms.constant import constant_algorithm
 from qquery._algorithms.filters.plan import check_error, proven_plan, proven_queries
 from qquery._algorithms.letters import alphabet_factor
 from qquery._algorithms.span.simulate import Subspace
+from qquery._algorithms.span.sparse_engine import sparse_algorithm
 from qquery._algorithms.tuning import Tuner, tuned_algorithm
 from qquery._base.errors import CheckError, InputError
 from qquery._base.progress import progress
@@ -26,7 +27,9 @@ def build_algorithm(
     Source: Reichardt, arXiv:0904.2759.
 
     Args:
-        program: A span program, or a solution of the adversary SDP.
+        program: A span program, or a solution of the adversary SDP. No input is listed for a
+            program that was given its `witness_sizes`, or a large one from `compose` or
+            `st_connectivity`. Its count is then the proven one.
         error: The largest probability of a wrong answer that any input may have.
         tuned: If false, the count is the proven one: ceil(W − 1/2) at the error 1/3, where
             W is the objective times 2(q − 1)/q. If true, it is the least that exact simulation
@@ -44,6 +47,8 @@ def build_algorithm(
     True
     """
     check_error(error)
+    if isinstance(program, SpanProgram) and program.needs_no_list:
+        return _from_bounds(program, error)
     solution = program.solution if isinstance(program, SpanProgram) else program
     problem = solution.problem
     problem.domain.require_boolean("A span program")
@@ -65,6 +70,15 @@ def build_algorithm(
             f"The circuit errs with probability {best.worst_error:.6f}, above {error:.6f}."
         )
     return _truncated(solution, best) or best
+
+
+def _from_bounds(program: SpanProgram, error: float) -> Algorithm:
+    problem = program.problem
+    if program.sparse_form is None:
+        return constant_algorithm(problem, bool(program.evaluate([0] * problem.positions)), error)
+    return sparse_algorithm(
+        problem, program.sparse_form, error, description="its vectors", assumption=program.assumes
+    )
 
 
 def _truncated(solution: AdversarySolution, whole: Algorithm) -> Algorithm | None:

@@ -10,8 +10,10 @@ from qquery._algorithms.planner.request import Design
 from qquery._algorithms.span.build import build_algorithm
 from qquery._algorithms.span.simulate import Subspace
 from qquery._base.archive import Archive
+from qquery._base.errors import LimitError
 from qquery._base.limits import limit
 from qquery._base.time_limits import TimeLimit, cut_short, enforced
+from qquery._bounds.adversary.bound import narrow
 from qquery._bounds.adversary.compiler import compile_learning_graph
 from qquery._bounds.adversary.low_rank import low_rank_solution
 from qquery._bounds.adversary.solution import require_vectors
@@ -75,7 +77,20 @@ def optimum_offers(planning: Planning) -> Iterator[Offer]:
         algorithm = build_algorithm(solution, error=options.error, tuned=not options.proven)
         return Design(algorithm, "sdp", bound=bound)
 
-    yield Offer(name="sdp", seconds=0.0, build=build, restore=partial(_restored, problem))
+    def by_a_transducer() -> Design:
+        from qquery._algorithms.span.transducer import transducer_algorithm
+        from qquery._bounds.adversary.solvers.whole.many_values import ManyValues
+
+        bound = narrow(ManyValues(problem, nonnegative=False).candidates(), 1e-5)
+        if bound is None or bound.solution is None:
+            raise LimitError("The SDP took no step within the time limit.")
+        algorithm = transducer_algorithm(bound.solution, options.error, tuned=not options.proven)
+        return Design(algorithm, "sdp", bound=bound)
+
+    if problem.domain.boolean:
+        yield Offer(name="sdp", seconds=0.0, build=build, restore=partial(_restored, problem))
+    else:
+        yield Offer(name="sdp, transducer", seconds=0.0, build=by_a_transducer)
 
 
 def _restored(problem: Problem, archive: Archive) -> Engine:

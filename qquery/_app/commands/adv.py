@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 
 from qquery._app.commands.options import AdvOptions
 from qquery._app.commands.shared.problem import problem_of
-from qquery._app.commands.shared.report import OPTIONAL, PART, Report, facts
+from qquery._app.commands.shared.report import OPTIONAL, PART, Report, costs_text, facts
 from qquery._base.closed_forms import closed_form
 from qquery._base.display import interval
 from qquery._base.errors import LimitError
 from qquery._bounds.adversary.by_orbits import InputOrbit, adversary_orbits
 from qquery._bounds.adversary.solve import adversary_bound
+from qquery._problems.costs import checked_costs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +28,7 @@ class AdvRow:
     nonnegative: bool
     method: str
     guess: str | None
+    costs: str | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +53,7 @@ def adv_report(options: AdvOptions) -> Report:
         gap=options.gap,
         time_limit=options.time_limit,
         nonnegative=options.nonnegative,
+        costs=None if options.costs is None else checked_costs(options.costs.split(","), problem),
     )
     if options.save:
         from qquery._files.saved.witnesses import save_witnesses
@@ -66,6 +69,7 @@ def adv_report(options: AdvOptions) -> Report:
         nonnegative=bound.nonnegative,
         method=bound.method,
         guess=closed_form(bound.lower, bound.upper),
+        costs=costs_text(bound.costs) or None,
     )
     result = AdvResult(row=row, read=problem.source)
     text = _text(result, options)
@@ -98,6 +102,7 @@ def _text(result: AdvResult, options: AdvOptions) -> str:
     return facts(
         ("problem", row.problem),
         ("read", result.read),
+        ("costs", row.costs),
         ("ADV" if row.nonnegative else "ADV±", interval(row.lower, row.upper, 7)),
         ("a guess", row.guess),
         ("gap", f"{row.gap:.1e}{shortfall}"),

@@ -25,6 +25,8 @@ class CircuitResult:
     algorithm: AlgorithmFacts = field(metadata=PART)
     two_qubit_gates: int | None
     depth: int | None
+    as_if_dense: bool = False
+    """Whether the gates are only an upper bound."""
     note: str | None = field(default=None, metadata=OPTIONAL)
     """Why the gates are not counted."""
     oracle_two_qubit_gates: int
@@ -83,6 +85,7 @@ def _counted(made: Made, word: Words | None) -> CircuitResult:
         algorithm=AlgorithmFacts.of(made),
         two_qubit_gates=resources.two_qubit_gates if resources else None,
         depth=resources.depth if resources else None,
+        as_if_dense=resources is not None and resources.as_if_dense,
         note=note,
         oracle_two_qubit_gates=made.algorithm.oracle_two_qubit_gates(word),
     )
@@ -92,8 +95,11 @@ def _text(result: CircuitResult, options: CircuitOptions) -> str:
     if result.note:
         lines = [("two-qubit gates", f"not counted. {result.note}")]
     else:
+        gates = f"{result.two_qubit_gates:,} outside the oracle"
+        if result.as_if_dense:
+            gates = f"at most {gates}, counting each reflection as if it were dense"
         lines = [
-            ("two-qubit gates", f"{result.two_qubit_gates:,} outside the oracle"),
+            ("two-qubit gates", gates),
             ("depth", f"at most {result.depth:,}"),
         ]
     call = f"{result.oracle_two_qubit_gates:,} two-qubit gates"

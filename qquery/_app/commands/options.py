@@ -74,6 +74,9 @@ class InputFileOptions:
     base: int | None = option("the number of a table's first element", choices=(0, 1))
     elements: str | None = option("a table's elements in the order of its rows, with commas")
     operation: str | None = option("which operation of a Mace4 model")
+    between: str | None = option(
+        "for st-connectivity: two vertices in the file's names, as A,B (default: its first two)"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,6 +122,7 @@ class AdvOptions:
     gap: float = _gap()
     time_limit: float = _time_limit(BOUND_SECONDS)
     nonnegative: bool = flag("the older bound ADV, and not ADV±")
+    costs: str | None = option("what reading each position costs, such as 1,1,2")
     orbits: bool = flag("show which orbits of inputs carry the weight, and Γ between them")
     draw: str | None = _figure_file("draw those orbits to this .png, .pdf or .svg file")
     save: str | None = _witness_file()
@@ -183,6 +187,9 @@ class RunOptions:
     input: str | None = argument(_INPUT, count="?")
     all: bool = flag("run on every input")
     find: bool = flag("also search for a certificate, with classical probes and quantum walks")
+    draw: str | None = _figure_file(
+        "draw the formula or the graph with the input's witness to this .png, .pdf or .svg file"
+    )
     noise: float | None = option("run on Aer, with this depolarising probability on every cx")
     shots: int = option("the answer is the majority of this many", default=SHOTS)
     backend: str = option(

@@ -24,6 +24,7 @@ from qquery._app.commands.shared.report import Report
 from qquery._app.kept import Made
 from qquery._base.errors import InputError
 from qquery._base.library_types import Device
+from qquery._pictures.figures import save_figure
 from qquery._problems.problem import Problem
 
 
@@ -35,6 +36,8 @@ def run_report(options: RunOptions) -> Report:
     check_run(options.shots, options.planner.design.seed, backend)
     with designer.on_time():
         inputs = _inputs(options)
+        if options.draw:
+            _draw(inputs.items, options.draw)
         numbers_of: dict[Problem, list[int]] = {}
         for number, item in enumerate(inputs.items):
             numbers_of.setdefault(item.problem, []).append(number)
@@ -72,6 +75,14 @@ def _inputs(options: RunOptions) -> Inputs:
         return InputReader(options.problem, options.files).all_in(options.input)
     problem = problem_without_input(options.problem, options.files)
     return Inputs([Input.numbered(problem, word) for word in problem.inputs], problem.source)
+
+
+def _draw(items: list[Input], path: str) -> None:
+    from qquery._pictures.witnesses import witness_figure
+
+    if len(items) != 1:
+        raise InputError(f"--draw takes one input, not {len(items)}.")
+    save_figure(witness_figure(items[0].problem, items[0].word, items[0].names), path)
 
 
 def _results(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from qquery._app.commands.options import VerifyOptions
-from qquery._app.commands.shared.report import OPTIONAL, PART, Report, facts
+from qquery._app.commands.shared.report import OPTIONAL, PART, Report, costs_text, facts
 from qquery._base.display import interval, rounded
 from qquery._checker.verdict import Verification
 from qquery._files.readers.names import load_problem
@@ -60,4 +60,11 @@ def _text(verification: Verification, problem: Problem | None) -> str:
         ]
     about = problem.name if problem else "the function in the file (--problem checks which)"
     arithmetic = "integers" if verification.exact else "floating point, with its rounding bounded"
-    return facts(("valid", "yes"), *ends, ("about", about), ("arithmetic", arithmetic))
+    return facts(
+        ("valid", "yes"),
+        *ends,
+        ("costs", costs_text(verification.costs)),
+        ("about", about),
+        ("arithmetic", arithmetic),
+        ("assumes", verification.assumes),
+    )

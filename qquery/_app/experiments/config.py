@@ -183,7 +183,7 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
         for key in fields
         if key in options
     }
-    takes_any_error = any(METHODS[name].is_general for name in axes.get("algorithm", ()))
+    takes_any_error = any(METHODS[name].takes_any_error for name in axes.get("algorithm", ()))
     if "algorithm" in options and not takes_any_error:
         with naming(where):
             for error in axes.get("error", ()):

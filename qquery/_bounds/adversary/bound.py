@@ -15,8 +15,8 @@ from qquery._base.progress import Throttle, notice
 from qquery._base.time_limits import GRACE, OutOfTime, enforced, seconds_left, time_is_up
 from qquery._base.types import Floats, frozen
 from qquery._bounds.adversary.repair import repaired
-from qquery._bounds.adversary.solution import AdversarySolution, adversary_lower_bound
-from qquery._checker.adversary.matrices import gamma_witness
+from qquery._bounds.adversary.solution import AdversarySolution
+from qquery._checker.adversary.matrices import Vectors, gamma_witness
 from qquery._checker.witness import Ends, Witness
 from qquery._problems.problem import Problem
 
@@ -57,6 +57,8 @@ class AdversaryBound:
     """Whether Ctrl-C ended the work."""
     above: Witness | None = None
     """The witness of `upper`, where that is neither `solution` nor `graph`."""
+    costs: tuple[float, ...] | None = None
+    """What reading each position costs, if that is not 1 for all."""
 
     def __post_init__(self) -> None:
         if self.lower > self.upper:
@@ -84,7 +86,13 @@ class AdversaryBound:
             upper = self.graph.witness(self.problem)
         positions = self.problem.positions
         reading = positions if upper is None or self.upper == positions else None
-        return Ends(lower=lower, upper=upper, nonnegative=self.nonnegative, reading=reading)
+        return Ends(
+            lower=lower,
+            upper=upper,
+            nonnegative=self.nonnegative,
+            costs=self.costs,
+            reading=reading,
+        )
 
     @property
     def gap(self) -> float:
@@ -103,16 +111,27 @@ class AdversaryBound:
         return f"<{name}({self.problem.name}) in {interval(self.lower, self.upper, 9)}>"
 
 
-def proven(solution: AdversarySolution, gammas: Iterable[Floats], method: str) -> AdversaryBound:
+def proven(
+    solution: AdversarySolution,
+    gammas: Iterable[Floats],
+    method: str,
+    costs: tuple[float, ...] | None = None,
+) -> AdversaryBound:
     """Repair and check a solver's vectors, and keep the best of its matrices Γ."""
     problem = solution.problem
     nonnegative = solution.nonnegative
     solution = repaired(solution)
     solution.check()
     signed = (gamma.clip(0) if nonnegative else gamma for gamma in gammas)
-    lower, gamma = max(((adversary_lower_bound(problem, g), g) for g in signed), key=lambda p: p[0])
+    lowers = ((gamma_witness(problem, g).proven_value(costs=costs), g) for g in signed)
+    lower, gamma = max(lowers, key=lambda pair: pair[0])
+    upper = solution.upper
+    if costs:
+        upper = Vectors(problem, solution.vectors).proven_value(
+            nonnegative=nonnegative, costs=costs
+        )
     return AdversaryBound(
-        problem, lower, solution.upper, method, gamma, solution, nonnegative=nonnegative
+        problem, lower, upper, method, gamma, solution, nonnegative=nonnegative, costs=costs
     )
 
 

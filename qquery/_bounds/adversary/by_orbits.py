@@ -102,6 +102,8 @@ def adversary_orbits(bound: AdversaryBound) -> AdversaryOrbits:
     """
     problem = bound.problem
     problem.domain.require_boolean("Showing orbits")
+    if bound.costs:
+        raise InputError("Orbits are not shown with costs, which the symmetries need not keep.")
     if not bound.lower:
         raise InputError("There is no adversary matrix to show: the lower bound is 0.")
     words, sizes, matrix = _quotient(bound)

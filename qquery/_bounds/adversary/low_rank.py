@@ -1,5 +1,7 @@
 """Solutions of low rank, from which circuits are narrow."""
 
+import math
+
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
@@ -13,6 +15,11 @@ from qquery._bounds.adversary.solution import AdversarySolution
 
 _WORK = 3e10
 """The multiplications allowed for the descent at one rank."""
+_THIN_SLACK = 2e-5
+"""The share by which a gate's objective may grow. It is paid again at each level of a tree."""
+_MOST_THIN_RANK = 8
+_DUST = 0.02
+"""A direction that is shorter than this is what the interior-point method has not quite removed."""
 
 
 def low_rank_solution(solution: AdversarySolution, slack: float = 1e-3) -> AdversarySolution:
@@ -50,23 +57,53 @@ def low_rank_solution(solution: AdversarySolution, slack: float = 1e-3) -> Adver
     return best
 
 
+def costed_sizes(solution: AdversarySolution, costs: Floats) -> tuple[float, float]:
+    """Find the largest Σ_j c_j·|u[z, j]|² over negative and over positive inputs."""
+    norms = costs @ np.array([(u * u).sum(1) for u in solution.vectors])
+    positive = solution.problem.outputs
+    return float(norms[~positive].max()), float(norms[positive].max())
+
+
+def thin_solution(solution: AdversarySolution, costs: Floats) -> AdversarySolution:
+    """Find a solution of a gate with as few vectors as possible, and nearly the same objective.
+
+    A composition has a copy of the inner program for each vector, so every one counts. The blocks
+    that the optimum does without are left empty, and the search never fills them.
+    """
+    objective = math.sqrt(math.prod(costed_sizes(solution, costs)))
+    whole = compressed(solution)
+    for rank in range(1, min(whole.rank, _MOST_THIN_RANK) + 1):
+        with blas_threads(1):
+            trial = _Search(whole, rank, costs, _DUST).run(objective * (1 + _THIN_SLACK / 2))
+        is_as_good = math.prod(costed_sizes(trial, costs)) <= (objective * (1 + _THIN_SLACK)) ** 2
+        if trial.residual <= 1e-11 and is_as_good:
+            return trial
+    return whole
+
+
 class _Search:
     """Works on one array of shape (positions, inputs, rank), with the positives first."""
 
-    def __init__(self, solution: AdversarySolution, rank: int) -> None:
+    def __init__(
+        self, solution: AdversarySolution, rank: int, costs: Floats | None = None, dust: float = 0.0
+    ) -> None:
+        """Start from the leading directions of each block, without those shorter than `dust`."""
         self.problem = problem = solution.problem
+        self.costs = (np.ones(problem.positions) if costs is None else costs)[:, None, None]
         self.order = np.argsort(~problem.outputs, kind="stable")
         self.cut = len(problem.domain.positives)
         self.differ = (
             problem.domain.positives.T[:, :, None] != problem.domain.negatives.T[:, None, :]
         )
-        tilt = (solution.sizes[0] / solution.sizes[1]) ** 0.25
+        negative_size, positive_size = costed_sizes(solution, self.costs.ravel())
+        tilt = (negative_size / positive_size) ** 0.25
         balance = np.where(problem.outputs, tilt, 1 / tilt)[:, None]
         self.start = np.zeros((problem.positions, len(self.order), rank))
         for j, u in enumerate(solution.vectors):
             block = (problem.inputs[:, j] == problem.outputs) & (problem.alphabet == 2)
             for members in (block, ~block):
                 left, values, _ = np.linalg.svd((u * balance)[members], full_matrices=False)
+                values[values * self.costs[j, 0] ** 0.5 < dust] = 0
                 self.start[j, members, : min(rank, len(values))] = (left * values)[:, :rank]
         self.start = self.start[:, self.order]
 
@@ -88,8 +125,8 @@ class _Search:
         def penalty(flat: Floats) -> tuple[float, Floats]:
             u = flat.reshape(shape)
             wrong = self._sums(u, u) - 1
-            over = ((u * u).sum((0, 2)) - ceiling).clip(0)
-            slope = 2 * self._pull(u, wrong) + 4 * over[:, None] * u
+            over = ((self.costs * u * u).sum((0, 2)) - ceiling).clip(0)
+            slope = 2 * self._pull(u, wrong) + 4 * over[:, None] * self.costs * u
             return float((wrong**2).sum() + over @ over), slope.ravel()
 
         options = {"maxiter": steps, "ftol": 1e-18, "gtol": 1e-9}

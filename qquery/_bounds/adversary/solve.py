@@ -1,5 +1,6 @@
 """The adversary bound of any problem, as an interval with a witness for each end."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -16,8 +17,13 @@ from qquery._bounds.adversary.solvers.solver import Task
 from qquery._bounds.adversary.solvers.whole.solvers import LISTED_WEIGHT_INPUTS
 from qquery._checker.adversary.by_weight import ReducedFactors, ReducedGamma, WeightForm
 from qquery._checker.adversary.listed import sides
+from qquery._checker.witness import total_cost
+from qquery._problems.catalogue.composition import as_composition
+from qquery._problems.costs import checked_costs
 from qquery._problems.problem import Problem
 
+_WHOLE_POSITIONS = 6
+"""With costs, a formula of up to so many variables is solved whole."""
 _READING_PAIRS = 300_000
 """Up to here the solution that reads everything is written out when it is the best."""
 
@@ -30,6 +36,7 @@ def adversary_bound(
     time_limit: float | None = BOUND_SECONDS,
     nonnegative: bool = False,
     vectors: bool = False,
+    costs: Sequence[float] | None = None,
 ) -> AdversaryBound:
     """Prove an interval for ADV±, or for ADV if `nonnegative`.
 
@@ -44,12 +51,14 @@ def adversary_bound(
             after Ctrl-C. None is no limit.
         nonnegative: Whether to bound ADV, whose matrices Γ have no negative entry.
         vectors: Whether to insist on an explicit `solution`, which large problems do without.
+        costs: What reading each position costs. The function must be Boolean, and either small
+            enough for the whole SDP or a formula or composition.
 
     Returns:
         The interval and its witnesses. `converged` says whether the gap was reached.
 
     Raises:
-        InputError: If the solver or the gap is not one that can be used.
+        InputError: If the solver, the gap or the costs cannot be used.
         LimitError: If explicit vectors are asked for and are too large.
 
     >>> bound = qquery.adversary_bound(qquery.ambainis())
@@ -62,6 +71,12 @@ def adversary_bound(
         raise InputError(f"The gap must lie between 0 and 1, not {gap}.")
     allowed = TimeLimit(time_limit)
     explicit = vectors or solver == "scs"
+    if costs is not None:
+        if solver != "auto":
+            raise InputError(f"The solver {solver} takes no costs.")
+        with allowed:
+            bound = _with_costs(problem, checked_costs(costs, problem), gap, nonnegative, vectors)
+        return replace(bound, nonnegative=nonnegative, converged=bound.gap <= gap)
     if constant := _of_constant(problem, nonnegative, explicit):
         return replace(constant, nonnegative=nonnegative, converged=True)
     if explicit and problem.domain.boolean:
@@ -76,6 +91,28 @@ def adversary_bound(
     if bound.upper > problem.positions:
         bound = _reading_everything(bound, vectors)
     return replace(bound, nonnegative=nonnegative, converged=bound.gap <= gap)
+
+
+def _with_costs(
+    problem: Problem, costs: tuple[float, ...], gap: float, nonnegative: bool, vectors: bool
+) -> AdversaryBound:
+    """Compose a large tree from its gates, and solve anything else whole."""
+    from qquery._bounds.adversary.composed import bound_of_tree
+    from qquery._bounds.adversary.costed import costed_bound
+
+    problem.domain.require_boolean("A bound with costs", "")
+    if constant := _of_constant(problem, nonnegative, explicit=problem.domain.listable):
+        return replace(constant, below=None, above=None, costs=costs)
+    is_large = problem.positions > _WHOLE_POSITIONS and not vectors
+    tree = as_composition(problem) if is_large else None
+    if tree and (tree.root.depth > 1 or not tree.root.function):
+        bound = bound_of_tree(problem, tree, gap, nonnegative=nonnegative, costs=costs)
+    else:
+        bound = costed_bound(problem, costs, gap, nonnegative)
+    reading = total_cost(costs)
+    if bound.upper > reading and not vectors:
+        return replace(bound, upper=reading, solution=None, above=None)
+    return bound
 
 
 def can_close(problem: Problem, gap: float, seconds: float) -> bool:

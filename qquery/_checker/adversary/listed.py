@@ -3,6 +3,8 @@
 Vectors of objective U may miss their constraints by a matrix R. Then the all-ones matrix is their
 sums plus R, so ADV± ≤ U + γ2(R)·ADV±, and γ2(R) is at most R's largest row or column norm. For ADV
 the sums need only be at least 1, so the vectors can be scaled up by the largest shortfall.
+
+If reading position j costs c_j, the objective counts c_j·|u[z, j]|², and ‖Γ∘Δ_j‖ is divided by c_j.
 """
 
 from collections.abc import Iterable, Sequence
@@ -64,6 +66,7 @@ def vectors_bound(
     nonnegative: bool = False,
     signs: Sequence[Ints] | None = None,
     ball: type[Ball] = FloatBall,
+    costs: Sequence[float] | None = None,
 ) -> Upper:
     """Prove the objective and the residual of the vectors.
 
@@ -83,7 +86,8 @@ def vectors_bound(
         u = ball.of(array)
         v = u if signs is None else ball.of(array * np.sign(signs[j]))
         shortfall -= (u[rows] @ v[columns].T).where(column[rows, None] != column[columns])
-        norms += (u * u).sum(1)
+        lengths = (u * u).sum(1)
+        norms += lengths if costs is None else lengths * ball.of(np.full(len(inputs), costs[j]))
     shortfall = shortfall.where(apart)
     objective = root_above(norms[rows].largest() * norms[columns].largest())
     misses = shortfall if nonnegative else abs(shortfall)
@@ -115,6 +119,7 @@ def gamma_bound(
     gamma: Floats,
     ball: type[Ball] = FloatBall,
     positions: Iterable[int] | None = None,
+    costs: Sequence[float] | None = None,
 ) -> float:
     """Prove a lower bound on ‖Γ‖ / max_j ‖Γ∘Δ_j‖, where Γ is zero wherever the two words have the same value.
 
@@ -126,7 +131,8 @@ def gamma_bound(
     largest = Fraction(0)
     for j in range(rows.shape[1]) if positions is None else positions:
         for chosen, differ in _differing(rows[:, j], columns[:, j]):
-            largest = max(largest, norm_squared_above(matrix[chosen].where(differ)))
+            square = norm_squared_above(matrix[chosen].where(differ))
+            largest = max(largest, square / Fraction(1 if costs is None else costs[j]) ** 2)
     if not largest:
         raise CheckError("Γ joins an input to itself.")
     return float_below(root_below(norm_squared_below(matrix) / largest))

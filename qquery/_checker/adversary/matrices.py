@@ -25,6 +25,7 @@ class WholeGamma(Witness):
     end = "lower"
     since = 1
     marker = "gamma"
+    takes_costs = True
     form = Form.LISTED
 
     problem: Problem
@@ -50,6 +51,7 @@ class PartialGamma(Witness):
     end = "lower"
     since = 1
     marker = "gamma_part"
+    takes_costs = True
     form = Form.LISTED
 
     problem: Problem
@@ -85,7 +87,9 @@ class PartialGamma(Witness):
         columns = every_column[self.columns]
         if self.gamma[outputs[rows, None] == outputs[columns]].any():
             raise CheckError("Γ joins two inputs of the same value.")
-        return Proof(gamma_bound(inputs[rows], inputs[columns], self.gamma, claim.ball))
+        return Proof(
+            gamma_bound(inputs[rows], inputs[columns], self.gamma, claim.ball, costs=claim.costs)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +133,7 @@ class Vectors(Witness):
     end = "upper"
     since = 1
     marker = "vectors"
+    takes_costs = True
     form = Form.LISTED
 
     problem: Problem
@@ -153,6 +158,7 @@ class Vectors(Witness):
             self.vectors,
             nonnegative=claim.nonnegative,
             ball=claim.ball,
+            costs=claim.costs,
         )
         return vectors_proof(upper, inputs)
 

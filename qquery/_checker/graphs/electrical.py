@@ -17,7 +17,9 @@ _WIRE_RATIO = 1e7
 """Contracting edges that are this much heavier than the rest adds under 1e-7 to the energy."""
 
 
-def laplacian_solver(laplacian: Any, direct: bool) -> Callable[[Floats], Floats]:
+def laplacian_solver(
+    laplacian: Any, direct: bool, is_ordered: bool = False
+) -> Callable[[Floats], Floats]:
     """Solve with a positive definite matrix: by its sparse factors, or by conjugate gradients."""
     scaled = sparse.csc_array(laplacian, copy=True)
     factors = scaled.diagonal() ** -0.5
@@ -28,7 +30,8 @@ def laplacian_solver(laplacian: Any, direct: bool) -> Callable[[Floats], Floats]
 
     if direct:
         options = {"SymmetricMode": True}
-        solve = splu(scaled, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
+        ordering = "NATURAL" if is_ordered else "MMD_AT_PLUS_A"
+        solve = splu(scaled, ordering, diag_pivot_thresh=0, options=options).solve
         return lambda current: scale(solve(scale(current)))
 
     def iterate(current: Floats) -> Floats:

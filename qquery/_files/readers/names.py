@@ -17,7 +17,7 @@ from qquery._files.readers.functions.formula import formula
 from qquery._files.readers.functions.polynomials import anf
 from qquery._files.readers.functions.values import bit_string_table
 from qquery._files.readers.text import refuse_unused
-from qquery._problems.catalogue.composition import compose
+from qquery._problems.catalogue.composition import compose_problems, iterated
 from qquery._problems.catalogue.graphs import bipartite, connectivity, graph_collision, st_connected
 from qquery._problems.catalogue.identities import associativity, identity
 from qquery._problems.catalogue.subgraphs import named_subgraph, triangle
@@ -72,6 +72,14 @@ def _bits(bits: str) -> Problem:
     return Problem.from_table(bit_string_table(bits), 2, name=f"bits:{bits}")
 
 
+def _nand_tree(depth: int) -> Problem:
+    return iterated(f"nand-tree:{depth}", _bits("1110"), depth)
+
+
+def _recursive_majority(depth: int) -> Problem:
+    return iterated(f"recursive-majority:{depth}", majority(3), depth)
+
+
 CATALOGUE = {
     "triangle": Family("n", triangle, "a graph on n vertices has a triangle"),
     "subgraph": Family("n:PATTERN", _subgraph, "it contains the pattern"),
@@ -93,6 +101,10 @@ CATALOGUE = {
         "BITS", symmetric, "the character that the number of ones picks, from 0, is 1"
     ),
     "ambainis": Family("", ambainis, "4 bits are sorted, either way"),
+    "nand-tree": Family("d", _nand_tree, "a binary tree of NAND gates of depth d gives 1"),
+    "recursive-majority": Family(
+        "d", _recursive_majority, "a ternary tree of majority gates of depth d gives 1"
+    ),
     "distinctness": Family("n:q", distinctness, "two of n symbols from 0..q-1 are equal"),
     "k-distinctness": Family("n:q:k", k_distinctness, "k of them are equal"),
     "k-sum": Family("n:q:k", k_sum, "k of them sum to 0 modulo q"),
@@ -235,7 +247,7 @@ def load_problem(
     if isinstance(name, str) and "@" in name and family(name) and not exists(name):
         outer, inner = name.split("@", 1)
         if family(outer) and (family(inner) or exists(inner) or own_code.NAME.fullmatch(inner)):
-            return compose(load_problem(outer), load_problem(inner))
+            return compose_problems(load_problem(outer), load_problem(inner))
     if (
         isinstance(name, str)
         and (head := family(name))

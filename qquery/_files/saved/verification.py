@@ -5,6 +5,7 @@ import numpy as np
 from qquery._base.archive import Archive
 from qquery._base.errors import CheckError, InputError
 from qquery._base.paths import PathName, naming
+from qquery._checker.adversary.gate_trees import function_of_the_tree
 from qquery._checker.files import (
     PREFIXED_SINCE,
     file_version,
@@ -68,7 +69,7 @@ def _read_ends(archive: Archive, wanted: Problem | None) -> Ends:
 
 def _named_function(archive: Archive, wanted: Problem | None) -> Problem:
     name = archive.data("catalogue").decode(errors="replace")
-    problem = catalogue_problem(name) if name else wanted
+    problem = catalogue_problem(name) if name else wanted or function_of_the_tree(archive)
     if problem is None:
         raise InputError(
             "Its function is not in the catalogue and too large to list: give the problem."

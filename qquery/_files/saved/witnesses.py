@@ -44,10 +44,10 @@ def save_witnesses(result: Witnessed, path: PathName) -> None:
 
 def _catalogue_name(problem: Problem) -> str:
     """Give the name under which the catalogue has this very function, or else no text."""
-    name = problem.domain.key or ""
-    with suppress(InputError):
-        if catalogue_problem(name).domain.same_as(problem.domain):
-            return name
+    for name in (problem.domain.key or "", problem.name, f"formula:{problem.name}"):
+        with suppress(InputError):
+            if catalogue_problem(name).domain.same_as(problem.domain):
+                return name
     return ""
 
 

@@ -1,48 +1,115 @@
-"""The composition of two problems."""
+"""Compositions of problems. Total Boolean functions of bits keep their structure, at any size."""
 
+from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import product
 
 import numpy as np
 
 from qquery._base.errors import InputError
-from qquery._base.limits import require
+from qquery._base.limits import limit, require
+from qquery._base.types import Ints
+from qquery._problems.catalogue.common import at_least
 from qquery._problems.problem import Problem
+from qquery._problems.structures.composition import Composition
+from qquery._problems.structures.gates import LEAF, Gate, applied, joined, negated
+
+_LEAVES_A_POSITION = 100
+"""Where variables repeat, a formula may have this many leaves for each position that is allowed."""
 
 
-def compose(outer: Problem, inner: Problem) -> Problem:
-    """Make f∘g: `outer` on the values of `inner` on successive blocks of the input.
+def problem_of_tree(name: str, root: Gate, reads: Ints, positions: int) -> Problem:
+    """Make the function that a tree computes when its leaves read these positions."""
+    require("positions", positions, name)
+    structure = Composition(root, reads, positions)
+    is_listable = 2**positions <= limit("domain")
+    return Problem(
+        name,
+        positions,
+        2,
+        _evaluate=structure.holds,
+        _structure=structure,
+        _key=None if is_listable else structure.key,
+    )
 
-    For Boolean functions, ADV±(f∘g) = ADV±(f)·ADV±(g) (Reichardt, arXiv:0904.2759).
 
-    Args:
-        outer: f, whose positions are the blocks.
-        inner: g, which is applied to each block.
+def as_composition(problem: Problem) -> Composition | None:
+    """View a problem as a tree, if it is a total Boolean function of bits that is not constant."""
+    domain = problem.domain
+    if isinstance(problem.certificates.structure, Composition):
+        return problem.certificates.structure
+    if problem.alphabet != 2 or not domain.total or not domain.boolean:
+        return None
+    values = problem.outputs.tolist() if domain.listable else (domain.by_weight or {}).values()
+    if len(set(values)) == 1:
+        return None
+    root = applied(problem, [LEAF] * problem.positions)
+    return Composition(root, np.arange(problem.positions), problem.positions)
 
-    Returns:
-        The problem.
 
-    Raises:
-        InputError: The values of g are not symbols of f, or the result is past a limit.
+def compose_problems(outer: Problem, inner: Problem | Sequence[Problem]) -> Problem:
+    """Apply `outer` to the values of the inner functions on successive blocks of the input."""
+    if isinstance(inner, Problem):
+        name = f"{outer.name}@{inner.name}"
+        inners = [inner] * outer.positions
+    else:
+        name = f"{outer.name}@({', '.join(each.name for each in inner)})"
+        inners = list(inner)
+    for each in inners:
+        if len(each.values) > outer.alphabet:
+            raise InputError(
+                f"{each.name} has {len(each.values)} values, and {outer.name} reads {outer.alphabet}."
+            )
+    require("positions", sum(each.positions for each in inners), name)
+    trees = {each: as_composition(each) for each in {outer, *inners}}
+    known = {each: tree for each, tree in trees.items() if tree}
+    if len(known) < len(trees) or outer.values != (0, 1):
+        return _listed(name, outer, inners)
+    return _of_trees(name, known[outer], [known[each] for each in inners])
 
-    >>> qquery.compose(qquery.or_(2), qquery.and_(2))("0111")
-    1
-    """
-    name = f"{outer.name}@{inner.name}"
-    if len(inner.values) > outer.alphabet:
-        raise InputError(
-            f"{inner.name} has {len(inner.values)} values, and {outer.name} reads {outer.alphabet}."
-        )
-    require("positions", outer.positions * inner.positions, name)
-    classes = [inner.inputs[inner.outputs == value] for value in range(outer.alphabet)]
-    counts = np.array(list(map(len, classes)), float)[outer.inputs].prod(1)
+
+def _of_trees(name: str, outer: Composition, inners: list[Composition]) -> Problem:
+    leaves = sum(inners[j].root.width for j in outer.reads)
+    require("positions", leaves / _LEAVES_A_POSITION, name)
+    starts = np.cumsum([0, *(inner.positions for inner in inners)])
+    root = _with_leaves(outer.root, (inners[j].root for j in outer.reads))
+    reads = np.concatenate([starts[j] + inners[j].reads for j in outer.reads])
+    return problem_of_tree(name, root, reads, int(starts[-1]))
+
+
+def _with_leaves(gate: Gate, replacements: Iterator[Gate]) -> Gate:
+    if not gate.children:
+        return next(replacements)
+    children = [_with_leaves(child, replacements) for child in gate.children]
+    if gate.function:
+        return Gate("function", tuple(children), gate.function)
+    return negated(children[0]) if gate.kind == "not" else joined(gate.kind, children)
+
+
+def _listed(name: str, outer: Problem, inners: list[Problem]) -> Problem:
+    classes = [
+        [inner.inputs[inner.outputs == value] for value in range(outer.alphabet)]
+        for inner in inners
+    ]
+    sizes = np.array([list(map(len, of_inner)) for of_inner in classes], float)
+    counts = sizes[np.arange(outer.positions), outer.inputs].prod(1)
     require("domain", counts.sum(), name, "Choose smaller problems.")
     words = [
         np.concatenate(blocks)
         for row in outer.inputs
-        for blocks in product(*(classes[s] for s in row))
+        for blocks in product(*(of_inner[s] for of_inner, s in zip(classes, row, strict=True)))
     ]
     if not words:
         raise InputError(f"{name} has no inputs.")
     order = np.lexsort(np.array(words).T[::-1])
     table = np.array(words)[order], outer.outputs.repeat(counts.astype(int))[order]
-    return Problem(name, len(words[0]), inner.alphabet, _table=table, _names=outer.values)
+    alphabet = max(inner.alphabet for inner in inners)
+    return Problem(name, len(words[0]), alphabet, _table=table, _names=outer.values)
+
+
+def iterated(name: str, gate: Problem, depth: int) -> Problem:
+    """Compose a function with itself, to this many levels."""
+    at_least(name, depth, 1, gate.positions ** min(max(depth, 0), 64))
+    tree = as_composition(reduce(compose_problems, [gate] * depth))
+    assert tree is not None
+    return problem_of_tree(name, tree.root, tree.reads, tree.positions)

@@ -1,33 +1,32 @@
 """Connectivity, bipartiteness and graph collision."""
 
-from collections.abc import Callable, Iterator
-from itertools import combinations, permutations, product
-from math import comb, perm
+from itertools import combinations
+from math import comb
 
 import numpy as np
 
 from qquery._base.errors import InputError
-from qquery._base.limits import limit, limits
+from qquery._base.limits import cell_limit, limit, limits
 from qquery._base.types import Bools, Words
 from qquery._problems.catalogue.common import at_least, relabellings, symmetric_group
 from qquery._problems.problem import Problem, Shape
-from qquery._problems.structures.pattern import Pattern, slot, slot_table, vertex_order
-from qquery._problems.structures.structure import IndexSets, Structure
+from qquery._problems.structures.graph_properties import (
+    Bipartiteness,
+    Connectivity,
+    GraphProperty,
+    StConnectivity,
+)
+from qquery._problems.structures.pattern import Pattern, slot, vertex_order
+from qquery._problems.structures.structure import IndexSets
 from qquery._problems.symmetry.symmetry import Symmetry
 
 
-def _reached(
-    edges: Bools, n: int, start: Bools, steps: Callable[[Bools], Bools] = np.asarray
-) -> Bools:
-    """Search each graph from its start, in one or more layers that `steps` maps after each edge."""
-    adjacent = (edges[:, slot_table(n, False)] & ~np.eye(n, dtype=bool)).astype(np.float32)
-    reached = np.broadcast_to(start, (len(edges), *start.shape[-2:]))
-    while (new := steps(reached.astype(np.float32) @ adjacent > 0) & ~reached).any():
-        reached = reached | new
-    return reached
+def _check_order(name: str, n: int) -> None:
+    at_least(name, n, 2, comb(max(n, 0), 2), cell_limit())
 
 
-def _on_graphs(name: str, n: int, structure: Structure, symmetries: list[list[int]]) -> Problem:
+def _on_graphs(name: str, structure: GraphProperty, symmetries: list[list[int]]) -> Problem:
+    n = structure.n
     return Problem(
         name,
         comb(n, 2),
@@ -58,21 +57,9 @@ def connectivity(n: int) -> Problem:
     >>> int(qquery.connectivity(4).outputs.sum())
     38
     """
-    at_least(name := f"connectivity:{n}", n, 2, comb(max(n, 0), 2))
-
-    def trees() -> Iterator[list[int]]:
-        import networkx
-
-        for code in product(range(n), repeat=n - 2):
-            yield [slot(n, u, v, False) for u, v in networkx.from_prufer_sequence(list(code)).edges]
-
-    def holds(partial: Words) -> Bools:
-        return np.asarray(_reached(partial == 1, n, np.eye(1, n, dtype=bool)).all((1, 2)))
-
-    structure = IndexSets(
-        count=n ** (n - 2), sets=trees, holds=holds, symbol=1, certificate_size=n - 1
-    )
-    return _on_graphs(name, n, structure, relabellings(n, False))
+    name = f"connectivity:{n}"
+    _check_order(name, n)
+    return _on_graphs(name, Connectivity(n), relabellings(n, False))
 
 
 def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
@@ -95,18 +82,11 @@ def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
     (1, 0)
     """
     name = f"st-connectivity:{n}" if (s, t) == (0, 1) else f"st-connectivity:{n} from {s} to {t}"
-    at_least(name, n, 2, comb(max(n, 0), 2))
+    _check_order(name, n)
     if s == t or not (0 <= s < n and 0 <= t < n):
         raise InputError(f"s and t must be two different vertices in 0..{n - 1}.")
-    others = [v for v in range(n) if v not in (s, t)]
-
-    def paths() -> Iterator[list[int]]:
-        for middle in (p for k in range(n - 1) for p in permutations(others, k)):
-            yield [slot(n, u, v, False) for u, v in zip((s, *middle), (*middle, t), strict=True)]
-
-    def holds(partial: Words) -> Bools:
-        return _reached(partial == 1, n, np.eye(1, n, s, dtype=bool))[:, 0, t]
-
+    structure = StConnectivity(n, s, t)
+    others = structure.others
     moves = [{s: t, t: s} | {v: v for v in others}]
     moves += [
         {s: s, t: t} | {v: others[k] for v, k in zip(others, g, strict=True)}
@@ -114,9 +94,7 @@ def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
         if others
     ]
     symmetries = [[slot(n, g[u], g[v], False) for u, v in combinations(range(n), 2)] for g in moves]
-    count = sum(perm(n - 2, k) for k in range(n - 1))
-    structure = IndexSets(count=count, sets=paths, holds=holds, symbol=1, certificate_size=n - 1)
-    return _on_graphs(name, n, structure, symmetries)
+    return _on_graphs(name, structure, symmetries)
 
 
 def bipartite(n: int) -> Problem:
@@ -137,28 +115,9 @@ def bipartite(n: int) -> Problem:
     >>> qquery.bipartite(3)("110"), qquery.bipartite(3)("111")
     (1, 0)
     """
-    at_least(name := f"bipartite:{n}", n, 2, comb(max(n, 0), 2))
-
-    def insides() -> Iterator[list[int]]:
-        for side in range(1, 2 ** (n - 1)):
-            yield [
-                j
-                for j, (u, v) in enumerate(combinations(range(n), 2))
-                if side >> u & 1 == side >> v & 1
-            ]
-
-    def holds(partial: Words) -> Bools:
-        """Tell which partial graphs show that they are bipartite.
-
-        No vertex reaches itself by an odd walk, on the edges that are not known to be absent.
-        """
-        walks = _reached(
-            partial != 0, n, np.eye(2 * n, n, dtype=bool), lambda rows: np.roll(rows, n, 1)
-        )
-        return np.asarray(~np.einsum("gvv->gv", walks[:, n:]).any(1))
-
-    structure = IndexSets(count=2 ** (n - 1) - 1, sets=insides, holds=holds, symbol=0)
-    return _on_graphs(name, n, structure, relabellings(n, False))
+    name = f"bipartite:{n}"
+    _check_order(name, n)
+    return _on_graphs(name, Bipartiteness(n), relabellings(n, False))
 
 
 def graph_collision(pattern: Pattern | str) -> Problem:

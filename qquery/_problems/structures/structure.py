@@ -27,6 +27,8 @@ class Structure(ABC):
     """An upper bound on the size of every index set, where one is known without listing them."""
     exact: bool = True
     """Whether there are no other certificates, and each set is some input's only one."""
+    knows_every_certificate: bool = True
+    """Whether the certificates that it finds are as small as those from a list of inputs."""
     symbol: int | None = None
     """The symbol, if f is 1 exactly where all the positions of some set hold it."""
     declared: bool = False

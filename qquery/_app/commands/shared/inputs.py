@@ -4,12 +4,15 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from typing import Any, Self
+
+import numpy as np
 
 from qquery._app.commands.options import InputFileOptions
 from qquery._app.commands.shared.problem import problem_of
 from qquery._base.errors import InputError
-from qquery._base.paths import is_file, naming
+from qquery._base.paths import is_file, naming, shown
 from qquery._base.progress import notice
 from qquery._base.types import Words
 from qquery._files.readers.graphs.read import read_graphs
@@ -19,12 +22,14 @@ from qquery._files.readers.text import Reading, refuse_unused
 from qquery._files.readers.words import read_words
 from qquery._problems.encoding import encode, position_name, vertices_in_order
 from qquery._problems.problem import Problem
+from qquery._problems.structures.graph_properties import StConnectivity
+from qquery._problems.structures.pattern import slot_table
 from qquery._problems.words import parse_word
 
 _FILE_OPTIONS = {
     "word": (),
     "table": ("format", "base", "elements", "operation"),
-    "graph": ("format", "base", "header", "weights", "case"),
+    "graph": ("format", "base", "header", "weights", "case", "between"),
 }
 """The options that apply to each kind of input file."""
 
@@ -81,6 +86,26 @@ def _file_options(options: InputFileOptions) -> dict[str, object]:
     return {name: given[name] for name in sorted(set().union(*_FILE_OPTIONS.values()))}
 
 
+def _two_vertices(text: str, names: list[str]) -> tuple[int, int]:
+    """Find the two vertices of "A,B". A name may itself hold a comma."""
+    number = {name: vertex for vertex, name in enumerate(names)}
+    commas = [match.start() for match in re.finditer(",", text)]
+    splits = [(text[:at].strip(), text[at + 1 :].strip()) for at in commas]
+    known = [ends for ends in splits if set(ends) <= number.keys()]
+    if len(known) == 1 and known[0][0] != known[0][1]:
+        return number[known[0][0]], number[known[0][1]]
+    if len(splits) == 1 and not known:
+        unknown = next(name for name in splits[0] if name not in number)
+        nearest = get_close_matches(unknown, names, 1)
+        hint = (
+            f"Did you mean {shown(nearest[0])}?" if nearest else f"Its first is {shown(names[0])}."
+        )
+        raise InputError(f"--between: the graph has no vertex {shown(unknown)}. {hint}")
+    raise InputError(
+        f"--between takes two different vertices of the graph as A,B, not {shown(text)}."
+    )
+
+
 class InputReader:
     """Reads the inputs of a named problem. A name without a size gets that of each input."""
 
@@ -102,15 +127,25 @@ class InputReader:
         pad = reading.format == "edge list"  # it cannot name isolated vertices
         if pad and self._fixed and len(reading.items[0]) < self._fixed.shape.size:
             reading.notes.append(f"isolated vertices added to make {self._fixed.shape.size}")
-        notice(f"read {reading}")
         with naming(source):
-            return Inputs([self._converted(item, pad=pad) for item in reading.items], str(reading))
+            items = [self._converted(item, pad=pad) for item in reading.items]
+        structure = items[0].problem.certificates.structure
+        if isinstance(structure, StConnectivity) and len(items) == 1:
+            first, second = (items[0].names[end] for end in (structure.s, structure.t))
+            reading.notes.append(f"the path is sought between {first} and {second}")
+        notice(f"read {reading}")
+        return Inputs(items, str(reading))
 
     def only_one_in(self, source: str) -> Input:
         items = self.all_in(source).items
         if len(items) != 1:
             raise InputError(f"{source}: this command takes one input, not {len(items)}.")
         return items[0]
+
+    @property
+    def _has_two_ends(self) -> bool:
+        structure = self._sample.certificates.structure if self._sample else None
+        return isinstance(structure, StConnectivity)
 
     def _loaded(self, name: str) -> Problem:
         if name not in self._by_name:
@@ -127,6 +162,8 @@ class InputReader:
             applying = ()
             what = "a word"
         given = _file_options(self._options)
+        if not self._has_two_ends:
+            refuse_unused("a problem other than st-connectivity", between=given["between"])
         refuse_unused(what, **{name: given[name] for name in given if name not in applying})
 
     def _literal(self, text: str) -> Input:
@@ -173,7 +210,19 @@ class InputReader:
             item = item.copy()
             unused = (v for v in range(2 * problem.shape.size) if v not in item)
             item.add_nodes_from([next(unused) for _ in range(problem.shape.size - size)])
-        return Input(problem, encode(problem, item), list(map(str, vertices_in_order(item))))
+        names = list(map(str, vertices_in_order(item)))
+        word = encode(problem, item)
+        structure = problem.certificates.structure
+        if self._options.between is not None and isinstance(structure, StConnectivity):
+            first, second = _two_vertices(self._options.between, names)
+            order = np.empty(len(names), int)
+            order[[structure.s, structure.t]] = first, second
+            order[structure.others] = np.delete(np.arange(len(names)), [first, second])
+            word = word[
+                slot_table(len(names), False)[order[structure.tails], order[structure.heads]]
+            ]
+            names = [names[vertex] for vertex in order]
+        return Input(problem, word, names)
 
     def _value(self, item: Any) -> int | None:
         """Evaluate one reading of a file, so that the reader can tell whether its readings agree."""

@@ -89,3 +89,7 @@ def facts(*items: tuple[str, str | None]) -> str:
     shown = [(name, cell_text("", value)) for name, value in items if value]
     width = max(len(name) for name, _ in shown)
     return "\n".join(f"{name:<{width}}  {value}" for name, value in shown)
+
+
+def costs_text(costs: Sequence[float] | None) -> str:
+    return ", ".join(f"{cost:.15g}" for cost in costs or ())

@@ -19,6 +19,7 @@ _ENDS = (
     below.BySensitiveInput,
     below.ByAdjacentWeights,
     above.ByCertificateTree,
+    above.ByGraphProgram,
     above.ByPapersGraph,
     above.ByDecisionTree,
     above.ByBestDecisionTree,

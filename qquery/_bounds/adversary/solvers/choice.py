@@ -1,14 +1,17 @@
 """The one place that chooses among the solvers.
 
-If some solver can close the gap in about the time allowed, the cheapest does. Otherwise each end is
-narrowed alone, by the many solvers of `apart.py`, which are imported only then.
+A large formula or composition is composed from its gates. Otherwise, if some solver can close the
+gap in about the time allowed, the cheapest does. Otherwise each end is narrowed alone, by the many
+solvers of `apart.py`, which are imported only then.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 from qquery._base.errors import LimitError
 from qquery._base.time_limits import TimeLimit, seconds_left, time_is_up
 from qquery._bounds.adversary.bound import AdversaryBound
+from qquery._bounds.adversary.solvers.by_gates import ByGates
 from qquery._bounds.adversary.solvers.solver import (
     SolverOffer,
     Task,
@@ -29,6 +32,8 @@ _MARGIN = 5.0
 """A solver that closes the gap is still tried if it is of use this many seconds after the limit."""
 _PROOF_OVERTIME = 2.0
 """The seconds by which the last proof may pass the time limit. The solver stops early for the rest."""
+_QUICK_WHOLE = 5.0
+"""Up to so many seconds, a composition is solved whole, since that gives explicit vectors."""
 _SECOND_TRY = 10
 """After a solver stalls, the next may take up to this many times as long."""
 
@@ -50,14 +55,16 @@ def solved(task: Task, reference: bool) -> AdversaryBound:
     if task.vectors and not offers:
         raise LimitError(f"The SDP of {task.problem.name} does not fit in the limit memory.")
     try:
-        if offers:
+        if not reference and (not offers or offers[0].needs.seconds > _QUICK_WHOLE):
+            _compose(task)
+        if offers and not task.closed:
             proving = replace(offers[0].needs, work=0).seconds
             with TimeLimit(max(0, seconds_left() - max(0, proving - _PROOF_OVERTIME))):
                 _close(task, offers)
         gave_up = all(offer.solver.hopeful for offer in offers) and not (
             task.closed or task.best.interrupted
         )
-        if not offers or (gave_up and seconds_left() and not task.vectors):
+        if not task.closed and (not offers or (gave_up and seconds_left() and not task.vectors)):
             from qquery._bounds.adversary.solvers.apart import narrow_each_end
 
             narrow_each_end(task)
@@ -68,6 +75,14 @@ def solved(task: Task, reference: bool) -> AdversaryBound:
 
         try_a_sensitive_input(task)
     return task.best
+
+
+def _compose(task: Task) -> None:
+    for offer in solver_offers(task, [ByGates]):
+        if offer.useful_after <= seconds_left() + _MARGIN:
+            with suppress(LimitError), TimeLimit(seconds_left(), least=_MARGIN):
+                for bound in offer.solver.witnesses():
+                    keep_better(task, bound, apart=False)
 
 
 def _close(task: Task, offers: list[SolverOffer]) -> None:

@@ -15,7 +15,7 @@ from qquery._bounds.sdp.estimate import Estimate
 from qquery._checker.witness import Witness
 from qquery._problems.problem import Problem
 
-_PLAIN_PAIRS = 300
+PLAIN_PAIRS = 300
 """Up to here the whole SDP is solved sooner than a symmetry is searched for."""
 
 
@@ -44,7 +44,7 @@ class Task:
     def generators(self) -> list[Ints]:
         """The symmetries that are worth using on the listed function."""
         group = self.problem.group
-        return group.generators if self.problem.domain.pairs > _PLAIN_PAIRS or group.given else []
+        return group.generators if self.problem.domain.pairs > PLAIN_PAIRS or group.given else []
 
 
 class Solver(ABC):

@@ -1,7 +1,8 @@
-"""Boolean formulas, parsed and evaluated on every input at once."""
+"""Boolean formulas, parsed into trees of gates."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,10 +10,10 @@ from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.paths import shown
 from qquery._base.tokens import END, Cursor, Token
-from qquery._base.types import Bools
 from qquery._files.readers.text import check_nesting
+from qquery._problems.catalogue.composition import problem_of_tree
 from qquery._problems.problem import Problem
-from qquery._problems.words import all_words
+from qquery._problems.structures.gates import LEAF, Gate, Kind, joined, negated
 
 _SPELLINGS = {
     "<->": ("<->", "<=>", "==", "↔", "iff"),
@@ -25,13 +26,9 @@ _SPELLINGS = {
     "1": ("1", "true"),
 }
 _MEANING = {spelling: token for token, spellings in _SPELLINGS.items() for spelling in spellings}
-_BINARY = {
-    "<->": np.equal,
-    "->": np.less_equal,
-    "|": np.logical_or,
-    "^": np.logical_xor,
-    "&": np.logical_and,
-}
+_OPERATORS = ["<->", "->", "|", "^", "&"]
+"""From the loosest to the tightest."""
+_NAMES_SHOWN = 40
 _NAME = re.compile(r"[^\W\d]\w*")
 
 
@@ -42,6 +39,41 @@ def natural_order(name: str) -> list[object]:
 def _token(text: str) -> Token:
     is_value = text in ("0", "1") or _NAME.fullmatch(text)
     return Token("value" if is_value else text, text)
+
+
+@dataclass(frozen=True)
+class _Term:
+    """A part of a formula, with the position that each of its leaves reads."""
+
+    gate: Gate
+    reads: list[int]
+
+
+def _not(term: _Term | bool) -> _Term | bool:
+    return not term if isinstance(term, bool) else _Term(negated(term.gate), term.reads)
+
+
+def _joined(kind: Kind, parts: Sequence[_Term | bool]) -> _Term | bool:
+    """Join the parts by AND, OR or XOR, and work out what the constants among them do."""
+    terms = [part for part in parts if isinstance(part, _Term)]
+    constants = [part for part in parts if isinstance(part, bool)]
+    if kind != "xor" and (kind == "or") in constants:
+        return kind == "or"
+    result: _Term | bool = kind == "and"
+    if terms:
+        reads = [position for term in terms for position in term.reads]
+        result = _Term(joined(kind, [term.gate for term in terms]), reads)
+    return _not(result) if kind == "xor" and sum(constants) % 2 else result
+
+
+def _chained(operator: str, parts: list[_Term | bool]) -> _Term | bool:
+    """Apply one operator to a chain, grouped to the right, which matters only for implication."""
+    if operator == "->":
+        return _joined("or", [*map(_not, parts[:-1]), parts[-1]])
+    if operator == "<->":
+        return _joined("xor", [*parts, len(parts) % 2 == 0])
+    kinds: dict[str, Kind] = {"|": "or", "^": "xor", "&": "and"}
+    return _joined(kinds[operator], parts)
 
 
 def formula(text: str) -> Problem:
@@ -69,9 +101,8 @@ def formula(text: str) -> Problem:
     if not names:
         raise InputError(f"The formula {shown(text)} has no variable.")
     require("positions", len(names), "The formula")
-    words = all_words(f"The formula {shown(text)}", len(names), 2)
-    values = {name: words[:, j] == 1 for j, name in enumerate(names)}
-    values |= {"0": np.zeros(len(words), bool), "1": np.ones(len(words), bool)}
+    values: dict[str, _Term | bool] = {name: _Term(LEAF, [j]) for j, name in enumerate(names)}
+    values |= {"0": False, "1": True}
 
     def refusal(token: Token, _: Sequence[str]) -> InputError:
         unexpected = "end" if token.kind == END else shown(token.text)
@@ -79,32 +110,33 @@ def formula(text: str) -> Problem:
 
     cursor = Cursor(tokens, refusal)
 
-    def atom() -> Bools:
-        negated = False
+    def atom() -> _Term | bool:
+        is_negated = False
         while cursor.take("~"):
-            negated = not negated
-        if not cursor.take("("):
-            return np.asarray(values[cursor.need("value").text] ^ negated)
-        inner = chain(list(_BINARY))
-        cursor.need(")")
-        return inner ^ negated
+            is_negated = not is_negated
+        if cursor.take("("):
+            inner = chain(_OPERATORS)
+            cursor.need(")")
+        else:
+            inner = values[cursor.need("value").text]
+        return _not(inner) if is_negated else inner
 
-    def chain(operators: list[str]) -> Bools:
-        """Parse a chain of one operator, grouped to the right, which matters only for implication."""
+    def chain(operators: list[str]) -> _Term | bool:
         if not operators:
             return atom()
         parts = [chain(operators[1:])]
         while cursor.take(operators[0]):
             parts.append(chain(operators[1:]))
-        result = parts.pop()
-        for part in reversed(parts):
-            result = _BINARY[operators[0]](part, result)
-        return result
+        return _chained(operators[0], parts) if len(parts) > 1 else parts[0]
 
-    outputs = chain(list(_BINARY))
+    whole = chain(_OPERATORS)
     cursor.need(END)
-    problem = Problem(text.strip(), len(names), 2, _table=(words, outputs))
+    if isinstance(whole, bool):  # a tree has no constants, so one variable stands in
+        whole = _Term(joined("or" if whole else "and", [LEAF, negated(LEAF)]), [0, 0])
+    problem = problem_of_tree(text.strip(), whole.gate, np.array(whole.reads), len(names))
     problem.source = f"a formula of {', '.join(names)}"
+    if len(names) > _NAMES_SHOWN:
+        problem.source = f"a formula of {len(names):,} variables, from {names[0]} to {names[-1]}"
     if "+" in text:
         problem.source += ", in which + is OR; for XOR write ^, or put anf: before a polynomial"
     return problem

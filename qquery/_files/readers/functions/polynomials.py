@@ -13,6 +13,7 @@ from qquery._files.readers.functions.values import Table
 from qquery._files.readers.grid import column_number
 from qquery._files.readers.text import Reading
 from qquery._problems.problem import Problem
+from qquery._problems.structures.composition import Composition
 from qquery._problems.words import all_words
 
 _VARIABLE = r"[^\W\d_](?:_?\{\d+\}|_?\d+|\[\d+\]|\(\d+\))"
@@ -79,7 +80,9 @@ def looks_algebraic(text: str) -> bool:
     )
 
 
-def read_algebra(text: str, form: str | None, output: str | None) -> Reading[Table]:
+def read_algebra(
+    text: str, form: str | None, output: str | None
+) -> Reading[Table] | Reading[Composition]:
     """Read a polynomial or a formula on each line, of which each is one output."""
     lines = content_lines(text)
     if not lines or (len(lines) > 1 and not output):
@@ -99,10 +102,9 @@ def read_algebra(text: str, form: str | None, output: str | None) -> Reading[Tab
         problem = _problem(line, _terms(line, f"Line {at}"), set().union(*filter(None, every)))
     else:
         problem = formula(line)
-    table: Table = dict(
-        zip(map(tuple, problem.inputs.tolist()), map(int, problem.outputs), strict=True)
-    )
-    notes = [f"output {output} of {len(lines)}"] * (len(lines) > 1)
-    return Reading(
-        "polynomial" if form == "anf" else "formula", [table], [*notes, str(problem.source)]
-    )
+    notes = [f"output {output} of {len(lines)}"] * (len(lines) > 1) + [str(problem.source)]
+    if isinstance(tree := problem.certificates.structure, Composition):
+        return Reading("formula", [tree], notes)
+    words = map(tuple, problem.inputs.tolist())
+    table: Table = dict(zip(words, map(int, problem.outputs), strict=True))
+    return Reading("polynomial", [table], notes)

@@ -42,7 +42,9 @@ from qquery._files.readers.text import (
     refuse_unused,
 )
 from qquery._files.readers.typeset import untypeset
+from qquery._problems.catalogue.composition import problem_of_tree
 from qquery._problems.problem import Problem
+from qquery._problems.structures.composition import Composition
 
 _MARKS = {
     "cnf": r"^[^\w\n]{0,40}p\W+cnf\b",
@@ -90,12 +92,16 @@ def read_truth_table(
         if form not in _MARKS:
             text = untypeset(text, notes)
         reading = _read(text, ColumnChoices(form, inputs, output))
-        problem = Problem.from_table(
-            reading.items[0], name="standard input" if str(path) == "-" else str(path)
-        )
+        name = "standard input" if str(path) == "-" else str(path)
+        function = reading.items[0]
+        if isinstance(function, Composition):
+            problem = problem_of_tree(name, function.root, function.reads, function.positions)
+        else:
+            problem = Problem.from_table(function, name=name)
+    inputs_text = counted(problem.domain_size, "input") if problem.domain.listable else "all inputs"
     whole = problem.domain_size == problem.alphabet**problem.positions
     summary = (
-        f"a {'total' if whole else 'partial'} function on {counted(problem.domain_size, 'input')} of "
+        f"a {'total' if whole else 'partial'} function on {inputs_text} of "
         f"{counted(problem.positions, 'bit' if problem.alphabet == 2 else 'symbol')}"
     )
     if problem.values != (0, 1):
@@ -114,7 +120,7 @@ def _recognised(text: str, extension: str) -> str | None:
     return None if is_typeset else form
 
 
-def _read(text: str, choices: ColumnChoices) -> Reading[Table]:
+def _read(text: str, choices: ColumnChoices) -> Reading[Table] | Reading[Composition]:
     form = choices.form
     if form == "json":
         return _mapping(read_literals(text), choices)
@@ -128,7 +134,8 @@ def _read(text: str, choices: ColumnChoices) -> Reading[Table]:
     if is_algebra:
         return read_algebra(text, form, choices.output)
     if form == "pla":
-        return Reading("PLA", [dict(read_pla(text, choices.output))])
+        table: Table = dict(read_pla(text, choices.output))
+        return Reading("PLA", [table])
     if form == "blif":
         return read_blif(text, choices.output)
     refuse_unused("a file with one output", output=choices.output)
@@ -138,7 +145,7 @@ def _read(text: str, choices: ColumnChoices) -> Reading[Table]:
     return value_list([row for rows in nested_grids(text, []) for row in rows])
 
 
-def _mapping(values: list[Any], choices: ColumnChoices) -> Reading[Table]:
+def _mapping(values: list[Any], choices: ColumnChoices) -> Reading[Table] | Reading[Composition]:
     """Read {"01": 1, ...}, or the one such mapping or list of values inside a wrapper."""
     if len(values) == 1 and isinstance(value := values[0], dict):
         inner = [

@@ -1,9 +1,10 @@
-"""The upper ends that need no solution of the whole SDP: learning graphs and decision trees."""
+"""The upper ends that need no solution of the whole SDP: closed forms, learning graphs and trees."""
 
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.solvers.solver import EndSolver
 from qquery._bounds.sdp.estimate import Estimate
 from qquery._checker.adversary.decision_trees import WeightedTree
+from qquery._checker.adversary.graph_programs import GraphProgramBound
 from qquery._checker.graphs.adaptive import AdaptiveGraph, strongest_kind
 from qquery._checker.graphs.certificate_trees import CertificateTree
 from qquery._checker.graphs.paper_classes import Parameters
@@ -17,6 +18,7 @@ from qquery._learning_graphs.trees.decision_trees import decision_tree, partial_
 from qquery._learning_graphs.trees.tree_weights import best_costs
 from qquery._problems.listing import listed_inputs
 from qquery._problems.structures.copies import is_triangle
+from qquery._problems.structures.graph_properties import GraphProperty
 
 _PAPER_FROM = 100
 """On fewer vertices the paper's graph is far above the tree."""
@@ -46,6 +48,18 @@ class ByCertificateTree(EndSolver):
         if self.problem.domain.listable:
             witness = AdaptiveGraph(certificate_tree(self.problem))
         return self.bound_from(witness, "the certificate tree")
+
+
+class ByGraphProgram(EndSolver):
+    def estimate(self) -> Estimate | None:
+        has_one = isinstance(self.problem.certificates.structure, GraphProperty)
+        return Estimate.of_seconds(0.0) if has_one and not self.problem.domain.listable else None
+
+    def end(self) -> AdversaryBound:
+        structure = self.problem.certificates.structure
+        assert isinstance(structure, GraphProperty)
+        witness = GraphProgramBound(structure)
+        return self.bound_from(witness, f"the span program of {structure.phrase}")
 
 
 class ByPapersGraph(EndSolver):

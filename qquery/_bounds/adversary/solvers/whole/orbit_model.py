@@ -73,10 +73,18 @@ def sized_estimate(positives: Ints, negatives: Ints, order: int, problem: Proble
 
 
 class OrbitModel:
-    def __init__(self, problem: Problem, generators: list[Ints], nonnegative: bool) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        generators: list[Ints],
+        nonnegative: bool,
+        costs: tuple[float, ...] | None = None,
+    ) -> None:
+        """Set the model up. The symmetries must keep any costs."""
         self.problem = problem
         self.generators = generators
         self.nonnegative = nonnegative
+        self.costs = costs
         domain = problem.domain
         moves = (product_permutation(*pair) for pair in side_permutations(problem, generators))
         numbers = orbit_numbers(domain.pairs, moves)
@@ -98,7 +106,7 @@ class OrbitModel:
 
     @cached_property
     def _bits_cone(self) -> BitsCone | None:
-        plain = self.problem.alphabet == 2 and not self.generators
+        plain = self.problem.alphabet == 2 and not self.generators and not self.costs
         return BitsCone(self.problem, [orbit.block for orbit in self.orbits]) if plain else None
 
     def iterates(self) -> Iterator[Iterate]:
@@ -120,7 +128,9 @@ class OrbitModel:
 
     def candidates(self) -> Iterator[Candidate]:
         for point in self.iterates():
-            yield Candidate(point.value, point.gap, partial(self._prove, point))
+            yield Candidate(
+                point.value * max(self.costs or [1.0]), point.gap, partial(self._prove, point)
+            )
 
     def _cone(self, orbit: BlockOrbit) -> EntryCone | InvariantCone:
         """Make the cone of one block.
@@ -139,6 +149,8 @@ class OrbitModel:
         values = len(orbit.images) / np.concatenate(
             [self.pair_counts[pair], self.input_counts[single]]
         )
+        if self.costs:  # the model holds √c_j·u[z, j], for costs whose largest is 1
+            values[: len(pair)] /= self._relative_cost(block.position)
         coefficients = sparse.csr_array(
             (values, (constraint, np.arange(len(values)))), (self.constraints, len(values))
         )
@@ -150,6 +162,9 @@ class OrbitModel:
         if orbit.stabiliser or len(values) > MOST_PAIRED_ENTRIES:
             cells = orbit_numbers(size**2, (product_permutation(g, g) for g in orbit.stabiliser))
         return EntryCone(size, rows, columns, coefficients, cells)
+
+    def _relative_cost(self, position: int) -> float:
+        return self.costs[position] / max(self.costs) if self.costs else 1.0
 
     def masses(self, point: Iterate) -> Floats:
         """Return the adversary's weight on each orbit of inputs."""
@@ -165,7 +180,8 @@ class OrbitModel:
         parts = []
         for orbit, gram in zip(self.orbits, self.grams(point), strict=True):
             factor = pair_factor(gram, len(orbit.block.positives))
+            factor /= self._relative_cost(orbit.block.position) ** 0.5
             parts += [(position, members, factor) for position, members in orbit.images]
         solution = from_factors(self.problem, parts, self.nonnegative)
         method = f"interior point on {len(self.pair_counts):,} orbits of pairs"
-        return proven(solution, [self.gamma(point)], method)
+        return proven(solution, [self.gamma(point)], method, self.costs)

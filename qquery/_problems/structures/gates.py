@@ -1,0 +1,155 @@
+"""Formulas as trees of gates. The leaves are not named, so subtrees of one shape are equal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from hashlib import sha256
+from itertools import pairwise
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from qquery._base.limits import require
+from qquery._base.types import SYMBOL, UNREAD, Bools, Words
+from qquery._problems.problem import Problem
+from qquery._problems.words import all_words
+
+Kind: TypeAlias = Literal["leaf", "not", "and", "or", "xor", "function"]
+KINDS: tuple[Kind, ...] = ("leaf", "not", "and", "or", "xor", "function")
+_LEVELS_A_BRACKET = 3
+"""The levels of gates that are allowed for each level of brackets."""
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """A gate with all that is below it."""
+
+    kind: Kind
+    children: tuple["Gate", ...] = ()
+    function: Problem | None = None
+    """For the kind "function": a total Boolean function of bits that is not constant."""
+
+    def __post_init__(self) -> None:
+        require("nesting", self.depth / _LEVELS_A_BRACKET, "This formula")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Gate) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    @cached_property
+    def key(self) -> str:
+        """Text that only trees of this shape and these gates have."""
+        domain = self.function.domain if self.function else None
+        table = domain and (domain.table_key if domain.listable else domain.key or id(domain))
+        parts = [self.kind, table, *(child.key for child in self.children)]
+        return sha256(repr(parts).encode()).hexdigest()
+
+    @cached_property
+    def width(self) -> int:
+        """The number of leaves."""
+        return sum(child.width for child in self.children) or 1
+
+    @cached_property
+    def depth(self) -> int:
+        return max((child.depth + 1 for child in self.children), default=0)
+
+    @cached_property
+    def blocks(self) -> list[slice]:
+        """The leaves of each child."""
+        ends = np.cumsum([0, *(child.width for child in self.children)]).tolist()
+        return list(map(slice, ends, ends[1:]))
+
+    def distinct_gates(self) -> list["Gate"]:
+        """List each shape of subtree once, children before their parents."""
+        listed: dict[Gate, None] = {}
+
+        def visit(gate: Gate) -> None:
+            if gate not in listed:
+                for child in gate.children:
+                    visit(child)
+                listed[gate] = None
+
+        visit(self)
+        return list(listed)
+
+    def values(self, leaves: Words) -> Words:
+        """Evaluate the tree on each row. It is UNREAD where the gates, one by one, do not decide it."""
+        if not self.children:
+            return leaves[:, 0]
+        if len(set(self.children)) == 1:
+            first = self.children[0]
+            below = first.values(leaves.reshape(-1, first.width)).reshape(-1, len(self.children))
+        else:
+            pairs = zip(self.children, self.blocks, strict=True)
+            below = np.column_stack([child.values(leaves[:, block]) for child, block in pairs])
+        return self.output(below)
+
+    def output(self, inputs: Words) -> Words:
+        """Evaluate this gate alone on its children's values, of which some may be UNREAD."""
+        is_whole = (inputs != UNREAD).all(1)
+        if self.function:
+            return self._function_output(self.function, inputs, is_whole)
+        if self.kind in ("and", "or"):
+            deciding = int(self.kind == "or")
+            otherwise = np.where(is_whole, 1 - deciding, UNREAD)
+            return np.where((inputs == deciding).any(1), deciding, otherwise).astype(SYMBOL)
+        parity = (inputs.sum(1) + (self.kind == "not")) % 2
+        return np.where(is_whole, parity, UNREAD).astype(SYMBOL)
+
+    def _function_output(self, function: Problem, inputs: Words, is_whole: Bools) -> Words:
+        output = np.full(len(inputs), UNREAD, SYMBOL)
+        output[is_whole] = function.domain.values(inputs[is_whole].astype(SYMBOL))
+        partial = np.flatnonzero(~is_whole)
+        if len(partial) and (function.domain.listable or function.certificates.structure):
+            output[partial[function.certificates.holds(inputs[partial])]] = 1
+        if len(partial) and function.domain.listable:
+            output[partial[_negation(function).certificates.holds(inputs[partial])]] = 0
+        return output
+
+
+@lru_cache(maxsize=32)
+def _negation(function: Problem) -> Problem:
+    return function.negation()
+
+
+LEAF = Gate("leaf")
+
+
+def negated(gate: Gate) -> Gate:
+    return gate.children[0] if gate.kind == "not" else Gate("not", (gate,))
+
+
+def joined(kind: Kind, children: Sequence[Gate]) -> Gate:
+    """Make an AND, OR or XOR, which takes over the children of its children of the same kind."""
+    flat = [g for child in children for g in (child.children if child.kind == kind else [child])]
+    return flat[0] if len(flat) == 1 else Gate(kind, tuple(flat))
+
+
+def applied(function: Problem, children: Sequence[Gate]) -> Gate:
+    """Make the gate of a function. AND, OR and XOR are recognised, also with negations."""
+    domain = function.domain
+    count = function.positions
+    if by_weight := domain.by_weight:
+        values = [bool(by_weight[weight]) for weight in range(count + 1)]
+        if all(before != after for before, after in pairwise(values)):
+            return _negated_if(values[0], joined("xor", children))
+        if len(set(values[1:])) == 1:
+            return _negated_if(values[0], joined("or", children))
+        if len(set(values[:-1])) == 1:
+            return _negated_if(values[0], joined("and", children))
+    for value in (True, False) if domain.listable else ():
+        words = function.inputs[function.outputs == value]
+        if len(words) == 1:
+            literals = list(map(_negated_if, words[0] == 0, children))
+            return _negated_if(not value, joined("and", literals))
+    if domain.listable:  # a saved tree gives its tables in this order
+        words = all_words(function.name, count, 2)
+        if not np.array_equal(words, function.inputs):
+            function = Problem(function.name, count, 2, _table=(words, domain.values(words)))
+    return Gate("function", tuple(children), function)
+
+
+def _negated_if(condition: bool, gate: Gate) -> Gate:
+    return negated(gate) if condition else gate
