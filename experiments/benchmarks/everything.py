@@ -13,6 +13,7 @@ SCRIPTS = [
     "stages",
     "shortcuts",
     "real_sizes",
+    "span_programs",
     "optimum",
     "reading",
     "learning_graphs",

@@ -1,6 +1,7 @@
 """Every size limit. Each is checked against an estimate before the work starts."""
 
 import math
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -33,6 +34,10 @@ DEFAULTS: dict[str, tuple[int, str]] = {
 _PAST_ANY_MEMORY = 10**12
 _PAST_ANY_MACHINE = {"memory": 10**13, "steps": 10**16, "qubits": 40}
 """Past these, and past so many items of any other kind, a refusal does not suggest a higher limit."""
+_FRAMES_A_LEVEL = 16
+"""The most calls that are open for each level of brackets."""
+_MOST_FRAMES = 50_000
+"""Many more could overflow the interpreter's own stack."""
 _changed: ContextVar[dict[str, int] | None] = ContextVar("limits", default=None)
 
 
@@ -64,9 +69,13 @@ def limits(**values: float) -> Iterator[None]:
         if not 1 <= value < math.inf:
             raise InputError(f"The limit {name} must be a number of at least 1, not {value}.")
     token = _changed.set(changed_limits() | {name: int(v) for name, v in values.items()})
+    frames = sys.getrecursionlimit()
+    if "nesting" in values:
+        sys.setrecursionlimit(max(frames, min(_FRAMES_A_LEVEL * limit("nesting"), _MOST_FRAMES)))
     try:
         yield
     finally:
+        sys.setrecursionlimit(frames)
         _changed.reset(token)
 
 

@@ -121,7 +121,7 @@ def _draw_tree(axes: Axes, composition: Composition, word: Words, value: int, co
             share = shares[start : start + child.width].sum()
             axes.plot(*line, color="0.8", linewidth=0.6, zorder=1)
             axes.plot(*line, color=colour, linewidth=6 * np.sqrt(share) * (share > 1e-6))
-        is_true = gate.values(leaves[None, first : first + gate.width])[0] == 1
+        is_true = gate.values(leaves[None], first + np.arange(gate.width))[0] == 1
         name = gate.function.name.split(":")[0] if gate.function else _GATE_NAMES.get(gate.kind)
         axes.text(
             *place,

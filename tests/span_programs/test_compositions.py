@@ -238,3 +238,12 @@ def test_the_shares_in_a_drawing_are_those_of_the_least_witness(name, word, cli,
         assert shares == pytest.approx(squares / squares.sum(), abs=1e-5)
     assert cli("run", name, word, "--algorithm", "span", "--draw", tmp_path / "w.svg").status == 0
     assert (tmp_path / "w.svg").stat().st_size > 1000
+
+
+def test_a_formula_as_deep_as_it_is_wide(cli):
+    text = "".join(f"x{j} {'&|'[j % 2]} (" for j in range(255)) + "x255" + ")" * 255
+    assert "nesting" in cli("adv", text).err
+    deep = "--limit", "nesting=255", "--json"
+    assert cli("adv", text, *deep).data["lower"] == pytest.approx(16)
+    data = cli("run", text, "10" * 127 + "11", *deep).data
+    assert (data["queries"], data["results"][0]["answer"]) == (16, 1)

@@ -181,7 +181,8 @@ def results_figure(
         results: Rows as `compare` returns them, or mappings.
         x: The field along the horizontal axis.
         y: The field or fields to plot.
-        by: A field whose values split each of them into several series.
+        by: A field whose values split each of them into several series. "family" is the problem's
+            name without its size.
         labels: A name in the legend for each of `y`.
         title: The figure's title.
         x_label: The horizontal axis's label, by default the field's name.
@@ -209,6 +210,8 @@ def results_figure(
         raise InputError(
             "kind is line, scatter or bar, log is x, y or xy, and each y has one label."
         )
+    if by == "family":
+        rows = [{"family": str(row.get("problem")).split(":")[0]} | row for row in rows]
     _check_columns([x, *ys, *filter(None, [by])], rows)
     series: dict[str, list[Any]] = {}
     for y_column, label in zip(ys, names, strict=True):

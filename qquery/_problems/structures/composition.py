@@ -12,7 +12,7 @@ from qquery._base.types import SYMBOL, UNREAD, Bools, Ints, Words
 from qquery._problems.structures.gates import Gate
 from qquery._problems.structures.structure import Structure, shrunk
 
-_BATCH_CELLS = 2**22
+_BATCH_CELLS = 2**28
 _RANDOM_GUESSES = 11
 """Where variables repeat, so many seeded words are tried too, from all zeros to all ones."""
 
@@ -53,7 +53,7 @@ class Composition(Structure):
         step = max(1, _BATCH_CELLS // len(self.reads))
         parts = [np.zeros(0, bool)]
         for first in range(0, len(partial), step):
-            parts.append(self.root.values(partial[first : first + step, self.reads]) == 1)
+            parts.append(self.root.values(partial[first : first + step], self.reads) == 1)
         return np.concatenate(parts)
 
     def certificates_in(self, words: Words) -> Bools:

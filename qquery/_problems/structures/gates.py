@@ -1,8 +1,8 @@
 """Formulas as trees of gates. The leaves are not named, so subtrees of one shape are equal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from hashlib import sha256
 from itertools import pairwise
 from typing import Literal, TypeAlias
@@ -10,13 +10,16 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from qquery._base.limits import require
-from qquery._base.types import SYMBOL, UNREAD, Bools, Words
+from qquery._base.types import SYMBOL, UNREAD, Ints, Words
 from qquery._problems.problem import Problem
 from qquery._problems.words import all_words
 
 Kind: TypeAlias = Literal["leaf", "not", "and", "or", "xor", "function"]
 KINDS: tuple[Kind, ...] = ("leaf", "not", "and", "or", "xor", "function")
-_LEVELS_A_BRACKET = 3
+_UNDECIDED = 1
+_TRUE = 2
+"""While a tree is evaluated, false is 0 and true is 2. Then AND is the least, and OR the largest."""
+_LEVELS_A_BRACKET = 6
 """The levels of gates that are allowed for each level of brackets."""
 
 
@@ -74,39 +77,54 @@ class Gate:
         visit(self)
         return list(listed)
 
-    def values(self, leaves: Words) -> Words:
-        """Evaluate the tree on each row. It is UNREAD where the gates, one by one, do not decide it."""
+    def values(self, words: Words, reads: Ints) -> Words:
+        """Evaluate the tree on each word, if its leaves read these positions.
+
+        The value is UNREAD where the gates, one by one, do not decide it.
+        """
+        columns = _levels(words)
+        return _symbols(self._level(columns[position] for position in reads.tolist()))
+
+    def _level(self, leaves: Iterator[Ints]) -> Ints:
         if not self.children:
-            return leaves[:, 0]
-        if len(set(self.children)) == 1:
-            first = self.children[0]
-            below = first.values(leaves.reshape(-1, first.width)).reshape(-1, len(self.children))
-        else:
-            pairs = zip(self.children, self.blocks, strict=True)
-            below = np.column_stack([child.values(leaves[:, block]) for child, block in pairs])
-        return self.output(below)
+            return next(leaves)
+        return self._combined([child._level(leaves) for child in self.children])
 
     def output(self, inputs: Words) -> Words:
         """Evaluate this gate alone on its children's values, of which some may be UNREAD."""
-        is_whole = (inputs != UNREAD).all(1)
-        if self.function:
-            return self._function_output(self.function, inputs, is_whole)
-        if self.kind in ("and", "or"):
-            deciding = int(self.kind == "or")
-            otherwise = np.where(is_whole, 1 - deciding, UNREAD)
-            return np.where((inputs == deciding).any(1), deciding, otherwise).astype(SYMBOL)
-        parity = (inputs.sum(1) + (self.kind == "not")) % 2
-        return np.where(is_whole, parity, UNREAD).astype(SYMBOL)
+        return _symbols(self._combined(list(_levels(inputs))))
 
-    def _function_output(self, function: Problem, inputs: Words, is_whole: Bools) -> Words:
-        output = np.full(len(inputs), UNREAD, SYMBOL)
-        output[is_whole] = function.domain.values(inputs[is_whole].astype(SYMBOL))
-        partial = np.flatnonzero(~is_whole)
-        if len(partial) and (function.domain.listable or function.certificates.structure):
-            output[partial[function.certificates.holds(inputs[partial])]] = 1
-        if len(partial) and function.domain.listable:
-            output[partial[_negation(function).certificates.holds(inputs[partial])]] = 0
-        return output
+    def _combined(self, levels: list[Ints]) -> Ints:
+        if self.function:
+            output = _function_output(self.function, _symbols(np.column_stack(levels)))
+            return _levels(output[:, None]).ravel()
+        if self.kind == "not":
+            return _TRUE - levels[0]
+        if self.kind == "xor":
+            is_open = reduce(np.bitwise_or, levels) & _UNDECIDED
+            return np.where(is_open, is_open, reduce(np.bitwise_xor, levels))
+        return reduce(np.minimum if self.kind == "and" else np.maximum, levels)
+
+
+def _levels(words: Words) -> Ints:
+    """Give a row for each position, with UNREAD between false and true."""
+    return np.ascontiguousarray(np.array([0, _TRUE, _UNDECIDED], np.int8)[words].T)
+
+
+def _symbols(levels: Ints) -> Words:
+    return np.array([0, UNREAD, 1], SYMBOL)[levels]
+
+
+def _function_output(function: Problem, inputs: Words) -> Words:
+    is_whole = (inputs != UNREAD).all(1)
+    output = np.full(len(inputs), UNREAD, SYMBOL)
+    output[is_whole] = function.domain.values(inputs[is_whole])
+    partial = np.flatnonzero(~is_whole)
+    if len(partial) and (function.domain.listable or function.certificates.structure):
+        output[partial[function.certificates.holds(inputs[partial])]] = 1
+    if len(partial) and function.domain.listable:
+        output[partial[_negation(function).certificates.holds(inputs[partial])]] = 0
+    return output
 
 
 @lru_cache(maxsize=32)
