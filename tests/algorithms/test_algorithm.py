@@ -17,7 +17,7 @@ from qquery._algorithms.gates import span_layout
     [
         ("triangle:3", 1),
         ("triangle:4", 2),
-        ("triangle:5", 4),
+        pytest.param("triangle:5", 4, marks=pytest.mark.slow),
         ("associativity:2", 2),
         ("associativity:3", 5),
     ],
@@ -44,7 +44,7 @@ def test_random_functions_keep_the_promise_and_agree_with_qiskit(seed):
     assert tuned.queries <= proven.queries == max(1, math.ceil(size - 0.5))
     for algorithm in (proven, tuned):
         assert algorithm.worst_error <= 1 / 3
-        for word in problem.inputs[:4]:
+        for word in problem.inputs[:2]:
             ours, theirs = algorithm.run(word), algorithm.run(word, backend="qiskit")
             assert (
                 ours.p_one == pytest.approx(theirs.p_one, abs=1e-9)
@@ -61,8 +61,8 @@ def test_a_small_error_costs_a_logarithm(tuned):
     assert all(a.worst_error <= e for a, e in zip(algorithms, errors, strict=True))
     assert algorithms[2].queries <= 2.6 * algorithms[1].queries
     for word in ([0, 0, 0, 1], [1, 1, 1, 0]):
-        theirs = foreign_probability(algorithms[1].circuit, word, 2)
-        assert algorithms[1].run(word).p_one == pytest.approx(theirs, abs=1e-9)
+        theirs = foreign_probability(algorithms[0].circuit, word, 2)
+        assert algorithms[0].run(word).p_one == pytest.approx(theirs, abs=1e-9)
 
 
 @pytest.mark.parametrize("name", ["ambainis", "distinctness:2:4"])

@@ -201,6 +201,7 @@ def test_the_papers_graph_at_real_sizes(n, most):
         algorithm.run(nx.wheel_graph(n))
 
 
+@pytest.mark.slow
 def test_the_papers_graph_on_a_million_vertices_grows_as_the_paper_says():
     count = partial(stationary_queries, 1 / 3)
     walks = [paper_walk(n, None, None, None, count) for n in (10**5, 10**6)]

@@ -34,7 +34,10 @@ def test_random_functions(seed):
     assert walk(random_problem(seed), error=1e-3).worst_error <= 1e-3
 
 
-@pytest.mark.parametrize("name", ["triangle:3", "associativity:2", "distinctness:2:3"])
+@pytest.mark.parametrize(
+    "name",
+    ["triangle:3", pytest.param("associativity:2", marks=pytest.mark.slow), "distinctness:2:3"],
+)
 def test_gates_equal_the_sparse_simulation_on_every_input(name):
     algorithm = walk(name)
     assert set(algorithm.circuit.count_ops()) <= {

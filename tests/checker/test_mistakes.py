@@ -62,7 +62,7 @@ def test_any_limit_gives_a_result_or_a_refusal(command, name, value, cli):
 def test_a_graph_is_checked_again_for_another_problem():
     promise = qquery.Problem.from_table({"0" * 20: 0, "1" + "0" * 19: 1})
     with pytest.raises(qquery.CheckError):
-        qquery.best_learning_graph(promise).validate(qquery.or_(20))
+        qquery.best_learning_graph(promise, spare=0).validate(qquery.or_(20))
 
 
 def test_a_changed_graph_loses_its_symmetry():

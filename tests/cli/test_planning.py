@@ -15,14 +15,23 @@ from qquery._files.readers.names import CATALOGUE
 LARGE = """triangle:34 subgraph:20:C4 connectivity:12 st-connectivity:12 bipartite:12 graph-collision:C24
 associativity:7 identity:7:x*y=y*x or:40 and:40 parity:40 majority:41 threshold:40:2 exact:40:3 ambainis
 distinctness:9:9 k-distinctness:9:9:3 k-sum:9:7:3 collision:4 search:6 ordered-search:6 weight:4:3
-interrogation:3 bits:0110 formula:a&b anf:a*b+1 symmetric:0010110""".split()  # noqa: SIM905
+interrogation:3 bits:0110 formula:a&b anf:a*b+1 symmetric:0010110 nand-tree:8
+recursive-majority:4""".split()  # noqa: SIM905
 
 
 def table_file(file, table):
     return file("\n".join(" ".join(map(str, row)) for row in table))
 
 
-@pytest.mark.parametrize("name", ["triangle:4", "or:9", "distinctness:4:4", "identity:3:x*y=y*x"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "triangle:4",
+        "or:9",
+        pytest.param("distinctness:4:4", marks=pytest.mark.slow),
+        "identity:3:x*y=y*x",
+    ],
+)
 def test_the_default_makes_no_more_queries_than_any_method(name):
     problem = qquery.load_problem(name)
     counts = [

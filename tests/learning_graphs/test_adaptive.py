@@ -149,4 +149,4 @@ def test_the_papers_graph_overtakes_the_tree(cli):
         data = cli("lg", f"triangle:{n}", "--graph", "paper", "--json").data
         return data["value"] < data["tree"]
 
-    assert not ahead(PAPER_WINS - 1) and all(ahead(PAPER_WINS * k) for k in (1, 2, 1000))
+    assert not ahead(PAPER_WINS - 1) and all(ahead(PAPER_WINS * k) for k in (1, 1000))

@@ -119,6 +119,12 @@ def test_the_programs_of_solutions_compose():
     assert algorithm.queries == 6 and max(run.error for run in algorithm.run_many(words)) <= 1 / 3
 
 
+def test_a_large_program_is_told_to_give_its_bounds():
+    wide = qquery.SpanProgram([1], [[1]] * 100, [(j, 1) for j in range(100)])
+    with pytest.raises(qquery.LimitError, match="witness_sizes"):
+        qquery.build_algorithm(wide)
+
+
 @pytest.mark.parametrize("sizes", [(1, -1), (1,), (0, 1), ("a", 1), (np.inf, 1)])
 def test_bad_bounds_are_refused(sizes):
     with pytest.raises(qquery.InputError, match="two positive numbers"):

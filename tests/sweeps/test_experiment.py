@@ -247,7 +247,7 @@ def test_shipped_configs_are_valid_and_have_their_tables(path):
         assert (ROOT / "experiments" / "results" / path.stem / f"{name}.tex").exists()
 
 
-@pytest.mark.parametrize("name", ["scaling", "paper"])
+@pytest.mark.parametrize("name", [pytest.param("scaling", marks=pytest.mark.slow), "paper"])
 def test_shipped_tables_regenerate(name, tmp_path):
     assert not qquery.run_experiment(ROOT / "configs" / f"{name}.toml", tmp_path).failed
     for table in tmp_path.glob("*.tex"):

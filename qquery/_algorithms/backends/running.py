@@ -1,6 +1,7 @@
 """Running bound circuits on qiskit: its Statevector, a sampler, or a backend."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -157,7 +158,8 @@ def _counts_from_backend(
     circuits: list[Circuit], backend: Any, shots: int, seed: int
 ) -> list[Counter[int]]:
     is_simulator = hasattr(backend.options, "seed_simulator")
-    batch = backend.max_circuits or len(circuits)
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        batch = backend.max_circuits or len(circuits)  # some releases of IBM's backends object
     counts = [Counter[int]() for _ in circuits]
     for number, piece in enumerate(_pieces(shots) if is_simulator else [shots]):
         seeded = {"seed_simulator": seed + number * _SEEDS} if is_simulator else {}

@@ -7,8 +7,9 @@ from qquery._algorithms.letters import alphabet_factor
 from qquery._algorithms.span.simulate import Subspace
 from qquery._algorithms.span.sparse_engine import sparse_algorithm
 from qquery._algorithms.tuning import Tuner, tuned_algorithm
-from qquery._base.errors import CheckError, InputError
+from qquery._base.errors import CheckError, InputError, LimitError
 from qquery._base.progress import progress
+from qquery._base.time_limits import OutOfTime
 from qquery._bounds.adversary.solution import AdversarySolution
 from qquery._span_programs.program import SpanProgram
 
@@ -49,7 +50,7 @@ def build_algorithm(
     check_error(error)
     if isinstance(program, SpanProgram) and program.needs_no_list:
         return _from_bounds(program, error)
-    solution = program.solution if isinstance(program, SpanProgram) else program
+    solution = _solution_of(program) if isinstance(program, SpanProgram) else program
     problem = solution.problem
     problem.domain.require_boolean("A span program")
     if solution.nonnegative:
@@ -70,6 +71,16 @@ def build_algorithm(
             f"The circuit errs with probability {best.worst_error:.6f}, above {error:.6f}."
         )
     return _truncated(solution, best) or best
+
+
+def _solution_of(program: SpanProgram) -> AdversarySolution:
+    try:
+        return program.solution
+    except OutOfTime:
+        raise
+    except LimitError as refusal:
+        advice = "A span program that is given its `witness_sizes` needs no list of inputs."
+        raise LimitError(f"{refusal} {advice}") from None
 
 
 def _from_bounds(program: SpanProgram, error: float) -> Algorithm:

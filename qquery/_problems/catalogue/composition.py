@@ -7,13 +7,15 @@ from itertools import product
 import numpy as np
 
 from qquery._base.errors import InputError
-from qquery._base.limits import limit, require
+from qquery._base.limits import require
 from qquery._base.types import Ints
 from qquery._problems.catalogue.common import at_least
 from qquery._problems.problem import Problem
 from qquery._problems.structures.composition import Composition
 from qquery._problems.structures.gates import LEAF, Gate, applied, joined, negated
 
+_KNOWN_BY_TABLE = 18
+"""Up to so many positions, a tree is the same problem as any other with its truth table."""
 _LEAVES_A_POSITION = 100
 """Where variables repeat, a formula may have this many leaves for each position that is allowed."""
 
@@ -22,14 +24,13 @@ def problem_of_tree(name: str, root: Gate, reads: Ints, positions: int) -> Probl
     """Make the function that a tree computes when its leaves read these positions."""
     require("positions", positions, name)
     structure = Composition(root, reads, positions)
-    is_listable = 2**positions <= limit("domain")
     return Problem(
         name,
         positions,
         2,
         _evaluate=structure.holds,
         _structure=structure,
-        _key=None if is_listable else structure.key,
+        _key=None if positions <= _KNOWN_BY_TABLE else structure.key,
     )
 
 
