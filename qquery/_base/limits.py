@@ -31,7 +31,7 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "tasks": (1_000_000, "tasks in an experiment"),
 }
 
-_PAST_ANY_MEMORY = 10**12
+_PAST_ANY_MEMORY = 10**11
 _PAST_ANY_MACHINE = {"memory": 10**13, "steps": 10**16, "qubits": 40}
 """Past these, and past so many items of any other kind, a refusal does not suggest a higher limit."""
 _FRAMES_A_LEVEL = 16
