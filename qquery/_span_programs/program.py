@@ -326,8 +326,9 @@ class SpanProgram:
     @property
     def needs_no_list(self) -> bool:
         """Whether its algorithm rests on bounds, and not on the witness of every input."""
-        is_large = not self.problem.domain.listable or self.problem.domain_size > _LISTED_INPUTS
-        return self._assumes is not None or (self._made_from is not None and is_large)
+        if self._assumes or not self._made_from:
+            return self._assumes is not None
+        return not self.problem.domain.listable or self.problem.domain_size > _LISTED_INPUTS
 
     @property
     def assumes(self) -> str | None:
