@@ -32,7 +32,7 @@ def find_goals(problem: Problem) -> Goals:
     problem.domain.require_boolean("A learning graph")
     structure = problem.certificates.structure
     if structure and problem.certificates.by_structure:
-        require("certificates", structure.count, problem.name, "Choose a smaller size.")
+        structure.require_sets(problem.name)
         sets = sorted({tuple(sorted(chosen)) for chosen in structure.sets()})
         return _single_sets(problem, as_rows(sets, problem.positions), structure.exact)
     if len(problem.domain.positives) << problem.positions <= _LATTICE_CELLS:

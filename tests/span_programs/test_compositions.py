@@ -220,8 +220,9 @@ def test_bad_compositions_are_refused(cli):
         qquery.compose(qquery.majority(3), [qquery.or_(2)] * 2)
     with pytest.raises(qquery.InputError, match="a problem with problems"):
         qquery.compose(qquery.or_(3), qquery.st_connectivity(3))
-    refused = cli("lg", "connectivity:34")
-    assert refused.status == 2 and "--limit" not in refused.err
+    for name in ("connectivity:34", "nand-tree:5"):
+        refused = cli("lg", name)
+        assert refused.status == 2 and "--limit" not in refused.err
 
 
 @pytest.mark.parametrize(("name", "word"), [("a & (b | ~c)", "100"), ("connectivity:4", "110001")])

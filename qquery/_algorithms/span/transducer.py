@@ -5,8 +5,8 @@ With α² = κ·κ'/4 for the two alphabets, <v_x, v_y> − <R_x·v_x, R_y·v_y>
 and else 0. So one orthogonal map takes |0> ⊕ R_x·v_x to |f(x)> ⊕ v_x for every x.
 
 The start is split into K equal parts, and each meets that map in turn, with a query in between.
-Nobody supplies v_x/√K, so the result is off by at most 2·|v_x|/√K. Source: Belovs and Yolcu,
-arXiv:2301.02003; Belovs, Jeffery and Yolcu, arXiv:2311.15873.
+Nobody supplies v_x/√K, so the result is off by at most 2·|v_x|/√K. The construction follows Belovs
+and Yolcu, and Belovs, Jeffery and Yolcu.
 """
 
 import math

@@ -13,6 +13,10 @@ from qquery._problems.structures.gates import Gate
 from qquery._problems.structures.structure import Structure, shrunk
 
 _BATCH_CELLS = 2**28
+_NOT_LISTED = (
+    "A formula or a composition that is too large to list has no learning graph here. "
+    "`adv` and `--algorithm span` work from its gates."
+)
 _RANDOM_GUESSES = 11
 """Where variables repeat, so many seeded words are tried too, from all zeros to all ones."""
 
@@ -47,7 +51,10 @@ class Composition(Structure):
         ).hexdigest()
 
     def sets(self) -> Iterator[list[int]]:
-        raise LimitError("The certificates of a large formula or composition are not listed.")
+        raise LimitError(_NOT_LISTED)
+
+    def require_sets(self, name: str) -> None:
+        raise LimitError(_NOT_LISTED)
 
     def holds(self, partial: Words) -> Bools:
         step = max(1, _BATCH_CELLS // len(self.reads))

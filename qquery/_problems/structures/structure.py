@@ -14,6 +14,7 @@ from typing import Self
 import numpy as np
 
 from qquery._base.errors import LimitError
+from qquery._base.limits import require
 from qquery._base.types import UNREAD, Bools, Ints, Words
 from qquery._problems.changes import Changes
 
@@ -48,6 +49,10 @@ class Structure(ABC):
     @abstractmethod
     def sets(self) -> Iterable[Iterable[int]]:
         """List index sets such that every positive input is certified on one of them."""
+
+    def require_sets(self, name: str) -> None:
+        """Refuse the problem of this name if its index sets cannot be listed."""
+        require("certificates", self.count, name, "Choose a smaller size.")
 
     @abstractmethod
     def holds(self, partial: Words) -> Bools:
