@@ -141,7 +141,8 @@ def test_the_gate_count_is_the_transpilers(name, method, most, cli, tmp_path):
 
 @pytest.mark.slow
 def test_the_lg_circuit_of_five_vertices_is_saved(cli, tmp_path):
-    assert cli("circuit", "triangle:5", "--out", tmp_path / "c.qpy", "--json").data["queries"] == 4
+    options = "--algorithm", "lg", "--out", tmp_path / "c.qpy", "--json"
+    assert cli("circuit", "triangle:5", *options).data["queries"] == 4
     assert (tmp_path / "c.qpy").stat().st_size < 50e6
 
 
