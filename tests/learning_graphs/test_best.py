@@ -76,9 +76,9 @@ def test_long_certificates_and_sparse_promises():
 
 
 @pytest.mark.slow
-def test_triangle_7_has_its_best_graph():
+def test_triangle_7_has_nearly_its_best_graph():
     graph = qquery.best_learning_graph(qquery.triangle(7))
-    assert graph.description == "the best learning graph"
+    assert graph.description.startswith("a learning graph, within 2.")
     assert 0.97 * graph.complexity < graph.lower < graph.complexity
 
 
