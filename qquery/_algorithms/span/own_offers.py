@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
 
 from qquery._algorithms.constant import always_positive, constant_algorithm
 from qquery._algorithms.planner.offers import Offer, Planning
@@ -32,13 +31,13 @@ def own_program_offers(planning: Planning) -> Iterator[Offer]:
         )
     if not (program and planning.choice.is_open):
         return
-    made = cache(program.make)
 
     def build() -> Design:
         error = planning.options.error
-        if not made().complexity:  # every graph on two vertices is bipartite
+        made = program.make()
+        if not made.complexity:  # every graph on two vertices is bipartite
             return Design(constant_algorithm(problem, always_positive(problem), error), "span")
-        algorithm = sparse_algorithm(problem, made(), error, description=program.description)
+        algorithm = sparse_algorithm(problem, made, error, description=program.description)
         return Design(algorithm, "span")
 
     yield Offer(

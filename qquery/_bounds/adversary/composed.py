@@ -4,7 +4,6 @@ import numpy as np
 
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.costed import costed_bound
-from qquery._bounds.adversary.solution import require_vectors
 from qquery._checker.adversary.composed import ComposedGammas, ComposedVectors, composed_bound
 from qquery._problems.problem import Problem
 from qquery._problems.structures.composition import Composition
@@ -23,7 +22,6 @@ class GateSolver:
 
     def __call__(self, function: Problem, costs: list[float]) -> AdversaryBound:
         """Solve the gate at these costs divided by the largest."""
-        require_vectors(function)
         relative = tuple(float(f"{cost / max(costs):.12g}") for cost in costs)
         key = function.domain.table_key, relative
         if key not in self._solved:

@@ -19,7 +19,6 @@ def costed_bound(
     problem: Problem, costs: tuple[float, ...], gap: float, nonnegative: bool = False
 ) -> AdversaryBound:
     """Solve the whole SDP, under those of the symmetries that keep the costs."""
-    problem.domain.require_boolean("A bound with costs", "")
     require_vectors(problem)
     generators = _keeping(problem, np.array(costs))
     orbits = orbit_numbers(problem.domain.size, map(problem.group.permute_inputs, generators))
