@@ -58,7 +58,9 @@ from ._bounds.least_error.bound import QueryBound as QueryBound
 from ._bounds.least_error.least import least_error as least_error
 from ._bounds.least_error.least import least_queries as least_queries
 from ._checker.exact.degrees import DualPolynomial as DualPolynomial
+from ._checker.graphs.construction import Construction as Construction
 from ._checker.graphs.flows import Cost as Cost
+from ._checker.graphs.stages import Stage as Stage
 from ._checker.verdict import Verification as Verification
 from ._files.readers.functions.formula import formula as formula
 from ._files.readers.functions.read import read_truth_table as read_truth_table
@@ -78,6 +80,8 @@ from ._learning_graphs.adaptive import AdaptiveLearningGraph as AdaptiveLearning
 from ._learning_graphs.best.kinds import best_learning_graph as best_learning_graph
 from ._learning_graphs.by_orbits import EdgeOrbit as EdgeOrbit
 from ._learning_graphs.by_orbits import graph_orbits as graph_orbits
+from ._learning_graphs.constructions import construction as construction
+from ._learning_graphs.constructions import list_construction as list_construction
 from ._learning_graphs.language.certificate_graphs import best_programs as best_programs
 from ._learning_graphs.language.certificate_graphs import certificate_graphs as certificate_graphs
 from ._learning_graphs.language.compiler import CompiledProgram as CompiledProgram
@@ -103,6 +107,7 @@ from ._pictures.latex import program_latex as program_latex
 from ._pictures.learning_graphs import draw_learning_graph as draw_learning_graph
 from ._pictures.orbits import draw_orbits as draw_orbits
 from ._pictures.runs import draw_run as draw_run
+from ._pictures.stages import draw_construction as draw_construction
 from ._pictures.stages import draw_paper_graph as draw_paper_graph
 from ._pictures.stages import draw_program as draw_program
 from ._pictures.witnesses import draw_witness as draw_witness

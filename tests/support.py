@@ -8,6 +8,8 @@ import numpy as np
 
 import qquery
 from qquery._base.time_limits import TimeLimit
+from qquery._checker.adversary.neighbours import SensitiveInput
+from qquery._problems.sensitive_inputs import sensitive_input
 
 ROOT = Path(__file__).parents[1]
 GROUPS = {  # generators, and the number of imaginary units in the largest type
@@ -187,7 +189,6 @@ def by_ends(problem, gap, seconds, *names):
     kinds = {
         "monotone": apart.ByMonotoneOrbits,
         "chosen": below.ByChosenOrbits,
-        "sensitive": below.BySensitiveInput,
         "neighbours": below.ByNeighbours,
         "plain": above.ByPlainGraph,
         "adaptive": above.ByAdaptiveGraph,
@@ -196,7 +197,12 @@ def by_ends(problem, gap, seconds, *names):
         "best tree": above.ByBestDecisionTree,
     }
     task = apart.Task(problem, gap, False, False)
-    for solver in (kinds[name](task) for name in names):
+    if "sensitive" in names:
+        witness = SensitiveInput(problem, sensitive_input(problem))
+        task.best = qquery.AdversaryBound(
+            problem, witness.proven_value(), np.inf, "", below=witness
+        )
+    for solver in (kinds[name](task) for name in names if name != "sensitive"):
         assert solver.estimate()
         with TimeLimit(seconds):
             apart._run(task, solver)

@@ -10,8 +10,11 @@ import qquery
 from qquery._algorithms.engine import Engine
 from qquery._algorithms.methods import METHODS, Method
 from qquery._algorithms.planner.offers import Offer
-from qquery._checker import files
-from qquery._checker.kinds import WITNESS_KINDS
+from qquery._checker import kinds
+from qquery._checker.graphs.construction import Construction
+from qquery._checker.graphs.names import GRAPHS
+from qquery._checker.measures import Measure
+from qquery._checker.theorems.theorem import Theorem
 from qquery._checker.witness import Proof, Witness, distinct_inputs
 from qquery._files.readers.names import CATALOGUE, Family
 from qquery._problems.structures.structure import Structure
@@ -63,6 +66,61 @@ def test_a_family_that_needs_no_list(monkeypatch, cli, tmp_path):
     bound = cli("adv", "runs:90", "--time-limit", 1, "--save", tmp_path / "f.npz", "--json").data
     found = qquery.verify(tmp_path / "f.npz")
     assert found.valid and found.upper == pytest.approx(bound["upper"]) and found.upper < 20
+
+
+class Windows(Construction):
+    """A graph in closed form: read one of the windows of w + 2 bits, which overlap by two."""
+
+    name = "windows"
+    marker = "window_sizes"
+    phrase = "the graph of windows"
+    size_names = ("w",)
+
+    @classmethod
+    def serves(cls, problem):
+        return isinstance(problem.certificates.structure, Runs)
+
+    def counted(self):
+        (w,) = self.chosen
+        return [qquery.Stage("read a window", w + 2, -(-(self.problem.positions - 2) // w))]
+
+
+def test_a_graph_in_closed_form(monkeypatch, cli, tmp_path):
+    monkeypatch.setitem(CATALOGUE, "runs", Family("n", runs, "three neighbouring bits are 1"))
+    monkeypatch.setitem(GRAPHS, "windows", (f"{__name__}:Windows",))
+    name, saved, value = f"runs:{2 * 10**12 + 2}", tmp_path / "f.npz", 4 * 10**6
+    data = cli("lg", name, "--graph", "windows", "--draw", tmp_path / "f.png", "--json").data
+    assert (data["value"], data["w"]) == (value, 2) and (tmp_path / "f.png").exists()
+    (row,) = cli("compare", name, "--json").data
+    assert row["lg"] == row["adv_upper"] == row["quantum_upper"] == value
+    for command, key in (("lg", "value"), ("adv", "upper")):
+        assert cli(command, name, "--save", saved, "--json").data[key] == value
+        assert cli("verify", saved, "--problem", name, "--json").data["upper"] == value
+
+
+class ZeroAtEveryThird(Theorem):
+    """A theorem's end: in 110110..., any 0 can complete a run."""
+
+    end = "lower"
+    marker = "every_third"
+    measure = Measure.BLOCKS
+    source = "a 0 at every third position"
+
+    def value(self):
+        is_runs = isinstance(self.problem.certificates.structure, Runs)
+        return self.problem.positions // 3 if is_runs else None
+
+
+def test_a_theorems_end(monkeypatch, cli, tmp_path, request):
+    monkeypatch.setitem(CATALOGUE, "runs", Family("n", runs, "three neighbouring bits are 1"))
+    kinds.THEOREMS.append(ZeroAtEveryThird)
+    request.addfinalizer(kinds.THEOREMS.pop)
+    name, saved = f"runs:{3 * 10**12}", tmp_path / "f.npz"
+    assert cli("adv", name, "--save", saved, "--json").data["lower"] == 10**6
+    assert cli("verify", saved, "--json").data["lower"] == 10**6
+    assert cli("lg", name, "--json").data["known_lower"] == 10**6
+    (row,) = cli("compare", name, "--time-limit", 1, "--json").data
+    assert (row["adv_lower"], row["randomised_lower"]) == (10**6, 10**12 // 2)
 
 
 class ReadsEverything(Engine):
@@ -141,6 +199,6 @@ def test_a_kind_of_witness(monkeypatch, tmp_path):
     assert np.load(tmp_path / "f.npz")["format_version"] == 5
     with pytest.raises(qquery.InputError, match="two_inputs"):
         qquery.verify(tmp_path / "f.npz")
-    monkeypatch.setattr(files, "WITNESS_KINDS", (*WITNESS_KINDS, TwoValues))
+    monkeypatch.setattr(kinds, "WITH_ARRAYS", [*kinds.WITH_ARRAYS, TwoValues])
     found = qquery.verify(tmp_path / "f.npz")
     assert (found.valid, found.lower, found.upper) == (True, 1, 3)

@@ -40,4 +40,6 @@ def constant_algorithm(problem: Problem, value: bool, error: float) -> Algorithm
 
 def always_positive(problem: Problem) -> bool:
     """Tell whether the function is 1 before anything is read."""
+    if not problem.domain.holdable:
+        return problem.certificates.constant == 1
     return bool(problem.certificates.holds(np.full((1, problem.positions), UNREAD, SYMBOL))[0])

@@ -10,10 +10,6 @@ import numpy as np
 from qquery._base.types import Floats, Words
 
 
-def alphabet_factor(q: int) -> float:
-    return 2 * (q - 1) / q
-
-
 def letters(q: int, sign: int) -> Floats:
     """Give a(s) or b(s) for each symbol, with the shape (symbol, direction, value)."""
     centred = np.array([[1.0], [-1.0]]) if q == 2 else np.eye(q) - 1 / q

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from qquery._base.choices import GRAPH_KINDS
 from qquery._base.errors import InputError
 from qquery._base.options import flag, option
+from qquery._checker.graphs.names import GRAPHS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,9 +99,8 @@ class GraphOptions:
     """Options for the learning graph."""
 
     name: str | None = option(
-        "the best learning graph, the paper's for triangles or associativity, the sets of some positions, "
-        "the certificate tree or a decision tree (default: the best, and for the network a tree)",
-        choices=("best", "paper", "sets", "tree", "decision"),
+        "which learning graph to take (default: the best, and for the network a tree)",
+        choices=GRAPHS.keys(),
         name="graph",
     )
     kind: str | None = option(

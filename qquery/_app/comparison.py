@@ -1,26 +1,15 @@
 """One problem from every side: reading everything, the best counts, ours, and the bounds."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from qquery._algorithms.planner.design import reading_note
 from qquery._algorithms.planner.planner import planned
 from qquery._algorithms.planner.request import Request
-from qquery._app.closed_counts import (
-    LARGEST_SIZE,
-    Unbounded,
-    known_sensitivity,
-    least_count,
-    tree_value,
-)
-from qquery._app.counts import (
-    ERROR,
-    advantage_from,
-    counts_at_any_size,
-    counts_from,
-    is_of_a_family,
-)
+from qquery._app.advantage import advantage_from, is_of_a_family
 from qquery._base.choices import DESIGN_SECONDS
 from qquery._base.display import Rows, gap_text
 from qquery._base.errors import InputError, LimitError
@@ -30,7 +19,6 @@ from qquery._base.time_limits import (
     GRACE,
     OutOfTime,
     TimeLimit,
-    enforced,
     seconds_left,
     stopped_after,
     watching_time,
@@ -38,15 +26,16 @@ from qquery._base.time_limits import (
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.solve import adversary_bound, can_close
 from qquery._bounds.classical.measures import randomised_bounds
+from qquery._bounds.known import known_ends
 from qquery._bounds.least_error.least import least_queries
-from qquery._checker.adversary.neighbours import star_bound
 from qquery._checker.least_error import learning_queries
+from qquery._checker.measures import ERROR, KnownEnd, KnownEnds, Measure
+from qquery._checker.witness import End
 from qquery._learning_graphs.best.adaptive import adaptive_work, best_adaptive_graph
 from qquery._learning_graphs.best.plain import best_plain_graph
-from qquery._learning_graphs.paper.triangle import triangle_costs
+from qquery._learning_graphs.constructions import is_worth_searching
 from qquery._learning_graphs.plain import LearningGraph
 from qquery._problems.problem import Problem
-from qquery._problems.structures.copies import is_triangle
 
 _GRAPH_EDGES = 3_000_000
 _ADAPTIVE_WORK = 200_000
@@ -54,10 +43,13 @@ _CLASSICAL_STEPS = 2_000_000_000
 """These three keep a comparison quick. The commands `lg` and `measures` go further."""
 _AMPLE = 900
 """The seconds from which a compact circuit is searched for, where the SDP is out of reach."""
-_PLAIN_POSITIONS = 100
 _CLOSING_SHARE = 0.7
 _OPEN_SHARE = 0.1
 """The shares of the time for ADV±, where its gap can be closed and where it cannot."""
+_CLOSED = 1e-5
+_NEARLY_CLOSED = 1e-3
+"""The gaps within which LG is not searched for again, and within which it needs no note."""
+_BOTH: tuple[End, End] = ("lower", "upper")
 _CUT_SHORT = "a time limit cut short"
 _FIRST_SIZE = "the search for the size from which the advantage holds"
 _STEP_SECONDS = 2.0
@@ -75,14 +67,14 @@ class Comparison:
         positions: The queries that reading everything takes.
         adv_lower: A proven lower end of the adversary bound ADV±.
         adv_upper: A proven upper end.
-        lg: The complexity of the best plain learning graph.
+        lg: The complexity of the best plain learning graph that is known.
         lg_negated: The same for the negated function.
         queries: The fewest queries of the algorithms that the planner can make.
         worst_error: That algorithm's error: measured where possible, and else the proven bound.
         algorithm: Its method.
         note: What is missing, and what else a reader should know.
-        lg_adaptive: The complexity of the best adaptive learning graph.
-        lg_extended: That of the best extended one.
+        lg_adaptive: The complexity of the best adaptive learning graph that is known.
+        lg_extended: The same for extended ones.
         quantum_lower: No quantum algorithm makes fewer queries.
         quantum_upper: Some quantum algorithm makes this many.
         randomised: The fewest queries of a classical algorithm, where that is settled.
@@ -127,8 +119,8 @@ class Comparison:
 @dataclass(frozen=True)
 class Compared:
     row: Comparison
-    bound: AdversaryBound | None
-    """It proves the row's interval, unless that comes from closed forms alone."""
+    bound: AdversaryBound
+    """It proves the row's interval of ADV±."""
 
 
 @dataclass(frozen=True)
@@ -174,7 +166,7 @@ def compare(
 
 
 def compared(
-    problems: Sequence[Problem | Unbounded], wanted: Wanted, time_limit: float | None
+    problems: Sequence[Problem], wanted: Wanted, time_limit: float | None
 ) -> list[Compared]:
     """Compare the problems, giving each an equal share of the time that is left."""
     if not 0 < wanted.gap < 1:
@@ -184,79 +176,21 @@ def compared(
         last = TimeLimit(0, least=seconds_left() + GRACE)
         for number, problem in enumerate(problems):
             with TimeLimit.share(1 / (len(problems) - number)):
-                if isinstance(problem, Problem):
-                    results.append(_Comparer(problem, wanted, last).result())
-                else:
-                    results.append(Compared(_in_closed_form(problem, wanted), None))
+                results.append(_Comparer(problem, wanted, last).result())
     return results
 
 
-def _in_closed_form(structure: Unbounded, wanted: Wanted) -> Comparison:
-    """Compare at a size where no input could be held."""
-    if structure.n > LARGEST_SIZE:
-        raise InputError(f"The size in {structure.name} must be at most 10^15.")
-    positions = structure.positions
-    blocks = known_sensitivity(structure)
-    upper = tree_value(structure)
-    if is_triangle(structure):
-        upper = min(upper, triangle_costs(structure.n).value * (1 + 1e-12))
-    row = Comparison(
-        problem=structure.name,
-        positions=positions,
-        adv_lower=star_bound(blocks) if blocks else None,
-        adv_upper=min(upper, float(positions)),
-        lg=None,
-        note="no input of this size can be held, so only closed forms are given",
-    )
-    if wanted.bounds_only:
-        return row
-    counts = counts_from(
-        positions, structure.alphabet, structure.certificate_size or positions, blocks or 0
-    )
-    ours = least_count(structure)
-    learning = learning_queries(positions, structure.alphabet, ERROR)
-    row = replace(
-        row,
-        queries=ours.queries,
-        algorithm=ours.method,
-        worst_error=float(ERROR),
-        quantum_upper=min(counts.quantum_upper, ours.queries),
-        randomised_upper=counts.randomised_upper,
-        note="; ".join(filter(None, [row.note, reading_note(ours.queries, positions, learning)])),
-    )
-    if not blocks:
-        return row
-    row = replace(
-        row,
-        quantum_lower=counts.quantum_lower,
-        randomised_lower=counts.randomised_lower,
-        advantage=ours.queries < counts.randomised_lower,
-    )
-    try:
-        with enforced(GRACE):
-            return replace(row, advantage_from=advantage_from(structure.name))
-    except OutOfTime:
-        return replace(row, finished=False, note=f"{row.note}; {_CUT_SHORT} {_FIRST_SIZE}")
-
-
 class _Comparer:
-    """The parts that are quick at any size come first, then ADV±, and then the slow ones.
-
-    Each part fills its fields of `row`.
-    """
+    """The known ends come first, then ADV±, and then the slow parts. Each adds to `known`."""
 
     def __init__(self, problem: Problem, wanted: Wanted, last: TimeLimit) -> None:
         self.problem = problem
         self.wanted = wanted
         self.last = last
         """The limit of the whole comparison, with its grace."""
-        self.row = Comparison(
-            problem=problem.name,
-            positions=problem.positions,
-            adv_lower=None,
-            adv_upper=float(problem.positions),
-            lg=None,
-        )
+        self.known = KnownEnds(problem)
+        self.row = Comparison(problem.name, problem.positions, None, math.inf, None)
+        """What is no end of a measure."""
         self.notes: list[str] = []
         self.missing: list[str] = []
         self.cut: list[str] = []
@@ -267,28 +201,31 @@ class _Comparer:
         counts = not self.wanted.bounds_only
         boolean = problem.domain.boolean
         listed = problem.domain.listable
-        if counts:
-            self._part("the bounds on the counts", self._counts)
+        self._part("the known ends", self._known)
         with self._watching("ADV±"):
             bound = self._adversary()
         if counts:
             self._part("our count", self._ours)
-        if boolean:
+        if boolean and (listed or not self.known.is_closed(Measure.PLAIN, _CLOSED)):
             self._part("LG", self._plain)
         if boolean and self.wanted.negation:
             self._part("LG of not f", self._negated)
         if counts and listed:
             self._part("the exact quantum count", self._quantum)
             self._part("the exact classical count", self._classical)
-        if boolean and listed:
-            self._part("the adaptive graph", self._adaptive)
-        if boolean and listed and problem.alphabet == 2:
-            self._part("the extended graph", self._extended)
-        self._settle_counts()
+        for kind in ["adaptive", "extended"][: 1 + (problem.alphabet == 2)] * (boolean and listed):
+            self._part(f"the {kind} graph", partial(self._best, kind))
+        if counts:
+            self._settle_counts()
         if self.row.advantage and not listed and is_of_a_family(problem):
             self._part(_FIRST_SIZE, self._first_size)
         bound = self._settled_bound(bound)
-        if assumes := problem.certificates.assumption:
+        if boolean:
+            self._settle_graphs()
+        return Compared(self._finished(bound), bound)
+
+    def _finished(self, bound: AdversaryBound) -> Comparison:
+        if assumes := self.problem.certificates.assumption:
             self.notes.append(f"it assumes {assumes}")
         if self.missing:
             self.notes.append("out of reach: " + ", ".join(self.missing))
@@ -296,7 +233,7 @@ class _Comparer:
             self.notes.append(
                 f"{_CUT_SHORT} {', '.join(self.cut)}, so more time may change the figures"
             )
-        row = replace(
+        return replace(
             self.row,
             finished=not self.cut,
             adv_lower=bound.lower,
@@ -304,15 +241,14 @@ class _Comparer:
             note="; ".join(self.notes),
             assumes=assumes,
         )
-        return Compared(row, bound)
 
-    def _part(self, name: str, part: Callable[[], Comparison]) -> None:
+    def _part(self, name: str, part: Callable[[], None]) -> None:
         """Run one part of the comparison, in at most half of the time that is left."""
         seconds = min(self.last.left, seconds_left() / 2 + GRACE)
         try:
             with self._watching(name), stopped_after(seconds + _STEP_SECONDS):
                 progress(f"{self.problem.name[:30]}: {name}")
-                self.row = part()
+                part()
         except LimitError as refusal:
             if not isinstance(refusal, OutOfTime):
                 self.missing.append(name)
@@ -326,26 +262,26 @@ class _Comparer:
                 if watch.cut:
                     self.cut.append(name)
 
-    def _first_size(self) -> Comparison:
-        with self.last:
-            return replace(self.row, advantage_from=advantage_from(self.problem.name))
+    def _add(self, measure: Measure, lower: float | None, upper: float, source: str) -> None:
+        self.known.add(KnownEnd(measure, "lower", lower or 0, source))
+        self.known.add(KnownEnd(measure, "upper", upper, source))
 
-    def _counts(self) -> Comparison:
-        counts = counts_at_any_size(self.problem)
-        return replace(
-            self.row,
-            randomised_lower=counts.randomised_lower,
-            randomised_upper=counts.randomised_upper,
-            quantum_lower=counts.quantum_lower,
-            quantum_upper=counts.quantum_upper,
-        )
+    def _known(self) -> None:
+        for end in known_ends(self.problem):
+            self.known.add(end)
+
+    def _first_size(self) -> None:
+        with self.last:
+            self.row = replace(self.row, advantage_from=advantage_from(self.problem.name))
 
     def _adversary(self) -> AdversaryBound:
         gap = self.wanted.gap
         share = _CLOSING_SHARE if can_close(self.problem, gap, seconds_left()) else _OPEN_SHARE
-        return adversary_bound(self.problem, gap=gap, time_limit=share * seconds_left())
+        bound = adversary_bound(self.problem, gap=gap, time_limit=share * seconds_left())
+        self._add(Measure.ADVERSARY, bound.lower, bound.upper, bound.method)
+        return bound
 
-    def _ours(self) -> Comparison:
+    def _ours(self) -> None:
         with TimeLimit.share(0.5, least=_STEP_SECONDS):
             made = planned(self.problem, Request(purpose="count")).design
         algorithm = made.algorithm
@@ -354,89 +290,76 @@ class _Comparer:
             self.notes.append(note)
         measured = None
         with suppress(LimitError):
-            measured = algorithm.measured_error()
+            measured = algorithm.measured_error() if self.problem.domain.holdable else None
         error = algorithm.error if measured is None else measured
-        return replace(
+        self._add(Measure.QUANTUM, None, algorithm.queries, "our algorithm")
+        self.row = replace(
             self.row, queries=algorithm.queries, algorithm=made.method, worst_error=error
         )
 
-    def _plain(self) -> Comparison:
-        """Find the best plain graph, where that is worth the time.
+    def _plain(self) -> None:
+        """Search for the best plain graph. Beyond listing, those in closed form stand in for it."""
+        listed = self.problem.domain.listable
+        if is_worth_searching(self.problem):
+            edges = min(limit("graph_edges"), _GRAPH_EDGES)
+            with suppress(*[LimitError] * (not listed)), limits(graph_edges=edges):
+                self.graph = graph = best_plain_graph(self.problem)
+                self._add(Measure.PLAIN, graph.lower, graph.complexity, graph.description)
 
-        Far beyond listing, only a graph without spare positions is in reach, and it says little.
-        """
-        if self.problem.positions > _PLAIN_POSITIONS and self.problem.certificates.has_own_graphs:
-            raise LimitError
-        with limits(graph_edges=min(limit("graph_edges"), _GRAPH_EDGES)):
-            self.graph = best_plain_graph(self.problem)
-        if self.graph.lower is None:
-            self.notes.append("LG is only an upper bound")
-        return replace(self.row, lg=self.graph.complexity, lg_lower=self.graph.lower)
-
-    def _negated(self) -> Comparison:
-        return replace(self.row, lg_negated=best_plain_graph(self.problem.negation()).complexity)
-
-    def _adaptive(self) -> Comparison:
-        return replace(self.row, lg_adaptive=self._best("adaptive", self.row.lg))
-
-    def _extended(self) -> Comparison:
-        return replace(self.row, lg_extended=self._best("extended", self.row.lg_adaptive))
-
-    def _best(self, kind: str, of_the_kind_before: float | None) -> float:
-        """Give the least complexity up to this kind of graph.
-
-        A graph of one kind is also one of the next, so a solver's last digits cannot upset the order.
-        """
-        if adaptive_work(self.problem) > _ADAPTIVE_WORK:
-            raise LimitError
-        value = best_adaptive_graph(self.problem, kind, quick=True).complexity
-        return min(value, of_the_kind_before or value)
-
-    def _quantum(self) -> Comparison:
-        left = seconds_left()
-        least = least_queries(self.problem, time_limit=left / 3, compact=left > _AMPLE)
-        return replace(
-            self.row,
-            quantum_lower=max(least.lower, self.row.quantum_lower or 0),
-            quantum_upper=_least(least.upper, self.row.quantum_upper),
+    def _negated(self) -> None:
+        self.row = replace(
+            self.row, lg_negated=best_plain_graph(self.problem.negation()).complexity
         )
 
-    def _classical(self) -> Comparison:
+    def _best(self, kind: str) -> None:
+        if adaptive_work(self.problem) > _ADAPTIVE_WORK:
+            raise LimitError
+        graph = best_adaptive_graph(self.problem, kind, quick=True)
+        self._add(Measure(kind), graph.lower, graph.complexity, graph.description)
+
+    def _quantum(self) -> None:
+        left = seconds_left()
+        least = least_queries(self.problem, time_limit=left / 3, compact=left > _AMPLE)
+        self._add(Measure.QUANTUM, least.lower, least.upper, "the least error")
+
+    def _classical(self) -> None:
         with limits(steps=min(limit("steps"), _CLASSICAL_STEPS)):
             bounds = randomised_bounds(self.problem, ERROR, self.notes)
         too_few = [bound.queries + 1 for bound in bounds if bound.exact_lower > ERROR]
-        lower = max([self.row.randomised_lower or 0, *too_few])
-        count = len(bounds) - 1
-        return replace(self.row, randomised=count, randomised_lower=lower, randomised_upper=count)
+        self._add(Measure.RANDOMISED, max(too_few, default=0), len(bounds) - 1, "the least error")
+        self.row = replace(self.row, randomised=len(bounds) - 1)
 
     def _settle_counts(self) -> None:
-        """Bound the classical and the quantum count by each other.
-
-        A classical algorithm is also a quantum one, so each kind bounds the other.
-        """
-        row = self.row
-        if row.randomised_lower is None:
-            return
-        lower = max(row.randomised_lower, row.quantum_lower or 0)
+        lower, upper = (self.known.count(Measure.RANDOMISED, end) for end in _BOTH)
         self.row = replace(
-            row,
-            quantum_upper=_least(row.quantum_upper, row.queries, row.randomised_upper),
+            self.row,
+            quantum_lower=self.known.count(Measure.QUANTUM, "lower"),
+            quantum_upper=self.known.count(Measure.QUANTUM, "upper"),
             randomised_lower=lower,
-            randomised=lower if lower == row.randomised_upper else row.randomised,
-            advantage=None if row.queries is None else row.queries < lower,
+            randomised_upper=upper,
+            randomised=lower if lower == upper else self.row.randomised,
+            advantage=None if self.row.queries is None else self.row.queries < lower,
         )
+
+    def _settle_graphs(self) -> None:
+        known = self.known
+        self.row = replace(
+            self.row,
+            lg=known.upper(Measure.PLAIN),
+            lg_lower=known.lower(Measure.PLAIN),
+            lg_adaptive=known.upper(Measure.ADAPTIVE),
+            lg_extended=known.upper(Measure.EXTENDED) if self.problem.alphabet == 2 else None,
+        )
+        if not known.is_closed(Measure.PLAIN, _NEARLY_CLOSED):
+            self.notes.append(f"LG's upper end is from {known.best(Measure.PLAIN, 'upper').source}")
 
     def _settled_bound(self, bound: AdversaryBound) -> AdversaryBound:
         """Take the plain graph as the upper end, if it is better."""
         graph = self.graph
         gap = self.wanted.gap
-        if graph and graph.complexity < bound.upper * (1 - gap) and self.problem.domain.listable:
+        if graph and graph.complexity < bound.upper * (1 - gap):
             graph.validate(self.problem)
             bound = replace(bound, upper=graph.complexity, graph=graph, solution=None, above=None)
         if bound.gap > gap and self.problem.domain.listable:
             self.notes.append(f"ADV± is proven only to a gap of {gap_text(bound.gap)}")
         return bound
-
-
-def _least(*counts: int | None) -> int:
-    return min(count for count in counts if count is not None)

@@ -20,6 +20,7 @@ DEFAULTS: dict[str, tuple[int, str]] = {
         50_000_000,
         "pairs of vertices in a graph that is read, or tested for triangles",
     ),
+    "leaves": (2**20, "leaves in a formula or a composition"),
     "domain": (2**18, "inputs to list"),
     "orbits": (2000, "orbits of inputs to list, where the inputs are too many"),
     "pairs": (5_000_000, "pairs of a positive and a negative input for explicit vectors"),
@@ -35,6 +36,9 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "tasks": (1_000_000, "tasks in an experiment"),
 }
 
+LARGEST_SIZE = 10**15
+"""The largest n of a problem. Up to here every size is exact in floating point."""
+_MOST_DIGITS = 300
 _PAST_ANY_MEMORY = 10**11
 _PAST_ANY_MACHINE = {"memory": 10**13, "steps": 10**16, "qubits": 40}
 """Past these, and past so many items of any other kind, a refusal does not suggest a higher limit."""
@@ -106,9 +110,23 @@ def amount(value: float) -> str:
     if value < 10**12:
         return f"{int(value):,}"
     if value == math.inf:
-        return "endlessly many"
+        return f"more than 1e{_MOST_DIGITS}"
     exponent = math.log10(value)
     return f"{10 ** (exponent % 1):.1f}e{int(exponent)}"
+
+
+def power(base: int, exponent: int) -> float:
+    """Return a power exactly, or infinity if it is too large to be worth its digits."""
+    return math.inf if exponent * math.log10(base) > _MOST_DIGITS else int(base**exponent)
+
+
+def choices(count: int, size: int) -> float:
+    """Return a binomial coefficient in the same way."""
+    smaller = min(size, count - size)
+    if smaller > 0 and power(count // smaller, smaller) == math.inf:
+        return math.inf
+    exact = math.comb(count, size)
+    return exact if exact < 10**_MOST_DIGITS else math.inf
 
 
 def require(
@@ -129,7 +147,9 @@ def require(
             advice,
             f"To raise the limit, use --limit {name}={value} or qquery.limits({name}={value}).",
         ]
-    need = f"more than {amount(limit(name))}" if unfinished else f"about {amount(estimate)}"
+    need = amount(estimate) if estimate == math.inf else f"about {amount(estimate)}"
+    if unfinished:
+        need = f"more than {amount(limit(name))}"
     raise LimitError(
         f"{subject} needs {need} {DEFAULTS[name][1]}; the limit is {amount(limit(name))}. "
         + " ".join(filter(None, remedies))

@@ -1,6 +1,6 @@
 """Options as the fields of frozen dataclasses, from which the command line and configs are derived."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeAlias, TypeVar, cast, get_args
@@ -18,7 +18,7 @@ class Option:
     name: str = ""
     kind: type = str
     default: Scalar | None = None
-    choices: Sequence[Scalar] = ()
+    choices: Collection[Scalar] = field(default=(), hash=False)
     count: Count | None = None
     """For a positional argument, how many it takes."""
     writes: Sequence[str] = ()
@@ -44,7 +44,7 @@ def option(
     help: str,
     *,
     default: Scalar | None = None,
-    choices: Sequence[Scalar] = (),
+    choices: Collection[Scalar] = (),
     writes: Sequence[str] = (),
     name: str = "",
 ) -> Any:

@@ -17,7 +17,7 @@ from qquery._base.limits import require
 from qquery._base.types import SYMBOL, Arrays, row_keys
 from qquery._checker.adversary.by_weight import WeightForm
 from qquery._checker.adversary.monotone import Monotone
-from qquery._checker.kinds import LATEST_VERSION, WITNESS_KINDS
+from qquery._checker.kinds import LATEST_VERSION, witness_kinds
 from qquery._checker.witness import End, Ends, Form, Subject, Witness
 from qquery._problems.costs import checked_costs
 from qquery._problems.problem import Problem
@@ -33,7 +33,7 @@ _PREFIXES: dict[End, str] = {"lower": "below.", "upper": "above."}
 def file_arrays(ends: Ends, problem: Problem, catalogue_name: Callable[[], str]) -> Arrays:
     """Lay the witnesses out in the first version of the format that has them.
 
-    `catalogue_name` is asked for only if the function is too large to list.
+    `catalogue_name` is asked for only if the function is too large to list, or a list is not enough.
     """
     witnesses = [witness for witness in (ends.lower, ends.upper) if witness]
     forms = {witness.form for witness in witnesses} or {Form.LISTED}
@@ -47,7 +47,13 @@ def file_arrays(ends: Ends, problem: Problem, catalogue_name: Callable[[], str])
         version = max(version, 2)
     arrays: Arrays = {"format_version": version}
     if version >= PREFIXED_SINCE:
-        arrays |= _function_arrays(problem, catalogue_name)
+        is_listed = problem.domain.listable and not (
+            problem.certificates.structure and any(each.needs_structure for each in witnesses)
+        )
+        if is_listed:
+            arrays |= _table_arrays(problem) | {"alphabet": problem.alphabet}
+        else:
+            arrays["catalogue"] = as_data(catalogue_name().encode())
     elif Form.LEAST_ERROR in forms:
         arrays |= _table_arrays(problem) | {"alphabet": problem.alphabet}
     elif Form.LISTED in forms:
@@ -67,12 +73,6 @@ def file_arrays(ends: Ends, problem: Problem, catalogue_name: Callable[[], str])
 def _table_arrays(problem: Problem) -> Arrays:
     number = np.int8 if problem.domain.boolean else np.int32
     return {"inputs": problem.inputs, "outputs": problem.outputs.astype(number)}
-
-
-def _function_arrays(problem: Problem, catalogue_name: Callable[[], str]) -> Arrays:
-    if problem.domain.listable:
-        return _table_arrays(problem) | {"alphabet": problem.alphabet}
-    return {"catalogue": as_data(catalogue_name().encode())}
 
 
 def file_version(archive: Archive) -> int:
@@ -113,7 +113,7 @@ def listed_function(archive: Archive, name: str, wanted: Problem | None = None) 
 def read_prefixed(archive: Archive, problem: Problem) -> Ends:
     """Read a file of version 3 or later, whose function has been taken from it."""
     takes_any = file_version(archive) >= _QUANTITIES_SINCE
-    kinds = [kind for kind in WITNESS_KINDS if takes_any or not _quantity_of(kind)]
+    kinds = [kind for kind in witness_kinds() if takes_any or not _quantity_of(kind)]
     witnesses: dict[End, Witness | None] = {}
     for end, prefix in _PREFIXES.items():
         part = archive.part(prefix)
@@ -151,7 +151,9 @@ def _of_one_quantity(lower: Witness | None, upper: Witness | None) -> Ends:
 def read_one_form(archive: Archive, wanted: Problem | None) -> Ends:
     """Read a file of version 1 or 2."""
     form = _form_of(archive)
-    kinds = [kind for kind in WITNESS_KINDS if kind.form == form and kind.since < _QUANTITIES_SINCE]
+    kinds = [
+        kind for kind in witness_kinds() if kind.form == form and kind.since < _QUANTITIES_SINCE
+    ]
     subject = Subject(wanted)
     if form == Form.BY_WEIGHT:
         positions = WeightForm.read(archive, subject).n

@@ -1,9 +1,10 @@
 """Every kind of witness that a file can hold."""
 
+from pkgutil import resolve_name
+
 from qquery._checker.adversary.by_weight import ReducedFactors, ReducedGamma
 from qquery._checker.adversary.composed import ComposedGammas, ComposedVectors
 from qquery._checker.adversary.decision_trees import WeightedTree
-from qquery._checker.adversary.graph_programs import GraphProgramBound
 from qquery._checker.adversary.matrices import (
     GammaBetween,
     PartialGamma,
@@ -19,12 +20,24 @@ from qquery._checker.error_witnesses import DualSolution, Interrogation, QuerySt
 from qquery._checker.exact.degrees import DualPolynomials, LowPolynomials
 from qquery._checker.exact.queries import ExactAlgorithm, ExactDual
 from qquery._checker.graphs.adaptive import AdaptiveGraph
-from qquery._checker.graphs.certificate_trees import CertificateTree
-from qquery._checker.graphs.paper_graph import PaperGraph
+from qquery._checker.graphs.construction import Construction
+from qquery._checker.graphs.names import GRAPHS
 from qquery._checker.graphs.plain import PlainGraph, PlainGraphOnSets
+from qquery._checker.theorems.counts import LearningTheInput, Sampling
+from qquery._checker.theorems.graph_programs import GraphProgramBound
+from qquery._checker.theorems.theorem import Constant, Sensitivity, Theorem
 from qquery._checker.witness import Witness
 
-WITNESS_KINDS: tuple[type[Witness], ...] = (
+THEOREMS: list[type[Theorem]] = [
+    Constant,
+    Sensitivity,
+    GraphProgramBound,
+    Sampling,
+    LearningTheInput,
+]
+"""Every command starts from the ends that these give."""
+
+WITH_ARRAYS: list[type[Witness]] = [
     WholeGamma,
     PartialGamma,
     GammaBetween,
@@ -43,9 +56,6 @@ WITNESS_KINDS: tuple[type[Witness], ...] = (
     PlainGraph,
     PlainGraphOnSets,
     AdaptiveGraph,
-    CertificateTree,
-    PaperGraph,
-    GraphProgramBound,
     ComposedVectors,
     DualSolution,
     QuerySteps,
@@ -54,6 +64,14 @@ WITNESS_KINDS: tuple[type[Witness], ...] = (
     ExactAlgorithm,
     DualPolynomials,
     LowPolynomials,
-)
+]
 
-LATEST_VERSION = max(kind.since for kind in WITNESS_KINDS)
+LATEST_VERSION = 7
+
+
+def construction_kinds() -> list[type[Construction]]:
+    return [resolve_name(path) for paths in GRAPHS.values() for path in paths]
+
+
+def witness_kinds() -> list[type[Witness]]:
+    return [*WITH_ARRAYS, *THEOREMS, *construction_kinds()]

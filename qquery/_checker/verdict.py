@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from qquery._base.errors import CheckError
-from qquery._checker.balls import FloatBall, IntegerBall
+from qquery._checker.balls import FloatBall, IntegerBall, float_above
 from qquery._checker.witness import Claim, Ends, Form, Proof, total_cost
 
 _HUGE = 1e300
@@ -51,6 +52,8 @@ class Verification:
     """Its upper end."""
     approximation_error: str | None = None
     """The error that those two are about, as a fraction."""
+    lg_lower: float | None = None
+    """Where a learning graph was saved with its dual, the lower end of LG that this proves."""
 
 
 def verdict_on(ends: Ends, *, exact: bool) -> Verification:
@@ -59,7 +62,7 @@ def verdict_on(ends: Ends, *, exact: bool) -> Verification:
     claim = Claim(nonnegative=ends.nonnegative, ball=ball, costs=ends.costs)
     if ends.costs and not all(each.takes_costs for each in (ends.lower, ends.upper) if each):
         raise CheckError("The file gives costs, and one of its witnesses does not allow for them.")
-    reading = _HUGE if ends.reading is None else float(ends.reading)
+    reading = _HUGE if ends.reading is None else float_above(Fraction(ends.reading))
     below = ends.lower.prove(claim) if ends.lower else Proof(0.0)
     above = ends.upper.prove(claim) if ends.upper else Proof(math.inf)
     reason = below.objection or above.objection
@@ -74,7 +77,8 @@ def verdict_on(ends: Ends, *, exact: bool) -> Verification:
         reason=reason,
         exact=exact and not reason,
         costs=ends.costs,
-        assumes=below.assumes or above.assumes,
+        lg_lower=above.least_graph,
+        assumes="; ".join(dict.fromkeys(filter(None, [below.assumes, above.assumes]))) or None,
     )
     is_in_integers = all(each.is_in_integers for each in (ends.lower, ends.upper) if each)
     verdict = replace(

@@ -74,6 +74,8 @@ class Proof:
     """For an error, the number of queries that it is about."""
     assumes: str | None = None
     """A published theorem that the proof rests on, beyond the definition of its quantity."""
+    least_graph: float | None = None
+    """For a learning graph that comes with its dual, the lower end of LG that this proves."""
     approximate: "ApproximateDegree | None" = None
     """For a degree, the same end of the approximate one."""
 
@@ -115,6 +117,8 @@ class Witness(ABC):
     """The form of file that holds it without a prefix, if there is one."""
     takes_costs: ClassVar[bool] = False
     """Whether its proof allows for the costs of a claim."""
+    needs_structure: ClassVar[bool] = False
+    """Whether its proof needs the problem's structure, which a list of inputs does not have."""
     is_in_integers: ClassVar[bool] = False
     """Whether its proof uses integers alone, whatever the claim asks for."""
 
@@ -156,6 +160,7 @@ class Witness(ABC):
 
 def distinct_inputs(archive: Archive, name: str, problem: Problem, *count: None) -> Words:
     """Take an array whose rows are different inputs, or without a `count` a single input."""
+    problem.domain.require_holdable()
     words = archive.integers(name, *count, problem.positions, below=problem.alphabet).astype(SYMBOL)
     rows = np.atleast_2d(words)
     outside = not problem.domain.total and (problem.domain.find(rows) < 0).any()

@@ -18,10 +18,12 @@ from qquery._base.latex import power_of_n
 from qquery._base.library_types import Axes, Figure
 from qquery._base.paths import PathName
 from qquery._base.types import Floats
+from qquery._checker.graphs.construction import Construction
+from qquery._checker.graphs.paper_graph import PaperTriangles
 from qquery._learning_graphs.language.costs import program_costs
 from qquery._learning_graphs.language.program import Program
 from qquery._learning_graphs.paper.triangle import triangle_costs
-from qquery._pictures.figures import COLOURS, new_figure, plain, save_figure
+from qquery._pictures.figures import COLOURS, new_figure, plain, plot, save_figure
 
 _ACROSS = 4
 _TEXT = {"ha": "center", "va": "center", "fontsize": 8, "zorder": 6}
@@ -280,3 +282,25 @@ def draw_paper_graph(
         f"The paper's triangle graph at n = {n:,}: complexity {costs.value:,.6g}",
         path,
     )
+
+
+def draw_construction(graph: Construction, path: PathName | None = None) -> Figure:
+    """Draw a learning graph in closed form by its stages, at any size.
+
+    Args:
+        graph: What `construction` returns.
+        path: A .png, .pdf or .svg file to save the figure to.
+
+    Returns:
+        A matplotlib figure: the sets of the paper's graph, or else what each stage costs.
+
+    Raises:
+        InputError: The file cannot be written.
+
+    >>> figure = qquery.draw_construction(qquery.construction(qquery.associativity(10**6), "tree"))
+    """
+    if type(graph) is PaperTriangles:
+        return draw_paper_graph(graph.problem.shape.size, *graph.chosen, path=path)
+    title = f"{graph.description}\nfor {graph.problem.name[:40]}: complexity {graph.value:,.6g}"
+    costs = [(stage.name, min(stage.cost, 1e300)) for stage in graph.stages]
+    return save_figure(plot({"cost": costs}, "", "cost", title=title, kind="bar"), path)

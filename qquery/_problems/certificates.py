@@ -15,10 +15,17 @@ class Certificates:
         self._domain = domain
         self.structure = structure
 
-    @property
-    def has_own_graphs(self) -> bool:
-        """Whether the structure has learning graphs in closed form."""
-        return self.structure is not None and self.structure.has_own_graphs
+    @cached_property
+    def constant(self) -> int | None:
+        """The only value of a function that is known to be constant."""
+        domain = self._domain
+        if domain.listable:
+            return int(domain.outputs[0]) if domain.outputs.min() == domain.outputs.max() else None
+        if self.structure is None:
+            return None
+        if self.structure.count == 0:
+            return 0
+        return 1 if self.structure.certificate_size == 0 else None
 
     @property
     def negatives_seconds(self) -> float | None:

@@ -1,12 +1,14 @@
 """Checking the certificates that a user declares against the function itself."""
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
-from itertools import islice, product
+from itertools import combinations, islice, product
 from numbers import Integral
 
 import numpy as np
 
 from qquery._base.errors import InputError
+from qquery._base.limits import choices
 from qquery._base.types import SYMBOL, UNREAD, Bools, Words, row_keys, word_text
 from qquery._problems.domain import Domain
 from qquery._problems.structures.structure import IndexSets, Structure, shrunk
@@ -26,24 +28,26 @@ def declared_structure(
     certificates: Iterable[Iterable[int]] | int,
     holds: Callable[[Words], Bools],
 ) -> Structure:
+    listing: Callable[[], Iterable[Iterable[int]]]
     if isinstance(certificates, Integral | int):
         size = int(certificates)
         if not 1 <= size <= positions:
             raise InputError(
                 f"A certificate of {name} has from 1 to {positions} positions, not {size}."
             )
-        return IndexSets.all_subsets(positions, size, holds, exact=False, declared=True)
-    sets = [tuple(chosen) for chosen in certificates]
-    if any(not 0 <= j < positions for chosen in sets for j in chosen):
-        raise InputError(f"A certificate of {name} names a position outside 0..{positions - 1}.")
-    size = max(map(len, sets), default=0)
+        count = choices(positions, size)
+        listing = functools.partial(combinations, range(positions), size)
+    else:
+        sets = [tuple(chosen) for chosen in certificates]
+        if any(not 0 <= j < positions for chosen in sets for j in chosen):
+            raise InputError(
+                f"A certificate of {name} names a position outside 0..{positions - 1}."
+            )
+        size = max(map(len, sets), default=0)
+        count = len(sets)
+        listing = sets.copy
     return IndexSets(
-        count=len(sets),
-        sets=lambda: sets,
-        holds=holds,
-        certificate_size=size,
-        exact=False,
-        declared=True,
+        count=count, sets=listing, holds=holds, certificate_size=size, exact=False, declared=True
     )
 
 

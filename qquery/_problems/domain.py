@@ -8,9 +8,11 @@ from math import comb
 import numpy as np
 
 from qquery._base.errors import InputError
-from qquery._base.limits import limit, require
+from qquery._base.limits import limit, power, require
 from qquery._base.types import SYMBOL, Ints, Outputs, RowIndex, Words, frozen, word_text
-from qquery._problems.words import all_words, parse_word
+from qquery._problems.structures.structure import Structure
+from qquery._problems.structures.subsets import OfWeight, WeightProfile
+from qquery._problems.words import MAX_ALPHABET, all_words, parse_word, require_words
 
 _MANY_VALUES = "`adv`, `optimum`, `measures`, and `--algorithm optimal` or `sdp` take any number."
 _SHOWN_SYMBOLS = 40
@@ -26,7 +28,7 @@ class Domain:
         alphabet: int,
         evaluate: Callable[[Words], Outputs] | None,
         table: tuple[Words, Outputs] | None,
-        by_weight: Mapping[int, bool] | None,
+        structure: Structure | None,
         key: str | None,
         names: Sequence[int | str] = (0, 1),
     ) -> None:
@@ -34,29 +36,39 @@ class Domain:
         self.positions = positions
         self.alphabet = alphabet
         self._evaluate = evaluate
-        self._given_weights = by_weight
+        self._structure = structure
         self._key = key
         self.names = tuple(names)
         """The function's values. Outputs are truth values if there are two, and else number these."""
         self._given_table = table and (frozen(table[0]), frozen(table[1]))
 
     @cached_property
-    def size(self) -> int:
-        """The number of inputs, known without listing them."""
+    def size(self) -> float:
+        """The number of inputs, known without listing them. It is infinite if it is astronomical."""
         if self._given_table:
             return len(self._given_table[0])
-        return int(self.alphabet**self.positions)
+        return power(self.alphabet, self.positions)
 
     @property
     def listable(self) -> bool:
-        if not self._given_table and self.positions > limit("domain").bit_length():
-            return False
-        return self.size <= limit("domain")
+        return self.size <= limit("domain") and self.alphabet <= MAX_ALPHABET
+
+    @property
+    def _length_limit(self) -> str:
+        return self._structure.size_limit if self._structure else "positions"
+
+    @property
+    def holdable(self) -> bool:
+        """Whether a single input is within the limits. Otherwise only closed forms are in reach."""
+        return self.positions <= limit(self._length_limit) and self.alphabet <= MAX_ALPHABET
+
+    def require_holdable(self) -> None:
+        require_words(self.name, self.positions, self.alphabet, self._length_limit)
 
     @property
     def total(self) -> bool:
         """Whether every word is an input."""
-        return not self._given_table or self.size == self.alphabet**self.positions
+        return not self._given_table or self.size == power(self.alphabet, self.positions)
 
     @cached_property
     def inputs(self) -> Words:
@@ -109,6 +121,12 @@ class Domain:
     def same_as(self, other: "Domain") -> bool:
         return self is other or (self.key is not None and self.key == other.key)
 
+    def has_the_values_of(self, other: "Domain") -> bool:
+        """Tell whether the two are one function, also where one is named and the other listed."""
+        return self.same_as(other) or (
+            self.listable and other.listable and self.table_key == other.table_key
+        )
+
     @cached_property
     def _index(self) -> RowIndex:
         return RowIndex(self.inputs)
@@ -122,6 +140,7 @@ class Domain:
 
     def checked(self, word: Iterable[int] | str, promised: bool = True) -> Words:
         """Return a user's word as an array, if it is an input."""
+        self.require_holdable()
         if self.total and self._fits(word):
             return np.asarray(word, SYMBOL).copy()
         symbols = parse_word(word)
@@ -154,6 +173,7 @@ class Domain:
 
     def sample(self) -> Words:
         """Draw seeded words, from nearly all zeros to none."""
+        self.require_holdable()
         rng = np.random.default_rng(0)
         shape = (256, self.positions)
         require("memory", 40 * 256 * self.positions, f"A sample of the inputs of {self.name}")
@@ -163,15 +183,19 @@ class Domain:
     @cached_property
     def by_weight(self) -> Mapping[int, bool] | None:
         """The value at each promised Hamming weight, if the problem depends on nothing else."""
-        if self._given_weights or self.alphabet != 2 or not (self.listable and self.boolean):
-            return self._given_weights
+        if isinstance(self._structure, OfWeight):
+            return self._structure.profile
+        if self.alphabet != 2 or not (self.listable and self.boolean):
+            return None
         weights = self.inputs.sum(1)
         profile = dict(zip(weights.tolist(), self.outputs.tolist(), strict=True))
         whole = sum(comb(self.positions, w) for w in profile) == len(weights)
         return profile if whole and [profile[w] for w in weights] == self.outputs.tolist() else None
 
     @property
-    def weight_steps(self) -> list[int]:
+    def weight_steps(self) -> Sequence[int]:
         """The Hamming weights whose value differs from that of the next weight."""
         profile = self.by_weight or {}
+        if isinstance(profile, WeightProfile):
+            return profile.steps
         return [w for w in sorted(profile) if w + 1 in profile and profile[w] != profile[w + 1]]

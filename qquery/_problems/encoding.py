@@ -26,6 +26,7 @@ def encode(problem: Problem, item: Any) -> Words:
 
     An edge's symbol is its attribute `colour`, or 1.
     """
+    problem.domain.require_holdable()
     kind = problem.shape.kind
     n = problem.shape.size
     if hasattr(item, "nodes"):

@@ -30,6 +30,7 @@ class Goals:
 def find_goals(problem: Problem) -> Goals:
     """Return the hardest goals: an input with more certificates than another needs no flow of its own."""
     problem.domain.require_boolean("A learning graph")
+    problem.domain.require_holdable()
     structure = problem.certificates.structure
     if structure and problem.certificates.by_structure:
         structure.require_sets(problem.name)
@@ -50,6 +51,7 @@ def smallest_set(goal: Goal) -> list[int]:
 
 def as_rows(sets: list[tuple[int, ...]], positions: int) -> Bools:
     """Write index sets as the rows of a Boolean matrix."""
+    require("memory", 4 * len(sets) * positions, f"Listing {len(sets):,} sets of positions")
     rows = np.zeros((len(sets), positions), bool)
     for row, chosen in zip(rows, sets, strict=True):
         row[list(chosen)] = True

@@ -1,5 +1,6 @@
 """The problem type: a total or partial function from words to {0, 1}, or to more values."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ from qquery._problems.domain import Domain
 from qquery._problems.structures.structure import Structure
 from qquery._problems.symmetry.group import GivenSymmetries, Group
 from qquery._problems.symmetry.symmetry import Symmetry
-from qquery._problems.words import all_words, check_size, parse_word
+from qquery._problems.words import all_words, check_size, parse_word, require_words
 
 
 @dataclass(frozen=True)
@@ -57,13 +58,12 @@ class Problem:
         _symmetries: GivenSymmetries | None = None,
         _structure: Structure | None = None,
         _shape: Shape = Shape(),
-        _by_weight: Mapping[int, bool] | None = None,
         _key: str | None = None,
         _names: Sequence[int | str] = (0, 1),
     ) -> None:
-        check_size(name, positions, alphabet, _structure.size_limit if _structure else "positions")
+        check_size(name, positions, alphabet)
         self.name = name
-        self.domain = Domain(name, positions, alphabet, _evaluate, _table, _by_weight, _key, _names)
+        self.domain = Domain(name, positions, alphabet, _evaluate, _table, _structure, _key, _names)
         self.certificates = Certificates(self.domain, _structure)
         self.group = Group(self.domain, _symmetries)
         self.shape = _shape
@@ -105,7 +105,7 @@ class Problem:
             InputError: The values or the certificates are inconsistent, or the size is past a
                 limit.
         """
-        check_size(name, positions, alphabet)
+        require_words(name, positions, alphabet)
 
         def value(word: Words) -> Any:
             return function(tuple(word.tolist()))
@@ -176,7 +176,7 @@ class Problem:
         alphabet = max(2, largest + 1) if alphabet is None else alphabet
         if largest >= alphabet:
             raise InputError(f"{name} uses the symbol {largest}, outside 0..{alphabet - 1}.")
-        check_size(name, len(words[0]), alphabet)
+        require_words(name, len(words[0]), alphabet)
         names, outputs = numbered(values)
         listed = np.array(words, SYMBOL), outputs
         return cls(
@@ -187,7 +187,7 @@ class Problem:
         return f"<Problem {self.name}: {self.positions} positions, {self.alphabet} symbols>"
 
     def _repr_html_(self) -> str:
-        size = amount(self.domain_size) + ("" if self.domain.total else ", under a promise")
+        size = amount(self.domain.size) + ("" if self.domain.total else ", under a promise")
         facts = {"positions": self.positions, "symbols": self.alphabet, "values": len(self.values)}
         return html_facts(f"Problem {self.name}", facts | {"inputs": size, "read": self.source})
 
@@ -213,7 +213,10 @@ class Problem:
     @property
     def domain_size(self) -> int:
         """The number of inputs, known without listing them."""
-        return self.domain.size
+        if self.domain.size == math.inf:
+            self.domain.require_holdable()
+            return int(self.alphabet**self.positions)
+        return int(self.domain.size)
 
     @property
     def inputs(self) -> Words:

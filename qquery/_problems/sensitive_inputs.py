@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from qquery._base.types import SYMBOL, Ints, Words
 from qquery._problems.changes import Changes
 from qquery._problems.problem import Problem
 from qquery._problems.sensitivity import value_changes
-from qquery._problems.structures.guesses import near_certificates, saturated_graphs
 
 _LISTED_LOOKUPS = 2_000_000
 """The most neighbours that are looked up in a listed function, and the most cells compared for blocks."""
@@ -19,14 +19,14 @@ _MOST_CHANGES = 5000
 _ALL_SYMBOLS = 6
 
 
-def sensitive_input(problem: Problem) -> Changes:
+def sensitive_input(problem: Problem) -> Changes | None:
     """Return the most sensitive of the inputs that are tried. If time runs out, the best so far."""
-    none = np.zeros(0, int)
-    first = problem.inputs[0] if problem.domain.listable else np.zeros(problem.positions, SYMBOL)
-    best = Changes.single(first, none, none)
+    if not problem.domain.holdable:
+        return None
+    best = None
     with suppress(LimitError):
         for candidate in _listed(problem) if problem.domain.listable else _guessed(problem):
-            best = max(best, candidate, key=lambda changes: changes.count)
+            best = max(best or candidate, candidate, key=lambda changes: changes.count)
             if best.count > 0.9 * problem.positions:
                 break
     return best
@@ -52,34 +52,23 @@ def _confirmed(problem: Problem, word: Words) -> Changes:
 
 
 def _guessed(problem: Problem) -> Iterator[Changes]:
-    return (_confirmed(problem, word.astype(SYMBOL)) for word in _guesses(problem))
-
-
-def _guesses(problem: Problem) -> Iterator[Ints]:
     structure = problem.certificates.structure
-    if structure and (guesses := structure.sensitive_guesses()) is not None:
-        return guesses
-    if structure and problem.shape.kind == "graph":
-        return saturated_graphs(structure, problem.shape.size)
-    return _words(problem)
+    guesses = structure.sensitive_guesses() if structure else None
+    words = _words(problem) if guesses is None else guesses
+    return (_confirmed(problem, word.astype(SYMBOL)) for word in words)
 
 
 def _words(problem: Problem) -> Iterator[Ints]:
-    n = problem.positions
+    """Yield constant words, some with few repeats, and a few certificates, whole or nearly so."""
     q = problem.alphabet
     place = np.arange(problem.positions)
-    if problem.domain.by_weight:
-        steps = problem.domain.weight_steps
-        yield from (
-            1 * (place < weight)
-            for step in {*steps[:1], *steps[-1:]}
-            for weight in (step, step + 1)
-        )
-        return
     yield from (0 * place, 0 * place + 1)
     yield from ((place - repeats).clip(0) % q for repeats in range(4 if q > 2 else 0))
     if structure := problem.certificates.structure:
-        yield from near_certificates(structure, n)
+        symbol = 1 if structure.symbol is None else structure.symbol
+        for chosen in map(list, islice(structure.sets(), 3)):
+            for part in (chosen[1:], chosen[:-1], chosen):
+                yield np.where(np.isin(place, part), symbol, 1 - min(symbol, 1))
 
 
 def _listed(problem: Problem) -> Iterator[Changes]:

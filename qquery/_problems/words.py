@@ -6,17 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from qquery._base.errors import InputError
-from qquery._base.limits import require
+from qquery._base.errors import InputError, LimitError
+from qquery._base.limits import power, require
 from qquery._base.types import SYMBOL, Words
 
 MAX_ALPHABET = 2**15 - 1
+_NO_INPUT_NEEDED = "`adv`, `lg` and `compare` hold no input, and take any size."
 
 
-def check_size(name: str, positions: int, alphabet: int, limit: str = "positions") -> None:
-    if positions < 1 or not 2 <= alphabet <= MAX_ALPHABET:
-        raise InputError(f"{name} needs at least 1 position and from 2 to {MAX_ALPHABET} symbols.")
-    require(limit, positions, name)
+def check_size(name: str, positions: int, alphabet: int) -> None:
+    if positions < 1 or alphabet < 2:
+        raise InputError(f"{name} needs at least 1 position and at least 2 symbols.")
+
+
+def require_words(name: str, positions: int, alphabet: int, limit: str = "positions") -> None:
+    """Refuse to hold an input that is too long, or whose symbols do not fit in a word."""
+    check_size(name, positions, alphabet)
+    require(limit, positions, f"An input of {name}", _NO_INPUT_NEEDED)
+    if alphabet > MAX_ALPHABET:
+        raise LimitError(
+            f"An input of {name} has {alphabet:,} symbols, and qquery holds inputs of up to "
+            f"{MAX_ALPHABET:,} symbols. {_NO_INPUT_NEEDED}"
+        )
 
 
 def parse_word(word: Iterable[Hashable] | str) -> tuple[int, ...]:
@@ -35,10 +46,11 @@ def all_words(name: str, positions: int, alphabet: int) -> Words:
     """Return every word, in lexicographic order."""
     require(
         "domain",
-        alphabet**positions,
+        power(alphabet, positions),
         name,
-        "Choose a smaller size. `qquery lg`, and `qquery run` on an input file, list no inputs "
+        "Choose a smaller size. `adv`, `lg`, `compare`, and `run` on an input file, list no inputs "
         "for a catalogue problem.",
     )
+    require_words(name, positions, alphabet)
     places = alphabet ** np.arange(positions - 1, -1, -1)
     return (np.arange(alphabet**positions)[:, None] // places % alphabet).astype(SYMBOL)

@@ -27,8 +27,11 @@ class ClosedFormGate(SparseProgram):
         self._bit = bit
         self._odd = odd
         size = float(costs.sum() if kind == "xor" else np.linalg.norm(costs))
-        counts = np.tile(np.ones(2) if kind == "xor" else np.eye(2)[bit], (len(costs), 1))
-        super().__init__(negative_size=size, positive_size=size, counts=counts)
+        super().__init__(negative_size=size, positive_size=size)
+
+    def _counts(self) -> Floats:
+        each = np.ones(2) if self._kind == "xor" else np.eye(2)[self._bit]
+        return np.tile(each, (len(self._costs), 1))
 
     @property
     def dimension(self) -> int:

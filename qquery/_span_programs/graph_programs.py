@@ -7,7 +7,8 @@ from scipy import sparse
 from scipy.linalg import helmert
 
 from qquery._base.library_types import Sparse
-from qquery._checker.adversary.graph_programs import graph_program_sizes
+from qquery._base.types import Floats
+from qquery._checker.theorems.graph_programs import graph_program_sizes
 from qquery._problems.structures.graph_properties import (
     Bipartiteness,
     GraphProperty,
@@ -27,11 +28,10 @@ class CompleteGraphs(SparseProgram):
         if isinstance(structure, StConnectivity):
             self.copies = 1
         sizes = graph_program_sizes(structure)
-        super().__init__(
-            negative_size=float(sizes.negative),
-            positive_size=float(sizes.positive),
-            counts=np.tile([0.0, self.copies], (len(structure.tails), 1)),
-        )
+        super().__init__(negative_size=float(sizes.negative), positive_size=float(sizes.positive))
+
+    def _counts(self) -> Floats:
+        return np.tile([0.0, self.copies], (len(self.structure.tails), 1))
 
     @property
     def dimension(self) -> int:

@@ -46,11 +46,17 @@ class SparseProgram(ABC):
     is_ordered = True
     """Whether eliminating its coordinates in their order keeps the factors sparse."""
 
-    def __init__(self, *, negative_size: float, positive_size: float, counts: Floats) -> None:
+    def __init__(self, *, negative_size: float, positive_size: float) -> None:
         self.negative_size = negative_size
         self.positive_size = positive_size
-        self.counts = counts
+
+    @cached_property
+    def counts(self) -> Floats:
         """The number of vectors for each position and symbol, which can be past any integer type."""
+        return self._counts()
+
+    @abstractmethod
+    def _counts(self) -> Floats: ...
 
     @property
     def complexity(self) -> float:
@@ -97,10 +103,14 @@ class ListedProgram(SparseProgram):
         positive_size: float,
     ) -> None:
         """Take the vectors, with the numbers of positions and of symbols as `shape`."""
-        counts = np.zeros(shape)
-        np.add.at(counts, (listed.reads, listed.symbols), 1)
-        super().__init__(negative_size=negative_size, positive_size=positive_size, counts=counts)
+        super().__init__(negative_size=negative_size, positive_size=positive_size)
         self._given = listed
+        self._shape = shape
+
+    def _counts(self) -> Floats:
+        counts = np.zeros(self._shape)
+        np.add.at(counts, (self._given.reads, self._given.symbols), 1)
+        return counts
 
     @property
     def dimension(self) -> int:
@@ -117,12 +127,11 @@ class DualProgram(SparseProgram):
     """
 
     def __init__(self, original: SparseProgram) -> None:
-        super().__init__(
-            negative_size=original.positive_size,
-            positive_size=original.negative_size,
-            counts=original.counts[:, ::-1],
-        )
+        super().__init__(negative_size=original.positive_size, positive_size=original.negative_size)
         self.original = original
+
+    def _counts(self) -> Floats:
+        return self.original.counts[:, ::-1]
 
     @property
     def dimension(self) -> int:
@@ -163,17 +172,17 @@ class ComposedProgram(SparseProgram):
         positive_size: float,
     ) -> None:
         """Scale inner program j to the positive size `scales[j]`. The sizes must allow for that."""
-        counts = [
-            zeros * inner.counts[:, ::-1] + ones * inner.counts
-            for (zeros, ones), inner in zip(outer.counts, inners, strict=True)
-        ]
-        super().__init__(
-            negative_size=negative_size, positive_size=positive_size, counts=np.vstack(counts)
-        )
+        super().__init__(negative_size=negative_size, positive_size=positive_size)
         self._outer = outer
         self._inners = inners
         self._scales = scales
         self.is_ordered = all(inner.is_ordered or inner.vector_count < 100 for inner in inners)
+
+    def _counts(self) -> Floats:
+        pairs = zip(self._outer.counts, self._inners, strict=True)
+        return np.vstack(
+            [zeros * g.counts[:, ::-1] + ones * g.counts for (zeros, ones), g in pairs]
+        )
 
     @cached_property
     def dimension(self) -> int:
@@ -227,16 +236,16 @@ class RewiredProgram(SparseProgram):
     """A program whose position i reads the position `reads[i]` of an input. Several may read one."""
 
     def __init__(self, original: SparseProgram, reads: Ints, positions: int) -> None:
-        counts = np.zeros((positions, 2))
-        np.add.at(counts, reads, original.counts)
-        super().__init__(
-            negative_size=original.negative_size,
-            positive_size=original.positive_size,
-            counts=counts,
-        )
+        super().__init__(negative_size=original.negative_size, positive_size=original.positive_size)
         self._original = original
         self._reads = reads
+        self._positions = positions
         self.is_ordered = original.is_ordered
+
+    def _counts(self) -> Floats:
+        counts = np.zeros((self._positions, 2))
+        np.add.at(counts, self._reads, self._original.counts)
+        return counts
 
     @property
     def dimension(self) -> int:
@@ -247,4 +256,4 @@ class RewiredProgram(SparseProgram):
         return replace(listed, reads=self._reads[listed.reads])
 
     def _dual(self) -> SparseProgram:
-        return RewiredProgram(self._original.dual, self._reads, len(self.counts))
+        return RewiredProgram(self._original.dual, self._reads, self._positions)

@@ -15,7 +15,7 @@ from support import (
 )
 
 import qquery
-from qquery._algorithms.filters.plan import sharp_filter
+from qquery._algorithms.filters.plan import SharpFilter
 from qquery._algorithms.filters.simulation import acceptance
 
 
@@ -60,8 +60,8 @@ def test_the_hardest_graphs_at_the_proven_count(n, queries):
 
 
 @pytest.mark.parametrize(("size", "queries"), [(1, 1), (3.1, 3), (10, 10), (10, 40)])
-def test_the_sharp_filter_lies_under_its_envelope(size, queries):
-    rule, half = sharp_filter(size, queries), np.linspace(1e-3, np.pi / 2, 2000)
+def test_the_SharpFilter_lies_under_its_envelope(size, queries):
+    rule, half = SharpFilter(size, queries), np.linspace(1e-3, np.pi / 2, 2000)
     values = np.abs(np.exp(2j * np.outer(half, np.arange(len(rule.weights)))) @ rule.weights) ** 2
     letters = 2 * queries + 1
     assert rule.error == pytest.approx(

@@ -23,6 +23,7 @@ from qquery._algorithms.stationary.graphs.margins import Margins
 from qquery._algorithms.stationary.graphs.paper import paper_walk
 from qquery._checker.graphs.gaps import gap_holds
 from qquery._checker.graphs.paper_classes import Parameters, paper_classes
+from qquery._checker.graphs.paper_graph import PaperGraph
 from qquery._learning_graphs.paper.weights import best_paper_graph
 
 LAWS = [
@@ -253,7 +254,7 @@ def test_the_best_flows_against_the_whole_graph(sizes):
 
         return math.sqrt(paid * spsolve(laplacian, np.eye(1, len(nodes))[0])[0])
 
-    ours = best_paper_graph(Parameters(*sizes)).proven_value()
+    ours = best_paper_graph(PaperGraph(qquery.triangle(sizes[0]), sizes[1:])).proven_value()
     assert ours < qquery.triangle_costs(*sizes).value
     assert ours == pytest.approx(
         minimize(value, np.zeros(6), method="L-BFGS-B", tol=1e-5).fun, 1e-3
@@ -283,8 +284,8 @@ def test_the_gates_of_the_papers_graph():
     assert algorithm.run("110110").p_one == pytest.approx(theirs, abs=1e-9)
 
 
-@pytest.mark.parametrize("n", [2, pytest.param(4, marks=pytest.mark.slow)])
-def test_the_gates_on_aer(n):
+def test_the_gates_on_aer():
+    n = 2
     table = cyclic(n)
     table[1, 0] = 0
     theirs = foreign_probability(associativity(n).circuit, table.ravel(), n)

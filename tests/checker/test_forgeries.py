@@ -17,9 +17,11 @@ from qquery._bounds.least_error.exact import counts
 from qquery._checker.adversary import orbit_gamma
 from qquery._checker.adversary.matrices import GammaBetween, SignedVectors
 from qquery._checker.adversary.neighbours import AdjacentWeights, SensitiveInput, WeightedNeighbours
-from qquery._checker.graphs.paper_classes import Parameters
-from qquery._checker.kinds import WITNESS_KINDS
-from qquery._learning_graphs.paper.weights import best_paper_graph
+from qquery._checker.graphs.certificate_trees import CertificateTree
+from qquery._checker.kinds import witness_kinds
+from qquery._checker.measures import Measure
+from qquery._checker.theorems.graph_programs import GraphProgramBound
+from qquery._checker.theorems.theorem import Sensitivity
 from qquery._problems.sensitive_inputs import sensitive_input
 
 AMBAINIS = (2.513527, 2.513529)
@@ -72,10 +74,26 @@ def adjacent_weights():
     return with_ends(problem, AdjacentWeights(problem, 1))
 
 
-def papers_graph():
-    problem = qquery.triangle(4)
+def counted(name, graph):
+    """A graph in closed form above, and the sensitivity that is known of its problem below."""
+    problem = qquery.load_problem(name)
+    return lambda: with_ends(problem, Sensitivity(problem), qquery.construction(problem, graph))
+
+
+def by_theorems(name, below, above=None):
+    problem = qquery.load_problem(name)
+    return lambda: with_ends(problem, below(problem), above and above(problem))
+
+
+def evaluated(name, graph):
+    """A sensitive input below, and above a listed graph that lists no inputs."""
+    problem = qquery.load_problem(name)
     below = SensitiveInput(problem, sensitive_input(problem))
-    return with_ends(problem, below, best_paper_graph(Parameters(4, 1, 2, 1)))
+    return lambda: with_ends(problem, below, graph(problem))
+
+
+def on_sets(problem):
+    return qquery.best_learning_graph(problem).witness(problem)
 
 
 def composed_and_listed():
@@ -101,22 +119,26 @@ SAMPLES = {
     "values": Sample(solved("search:4"), 3),
     "by weight": Sample(solved("threshold:11:2"), 20),
     "plain graph": Sample(narrowed("triangle:3", "sensitive", "plain"), 3),
-    "graph on sets": Sample(narrowed("or:5", "sensitive", "plain"), 5, domain_limit=8),
+    "graph on sets": Sample(evaluated("or:5", on_sets), 5, domain_limit=8),
     "extended graph": Sample(narrowed("threshold:4:2", "sensitive", "adaptive"), 6),
     "extended path": Sample(narrowed("and:4", "sensitive", "certificates"), 4),
     "adaptive graph": Sample(narrowed("distinctness:2:3", "sensitive", "adaptive"), 4),
     "decision tree": Sample(narrowed("threshold:5:2", "sensitive", "tree"), 8),
-    "certificate tree": Sample(narrowed("or:5", "sensitive", "certificates"), 5, domain_limit=8),
+    "certificate tree": Sample(evaluated("or:5", CertificateTree), 5, domain_limit=8),
     "polynomials": Sample(narrowed("triangle:4", "monotone"), 9),
     "anchor rows": Sample(narrowed("triangle:3", "monotone"), 3),
     "spans": Sample(narrowed("connectivity:4", "monotone"), 10),
     "between and signed": Sample(between_and_signed, 4),
     "neighbours": Sample(neighbours, 4),
     "adjacent weights": Sample(adjacent_weights, 8),
-    "paper's graph": Sample(papers_graph, 9, domain_limit=8),
+    "paper's graph": Sample(counted("triangle:4", "paper"), 9),
+    "paper's best flows": Sample(counted("triangle:4", "paper-flows"), 9),
+    "sets": Sample(counted("threshold:9:2", "sets"), 16),
+    "reading": Sample(counted("parity:4", "reading"), 16),
     "composed": Sample(solved("majority:3@or:2"), 8, domain_limit=8),
     "composed and listed": Sample(composed_and_listed, 8),
-    "graph program": Sample(solved("connectivity:4", time_limit=0.1), 10, domain_limit=8),
+    "graph program": Sample(by_theorems("connectivity:4", Sensitivity, GraphProgramBound), 10),
+    "constant": Sample(solved("threshold:30:0"), 0),
     "least error": Sample(lambda: qquery.least_error(qquery.and_(3), 2)),
     "interrogation": Sample(lambda: qquery.least_error(qquery.and_(3), 3)),
     "in fractions": Sample(in_fractions),
@@ -151,7 +173,7 @@ def holds_the_value(found, name):
         return lower <= 3 <= upper and (found.approximate_lower or 0) <= approximate <= (
             3 if found.approximate_upper is None else found.approximate_upper
         )
-    if square := SAMPLES[name].square:
+    if (square := SAMPLES[name].square) is not None:
         return lower**2 <= square <= upper**2
     least, most = (2.5, 2.5) if found.nonnegative else AMBAINIS
     return lower <= most and least <= upper
@@ -268,7 +290,8 @@ def test_every_kind_of_witness_has_a_sample():
         with qquery.limits(domain=sample.domain_limit):
             ends = made(name).ends
         kinds |= {type(ends.lower), type(ends.upper)}
-    assert kinds >= set(WITNESS_KINDS)
+    of_counts = (Measure.QUANTUM, Measure.RANDOMISED)
+    assert kinds >= {k for k in witness_kinds() if getattr(k, "measure", None) not in of_counts}
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

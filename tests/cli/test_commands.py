@@ -139,15 +139,15 @@ def test_bad_input(words, cause, cli):
 @pytest.mark.parametrize(
     "words",
     [
-        "adv triangle:99999999",
-        "adv associativity:5000",
-        "adv majority:50000",
+        "adv triangle:99999999 --matrices",
+        "measures associativity:5000",
+        "run majority:50000 --all",
         "adv triangle:5 --solver scs",
         "run triangle:12 --all",
         "run triangle:6 --all --algorithm lg",
-        "lg triangle:90",
+        "lg triangle:90 --orbits",
         "lg triangle:12 --spare 30",
-        "lg triangle:40 --graph paper --save f.npz",
+        "lg triangle:40 --graph paper --matrices",
         "exponent K40",
     ],
 )

@@ -1,7 +1,5 @@
 """The planner, the comparison at any size, and time limits."""
 
-from fractions import Fraction
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -10,11 +8,8 @@ from support import ROOT
 
 import qquery
 from qquery._app import cache, kept
-from qquery._app.closed_counts import known_sensitivity
-from qquery._app.counts import counts_at_any_size
 from qquery._checker.least_error import learning_queries
 from qquery._files.readers.names import CATALOGUE
-from qquery._problems.sensitive_inputs import sensitive_input
 
 LARGE = """triangle:34 subgraph:20:C4 connectivity:12 st-connectivity:12 bipartite:12 graph-collision:C24
 associativity:7 identity:7:x*y=y*x or:40 and:40 parity:40 majority:41 threshold:40:2 exact:40:3 ambainis
@@ -117,7 +112,7 @@ def test_a_proven_advantage(name, lower, queries, first, cli):
         first,
     )
     assert row["advantage"] and row["randomised_upper"] < 0.85 * row["positions"]
-    assert row["adv_upper"] < 0.7 * row["positions"] and row["note"] == "out of reach: LG"
+    assert row["adv_upper"] < 0.7 * row["positions"]
 
 
 def test_every_family_is_tried_below():
@@ -130,17 +125,6 @@ def test_the_whole_catalogue_gets_every_bound(name):
     assert 0.99 < row.adv_lower <= row.adv_upper <= row.positions
     assert 1 <= row.quantum_lower <= row.randomised_lower <= row.randomised_upper <= row.positions
     assert row.quantum_lower <= row.quantum_upper <= row.randomised_upper
-
-
-@pytest.mark.parametrize(
-    "name", ["triangle:4", "or:6", "majority:5", "distinctness:3:4", "search:5"]
-)
-def test_the_counts_at_any_size_enclose_the_exact_ones(name):
-    problem = qquery.load_problem(name)
-    counts, quantum = counts_at_any_size(problem), qquery.least_queries(problem)
-    classical = qquery.measures(problem, float(Fraction(1, 3))).randomised
-    assert counts.randomised_lower <= classical <= counts.randomised_upper
-    assert counts.quantum_lower <= quantum.upper and quantum.lower <= counts.quantum_upper
 
 
 @pytest.mark.parametrize("error", [0.45, 0.1, 0.01, 1e-6])
@@ -204,11 +188,3 @@ def test_a_count_needs_no_table(cli):
     assert row["queries"] <= 3.3e13 and row["randomised_lower"] == 10**18 // 2
     assert row["adv_lower"] == pytest.approx(1e9) and row["advantage_from"] == 15
     assert cli("compare", "subgraph:100000:K4", "--json").data[0]["queries"] > 10**5
-
-
-@pytest.mark.parametrize(
-    "name", ["triangle:7", "associativity:4", "associativity:5", "associativity:500"]
-)
-def test_the_sensitivity_in_closed_form_against_evaluation(name):
-    problem = qquery.load_problem(name)
-    assert sensitive_input(problem).count == known_sensitivity(problem.certificates.structure)

@@ -9,7 +9,6 @@ from support import objective_and_residual, random_problem
 import qquery
 from qquery import AdaptiveLearningGraph
 from qquery._checker.graphs.certificate_trees import most_paid
-from qquery._checker.graphs.tree_costs import tree_cost
 from qquery._learning_graphs.trees.elimination import elimination_tree
 
 PAPER_WINS = 52319
@@ -132,7 +131,7 @@ def test_a_trees_cost_holds_on_every_input(name):
 def test_the_closed_form_for_identities_is_a_bound():
     for n in (3, 4, 6):
         problem = qquery.associativity(n)
-        closed = tree_cost(problem.certificates.structure).value
+        closed = qquery.construction(problem, "tree").value
         assert (
             qquery.certificate_tree(problem).complexity <= closed == pytest.approx(n + 3 * n**1.5)
         )

@@ -8,7 +8,7 @@ import pytest
 from support import foreign_probability, random_problem
 
 import qquery
-from qquery._problems.sensitive_inputs import sensitive_input
+from qquery._problems.sensitive_inputs import _confirmed
 
 AMBAINIS = 2.5135277
 
@@ -31,8 +31,12 @@ def read_once(seed, leaves, operators="&|"):
 
 def hard_words(problem):
     """The inputs on which every gate is as close as it can be, and some of their neighbours."""
-    words = list(problem.certificates.structure.sensitive_guesses())
-    changes = sensitive_input(problem)
+    tree = problem.certificates.structure
+    words = [
+        each.leaves[np.argsort(tree.reads)].astype(np.int16) for each in tree._sensitive_leaves
+    ]
+    changes = _confirmed(problem, words[0])
+    assert changes.count == tree.sensitivity
     return [*words, *changes.changed_words(0, 2), 0 * words[0], 0 * words[0] + 1]
 
 
@@ -221,7 +225,7 @@ def test_bad_compositions_are_refused(cli):
     with pytest.raises(qquery.InputError, match="a problem with problems"):
         qquery.compose(qquery.or_(3), qquery.st_connectivity(3))
     for name in ("connectivity:34", "nand-tree:5"):
-        refused = cli("lg", name)
+        refused = cli("lg", name, "--spare", 1)
         assert refused.status == 2 and "--limit" not in refused.err
 
 

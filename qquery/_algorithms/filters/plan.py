@@ -20,6 +20,7 @@ from qquery._algorithms.filters.filters import (
 from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.types import Floats
+from qquery._checker.measures import proven_queries
 
 LEAST_ERROR = 1e-9
 Choice = TypeVar("Choice")
@@ -63,6 +64,10 @@ class FilterPlan(ABC):
         """The coefficients of the filter F, of which there are as many as angles."""
 
     @property
+    def turns(self) -> int:
+        return len(self.cosines)
+
+    @property
     def passes(self) -> int:
         """How often the inner filter is run."""
         return 1 if self.outer is None else len(self.outer) - 1
@@ -70,7 +75,7 @@ class FilterPlan(ABC):
     @cached_property
     def counts(self) -> Counter[str]:
         """How often each kind of step comes."""
-        turns = len(self.cosines)
+        turns = self.turns
         passes = self.passes
         counts = Counter(turn=turns, reflect=turns // 2, query=(turns - 1) // 2)
         if self.outer is not None:
@@ -110,19 +115,23 @@ class Plan(FilterPlan):
 class AveragingPlan(FilterPlan):
     """A filter that averages powers of U. Its angles are slow to find, and are found on demand."""
 
-    def __init__(self, weights: Floats, outer: Floats | None) -> None:
-        self.weights = weights
+    def __init__(self, sharp: "SharpFilter", outer: Floats | None) -> None:
+        self._sharp = sharp
         self.outer = outer
+
+    @property
+    def turns(self) -> int:
+        return 2 * self._sharp.queries + 2
 
     @cached_property
     def cosines(self) -> Floats:
-        return cosines_of(self.weights)
+        return cosines_of(self._sharp.weights)
 
     @cached_property
     def angles(self) -> Floats:  # type: ignore[override]
-        queries = len(self.weights) // 2 - 1
+        queries = self._sharp.queries
         require("steps", 100 * queries**2, f"The angles of a filter of {queries:,} queries")
-        return averaging_angles(self.weights)
+        return averaging_angles(self._sharp.weights)
 
 
 def constant_plan(value: bool) -> Plan:
@@ -135,24 +144,8 @@ def check_error(error: float) -> None:
 
 
 @dataclass(frozen=True)
-class Guarantee:
-    """A filter, the a = |ψ|² − 1 that it needs, and the error that follows from the witness size."""
-
-    weights: Floats
-    balance: float
-
-    @property
-    def error(self) -> float:
-        return self.balance / (1 + self.balance)
-
-
-def proven_queries(size: float) -> int:
-    """Return the count with which `sharp_filter` has error at most 1/3."""
-    return max(1, math.ceil(size - 0.5))
-
-
-def sharp_filter(size: float, queries: int) -> Guarantee:
-    """Make the filter with the least proven error for this many queries.
+class SharpFilter:
+    """The filter with the least proven error for a witness size W and T queries.
 
     Heavier ends give the error W/(W + K), where K = 2T + 1.
 
@@ -160,11 +153,26 @@ def sharp_filter(size: float, queries: int) -> Guarantee:
     With φ = θ/2, √F = A·cos(Kφ) + (1 − A)·sin(Kφ)·cot(φ)/K, so F ≤ A² + (1 − A)²·cot²(φ)/K² by
     Cauchy–Schwarz. A negative input has ∫ cot²φ dμ ≤ W²/a. Take a = W/K and A = a/(1 + a).
     """
-    letters = 2 * queries + 1
-    ends = size / (size + letters)
-    weights = np.full(letters + 1, (1 - ends) / letters)
-    weights[[0, -1]] = (ends + weights[0]) / 2
-    return Guarantee(weights, size / letters)
+
+    size: float
+    queries: int
+
+    @property
+    def balance(self) -> float:
+        """The a = |ψ|² − 1 that it needs."""
+        return self.size / (2 * self.queries + 1)
+
+    @property
+    def error(self) -> float:
+        return self.balance / (1 + self.balance)
+
+    @property
+    def weights(self) -> Floats:
+        require("memory", 1000 * self.queries, f"A filter of {self.queries:,} queries")
+        letters = 2 * self.queries + 1
+        weights = np.full(letters + 1, (1 - self.error) / letters)
+        weights[[0, -1]] = (self.error + weights[0]) / 2
+        return weights
 
 
 def cheapest(
@@ -200,15 +208,14 @@ class ProvenPlan:
 def proven_plan(size: float, target: float) -> ProvenPlan:
     """Return a plan whose error follows from the witness size alone."""
     least = proven_queries(size)
-    require("memory", 1000 * least, f"A filter of {least:,} queries")
 
-    def attempt(queries: int) -> tuple[float, Guarantee]:
-        sharp = sharp_filter(size, queries)
+    def attempt(queries: int) -> tuple[float, SharpFilter]:
+        sharp = SharpFilter(size, queries)
         return sharp.error, sharp
 
     chosen = attempt(least)[1]
     outer = None
     if target < 1 / 3:
         chosen, outer = cheapest(range(least, 5 * least + 5, 1 + least // 20), attempt, target)
-    plan = AveragingPlan(chosen.weights, outer)
+    plan = AveragingPlan(chosen, outer)
     return ProvenPlan(plan, chosen.balance, chosen.error if outer is None else target)

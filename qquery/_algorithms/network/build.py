@@ -4,11 +4,12 @@ from dataclasses import replace
 
 from qquery._algorithms.algorithm import Algorithm
 from qquery._algorithms.constant import always_positive, constant_algorithm
-from qquery._algorithms.filters.plan import check_error, proven_plan, proven_queries
+from qquery._algorithms.filters.plan import check_error, proven_plan
 from qquery._algorithms.network.engine import TUNING_WORK, NetworkReflections, checked_inputs
 from qquery._algorithms.network.flows import Network
 from qquery._algorithms.tuning import tuned_algorithm
 from qquery._base.threads import blas_threads
+from qquery._checker.measures import proven_queries
 from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.plain import LearningGraph

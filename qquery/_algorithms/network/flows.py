@@ -14,11 +14,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import splu
 
-from qquery._algorithms.letters import alphabet_factor
 from qquery._algorithms.span.kernel import Kernel
 from qquery._base.library_types import Sparse
 from qquery._base.types import Floats, Ints
 from qquery._checker.graphs.electrical import laplacian_solver
+from qquery._checker.measures import alphabet_factor
 from qquery._learning_graphs.adaptive import AdaptiveLearningGraph
 
 _FACTORED_VERTICES = 15_000

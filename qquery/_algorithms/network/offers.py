@@ -6,7 +6,6 @@ from functools import cache, partial, singledispatch
 
 from qquery._algorithms.engine import Engine
 from qquery._algorithms.filtered import restored_filter
-from qquery._algorithms.letters import alphabet_factor
 from qquery._algorithms.network.build import build_network, network_of, tuning_seconds
 from qquery._algorithms.network.engine import NetworkReflections
 from qquery._algorithms.network.flows import Network
@@ -14,6 +13,7 @@ from qquery._algorithms.planner.offers import TUNED_SHARE, Offer, Planning
 from qquery._algorithms.planner.request import Design
 from qquery._base.archive import Archive
 from qquery._checker.graphs.adaptive import strongest_kind
+from qquery._checker.measures import alphabet_factor
 from qquery._learning_graphs.best.adaptive import adaptive_work, best_adaptive_graph
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.trees.certificate_tree import certificate_tree

@@ -1,22 +1,28 @@
 """A learning graph by its options, which is made only if an algorithm needs it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from qquery._algorithms.letters import alphabet_factor
 from qquery._algorithms.methods import GraphOptions
 from qquery._base.errors import InputError
+from qquery._checker.graphs.construction import Construction
+from qquery._checker.measures import alphabet_factor
 from qquery._learning_graphs.best.kinds import AnyGraph, best_learning_graph
-from qquery._learning_graphs.paper.triangle import triangle_costs, triangle_learning_graph
-from qquery._learning_graphs.sets import set_graph
+from qquery._learning_graphs.constructions import construction, drafts, list_construction
 from qquery._learning_graphs.trees.certificate_tree import certificate_tree
 from qquery._learning_graphs.trees.tree_weights import decision_tree_graph
 from qquery._problems.problem import Problem
-from qquery._problems.structures.copies import is_triangle
-from qquery._problems.structures.structure import Structure
 
 SLOW_SECONDS = 10.0
 """The seconds that stand for finding or listing a large graph."""
+_SEARCHED: dict[str, Callable[[Problem, GraphOptions], AnyGraph]] = {
+    "best": lambda problem, options: best_learning_graph(
+        problem, spare=options.spare, kind=options.kind or "plain"
+    ),
+    "tree": lambda problem, _: certificate_tree(problem),
+    "decision": lambda problem, _: decision_tree_graph(problem),
+}
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,13 @@ class GraphChoice:
     held: int | None = None
 
     def __post_init__(self) -> None:
-        check_graph_options(self.options)
+        options = self.options
+        if options.name not in (None, "best") and (options.kind or options.spare is not None):
+            raise InputError(
+                f"--kind and --spare choose among the best graphs, not for --graph {options.name}."
+            )
+        if not self.is_papers and {options.r1, options.r2, options.lam, options.sizes} != {None}:
+            raise InputError("--r1, --r2, --lambda and --sizes go with --graph paper.")
 
     @property
     def is_open(self) -> bool:
@@ -36,23 +48,24 @@ class GraphChoice:
 
     @property
     def is_papers(self) -> bool:
-        return self.options.name == "paper"
+        return (self.options.name or "").startswith("paper")
+
+    @cached_property
+    def construction(self) -> Construction | None:
+        """The graph that was named, unless it has to be searched for."""
+        options = self.options
+        if options.name is None or options.name in _SEARCHED.keys() - drafts(self.problem).keys():
+            return None
+        sizes = {"r1": options.r1, "r2": options.r2, "lambda": options.lam, "held": self.held}
+        given = {name: size for name, size in sizes.items() if size is not None}
+        return construction(self.problem, options.name, sizes=given)
 
     @cached_property
     def graph(self) -> AnyGraph:
         """The graph itself. An open choice gives the best plain one."""
-        options = self.options
-        if self.is_papers:
-            return triangle_learning_graph(self.paper_size(), options.r1, options.r2, options.lam)
-        if options.name == "sets":
-            return set_graph(self.problem, self.held)
-        if options.name == "decision":
-            return decision_tree_graph(self.problem)
-        if options.name == "tree":
-            return certificate_tree(self.problem)
-        return self.given or best_learning_graph(
-            self.problem, spare=options.spare, kind=options.kind or "plain"
-        )
+        if self.construction:
+            return list_construction(self.construction)
+        return self.given or _SEARCHED[self.options.name or "best"](self.problem, self.options)
 
     @property
     def seconds(self) -> float:
@@ -63,37 +76,8 @@ class GraphChoice:
         return 0.3 if is_small else SLOW_SECONDS
 
     def complexity(self) -> float:
-        """Find the graph's complexity. The paper's graph is not listed for it."""
-        options = self.options
-        if self.is_papers:
-            return triangle_costs(self.paper_size(), options.r1, options.r2, options.lam).value
-        return self.graph.complexity
+        """Find the graph's complexity. One in closed form is not listed for it."""
+        return self.construction.value if self.construction else self.graph.complexity
 
     def witness_size(self) -> float:
         return self.complexity() * alphabet_factor(self.problem.alphabet)
-
-    def paper_size(self) -> int:
-        return papers_vertices(self.problem.certificates.structure, self.options)
-
-
-def papers_vertices(structure: Structure | None, options: GraphOptions) -> int:
-    """Return the n of triangle:n, and refuse what the paper's graph for triangles is not for."""
-    if not is_triangle(structure):
-        raise InputError(
-            "The paper's graph is for triangle:n, and with the stationary walk for associativity:n. "
-            "For other patterns see `qquery program`."
-        )
-    if options.sizes is not None:
-        raise InputError("--sizes is for associativity. Triangles take --r1, --r2 and --lambda.")
-    return structure.n
-
-
-def check_graph_options(options: GraphOptions) -> None:
-    if options.name in ("paper", "sets", "tree", "decision") and (
-        options.kind or options.spare is not None
-    ):
-        raise InputError(
-            f"--kind and --spare choose among the best graphs, not for --graph {options.name}."
-        )
-    if options.name != "paper" and {options.r1, options.r2, options.lam, options.sizes} != {None}:
-        raise InputError("--r1, --r2, --lambda and --sizes go with --graph paper.")

@@ -37,6 +37,8 @@ class Planning:
     """A request for one problem, as each algorithm sees it when it makes its offers."""
 
     def __init__(self, problem: Problem, request: Request) -> None:
+        if request.purpose in ("run", "circuit"):
+            problem.domain.require_holdable()
         self.problem = problem
         self.request = request
         self.options = request.options

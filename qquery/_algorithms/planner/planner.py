@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from qquery._algorithms.planner.offers import Offer, Planning
 from qquery._algorithms.planner.request import Design, Purpose, Request
 from qquery._algorithms.simulators import require_simulator
-from qquery._base.errors import InputError, LimitError
+from qquery._base.errors import CheckError, InputError, LimitError, QQueryError
 from qquery._base.progress import progress
 from qquery._base.time_limits import OutOfTime, enforced, time_is_up, watching_time
 from qquery._problems.problem import Problem
@@ -41,7 +41,7 @@ def best_of(offers: Sequence[Offer], request: Request) -> Planned:
     """
     may_go_uncounted = request.purpose == "gates" and request.options.algorithm is None
     best: Planned | None = None
-    refusals: list[InputError] = []
+    refusals: list[QQueryError] = []
 
     def standing(entry: Planned) -> tuple[bool, float, int]:
         rank = [offer.name for offer in offers].index(entry.offer)
@@ -60,7 +60,7 @@ def best_of(offers: Sequence[Offer], request: Request) -> Planned:
                     progress(f"planning: trying {offer.name}")
                     design = offer.build()
                     planned_design = Planned(design, offer.name, _serves(design, request.purpose))
-            except InputError as refusal:
+            except (InputError, CheckError) as refusal:
                 if isinstance(refusal, OutOfTime) and best is None:
                     raise
                 refusals.append(refusal)
@@ -85,6 +85,7 @@ def _serves(design: Design, purpose: Purpose) -> bool:
         if purpose == "run":
             require_simulator(engine)
         elif purpose != "count":
+            design.algorithm.problem.domain.require_holdable()
             engine.require_gates(whole=purpose == "circuit")
     except LimitError:
         return False

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from qquery._algorithms.algorithm import Algorithm
-from qquery._algorithms.filters.plan import sharp_filter
+from qquery._algorithms.filters.plan import SharpFilter
 from qquery._algorithms.filters.simulation import Oracle
 from qquery._algorithms.root_walk.engine import RootWalk
 from qquery._base.errors import InputError
@@ -49,7 +49,7 @@ def acceptance_curve(walk: Algorithm, item: Any, queries: int | None = None) -> 
         before = machine.query(state[None])[0] if count else state
         state = machine.reflect(before[None])[0]
         newest = before + state  # these two are the highest and the lowest power, the filter's ends
-        weights = sharp_filter(2 * engine.graph.complexity, count).weights
+        weights = SharpFilter(2 * engine.graph.complexity, count).weights
         filtered = weights[1] * total + weights[0] * newest
         curve.append(machine.inner(filtered, filtered)[0])
         total += newest

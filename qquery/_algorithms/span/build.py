@@ -2,8 +2,7 @@
 
 from qquery._algorithms.algorithm import Algorithm
 from qquery._algorithms.constant import constant_algorithm
-from qquery._algorithms.filters.plan import check_error, proven_plan, proven_queries
-from qquery._algorithms.letters import alphabet_factor
+from qquery._algorithms.filters.plan import check_error, proven_plan
 from qquery._algorithms.span.simulate import Subspace
 from qquery._algorithms.span.sparse_engine import sparse_algorithm
 from qquery._algorithms.tuning import Tuner, tuned_algorithm
@@ -11,6 +10,7 @@ from qquery._base.errors import CheckError, InputError, LimitError
 from qquery._base.progress import progress
 from qquery._base.time_limits import OutOfTime
 from qquery._bounds.adversary.solution import AdversarySolution
+from qquery._checker.measures import alphabet_factor, proven_queries
 from qquery._span_programs.program import SpanProgram
 
 _LARGER_SIDE = 256

@@ -16,12 +16,13 @@ from qquery._algorithms.filters.plan import FilterPlan
 from qquery._algorithms.filters.simulation import Machine, Oracle
 from qquery._algorithms.gates.layout import Layout
 from qquery._algorithms.gates.span_layout import Span, SpanLayout
-from qquery._algorithms.letters import alphabet_factor, letters
+from qquery._algorithms.letters import letters
 from qquery._base.archive import Archive
 from qquery._base.limits import require
 from qquery._base.types import Arrays, Floats, Ints, Words
 from qquery._bounds.adversary.repair import principal_directions
 from qquery._bounds.adversary.solution import AdversarySolution
+from qquery._checker.measures import alphabet_factor
 from qquery._problems.problem import Problem
 
 _INPUTS_A_PRODUCT = 30

@@ -12,11 +12,11 @@ from qquery._algorithms.filters.plan import ProvenPlan, proven_plan
 from qquery._algorithms.filters.simulation import Machine, Oracle
 from qquery._algorithms.gates.layout import Layout
 from qquery._algorithms.gates.span_layout import Span, SpanLayout
-from qquery._algorithms.letters import alphabet_factor
 from qquery._algorithms.span.copies_circuit import CopiesLayout
 from qquery._algorithms.span.kernel import ProgramKernel
 from qquery._algorithms.span.kernel_machine import KernelMachine
 from qquery._base.types import Floats, Words
+from qquery._checker.measures import alphabet_factor
 from qquery._problems.problem import Problem
 from qquery._span_programs.graph_programs import CompleteGraphs
 from qquery._span_programs.sparse import DualProgram, SparseProgram

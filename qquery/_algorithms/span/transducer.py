@@ -25,12 +25,13 @@ from qquery._algorithms.gates.arithmetic import uniform
 from qquery._algorithms.gates.instructions import Gates, Instruction
 from qquery._algorithms.gates.layout import Layout
 from qquery._algorithms.gates.letter_layout import LetterLayout, householder
-from qquery._algorithms.letters import alphabet_factor, letters, queried
+from qquery._algorithms.letters import letters, queried
 from qquery._base.limits import require
 from qquery._base.time_limits import check_time
 from qquery._base.types import Floats, Words
 from qquery._bounds.adversary.repair import row_space
 from qquery._bounds.adversary.solution import AdversarySolution
+from qquery._checker.measures import alphabet_factor
 from qquery._problems.problem import Problem
 
 _NOISE = 1e-6

@@ -1,5 +1,6 @@
 """From a problem and a graph to the stationary walk."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial, singledispatch
@@ -9,9 +10,11 @@ from qquery._algorithms.constant import always_positive, constant_algorithm
 from qquery._algorithms.filters.chebyshev import ChebyshevPlan, stationary_queries
 from qquery._algorithms.filters.plan import check_error
 from qquery._algorithms.methods import GraphOptions
-from qquery._algorithms.planner.graph_choice import papers_vertices
 from qquery._algorithms.stationary.engine import Stationary
-from qquery._algorithms.stationary.graphs.associativity import associativity_walk
+from qquery._algorithms.stationary.graphs.associativity import (
+    associativity_walk,
+    fewest_conceivable,
+)
 from qquery._algorithms.stationary.graphs.from_graphs import walk_on
 from qquery._algorithms.stationary.graphs.gap import QueryCount
 from qquery._algorithms.stationary.graphs.identity import identity_walk, shortest_identity_walk
@@ -24,9 +27,12 @@ from qquery._base.errors import InputError
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.best.plain import best_plain_graph
 from qquery._problems.problem import Problem
-from qquery._problems.structures.copies import PatternCopies
+from qquery._problems.structures.copies import PatternCopies, is_triangle
 from qquery._problems.structures.failures import IdentityFailures, is_associativity
 from qquery._problems.structures.structure import Structure
+
+_PAPER_FROM = 50
+"""On fewer vertices, the paper's graph never beats the tree."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,16 +65,59 @@ def pattern_walk(structure: Structure | None) -> Walk | None:
     return TreeWalk(tree) if tree else None
 
 
-def papers_walk(structure: Structure | None, sizes: GraphOptions, count: QueryCount) -> Walk:
-    """Make the walk on the paper's graph for triangles or for associativity."""
-    triangle_sizes = sizes.r1, sizes.r2, sizes.lam
+@dataclass(frozen=True, kw_only=True)
+class PapersWalk:
+    """The paper's walk for a structure, which is not yet made."""
+
+    make: Callable[[GraphOptions, QueryCount], Walk]
+    fewest: Callable[[float], float]
+    """A hopeful estimate of its queries at an error."""
+    has_no_rival: bool
+    """Whether no other algorithm can run the paper's graph."""
+
+
+def papers_walk(structure: Structure | None) -> PapersWalk | None:
+    """Find the paper's walk, which is for triangles and for associativity."""
     if is_associativity(structure):
-        if triangle_sizes != (None, None, None):
-            raise InputError(
-                "--r1, --r2 and --lambda are for triangles. Associativity takes --sizes."
-            )
-        return associativity_walk(structure.n, sizes.set_sizes, count)
-    return paper_walk(papers_vertices(structure, sizes), *triangle_sizes, count)
+        return PapersWalk(
+            make=partial(_for_associativity, structure.n),
+            fewest=partial(fewest_conceivable, structure.n),
+            has_no_rival=True,
+        )
+    if is_triangle(structure):
+        return PapersWalk(
+            make=partial(_for_triangles, structure.n),
+            fewest=lambda _: 0.0 if structure.n >= _PAPER_FROM else math.inf,
+            has_no_rival=False,
+        )
+    return None
+
+
+def _for_associativity(n: int, sizes: GraphOptions, count: QueryCount) -> Walk:
+    if {sizes.r1, sizes.r2, sizes.lam} != {None}:
+        raise InputError("--r1, --r2 and --lambda are for triangles. Associativity takes --sizes.")
+    return associativity_walk(n, sizes.set_sizes, count)
+
+
+def _for_triangles(n: int, sizes: GraphOptions, count: QueryCount) -> Walk:
+    if sizes.sizes is not None:
+        raise InputError("--sizes is for associativity. Triangles take --r1, --r2 and --lambda.")
+    return paper_walk(n, sizes.r1, sizes.r2, sizes.lam, count)
+
+
+def named_walk(
+    problem: Problem, graph: GraphOptions, held: int | None, error: float
+) -> Walk | None:
+    """Make the shortest walk in closed form that goes with a graph's name, if there is one."""
+    structure = problem.certificates.structure
+    count = partial(stationary_queries, error)
+    if graph.name == "sets":
+        return set_walk(problem, held, count)
+    if graph.name == "tree":
+        own = own_walk(structure)
+        return own.shortest(count) if own else pattern_walk(structure)
+    papers = papers_walk(structure) if graph.name == "paper" else None
+    return papers.make(graph, count) if papers else None
 
 
 def plan_for(walk: Walk, error: float) -> ChebyshevPlan:
@@ -169,7 +218,10 @@ def build_paper_walk(
     check_error(error)
     text = None if sizes is None else ",".join(map(str, sizes))
     options = GraphOptions(name="paper", r1=r1, r2=r2, lam=lam, sizes=text)
-    walk = papers_walk(problem.certificates.structure, options, partial(stationary_queries, error))
+    if (walk := named_walk(problem, options, None, error)) is None:
+        raise InputError(
+            "The paper's walk is for triangle:n and associativity:n. For other patterns see `qquery program`."
+        )
     return walk_algorithm(problem, walk, error)
 
 

@@ -8,6 +8,7 @@ from qquery._algorithms.filters.chebyshev import stationary_queries
 from qquery._algorithms.planner.offers import Offer, Planning
 from qquery._algorithms.planner.request import Design
 from qquery._algorithms.stationary.build import (
+    PapersWalk,
     build_set_walk,
     build_stationary,
     own_walk,
@@ -15,17 +16,15 @@ from qquery._algorithms.stationary.build import (
     pattern_walk,
     walk_algorithm,
 )
-from qquery._algorithms.stationary.graphs.associativity import fewest_conceivable
 from qquery._algorithms.stationary.graphs.walk import Walk
 from qquery._base.errors import InputError
 from qquery._checker.graphs.adaptive import strongest_kind
+from qquery._checker.graphs.certificate_trees import CertificateTree
 from qquery._learning_graphs.best.adaptive import adaptive_work, best_adaptive_graph
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.best.plain import best_plain_graph
 from qquery._learning_graphs.trees.certificate_tree import certificate_tree
-from qquery._problems.structures.copies import is_triangle
-from qquery._problems.structures.failures import is_associativity
-from qquery._problems.structures.subsets import Subsets
+from qquery._problems.structures.subsets import Multisets
 
 _FEW_CERTIFICATES = 5000
 """Up to this many, the walk is offered unasked on a plain graph."""
@@ -33,8 +32,6 @@ _SPARE_GAIN = 0.75
 """Letting a flow read positions outside its certificate saves at most about a quarter."""
 _GAP_SECONDS = 2.5
 """The time that it takes to tune a listed graph for its gap."""
-_PAPER_FROM = 50
-"""On fewer vertices, the paper's graph never beats the tree."""
 _SETS_SUFFICE = 12
 """Where any k of more positions can certify, no plain graph in reach beats the walk on sets."""
 _SMALL_CERTIFICATES = 8
@@ -49,8 +46,9 @@ _USUAL_ERROR = 1 / 3
 
 def is_on_its_own_graph(planning: Planning) -> bool:
     """Say whether the graph that was named is one that only this walk runs at real sizes."""
-    is_a_table = is_associativity(planning.problem.certificates.structure)
-    return planning.choice.options.name == "sets" or (planning.choice.is_papers and is_a_table)
+    name = planning.choice.options.name
+    papers = papers_walk(planning.problem.certificates.structure)
+    return name == "sets" or (name == "paper" and papers is not None and papers.has_no_rival)
 
 
 def stationary_offers(planning: Planning) -> Iterator[Offer]:
@@ -62,10 +60,8 @@ def stationary_offers(planning: Planning) -> Iterator[Offer]:
         yield offers.on_sets()
     elif is_held and not choice.is_open:
         raise InputError("--held goes with --graph sets, or with an identity's own graph.")
-    elif choice.is_papers:
-        if not is_associativity(structure):
-            choice.paper_size()  # it refuses any other problem
-        yield offers.on_the_papers(seconds=0.2)
+    elif choice.options.name == "paper" and (papers := papers_walk(structure)):
+        yield offers.on_the_papers(papers, seconds=0.2)
     elif choice.is_open:
         yield from offers.in_closed_form()
         if not own_walk(structure):
@@ -84,7 +80,8 @@ class _WalkOffers:
         self.structure = planning.problem.certificates.structure
         self.error = planning.options.error
         self.count = partial(stationary_queries, self.error)
-        self.is_a_count = planning.request.purpose == "count"
+        self.is_a_count = planning.request.purpose == "count" or not self.problem.domain.holdable
+        self._has_own_walks = CertificateTree.serves(self.problem)
 
     @property
     def filter_share(self) -> float:
@@ -94,11 +91,7 @@ class _WalkOffers:
     @property
     def _has_small_certificates(self) -> bool:
         size = self.structure.certificate_size if self.structure else None
-        return (
-            size is not None
-            and size <= _SMALL_CERTIFICATES
-            and not self.problem.certificates.has_own_graphs
-        )
+        return size is not None and size <= _SMALL_CERTIFICATES and not self._has_own_walks
 
     @property
     def _sets_might_win(self) -> bool:
@@ -108,7 +101,7 @@ class _WalkOffers:
         has the least count, though it cannot run on every input.
         """
         problem = self.problem
-        if self.is_a_count and problem.certificates.has_own_graphs:
+        if self.is_a_count and self._has_own_walks:
             return True
         is_known = (
             problem.domain.listable or problem.certificates.largest_size <= _LONGEST_CERTIFICATE
@@ -132,9 +125,9 @@ class _WalkOffers:
 
         return Offer(name="stationary, sets", seconds=0.0, build=build)
 
-    def on_the_papers(self, seconds: float, at_least: float = 0.0) -> Offer:
-        walk = partial(papers_walk, self.structure, self.planning.options.graph, self.count)
-        return self._closed("stationary, paper", seconds, walk, at_least)
+    def on_the_papers(self, papers: PapersWalk, seconds: float) -> Offer:
+        walk = partial(papers.make, self.planning.options.graph, self.count)
+        return self._closed("stationary, paper", seconds, walk, papers.fewest(self.error))
 
     def on_a_patterns_tree(self) -> Iterator[Offer]:
         if (walk := pattern_walk(self.structure)) is not None:
@@ -144,7 +137,6 @@ class _WalkOffers:
         """Offer the walks that list nothing. For a run, they must simulate on any input."""
         structure = self.structure
         held = self.planning.options.held
-        size = self.problem.shape.size
         if own := own_walk(structure):
             is_shortest = self.is_a_count and held is None
             make = own.shortest if is_shortest else partial(own.holding, held)
@@ -152,10 +144,8 @@ class _WalkOffers:
         if held is None and (self._has_small_certificates or self._sets_might_win):
             yield self.on_sets()
         yield from self.on_a_patterns_tree()
-        if self.is_a_count and is_triangle(structure) and size >= _PAPER_FROM:
-            yield self.on_the_papers(seconds=1.0)
-        if self.is_a_count and is_associativity(structure) and held is None:
-            yield self.on_the_papers(_GAP_SECONDS, fewest_conceivable(size, self.error))
+        if self.is_a_count and held is None and (papers := papers_walk(structure)):
+            yield self.on_the_papers(papers, _GAP_SECONDS)
 
     def on_listed_graphs(self) -> Iterator[Offer]:
         problem = self.problem
@@ -164,12 +154,12 @@ class _WalkOffers:
         share = self.filter_share
         least = share * math.sqrt(problem.positions)
         is_large = not problem.domain.listable and problem.positions > _SETS_SUFFICE
-        sets_suffice = isinstance(structure, Subsets) and self._has_small_certificates
+        sets_suffice = isinstance(structure, Multisets) and self._has_small_certificates
         if is_large and (sets_suffice or pattern_walk(structure)):
             return
         if self.planning.method:
             yield self.on_the_choice(lambda: 0.0)
-        elif structure and not structure.has_own_graphs and structure.count <= _FEW_CERTIFICATES:
+        elif structure and not self._has_own_walks and structure.count <= _FEW_CERTIFICATES:
             narrow = cache(lambda: best_plain_graph(problem, spare=0))
             yield self._on("stationary, no spare", narrow, _GAP_SECONDS, lambda: least)
             yield self.on_the_choice(lambda: _SPARE_GAIN * share * narrow().complexity + 1)

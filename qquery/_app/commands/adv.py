@@ -12,6 +12,7 @@ from qquery._app.commands.shared.report import OPTIONAL, PART, Report, costs_tex
 from qquery._base.closed_forms import closed_form
 from qquery._base.display import gap_text, interval
 from qquery._base.output import write_text
+from qquery._base.time_limits import TimeLimit
 from qquery._bounds.adversary.by_orbits import InputOrbit, adversary_orbits
 from qquery._bounds.adversary.rounded import PairOrbit
 from qquery._bounds.adversary.solve import adversary_bound
@@ -51,6 +52,7 @@ class AdvResult:
 def adv_report(options: AdvOptions) -> Report:
     problem = problem_of(options.problem, options.truth_table)
     matrices = replace(options.matrices, latex=None) if options.orbits else options.matrices
+    allowed = TimeLimit(options.time_limit)
     bound = adversary_bound(
         problem,
         solver=options.solver,
@@ -79,7 +81,8 @@ def adv_report(options: AdvOptions) -> Report:
     result = AdvResult(row=row, read=problem.source)
     text = _text(result, options)
     if options.orbits or options.draw:
-        orbits = adversary_orbits(bound)
+        with allowed:
+            orbits = adversary_orbits(bound)
         shown = OrbitFacts(
             positives=orbits.positives,
             negatives=orbits.negatives,

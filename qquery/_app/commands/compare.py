@@ -3,14 +3,13 @@
 import textwrap
 from dataclasses import dataclass, field
 
-from qquery._app.closed_counts import Unbounded
 from qquery._app.commands.options import CompareOptions
 from qquery._app.commands.shared.problem import problem_of
 from qquery._app.commands.shared.report import PART, Report
 from qquery._app.comparison import Comparison, Wanted, compared
 from qquery._base.display import cell_text, shared_digits
 from qquery._base.paths import is_file
-from qquery._files.readers.names import load_problem, members, structure_past_the_limit
+from qquery._files.readers.names import load_problem, members
 from qquery._problems.problem import Problem
 
 _WIDTH = 80
@@ -29,7 +28,7 @@ def compare_report(options: CompareOptions) -> Report:
     comparisons = compared(problems, wanted, options.time_limit)
     rows = [each.row for each in comparisons]
     results = [
-        CompareResult(row=row, read=problem.source if isinstance(problem, Problem) else None)
+        CompareResult(row=row, read=problem.source)
         for row, problem in zip(rows, problems, strict=True)
     ]
     sources = [f"{result.row.problem}: read {result.read}" for result in results if result.read]
@@ -39,7 +38,7 @@ def compare_report(options: CompareOptions) -> Report:
     return Report(result=results, text=text, table=rows, witness=comparisons[0].bound)
 
 
-def _problems(options: CompareOptions) -> list[Problem | Unbounded]:
+def _problems(options: CompareOptions) -> list[Problem]:
     """Load the problems to compare.
 
     The options for a truth table go to the files, or to every name if there is no file.
@@ -51,8 +50,7 @@ def _problems(options: CompareOptions) -> list[Problem | Unbounded]:
     ]
     files = [name for name in names if name == "-" or is_file(name)] or names
     return [
-        structure_past_the_limit(name)
-        or (problem_of(name, options.truth_table) if name in files else load_problem(name))
+        problem_of(name, options.truth_table) if name in files else load_problem(name)
         for name in names
     ]
 

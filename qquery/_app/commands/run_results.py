@@ -83,7 +83,7 @@ class RunResult:
         algorithm = replace(
             largest.algorithm,
             queries=max(size.algorithm.queries for size in by_size),
-            qubits=max(size.algorithm.qubits for size in by_size),
+            qubits=max(size.algorithm.qubits or 0 for size in by_size),
         )
         worst_error = max(size.worst_error for size in by_size)
         overall = replace(

@@ -72,6 +72,12 @@ def _text(verification: Verification, problem: Problem | None) -> str:
                 "ADV" if verification.nonnegative else "ADV±",
                 interval(verification.lower, verification.upper, 7),
             ),
+            (
+                "LG",
+                interval(verification.lg_lower, verification.upper, 7)
+                if verification.lg_lower
+                else "",
+            ),
             ("residual", f"at most {rounded('upper', verification.residual)}"),
         ]
     about = problem.name if problem else "the function in the file (--problem checks which)"

@@ -86,7 +86,7 @@ class AdversaryBound:
         elif self.graph:
             upper = self.graph.witness(self.problem)
         positions = self.problem.positions
-        reading = positions if upper is None or self.upper == positions else None
+        reading = positions if upper is None or self.upper == float(positions) else None
         return Ends(
             lower=lower,
             upper=upper,

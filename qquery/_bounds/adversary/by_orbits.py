@@ -12,6 +12,7 @@ from qquery._base.latex import latex_text
 from qquery._base.types import Floats, Ints, RowIndex, Words, word_text
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.rounded import PairOrbit, RoundedGamma, rounded_gamma
+from qquery._bounds.adversary.solvers.choice import solved_whole
 from qquery._checker.adversary.by_weight import ReducedGamma
 from qquery._checker.adversary.matrices import GammaBetween
 from qquery._checker.adversary.orbit_gamma import OrbitGamma
@@ -165,6 +166,10 @@ def adversary_orbits(bound: AdversaryBound) -> AdversaryOrbits:
         raise InputError("Orbits are not shown with costs, which the symmetries need not keep.")
     if not bound.lower:
         raise InputError("There is no adversary matrix to show: the lower bound is 0.")
+    if bound.gamma is None and not isinstance(
+        bound.below, ReducedGamma | OrbitGamma | GammaBetween
+    ):
+        bound = solved_whole(bound) or bound
     words, sizes, matrix = _quotient(bound)
     left, values, right = np.linalg.svd(matrix, full_matrices=False)
     sides = []

@@ -21,7 +21,7 @@ def costed_bound(
     """Solve the whole SDP, under those of the symmetries that keep the costs."""
     require_vectors(problem)
     generators = _keeping(problem, np.array(costs))
-    orbits = orbit_numbers(problem.domain.size, map(problem.group.permute_inputs, generators))
+    orbits = orbit_numbers(problem.domain_size, map(problem.group.permute_inputs, generators))
     require("memory", orbit_estimate(problem, orbits).memory, "The SDP with these costs")
     bound = narrow(OrbitModel(problem, generators, nonnegative, costs).candidates(), gap)
     if bound is None:

@@ -3,29 +3,36 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from qquery._base.choices import BOUND_SECONDS, SOLVERS
 from qquery._base.errors import CheckError, InputError, LimitError
+from qquery._base.limits import limit, limits
 from qquery._base.time_limits import TimeLimit
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.repair import compressed
 from qquery._bounds.adversary.solution import from_factors, require_vectors
 from qquery._bounds.adversary.solvers.choice import solved, whole_solvers
 from qquery._bounds.adversary.solvers.solver import Task
-from qquery._bounds.adversary.solvers.whole.solvers import LISTED_WEIGHT_INPUTS
-from qquery._checker.adversary.by_weight import ReducedFactors, ReducedGamma, WeightForm
 from qquery._checker.adversary.listed import sides
+from qquery._checker.adversary.neighbours import SensitiveInput
+from qquery._checker.balls import float_above
+from qquery._checker.graphs.construction import Construction
+from qquery._checker.graphs.sets import Reading
+from qquery._checker.theorems.theorem import Constant
 from qquery._checker.witness import total_cost
 from qquery._problems.catalogue.composition import as_composition
 from qquery._problems.costs import checked_costs
 from qquery._problems.problem import Problem
+from qquery._problems.sensitive_inputs import sensitive_input
 
 _WHOLE_POSITIONS = 6
 """With costs, a formula of up to so many variables is solved whole."""
-_READING_PAIRS = 300_000
-"""Up to here the solution that reads everything is written out when it is the best."""
+_WRITTEN_PAIRS = 300_000
+_WRITTEN_EDGES = 20_000
+"""Up to here a graph in closed form is compiled into vectors when it is the best upper end."""
 
 
 def adversary_bound(
@@ -77,8 +84,8 @@ def adversary_bound(
         with allowed:
             bound = _with_costs(problem, checked_costs(costs, problem), gap, nonnegative, vectors)
         return _finished(bound, gap, nonnegative, vectors)
-    if constant := _of_constant(problem, nonnegative, explicit):
-        return replace(constant, nonnegative=nonnegative, converged=True)
+    if constant := _of_constant(problem, nonnegative):
+        return _finished(constant, gap, nonnegative, vectors)
     if explicit and problem.domain.boolean:
         require_vectors(problem)
     with allowed:
@@ -89,8 +96,12 @@ def adversary_bound(
             smaller.check()
             bound = replace(bound, solution=smaller, upper=smaller.upper)
     if bound.upper > problem.positions:
-        reading = _reading_everything(bound, vectors)
+        everything = float_above(Fraction(problem.positions))
+        reading = replace(bound, upper=everything, solution=None, graph=None, above=None)
+        reading = _written_out(reading, vectors)
         bound = bound if vectors and bound.solution and not reading.solution else reading
+    elif isinstance(bound.above, Construction):
+        bound = _written_out(bound, vectors)
     return _finished(bound, gap, nonnegative, vectors)
 
 
@@ -112,14 +123,17 @@ def _with_costs(
     from qquery._bounds.adversary.costed import costed_bound
 
     problem.domain.require_boolean("A bound with costs", "")
-    if constant := _of_constant(problem, nonnegative, explicit=problem.domain.listable):
-        return replace(constant, below=None, above=None, costs=costs)
+    if constant := _of_constant(problem, nonnegative):
+        return replace(constant, costs=costs)
     is_large = problem.positions > _WHOLE_POSITIONS and not vectors
     tree = as_composition(problem) if is_large else None
     if tree and (tree.root.depth > 1 or not tree.root.function):
         bound = bound_of_tree(problem, tree, gap, nonnegative=nonnegative, costs=costs)
     else:
         bound = costed_bound(problem, costs, gap, nonnegative)
+    if not bound.lower and (changes := sensitive_input(problem)):
+        star = SensitiveInput(problem, changes)
+        bound = replace(bound, lower=star.proven_value(costs=costs), below=star)
     reading = total_cost(costs)
     if bound.upper > reading and not vectors:
         return replace(bound, upper=reading, solution=None, above=None)
@@ -128,43 +142,37 @@ def _with_costs(
 
 def can_close(problem: Problem, gap: float, seconds: float) -> bool:
     """Tell whether some solver might reach the gap, or the interval can only be narrowed from both sides."""
-    if _of_constant(problem, False, False):
-        return True
-    return bool(whole_solvers(Task(problem, gap, False, False), seconds))
+    is_constant = problem.certificates.constant is not None
+    return is_constant or bool(whole_solvers(Task(problem, gap, False, False), seconds))
 
 
-def _of_constant(problem: Problem, nonnegative: bool, explicit: bool) -> AdversaryBound | None:
-    domain = problem.domain
-    method = "the function is constant"
-    profile = domain.by_weight if domain.size > LISTED_WEIGHT_INPUTS and not explicit else None
-    if profile and len(set(profile.values())) == 1 and not (nonnegative and domain.listable):
-        function = WeightForm(problem.positions, profile)
-        below = ReducedGamma(function, np.zeros(0))
-        return AdversaryBound(
-            problem, 0.0, 0.0, method, below=below, above=ReducedFactors(function, [])
-        )
-    if not domain.listable or problem.outputs.min() < problem.outputs.max():
+def _of_constant(problem: Problem, nonnegative: bool) -> AdversaryBound | None:
+    """Give the interval of a constant function, with its empty vectors where they can be listed."""
+    if problem.certificates.constant is None:
         return None
+    if not problem.domain.listable:
+        return AdversaryBound(problem, 0.0, 0.0, Constant.source, above=Constant(problem))
     gamma = np.zeros(tuple(map(len, sides(problem.outputs))))
-    return AdversaryBound(problem, 0.0, 0.0, method, gamma, from_factors(problem, [], nonnegative))
+    solution = from_factors(problem, [], nonnegative)
+    return AdversaryBound(problem, 0.0, 0.0, Constant.source, gamma, solution)
 
 
-def _reading_everything(bound: AdversaryBound, vectors: bool) -> AdversaryBound:
-    """Take the number of positions as the upper end.
-
-    The number of positions is always an upper end. Its vectors are written out if they are few.
-    """
+def _written_out(bound: AdversaryBound, vectors: bool) -> AdversaryBound:
+    """Give vectors for an upper end in closed form, where they are few or are asked for."""
     from qquery._bounds.adversary.compiler import compile_learning_graph
-    from qquery._learning_graphs.best.plain import reading_graph
+    from qquery._learning_graphs.constructions import list_construction
 
     problem = bound.problem
-    solution = None
-    if (
-        (vectors or bound.below is None)
-        and problem.domain.listable
-        and problem.domain.boolean
-        and (vectors or problem.domain.pairs <= _READING_PAIRS)
-    ):
-        with suppress(LimitError):
-            solution = compile_learning_graph(reading_graph(problem.positions), problem)
-    return replace(bound, upper=float(problem.positions), solution=solution, graph=None, above=None)
+    domain = problem.domain
+    if not (domain.listable and domain.boolean and (vectors or domain.pairs <= _WRITTEN_PAIRS)):
+        return bound
+    graph = bound.above if isinstance(bound.above, Construction) else Reading(problem)
+    with suppress(LimitError), limits(listed_edges=min(limit("listed_edges"), _WRITTEN_EDGES)):
+        solution = compile_learning_graph(list_construction(graph), problem)
+        return replace(
+            bound,
+            upper=solution.upper if bound.above else bound.upper,
+            solution=solution,
+            above=None,
+        )
+    return bound

@@ -1,6 +1,10 @@
 """Proven intervals for the least error and the least number of queries."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from qquery._base.closed_forms import closed_form
 from qquery._base.display import html_facts, interval
@@ -42,6 +46,11 @@ class ErrorBound:
     def ends(self) -> Ends:
         """The witness of each end, as it is saved."""
         return Ends(lower=self.below, upper=self.above or Interrogation(self.problem, self.queries))
+
+    @property
+    def witnesses(self) -> Mapping[str, ArrayLike]:
+        """The arrays of both ends, under the names that they have in a saved file."""
+        return _arrays_of(self.ends)
 
     def _repr_html_(self) -> str:
         facts = {"queries": self.queries, "interval": interval(self.lower, self.upper, 8)}
@@ -92,6 +101,11 @@ class QueryBound:
         """The witness of each end, as it is saved."""
         return replace(self.enough.ends, lower=self.too_few.below if self.too_few else None)
 
+    @property
+    def witnesses(self) -> Mapping[str, ArrayLike]:
+        """The arrays of both ends, under the names that they have in a saved file."""
+        return _arrays_of(self.ends)
+
     def _repr_html_(self) -> str:
         facts = {
             "error": self.error,
@@ -104,3 +118,8 @@ class QueryBound:
     def __repr__(self) -> str:
         count = self.lower if self.optimal else f"{self.lower} to {self.upper}"
         return f"<Least queries for {self.problem.name} with error {self.error:.4g}: {count}>"
+
+
+def _arrays_of(ends: Ends) -> Mapping[str, ArrayLike]:
+    parts = (witness.arrays() for witness in (ends.lower, ends.upper) if witness)
+    return {name: np.asarray(array) for part in parts for name, array in part.items()}

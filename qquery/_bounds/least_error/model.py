@@ -52,7 +52,7 @@ def _by_congruences(problem: Problem, polynomials: float, is_symmetric: bool) ->
 def error_estimate(problem: Problem, queries: int) -> Estimate:
     n = problem.positions
     q = problem.alphabet
-    count = problem.domain.size
+    count = len(problem.inputs)
     sizes = [float(min(count, term_count(n, q, s))) for s in range(queries + 1)]
     order = 1
     if problem.domain.listable and _symmetry_pays(problem, sizes[-1]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from qquery._base.archive import Archive
 from qquery._base.errors import InputError
-from qquery._base.limits import require
+from qquery._base.limits import limit, require
 from qquery._base.types import Arrays, Bools
 from qquery._checker.witness import Subject
 from qquery._problems.catalogue.composition import as_composition, problem_of_tree
@@ -16,7 +16,6 @@ from qquery._problems.structures.gates import KINDS, Gate
 from qquery._problems.words import all_words
 
 _MOST_GATE_INPUTS = 18
-_MOST_LEAVES = 10**6
 
 
 def tree_arrays(composition: Composition) -> Arrays:
@@ -51,7 +50,7 @@ def function_of_the_tree(archive: Archive) -> Problem | None:
 
 def _tree_in(archive: Archive) -> Composition:
     kinds = archive.integers("gate_kinds", None, below=len(KINDS)).tolist()
-    sizes = archive.integers("gate_sizes", len(kinds), below=_MOST_LEAVES).tolist()
+    sizes = archive.integers("gate_sizes", len(kinds), below=limit("leaves") + 1).tolist()
     children = iter(archive.integers("gate_children", sum(sizes), below=len(kinds)).tolist())
     tables = archive.truths("gate_tables", None)
     gates: list[Gate] = []
@@ -65,9 +64,9 @@ def _tree_in(archive: Archive) -> Composition:
             function = _function(size, tables[: 2**size])
             tables = tables[2**size :]
         gates.append(Gate(kind, tuple(gates[child] for child in below), function))
-    if not gates or len(tables) or gates[-1].width > _MOST_LEAVES:
+    if not gates or len(tables) or gates[-1].width > limit("leaves"):
         raise InputError("The tree has no gate, too many leaves, or a table without a gate.")
-    positions = archive.number("positions", least=1, below=_MOST_LEAVES)
+    positions = archive.number("positions", least=1, below=limit("leaves") + 1)
     reads = archive.integers("leaf_positions", gates[-1].width, below=positions)
     return Composition(gates[-1], reads, positions)
 

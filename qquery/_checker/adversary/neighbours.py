@@ -1,17 +1,13 @@
 """Lower bounds from inputs that differ in few positions.
 
-**A sensitive input.** Let f change when any one of m disjoint blocks of an input is changed. The
-star Γ between it and those m inputs shows ADV ≥ √m. A randomised algorithm with the error ε reads
-at least m·(1 − 2ε)/(1 − ε) positions of it, since it must meet each block often enough. A quantum
-query turns the states of the m inputs from the first's by 2·asin(1/√m) on average, and they must
-end asin(1 − 2ε) away.
+**A sensitive input.** Let f change when any one of some disjoint blocks of an input is changed. Join
+it to each changed input by the least cost c in that block. This star shows ADV ≥ √(Σ c²).
 
 **Weighted neighbours.** Call the inputs that agree outside one position a line, and let p and p′ be
 distributions on the positive and the negative inputs. On each line let Γ be the outer product of
 the unit vectors along √p and √p′. Then every Γ∘Δ_j has the norm 1, and ‖Γ‖ ≥ Σ √(p(line)·p′(line)).
 """
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self
@@ -21,25 +17,11 @@ import numpy as np
 from qquery._base.archive import Archive
 from qquery._base.errors import CheckError
 from qquery._base.types import Arrays, Bools, Floats, Ints, Words, row_keys
-from qquery._checker.balls import float_below, root_below
+from qquery._checker.measures import star_bound
 from qquery._checker.witness import Claim, Proof, Subject, Witness, distinct_inputs
 from qquery._problems.changes import Changes
 from qquery._problems.problem import Problem
 from qquery._problems.sensitivity import value_changes
-
-
-def star_bound(blocks: int) -> float:
-    return float_below(root_below(Fraction(blocks)))
-
-
-def randomised_queries(blocks: int, error: Fraction) -> int:
-    return math.ceil(blocks * (1 - 2 * error) / (1 - error))
-
-
-def quantum_queries(blocks: int, error: Fraction) -> int:
-    if not blocks:
-        return 0
-    return math.ceil(math.asin(1 - 2 * error) / (2 * math.asin(blocks**-0.5)) * (1 - 1e-12))
 
 
 def line_numbers(words: Words, position: int) -> Ints:
@@ -73,6 +55,7 @@ class SensitiveInput(Witness):
     end = "lower"
     since = 3
     marker = "sensitive_input"
+    takes_costs = True
 
     problem: Problem
     changes: Changes
@@ -98,7 +81,11 @@ class SensitiveInput(Witness):
         overlap = len(np.unique(self.changes.positions)) < len(self.changes.positions)
         if overlap or not value_changes(self.problem, self.changes).all():
             raise CheckError("The blocks overlap, or one of them does not change the value.")
-        return Proof(star_bound(self.changes.count))
+        if not claim.costs:
+            return Proof(star_bound(self.changes.count))
+        least = np.full(self.changes.count, np.inf)
+        np.minimum.at(least, self.changes.blocks, np.array(claim.costs)[self.changes.positions])
+        return Proof(star_bound(sum(Fraction(cost) ** 2 for cost in least)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ cost has a closed form for some structures. Otherwise it is the trie of the list
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import Self
 
@@ -14,9 +15,11 @@ from qquery._base.archive import Archive
 from qquery._base.limits import require
 from qquery._base.types import SYMBOL, UNREAD, Arrays, Floats, Ints
 from qquery._checker.graphs.adaptive import SINK, AdaptiveEdges, strongest_kind
+from qquery._checker.graphs.construction import Construction
 from qquery._checker.graphs.flows import Cost
-from qquery._checker.graphs.tree_costs import Levels, tree_cost
-from qquery._checker.witness import Claim, Proof, Subject, Witness
+from qquery._checker.graphs.stages import Stage
+from qquery._checker.graphs.tree_costs import Levels, tree_levels
+from qquery._checker.witness import Claim, Proof, Subject
 from qquery._problems.goals import find_goals
 from qquery._problems.problem import Problem
 
@@ -30,6 +33,7 @@ class CostedTree:
 
 def certificate_trie(problem: Problem) -> CostedTree | None:
     """Make the tree in which an input's flow takes one path. A constant function has none."""
+    problem.domain.require_holdable()
     structure = problem.certificates.structure
     literals = structure.certificate_literals() if structure else None
     if literals is None:
@@ -109,28 +113,51 @@ def most_paid(tree: AdaptiveEdges, weights: Floats) -> float:
     return float(below[0]) * (1 + len(weights) * 2.0**-52)
 
 
-@dataclass(frozen=True, eq=False)
-class CertificateTree(Witness):
+class CertificateTree(Construction):
     """The problem's certificate tree, which a file names as the construction 0."""
 
-    end = "upper"
     since = 3
+    name = "tree"
     marker = "construction"
+    phrase = "the certificate tree"
+    scope = "patterns and identities"
 
-    problem: Problem
+    @classmethod
+    def serves(cls, problem: Problem) -> bool:
+        return tree_levels(problem.certificates.structure) is not None
+
+    @property
+    def kind(self) -> str:
+        return strongest_kind(self.problem)
+
+    @cached_property
+    def _levels(self) -> Levels | None:
+        return tree_levels(self.problem.certificates.structure)
+
+    def counted(self) -> list[Stage]:
+        levels = zip(self._levels.reads, self._levels.energies, strict=True) if self._levels else ()
+        return [
+            Stage(f"read {k}", 1, reads * energy) for k, (reads, energy) in enumerate(levels, 1)
+        ]
+
+    @cached_property
+    def cost(self) -> Cost:
+        tree = self._levels or certificate_trie(self.problem)
+        return tree.cost if tree else Cost(0.0, 0.0)
+
+    @cached_property
+    def value(self) -> float:
+        return self.cost.value
 
     @classmethod
     def read(cls, archive: Archive, subject: Subject) -> Self:
-        archive.integers("construction", 1, below=1)
+        archive.integers(cls.marker, 1, below=1)
         return cls(subject.problem)
 
     def arrays(self) -> Arrays:
-        return {"construction": [0]}
+        return {self.marker: [0]}
 
     def prove(self, claim: Claim) -> Proof:
         claim.require_floats("The certificate tree")
         self.problem.domain.require_boolean("The certificate tree", "")
-        if cost := tree_cost(self.problem.certificates.structure):
-            return Proof(cost.value)
-        tree = certificate_trie(self.problem)
-        return Proof(tree.cost.value if tree else 0.0)
+        return Proof(self.value)

@@ -33,7 +33,7 @@ def excess(
 def energy_bound(
     tails: Ints,
     heads: Ints,
-    lengths: Ints,
+    lengths: Ints | Floats,
     weights: Floats,
     flow: Floats,
     sinks: Bools,
@@ -58,11 +58,11 @@ def _total(terms: Ball) -> Fraction:
     return terms.grouped(np.arange(terms.shape[0]) % count, count).sum().largest()
 
 
-def payment_bound(lengths: Ints, weights: Floats, ball: type[Ball] = FloatBall) -> float:
+def payment_bound(lengths: Ints | Floats, weights: Floats, ball: type[Ball] = FloatBall) -> float:
     """Prove an upper bound on the negative cost Σ ℓ·w."""
     if len(weights) <= 200:
         pairs = zip(lengths.tolist(), weights.tolist(), strict=True)
-        paid = (length * Fraction(weight) for length, weight in pairs if length)
+        paid = (Fraction(length) * Fraction(weight) for length, weight in pairs if length)
         return float_above(sum(paid, Fraction(0)))
     return float_above(_total(ball.of(lengths) * ball.of(weights)))
 

@@ -20,7 +20,6 @@ from qquery._checker.graphs.extremal import entered_shares
 from qquery._checker.graphs.flows import Cost
 from qquery._problems.structures.copies import PatternCopies
 from qquery._problems.structures.failures import IdentityFailures
-from qquery._problems.structures.identity import Identity
 from qquery._problems.structures.pattern import Pattern
 from qquery._problems.structures.structure import Structure
 
@@ -116,26 +115,21 @@ def pattern_levels(pattern: Pattern, n: int) -> Levels:
     )
 
 
-def identity_levels(law: Identity, n: int) -> Levels:
-    """Cost the levels of an identity's tree.
-
-    One cell for each product. A table agrees with one path for each value of the variables.
-    """
-    reads = [float(n) ** count for count in law.variables_used()]
-    return Levels(reads, [1.0] * len(reads), extended=False)
-
-
 @singledispatch
-def tree_cost(structure: Structure | None) -> Cost | None:
-    """Bound the cost of the certificate tree without building it, if there is a closed form."""
+def tree_levels(structure: Structure | None) -> Levels | None:
+    """Cost the levels of the certificate tree without building it, if there is a closed form."""
     return None
 
 
-@tree_cost.register
-def _(structure: PatternCopies) -> Cost:
-    return pattern_levels(structure.pattern, structure.n).cost if structure.fits else Cost(0.0, 0.0)
+@tree_levels.register
+def _(structure: PatternCopies) -> Levels:
+    if not structure.fits:
+        return Levels([], [], extended=False)
+    return pattern_levels(structure.pattern, structure.n)
 
 
-@tree_cost.register
-def _(structure: IdentityFailures) -> Cost:
-    return identity_levels(structure.law, structure.n).cost
+@tree_levels.register
+def _(structure: IdentityFailures) -> Levels:
+    """Read one cell for each product. A table agrees with one path for each value of the variables."""
+    reads = [float(structure.n) ** count for count in structure.law.variables_used()]
+    return Levels(reads, [1.0] * len(reads), extended=False)

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from qquery._base.errors import InputError, suggestion
-from qquery._base.limits import cell_limit, changed_limits, limit, limits, require
+from qquery._base.limits import limit, limits, require
 from qquery._base.paths import exists, is_file, serving, shown
 from qquery._base.progress import notice
 from qquery._files.readers import own_code
@@ -42,9 +42,6 @@ from qquery._problems.catalogue.words import (
     weight,
 )
 from qquery._problems.problem import Problem
-from qquery._problems.structures.copies import PatternCopies
-from qquery._problems.structures.failures import IdentityFailures
-from qquery._problems.structures.identity import ASSOCIATIVITY, Identity
 from qquery._problems.structures.pattern import Pattern
 
 _RANGE = re.compile(r"(?<=:)(\d{1,18})\.\.(\d{1,18})(?=$|[:@])")
@@ -191,25 +188,6 @@ def catalogue_arguments(name: str) -> list[Any]:
             f"Write {':'.join([head, *wanted])} with whole numbers, not {shown(name)}."
         )
     return [int(g) if w.islower() else g for w, g in pairs]
-
-
-def unbounded_structure(name: str) -> PatternCopies | IdentityFailures | None:
-    """Make the structure of a named problem alone, which can be done far past the limits."""
-    head = family(name)
-    if head not in ("triangle", "subgraph", "associativity", "identity"):
-        return None
-    n, *text = catalogue_arguments(name)
-    if head in ("triangle", "subgraph"):
-        return PatternCopies(name, load_pattern(text[0]) if text else Pattern.parse("K3"), n)
-    return IdentityFailures(name, Identity.parse(text[0] if text else ASSOCIATIVITY), n)
-
-
-def structure_past_the_limit(name: str) -> PatternCopies | IdentityFailures | None:
-    """Make the structure of a named problem, if no input of it could be held."""
-    if "@" in name or lacks_size(name) or "positions" in changed_limits():
-        return None
-    structure = unbounded_structure(name)
-    return structure if structure and structure.positions > limit(cell_limit()) else None
 
 
 def load_problem(

@@ -6,7 +6,7 @@ the one case in which `verify` runs an optimiser, and even here it does not trus
 
 from qquery._base.archive import Archive
 from qquery._checker.files import file_version
-from qquery._checker.graphs.paper_graph import paper_parameters
+from qquery._checker.graphs.paper_graph import PaperGraph
 from qquery._checker.witness import Witness
 from qquery._problems.problem import Problem
 
@@ -24,7 +24,7 @@ def migrate_construction(archive: Archive, problem: Problem) -> None:
     if numbers[:1] == [_PAPERS_GRAPH] and len(numbers) == 4:
         from qquery._learning_graphs.paper.weights import best_paper_graph
 
-        witness = best_paper_graph(paper_parameters(problem, numbers[1:]))
+        witness = best_paper_graph(PaperGraph(problem, tuple(numbers[1:])))
     elif numbers == [_BEST_PLAIN_GRAPH]:
         from qquery._learning_graphs.best.plain import best_plain_graph
 

@@ -71,8 +71,6 @@ def _named_function(archive: Archive, wanted: Problem | None) -> Problem:
     name = archive.data("catalogue").decode(errors="replace")
     problem = catalogue_problem(name) if name else wanted or function_of_the_tree(archive)
     if problem is None:
-        raise InputError(
-            "Its function is not in the catalogue and too large to list: give the problem."
-        )
-    Subject(wanted).check(lambda known: known.domain.same_as(problem.domain))
+        raise InputError("Its function is neither in the catalogue nor listed: give the problem.")
+    Subject(wanted).check(lambda known: known.domain.has_the_values_of(problem.domain))
     return problem

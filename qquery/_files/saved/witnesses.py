@@ -13,20 +13,23 @@ from qquery._bounds.classical.measures import Measures
 from qquery._bounds.least_error.bound import ErrorBound, QueryBound
 from qquery._checker.adversary.matrices import Vectors
 from qquery._checker.files import file_arrays, listed_function
+from qquery._checker.graphs.construction import Construction
 from qquery._checker.graphs.plain import PlainGraphOnSets
 from qquery._checker.witness import Subject
 from qquery._files.readers.names import catalogue_problem
 from qquery._problems.problem import Problem
 
-Witnessed: TypeAlias = AdversaryBound | AdversarySolution | ErrorBound | QueryBound | Measures
+Witnessed: TypeAlias = (
+    AdversaryBound | AdversarySolution | ErrorBound | QueryBound | Measures | Construction
+)
 
 
 def save_witnesses(result: Witnessed, path: PathName) -> None:
     """Save what proves a result, so that `verify` or numpy alone can check it.
 
     Args:
-        result: An adversary solution, a bound on ADV±, on the error or on the queries, or the
-            measures, whose degrees are saved.
+        result: An adversary solution, a bound on ADV±, on the error or on the queries, a
+            construction, or the measures, whose degrees are saved.
         path: The .npz file.
 
     Raises:

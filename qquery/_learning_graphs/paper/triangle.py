@@ -5,20 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from qquery._base.errors import InputError
 from qquery._base.types import Floats
-from qquery._checker.balls import float_above, root_above
+from qquery._checker.graphs.paper_graph import STAGE_NAMES, PaperTriangles, ratios
 from qquery._learning_graphs.plain import LearningGraph
 from qquery._learning_graphs.staged import Placement, StagedGraph, log10_comb
 from qquery._problems.catalogue.subgraphs import triangle
 from qquery._problems.structures.pattern import Pattern, slot
-
-_NAMES = ("set-up", "load a1", "load a2", "load a3", "load {a2, a3}", "load {a1, a3}")
-_LARGEST = 10**15
 
 
 @dataclass(frozen=True)
@@ -66,25 +62,7 @@ class TriangleCosts:
     @property
     def value(self) -> float:
         """The complexity once the stages are reweighted: the sum of their costs."""
-        squares = (s.length**2 * s.vertex_ratio * s.degree_ratio for s in self.stages)
-        return float_above(sum(map(root_above, squares), Fraction(0)))
-
-
-def _ratios(n: Any, r1: Any, r2: Any, lam: Any) -> list[tuple[Any, Any, Any]]:
-    """Give the length, vertex ratio and degree ratio of each stage, for fractions or for arrays."""
-    free = n - r1 - r2 + 2
-    avoiding = n * (n - 1) * (n - 2) / (free * (free - 1) * (free - 2))
-    first = avoiding * free / r1
-    second = first * (free - 1) / r2
-    picking = (free - 2) * r2 / (r2 - lam)
-    return [
-        ((r1 - 1) * (r2 - 1), 1, avoiding),
-        (r2 - 1, avoiding, free),
-        (r1, first, free - 1),
-        (lam, second, picking),
-        (1, second * picking, r2 - lam),
-        (1, second * picking * (r2 - lam) / (lam + 1), r1),
-    ]
+        return PaperTriangles(triangle(self.n), (self.r1, self.r2, self.lam)).value
 
 
 def triangle_costs(
@@ -111,17 +89,10 @@ def triangle_costs(
     """
     least_lam = 1 if lam is None else lam
     least = (1 if r1 is None else r1), (least_lam + 1 if r2 is None else r2), least_lam
-    if not (least[0] >= 1 and 1 <= least[2] < least[1] and least[0] + least[1] < n <= _LARGEST):
-        raise InputError(
-            "The paper's triangle graph needs r1 ≥ 1, 1 ≤ λ < r2 and r1 + r2 + 1 ≤ n ≤ 10^15, "
-            "so n is at least 4."
-        )
+    PaperTriangles(triangle(n), least).require_fit()
     r1, r2, lam = _best_parameters(n, least, (r1 is None, r2 is None, lam is None))
-    ratios = _ratios(*map(Fraction, (n, r1, r2, lam)))
-    stages = tuple(
-        TriangleStage(name, int(length), Fraction(vertex), degree)
-        for name, (length, vertex, degree) in zip(_NAMES, ratios, strict=True)
-    )
+    rows = zip(STAGE_NAMES, ratios(*map(Fraction, (n, r1, r2, lam))), strict=True)
+    stages = tuple(TriangleStage(name, int(length), *two) for name, (length, *two) in rows)
     return TriangleCosts(n, r1, r2, lam, stages)
 
 
@@ -135,7 +106,7 @@ def _best_parameters(n: int, least: tuple[int, ...], free: tuple[bool, ...]) -> 
         grid = np.meshgrid(*(a if f else [v] for a, f, v in zip(axes, free, least, strict=True)))
         r1, r2, lam = points = np.array(grid, float).reshape(3, -1)
         points = points[:, (r1 >= 1) & (lam >= 1) & (lam < r2) & (r1 + r2 < n)]
-        costs = sum(length * np.sqrt(v * d) for length, v, d in _ratios(float(n), *points))
+        costs = sum(length * np.sqrt(v * d) for length, v, d in ratios(np.array(float(n)), *points))
         return np.asarray(points[:, np.argmin(costs)])
 
     if n <= 100:
@@ -163,7 +134,7 @@ class TriangleGraph(StagedGraph[_Vertex]):
         self.n = costs.n
         self.pattern = Pattern.parse("K3")
         self.root = _Vertex()
-        self.stages = _NAMES
+        self.stages = STAGE_NAMES
 
     def __str__(self) -> str:
         return f"the paper's graph with r1 = {self.costs.r1}, r2 = {self.costs.r2}, λ = {self.costs.lam}"

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qquery._base.limits import require
 from qquery._base.types import Floats, Ints
 from qquery._checker.graphs.adaptive import SINK, AdaptiveEdges, strongest_kind
 from qquery._checker.graphs.tree_costs import pattern_levels, placed_vertices
-from qquery._learning_graphs.adaptive import AdaptiveLearningGraph, TreeNames, vouched
+from qquery._learning_graphs.adaptive import AdaptiveLearningGraph, TreeNames
 from qquery._problems.problem import Problem
 from qquery._problems.structures.pattern import Pattern, slot_table
 
@@ -25,11 +25,21 @@ class _ListedTree:
     """For each level, the vertices that each of its edges places."""
 
 
+def _when_listed(name: str) -> Any:
+    """Make the property of one array, which lists the edges when it is first asked for."""
+    return property(attrgetter(f"_listing.edges.{name}"))
+
+
 class PatternTree(AdaptiveLearningGraph):
     """A vertex of the tree places some of the pattern's vertices."""
 
     description = DESCRIPTION
     symmetric = True
+    tails = _when_listed("tails")
+    heads = _when_listed("heads")
+    loads = _when_listed("loads")
+    symbols = _when_listed("symbols")
+    weights = _when_listed("weights")
 
     def __new__(cls, *arguments: object, **changed: Any) -> Any:
         """Make an ordinary graph where `dataclasses.replace` asks for a changed copy."""
@@ -38,13 +48,7 @@ class PatternTree(AdaptiveLearningGraph):
     def __init__(self, problem: Problem, pattern: Pattern, /) -> None:
         self.pattern = pattern
         self.levels = pattern_levels(pattern, problem.shape.size)
-        vouched(self, self.levels.cost, problem=problem, kind=strongest_kind(problem))
-
-    def __getattr__(self, name: str) -> NDArray[Any]:
-        """List the edges when one of their arrays is first asked for."""
-        if name not in ("tails", "heads", "loads", "symbols", "weights"):
-            raise AttributeError(name)
-        return np.asarray(getattr(self._listing.edges, name))
+        vars(self).update(problem=problem, kind=strongest_kind(problem), _proven=self.levels.cost)
 
     @property
     def edge_count(self) -> int:

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from qquery._base.errors import InputError
-from qquery._base.limits import require
+from qquery._base.errors import InputError, LimitError
+from qquery._base.limits import LARGEST_SIZE
 from qquery._problems.structures.pattern import slot_table
 from qquery._problems.symmetry.symmetry import Symmetry
 
 
-def at_least(name: str, size: int, least: int, positions: int, limit: str = "positions") -> None:
+def at_least(name: str, size: int, least: int) -> None:
     if size < least:
         raise InputError(f"The size in {name} must be at least {least}.")
-    require(limit, positions, name, "Choose a smaller size.")
+    if size > LARGEST_SIZE:
+        raise LimitError(f"The size in {name} must be at most 10^15.")
 
 
 def symmetric_group(n: int) -> list[list[int]]:

@@ -7,22 +7,20 @@ from itertools import product
 import numpy as np
 
 from qquery._base.errors import InputError
-from qquery._base.limits import require
+from qquery._base.limits import power, require
 from qquery._base.types import Ints
 from qquery._problems.catalogue.common import at_least
 from qquery._problems.problem import Problem
 from qquery._problems.structures.composition import Composition
 from qquery._problems.structures.gates import LEAF, Gate, applied, joined, negated
+from qquery._problems.words import require_words
 
 _KNOWN_BY_TABLE = 18
 """Up to so many positions, a tree is the same problem as any other with its truth table."""
-_LEAVES_A_POSITION = 100
-"""Where variables repeat, a formula may have this many leaves for each position that is allowed."""
 
 
 def problem_of_tree(name: str, root: Gate, reads: Ints, positions: int) -> Problem:
     """Make the function that a tree computes when its leaves read these positions."""
-    require("positions", positions, name)
     structure = Composition(root, reads, positions)
     return Problem(
         name,
@@ -41,15 +39,16 @@ def as_composition(problem: Problem) -> Composition | None:
         return problem.certificates.structure
     if problem.alphabet != 2 or not domain.total or not domain.boolean:
         return None
-    values = problem.outputs.tolist() if domain.listable else (domain.by_weight or {}).values()
-    if len(set(values)) == 1:
+    if problem.certificates.constant is not None:
         return None
+    require("leaves", problem.positions, problem.name)
     root = applied(problem, [LEAF] * problem.positions)
     return Composition(root, np.arange(problem.positions), problem.positions)
 
 
 def compose_problems(outer: Problem, inner: Problem | Sequence[Problem]) -> Problem:
     """Apply `outer` to the values of the inner functions on successive blocks of the input."""
+    require("leaves", outer.positions, outer.name)
     if isinstance(inner, Problem):
         name = f"{outer.name}@{inner.name}"
         inners = [inner] * outer.positions
@@ -61,7 +60,7 @@ def compose_problems(outer: Problem, inner: Problem | Sequence[Problem]) -> Prob
             raise InputError(
                 f"{each.name} has {len(each.values)} values, and {outer.name} reads {outer.alphabet}."
             )
-    require("positions", sum(each.positions for each in inners), name)
+    require("leaves", sum(each.positions for each in inners), name)
     trees = {each: as_composition(each) for each in {outer, *inners}}
     known = {each: tree for each, tree in trees.items() if tree}
     if len(known) < len(trees) or outer.values != (0, 1):
@@ -71,7 +70,7 @@ def compose_problems(outer: Problem, inner: Problem | Sequence[Problem]) -> Prob
 
 def _of_trees(name: str, outer: Composition, inners: list[Composition]) -> Problem:
     leaves = sum(inners[j].root.width for j in outer.reads)
-    require("positions", leaves / _LEAVES_A_POSITION, name)
+    require("leaves", leaves, name)
     starts = np.cumsum([0, *(inner.positions for inner in inners)])
     root = _with_leaves(outer.root, (inners[j].root for j in outer.reads))
     reads = np.concatenate([starts[j] + inners[j].reads for j in outer.reads])
@@ -88,6 +87,7 @@ def _with_leaves(gate: Gate, replacements: Iterator[Gate]) -> Gate:
 
 
 def _listed(name: str, outer: Problem, inners: list[Problem]) -> Problem:
+    require_words(name, sum(inner.positions for inner in inners), 2)
     classes = [
         [inner.inputs[inner.outputs == value] for value in range(outer.alphabet)]
         for inner in inners
@@ -110,7 +110,10 @@ def _listed(name: str, outer: Problem, inners: list[Problem]) -> Problem:
 
 def iterated(name: str, gate: Problem, depth: int) -> Problem:
     """Compose a function with itself, to this many levels."""
-    at_least(name, depth, 1, gate.positions ** min(max(depth, 0), 64))
-    tree = as_composition(reduce(compose_problems, [gate] * depth))
+    at_least(name, depth, 1)
+    require("leaves", power(gate.positions, depth), name, "Choose a smaller depth.")
+    tree = as_composition(
+        reduce(lambda inner, _: compose_problems(gate, inner), range(1, depth), gate)
+    )
     assert tree is not None
     return problem_of_tree(name, tree.root, tree.reads, tree.positions)

@@ -7,7 +7,7 @@ from math import comb
 import numpy as np
 
 from qquery._base.errors import InputError
-from qquery._base.limits import cell_limit, limit, limits
+from qquery._base.limits import limit, limits
 from qquery._base.types import Bools, Words
 from qquery._problems.catalogue.common import at_least, relabellings, symmetric_group
 from qquery._problems.problem import Problem, Shape
@@ -21,10 +21,6 @@ from qquery._problems.structures.pattern import Pattern, slot, vertex_order
 from qquery._problems.structures.structure import IndexSets
 from qquery._problems.symmetry.group import GivenSymmetries
 from qquery._problems.symmetry.symmetry import Symmetry
-
-
-def _check_order(name: str, n: int) -> None:
-    at_least(name, n, 2, comb(max(n, 0), 2), cell_limit())
 
 
 def _on_graphs(name: str, structure: GraphProperty, symmetries: GivenSymmetries) -> Problem:
@@ -60,7 +56,7 @@ def connectivity(n: int) -> Problem:
     38
     """
     name = f"connectivity:{n}"
-    _check_order(name, n)
+    at_least(name, n, 2)
     return _on_graphs(name, Connectivity(n), partial(relabellings, n, False))
 
 
@@ -84,19 +80,19 @@ def st_connected(n: int, s: int = 0, t: int = 1) -> Problem:
     (1, 0)
     """
     name = f"st-connectivity:{n}" if (s, t) == (0, 1) else f"st-connectivity:{n} from {s} to {t}"
-    _check_order(name, n)
+    at_least(name, n, 2)
     if s == t or not (0 <= s < n and 0 <= t < n):
         raise InputError(f"s and t must be two different vertices in 0..{n - 1}.")
     structure = StConnectivity(n, s, t)
-    others = structure.others
-    moves = [{s: t, t: s} | {v: v for v in others}]
-    moves += [
-        {s: s, t: t} | {v: others[k] for v, k in zip(others, g, strict=True)}
-        for g in symmetric_group(n - 2)
-        if others
-    ]
 
     def symmetries() -> list[Symmetry]:
+        others = structure.others
+        moves = [{s: t, t: s} | {v: v for v in others}]
+        moves += [
+            {s: s, t: t} | {v: others[k] for v, k in zip(others, g, strict=True)}
+            for g in symmetric_group(n - 2)
+            if others
+        ]
         pairs = list(combinations(range(n), 2))
         return [Symmetry([slot(n, g[u], g[v], False) for u, v in pairs]) for g in moves]
 
@@ -122,7 +118,7 @@ def bipartite(n: int) -> Problem:
     (1, 0)
     """
     name = f"bipartite:{n}"
-    _check_order(name, n)
+    at_least(name, n, 2)
     return _on_graphs(name, Bipartiteness(n), partial(relabellings, n, False))
 
 

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from qquery._base.limits import cell_limit
 from qquery._base.types import SYMBOL
 from qquery._problems.catalogue.common import at_least, relabellings, symmetric_group
 from qquery._problems.problem import Problem, Shape
@@ -45,7 +44,7 @@ def _symmetries(n: int, law: Identity) -> list[Symmetry]:
 
 
 def _identity(name: str, n: int, law: Identity) -> Problem:
-    at_least(name, n, 1, n * n, cell_limit())
+    at_least(name, n, 1)
     if n == 1:
         only = np.zeros((1, 1), SYMBOL), np.zeros(1, bool)
         return Problem(name, 1, 2, _table=only, _symmetries=[], _shape=Shape("table", 1))

@@ -34,8 +34,8 @@ def subgraph(n: int, pattern: Pattern | str) -> Problem:
 
 
 def named_subgraph(name: str, n: int, pattern: Pattern) -> Problem:
+    at_least(name, n, 1 if pattern.directed else 2)
     copies = PatternCopies(name, pattern, n)
-    at_least(name, n, 1 if pattern.directed else 2, copies.positions, copies.size_limit)
     vertices = pattern.vertices
     cells = set(pattern.slots(len(vertices), {v: i for i, v in enumerate(vertices)}))
     if len(dict(cells)) < len(cells):

@@ -1,44 +1,34 @@
 """Boolean functions of the Hamming weight."""
 
 import re
-from collections.abc import Callable
-
-import numpy as np
 
 from qquery._base.errors import InputError
-from qquery._base.types import UNREAD, Bools, Words
 from qquery._problems.catalogue.common import at_least, symmetric_group
 from qquery._problems.problem import Problem
-from qquery._problems.structures.structure import IndexSets
-from qquery._problems.structures.subsets import Ones, size_limit_for
+from qquery._problems.structures.subsets import OfWeight, Ones, WeightProfile
 from qquery._problems.symmetry.symmetry import Symmetry
 
 
 def _of_weight(
-    name: str, n: int, value: Callable[[int], bool], certificate_size: int, exact: bool = True
+    name: str, profile: WeightProfile, certificate_size: int, exact: bool = True
 ) -> Problem:
-    at_least(name, n, 1, n, size_limit_for(certificate_size))
-    profile = np.array([value(w) for w in range(n + 1)])
-    zeros_below = np.concatenate([[0], np.cumsum(~profile)])
-
-    def holds(partial: Words) -> Bools:
-        ones = (partial == 1).sum(1)
-        unread = (partial == UNREAD).sum(1)
-        return np.asarray(zeros_below[ones + unread + 1] == zeros_below[ones])
-
-    is_threshold = np.array_equal(profile, np.arange(n + 1) >= certificate_size)
+    n = profile.n
+    at_least(name, n, 1)
+    is_threshold = len(profile.steps) + profile.first == 1 and profile[n]
+    structure = (Ones if is_threshold else OfWeight)(profile, certificate_size, exact=exact)
     return Problem(
         name,
         n,
         2,
-        _evaluate=holds,
+        _evaluate=structure.holds,
         _key=name,
-        _symmetries=[Symmetry(g) for g in symmetric_group(n)],
-        _structure=Ones(n, certificate_size)
-        if is_threshold
-        else IndexSets.all_subsets(n, certificate_size, holds, exact=exact),
-        _by_weight=dict(enumerate(profile.tolist())),
+        _symmetries=lambda: [Symmetry(g) for g in symmetric_group(n)],
+        _structure=structure,
     )
+
+
+def _between(n: int, least: int, most: int) -> WeightProfile:
+    return WeightProfile(n, least == 0, [w for w in (least - 1, most) if 0 <= w < n])
 
 
 def _check_count(name: str, n: int, k: int) -> None:
@@ -57,13 +47,13 @@ def threshold(n: int, k: int) -> Problem:
         The problem.
 
     Raises:
-        InputError: A size is out of range, or past a limit.
+        InputError: A size is out of range.
 
     >>> qquery.threshold(4, 2)("0110")
     1
     """
     _check_count(f"threshold:{n}:{k}", n, k)
-    return _of_weight(f"threshold:{n}:{k}", n, lambda w: w >= k, k)
+    return _of_weight(f"threshold:{n}:{k}", _between(n, k, n), k)
 
 
 def exact(n: int, k: int) -> Problem:
@@ -77,13 +67,13 @@ def exact(n: int, k: int) -> Problem:
         The problem.
 
     Raises:
-        InputError: A size is out of range, or past a limit.
+        InputError: A size is out of range.
 
     >>> qquery.exact(3, 2)("111")
     0
     """
     _check_count(f"exact:{n}:{k}", n, k)
-    return _of_weight(f"exact:{n}:{k}", n, lambda w: w == k, n)
+    return _of_weight(f"exact:{n}:{k}", _between(n, k, k), n)
 
 
 def symmetric(bits: str) -> Problem:
@@ -109,9 +99,8 @@ def symmetric(bits: str) -> Problem:
     # To place the weight within a run of ones, read the ones below it and the zeros above it.
     sizes = {n + 1 - len(run) for run in re.findall("1+", bits)}
     are_unique = sizes == {n} or re.fullmatch("0*1+|1+0+", bits) is not None
-    return _of_weight(
-        f"symmetric:{bits}", n, lambda w: bits[w] == "1", max(sizes, default=n), are_unique
-    )
+    profile = WeightProfile(n, bits[0] == "1", [w for w in range(n) if bits[w] != bits[w + 1]])
+    return _of_weight(f"symmetric:{bits}", profile, max(sizes, default=n), are_unique)
 
 
 def or_(n: int) -> Problem:
@@ -124,12 +113,12 @@ def or_(n: int) -> Problem:
         The problem.
 
     Raises:
-        InputError: A size is out of range, or past a limit.
+        InputError: A size is out of range.
 
     >>> qquery.or_(3)("010")
     1
     """
-    return _of_weight(f"or:{n}", n, lambda w: w > 0, 1)
+    return _of_weight(f"or:{n}", _between(n, 1, n), 1)
 
 
 def and_(n: int) -> Problem:
@@ -142,12 +131,12 @@ def and_(n: int) -> Problem:
         The problem.
 
     Raises:
-        InputError: A size is out of range, or past a limit.
+        InputError: A size is out of range.
 
     >>> qquery.and_(3)("111")
     1
     """
-    return _of_weight(f"and:{n}", n, lambda w: w == n, n)
+    return _of_weight(f"and:{n}", _between(n, n, n), n)
 
 
 def parity(n: int) -> Problem:
@@ -160,12 +149,12 @@ def parity(n: int) -> Problem:
         The problem.
 
     Raises:
-        InputError: A size is out of range, or past a limit.
+        InputError: A size is out of range.
 
     >>> qquery.parity(3)("011")
     0
     """
-    return _of_weight(f"parity:{n}", n, lambda w: w % 2 == 1, n)
+    return _of_weight(f"parity:{n}", WeightProfile(n, False, range(n)), n)
 
 
 def majority(n: int) -> Problem:
@@ -178,9 +167,9 @@ def majority(n: int) -> Problem:
         The problem.
 
     Raises:
-        InputError: A size is out of range, or past a limit.
+        InputError: A size is out of range.
 
     >>> qquery.majority(3)("011")
     1
     """
-    return _of_weight(f"majority:{n}", n, lambda w: 2 * w > n, n // 2 + 1)
+    return _of_weight(f"majority:{n}", _between(n, n // 2 + 1, n), n // 2 + 1)

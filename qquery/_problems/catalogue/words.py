@@ -1,5 +1,6 @@
 """Problems on words: search, counting, collisions and sums."""
 
+from collections.abc import Callable
 from itertools import combinations, permutations
 from math import comb, factorial
 
@@ -10,9 +11,9 @@ from qquery._base.limits import require
 from qquery._base.types import SYMBOL, Ints, Words
 from qquery._problems.catalogue.common import at_least, symmetric_group
 from qquery._problems.problem import Problem
-from qquery._problems.structures.subsets import Repeats, Subsets, ZeroSums, size_limit_for
+from qquery._problems.structures.subsets import Repeats, Subsets, ZeroSums
 from qquery._problems.symmetry.symmetry import Symmetry
-from qquery._problems.words import all_words, check_size
+from qquery._problems.words import all_words, require_words
 
 
 def _numbering(name: str, words: Words, values: Ints, symmetries: list[Symmetry]) -> Problem:
@@ -41,7 +42,8 @@ def search(n: int) -> Problem:
     >>> qquery.search(4)("0010")
     2
     """
-    at_least(name := f"search:{n}", n, 1, n)
+    at_least(name := f"search:{n}", n, 1)
+    require_words(name, n, 2)
     return _numbering(name, np.eye(n, dtype=SYMBOL), np.arange(n), [])
 
 
@@ -62,7 +64,8 @@ def ordered_search(n: int) -> Problem:
     >>> qquery.ordered_search(4)("0001")
     3
     """
-    at_least(name := f"ordered-search:{n}", n, 1, n)
+    at_least(name := f"ordered-search:{n}", n, 1)
+    require_words(name, n, 2)
     return _numbering(name, np.triu(np.ones((n, n), SYMBOL)), np.arange(n), [])
 
 
@@ -84,7 +87,7 @@ def weight(n: int, m: int) -> Problem:
     >>> qquery.weight(5, 3)("11110")
     1
     """
-    at_least(name := f"weight:{n}:{m}", min(n, m), 1, n)
+    at_least(name := f"weight:{n}:{m}", min(n, m), 1)
     words = all_words(name, n, 2)
     return _numbering(name, words, words.sum(1) % m, list(map(Symmetry, symmetric_group(n))))
 
@@ -106,14 +109,20 @@ def interrogation(n: int) -> Problem:
     >>> qquery.interrogation(3)("110")
     6
     """
-    at_least(name := f"interrogation:{n}", n, 1, n)
+    at_least(name := f"interrogation:{n}", n, 1)
     words = all_words(name, n, 2)
     return _numbering(name, words, np.arange(len(words)), [])
 
 
-def _on_subsets(name: str, q: int, structure: Subsets, maps: list[list[int]]) -> Problem:
+def _on_subsets(
+    name: str, q: int, structure: Subsets, symbol_maps: Callable[[int], list[list[int]]]
+) -> Problem:
     n = structure.positions
-    symmetries = [*map(Symmetry, symmetric_group(n)), *(Symmetry(range(n), g) for g in maps)]
+
+    def symmetries() -> list[Symmetry]:
+        of_symbols = (Symmetry(range(n), g) for g in symbol_maps(q))
+        return [*map(Symmetry, symmetric_group(n)), *of_symbols]
+
     return Problem(
         name,
         n,
@@ -126,8 +135,9 @@ def _on_subsets(name: str, q: int, structure: Subsets, maps: list[list[int]]) ->
 
 
 def _check_sizes(name: str, n: int, q: int, k: int) -> None:
-    at_least(name, min(n + 1, q), 2, n, size_limit_for(k))
-    check_size(name, n, q, size_limit_for(k))
+    at_least(name, n, 1)
+    if q < 2:
+        raise InputError(f"The alphabet in {name} must have at least 2 symbols.")
     if not 1 <= k <= n:
         raise InputError(f"In {name}, k must be from 1 to n.")
 
@@ -151,9 +161,9 @@ def distinctness(n: int, q: int) -> Problem:
     1
     """
     name = f"distinctness:{n}:{q}"
-    at_least(name, min(n, q), 2, n, size_limit_for(2))
+    at_least(name, n, 2)
     _check_sizes(name, n, q, 2)
-    return _on_subsets(name, q, Repeats(n, q, 2), symmetric_group(q))
+    return _on_subsets(name, q, Repeats(n, q, 2), symmetric_group)
 
 
 def k_distinctness(n: int, q: int, k: int) -> Problem:
@@ -176,7 +186,7 @@ def k_distinctness(n: int, q: int, k: int) -> Problem:
     (1, 0)
     """
     _check_sizes(name := f"k-distinctness:{n}:{q}:{k}", n, q, k)
-    return _on_subsets(name, q, Repeats(n, q, k), symmetric_group(q))
+    return _on_subsets(name, q, Repeats(n, q, k), symmetric_group)
 
 
 def k_sum(n: int, q: int, k: int) -> Problem:
@@ -199,7 +209,7 @@ def k_sum(n: int, q: int, k: int) -> Problem:
     (1, 0)
     """
     _check_sizes(name := f"k-sum:{n}:{q}:{k}", n, q, k)
-    return _on_subsets(name, q, ZeroSums(n, q, k), [[-s % q for s in range(q)]])
+    return _on_subsets(name, q, ZeroSums(n, q, k), lambda q: [[-s % q for s in range(q)]])
 
 
 def collision(n: int) -> Problem:
@@ -219,7 +229,8 @@ def collision(n: int) -> Problem:
     >>> qquery.collision(4)("3131"), qquery.collision(4)("3102")
     (1, 0)
     """
-    at_least(name := f"collision:{n}", n, 2, n)
+    at_least(name := f"collision:{n}", n, 2)
+    require_words(name, n, n)
     if n % 2:
         raise InputError(f"The size in {name} must be even.")
     require(

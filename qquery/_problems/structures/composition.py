@@ -8,6 +8,7 @@ from hashlib import sha256
 import numpy as np
 
 from qquery._base.errors import LimitError
+from qquery._base.limits import power
 from qquery._base.types import SYMBOL, UNREAD, Bools, Ints, Words
 from qquery._problems.structures.gates import Gate
 from qquery._problems.structures.structure import Structure, shrunk
@@ -39,7 +40,7 @@ class Composition(Structure):
         self.reads = reads
         """The position that each leaf reads."""
         self.positions = positions
-        self.count = 2**positions
+        self.count = power(2, positions)
         self.is_read_once = len(np.unique(reads)) == len(reads)
         self.knows_every_certificate = self.is_read_once
 
@@ -69,17 +70,26 @@ class Composition(Structure):
             marked[self.reads[_deciding_leaves(self.root, word[self.reads])[1]]] = True
         return marks if self.is_read_once else shrunk(np.where(marks, words, UNREAD), self.holds)
 
-    def sensitive_guesses(self) -> Iterator[Ints]:
+    @cached_property
+    def _sensitive_leaves(self) -> list[_Sensitive]:
         most: dict[Gate, list[_Sensitive]] = {}
         for gate in self.root.distinct_gates():
             most[gate] = _most_sensitive(gate, [most[child] for child in gate.children])
-        for sensitive in sorted(most[self.root], key=lambda each: -each.count):
+        return sorted(most[self.root], key=lambda each: -each.count)
+
+    @property
+    def sensitivity(self) -> int:
+        return self._sensitive_leaves[0].count if self.is_read_once else 0
+
+    def sensitive_guesses(self) -> Iterator[Ints]:
+        if self.is_read_once:
+            return
+        for sensitive in self._sensitive_leaves:
             word = np.zeros(self.positions, int)
             word[self.reads] = sensitive.leaves
             yield word
-        if not self.is_read_once:
-            shares = np.linspace(0, 1, _RANDOM_GUESSES)[:, None]
-            yield from 1 * (np.random.default_rng(0).random((len(shares), self.positions)) < shares)
+        shares = np.linspace(0, 1, _RANDOM_GUESSES)[:, None]
+        yield from 1 * (np.random.default_rng(0).random((len(shares), self.positions)) < shares)
 
 
 def _deciding_leaves(gate: Gate, leaves: Words) -> tuple[int, Ints]:
@@ -105,17 +115,22 @@ def _most_sensitive(gate: Gate, below: list[list[_Sensitive]]) -> list[_Sensitiv
     counts = np.array([[each.count for each in child] for child in below])
     inputs = _promising_inputs(gate, counts)
     values = gate.output(inputs)
-    totals = np.zeros(len(inputs), int)
-    for j, column in enumerate(inputs.T):
-        changed = inputs.copy()
-        changed[:, j] = 1 - column
-        totals += counts[j, column] * (gate.output(changed) != values)
+    totals = (counts[np.arange(len(counts)), inputs] * _deciding(gate, inputs)).sum(1)
     most = []
     for value in (0, 1):
         row = np.where(values == value, totals, -1).argmax()
         leaves = [child[bit].leaves for child, bit in zip(below, inputs[row], strict=True)]
         most.append(_Sensitive(int(totals[row]), np.concatenate(leaves)))
     return most
+
+
+def _deciding(gate: Gate, inputs: Words) -> Bools:
+    """Mark the children whose change alone would change the gate's value on each input."""
+    if gate.function:
+        flips = np.eye(inputs.shape[1], dtype=SYMBOL)
+        return np.array([gate.output(inputs ^ flip) != gate.output(inputs) for flip in flips]).T
+    settling = (inputs == (gate.kind == "or")) & (gate.kind in ("and", "or"))
+    return np.asarray(settling.sum(1, keepdims=True) == settling)
 
 
 def _promising_inputs(gate: Gate, counts: Ints) -> Words:

@@ -1,6 +1,6 @@
 """The structure of a subgraph problem: its certificates are the copies of a pattern."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import permutations
 from math import comb, perm
@@ -10,10 +10,10 @@ import numpy as np
 
 from qquery._base.limits import cell_limit, limit, pair_limit, require
 from qquery._base.time_limits import check_time
-from qquery._base.types import SYMBOL, Bools, Ints, Words, distinct_rows
+from qquery._base.types import SYMBOL, Bools, Words, distinct_rows
 from qquery._problems.changes import Changes
-from qquery._problems.structures.guesses import saturated_graphs
 from qquery._problems.structures.pattern import Pattern, square_of
+from qquery._problems.structures.saturated import pattern_sensitivity
 from qquery._problems.structures.structure import Structure
 
 _COPIES_FOR_A_SEARCH = 200
@@ -22,8 +22,6 @@ _COPIES_FOR_A_SEARCH = 200
 
 class PatternCopies(Structure):
     """The copies of a pattern among n vertices. Making it lists nothing, so n may be huge."""
-
-    has_own_graphs = True
 
     def __init__(self, name: str, pattern: Pattern, n: int) -> None:
         self.name = name
@@ -84,14 +82,9 @@ class PatternCopies(Structure):
             row[self.pattern.copy_in(self.n, word)] = True
         return read
 
-    def sensitive_guesses(self) -> Iterator[Ints]:
-        return saturated_graphs(
-            self,
-            self.n,
-            directed=self.pattern.directed,
-            order=len(self.pattern.vertices),
-            colour=max(self._colours),
-        )
+    @cached_property
+    def sensitivity(self) -> int:
+        return pattern_sensitivity(self.pattern, self.n) if self.fits else 0
 
     def flipping_changes(self, changes: Changes) -> Bools:
         return _by_twins(self.pattern, self.n, changes)

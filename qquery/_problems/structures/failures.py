@@ -8,7 +8,7 @@ import numpy as np
 
 from qquery._base.errors import LimitError
 from qquery._base.limits import cell_limit, require
-from qquery._base.types import UNREAD, Bools, Ints, Words
+from qquery._base.types import SYMBOL, UNREAD, Bools, Ints, Words
 from qquery._problems.changes import Changes
 from qquery._problems.structures.identity import Identity
 from qquery._problems.structures.structure import Structure
@@ -16,6 +16,8 @@ from qquery._problems.structures.structure import Structure
 _MOST_TABLES = 4_000_000
 _MODELS_SECONDS = {3: 0.2, 4: 2.5, 5: 30.0}
 """The seconds that listing the models takes at each order. At 6 it would hold billions of tables."""
+_FEW_ELEMENTS = 4
+_FEW_ASSIGNMENTS = 10**5
 _LOCAL_TRIES = 6
 _WHOLE_TABLES = 2e8
 """The most assignments that are evaluated for the changes which no nearby assignment shows."""
@@ -25,7 +27,6 @@ class IdentityFailures(Structure):
     """The failures of an identity in a table of order n. Making it lists nothing."""
 
     exact = False
-    has_own_graphs = True
     has_quick_changes = True
 
     def __init__(self, name: str, law: Identity, n: int) -> None:
@@ -77,8 +78,36 @@ class IdentityFailures(Structure):
         require("graph_edges", 4 * self.paths, f"The tree of {self.name}", advice)
         return self.law.failures(self.n)
 
+    @cached_property
+    def sensitivity(self) -> int:
+        """Count the sensitive cells of the tables x∘y = x, x∘y = y and x∘y = 0.
+
+        These look alike at every order, and under any renaming of the elements but 0. So a change
+        that breaks the identity among four elements breaks it in every cell of its kind.
+        """
+        order = min(self.n, _FEW_ELEMENTS)
+        if order ** len(self.law.names) > _FEW_ASSIGNMENTS:
+            return 0
+        others = self.n - 1
+        cells = {(0, 0): 1, (0, 1): others, (1, 0): others, (1, 1): others}
+        cells |= {(1, 2): others * (others - 1)} if order > 2 else {}
+        rows, columns = np.divmod(np.arange(order * order, dtype=SYMBOL), order)
+
+        def is_sensitive(table: Words, row: int, column: int) -> bool:
+            changed = np.tile(table, (order, 1))
+            changed[:, row * order + column] = range(order)
+            return bool(self.law.fails(order, changed).any())
+
+        tables = (t for t in (rows, columns, 0 * rows) if self.law.holds_as_linear(order, t))
+        counts = (
+            sum(count * is_sensitive(t, *cell) for cell, count in cells.items()) for t in tables
+        )
+        return max(counts, default=0)
+
     def sensitive_guesses(self) -> Iterator[Ints]:
         """Yield those of some linear tables that satisfy the identity."""
+        if self.sensitivity >= self.positions - self.n:
+            return
         rows, columns = np.divmod(np.arange(self.positions), self.n)
         for a, b in ((1, 1), (1, 0), (0, 1), (1, -1), (-1, -1), (-1, 1), (2, -1), (0, 0)):
             table = (a * rows + b * columns) % self.n

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from hashlib import sha256
-from itertools import pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -150,13 +149,11 @@ def applied(function: Problem, children: Sequence[Gate]) -> Gate:
     domain = function.domain
     count = function.positions
     if by_weight := domain.by_weight:
-        values = [bool(by_weight[weight]) for weight in range(count + 1)]
-        if all(before != after for before, after in pairwise(values)):
-            return _negated_if(values[0], joined("xor", children))
-        if len(set(values[1:])) == 1:
-            return _negated_if(values[0], joined("or", children))
-        if len(set(values[:-1])) == 1:
-            return _negated_if(values[0], joined("and", children))
+        steps = domain.weight_steps
+        if len(steps) == count:
+            return _negated_if(by_weight[0], joined("xor", children))
+        if list(steps) in ([0], [count - 1]):
+            return _negated_if(by_weight[0], joined("and" if steps[0] else "or", children))
     for value in (True, False) if domain.listable else ():
         words = function.inputs[function.outputs == value]
         if len(words) == 1:

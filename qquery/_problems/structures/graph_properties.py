@@ -4,17 +4,20 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations, pairwise, permutations, product
-from math import comb, perm
+from math import comb, inf, perm
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from qquery._base.limits import cell_limit
+from qquery._base.limits import cell_limit, power
 from qquery._base.types import Bools, Ints, Words
 from qquery._problems.changes import Changes
 from qquery._problems.structures.pattern import slot
 from qquery._problems.structures.structure import Structure
+
+_COUNTED_PATHS = 170
+"""On more vertices the number of paths is past any float."""
 
 
 class GraphProperty(Structure):
@@ -41,11 +44,13 @@ class GraphProperty(Structure):
     def size_limit(self) -> str:
         return cell_limit()
 
+    @property
+    def sensitivity(self) -> int:
+        """Any edge between two cliques on half the vertices each would join them."""
+        return self.n * self.n // 4
+
     def certificates_in(self, words: Words) -> Bools:
         return np.array([self._certificate(word == 1) for word in words])
-
-    def sensitive_guesses(self) -> Iterator[Ints]:
-        yield 1 * self._sensitive_graph()
 
     def flipping_changes(self, changes: Changes) -> Bools:
         """Say which changes flip the value, from the components where only a new edge can."""
@@ -57,10 +62,6 @@ class GraphProperty(Structure):
     @abstractmethod
     def _certificate(self, edges: Bools) -> Bools:
         """Mark the pairs of one minimal certificate in a positive graph."""
-
-    @abstractmethod
-    def _sensitive_graph(self) -> Bools:
-        """Make a graph whose value changes with any one of many new edges."""
 
     @abstractmethod
     def _deciding_edges(self, edges: Bools) -> Bools:
@@ -94,7 +95,7 @@ class Connectivity(GraphProperty):
 
     def __init__(self, n: int) -> None:
         super().__init__(n)
-        self.count = n ** (n - 2)
+        self.count = power(n, n - 2)
         self.certificate_size = n - 1
 
     @property
@@ -115,9 +116,6 @@ class Connectivity(GraphProperty):
         parents = self._parents(edges, 0)
         return np.asarray((parents[self.tails] == self.heads) | (parents[self.heads] == self.tails))
 
-    def _sensitive_graph(self) -> Bools:
-        return np.asarray(self.tails % 2 == self.heads % 2)
-
     def _deciding_edges(self, edges: Bools) -> Bools:
         component = self._components(edges[None])[0, 0]
         has_two = len(np.unique(component)) == 2
@@ -134,9 +132,12 @@ class StConnectivity(GraphProperty):
         super().__init__(n)
         self.s = s
         self.t = t
-        self.others = [v for v in range(n) if v not in (s, t)]
-        self.count = sum(perm(n - 2, k) for k in range(n - 1))
+        self.count = sum(perm(n - 2, k) for k in range(n - 1)) if n < _COUNTED_PATHS else inf
         self.certificate_size = n - 1
+
+    @property
+    def others(self) -> list[int]:
+        return [v for v in range(self.n) if v not in (self.s, self.t)]
 
     @property
     def meanings(self) -> tuple[str, str]:
@@ -160,10 +161,6 @@ class StConnectivity(GraphProperty):
             vertex = int(parents[vertex])
         return path
 
-    def _sensitive_graph(self) -> Bools:
-        with_s = np.isin(range(self.n), [self.s, *self.others[::2]])
-        return np.asarray(with_s[self.tails] == with_s[self.heads])
-
     def _deciding_edges(self, edges: Bools) -> Bools:
         component = self._components(edges[None])[0, 0]
         side = 1 * (component == component[self.s]) - (component == component[self.t])
@@ -178,7 +175,12 @@ class Bipartiteness(GraphProperty):
 
     def __init__(self, n: int) -> None:
         super().__init__(n)
-        self.count = 2 ** (n - 1) - 1
+        self.count = power(2, n - 1) - 1
+
+    @property
+    def sensitivity(self) -> int:
+        """Any edge between two leaves of a star would close a triangle."""
+        return comb(self.n - 1, 2)
 
     @property
     def meanings(self) -> tuple[str, str]:
@@ -198,9 +200,6 @@ class Bipartiteness(GraphProperty):
         lower, upper = self._components(edges[None], layers=2)[0]
         side = lower < upper if edges.any() else np.arange(self.n) % 2
         return np.asarray(side[self.tails] == side[self.heads])
-
-    def _sensitive_graph(self) -> Bools:
-        return np.asarray(self.tails == 0)
 
     def _deciding_edges(self, edges: Bools) -> Bools:
         component = self._components(edges[None], layers=2)[0, 0]

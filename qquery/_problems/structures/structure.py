@@ -8,9 +8,6 @@ what they can build for a family's class, with `functools.singledispatch`.
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
-from itertools import combinations
-from math import comb
-from typing import Self
 
 import numpy as np
 
@@ -26,8 +23,8 @@ _LONG_WORD = 500
 class Structure(ABC):
     """The 1-certificates of a problem, known without listing its inputs."""
 
-    count: int
-    """An upper bound on the number of index sets."""
+    count: float
+    """An upper bound on the number of index sets, which is infinite if they are astronomically many."""
     certificate_size: int | None = None
     """An upper bound on the size of every index set, where one is known without listing them."""
     exact: bool = True
@@ -38,8 +35,6 @@ class Structure(ABC):
     """The symbol, if f is 1 exactly where all the positions of some set hold it."""
     declared: bool = False
     """Whether a user gave the certificates, so that they are taken on trust."""
-    has_own_graphs: bool = False
-    """Whether it has learning graphs in closed form, which no plain graph in reach beats."""
     has_quick_changes: bool = False
     """Whether `flipping_changes` is much quicker than evaluating each changed word."""
     negatives_seconds: float | None = None
@@ -54,6 +49,14 @@ class Structure(ABC):
     def size_limit(self) -> str:
         """The name of the limit on the positions of an input."""
         return "positions"
+
+    @property
+    def sensitivity(self) -> int:
+        """The positions of one input that can each change its value, counted without holding it.
+
+        It is 0 where no such count is known.
+        """
+        return 0
 
     @abstractmethod
     def sets(self) -> Iterable[Iterable[int]]:
@@ -80,8 +83,8 @@ class Structure(ABC):
         return None
 
     def sensitive_guesses(self) -> Iterator[Ints] | None:
-        """Guess inputs of high sensitivity. None leaves the guessing to the inputs' shape."""
-        return None
+        """Guess inputs that are more sensitive than is known. None leaves the guessing to the words."""
+        return iter(()) if self.sensitivity else None
 
     def flipping_changes(self, changes: Changes) -> Bools:
         """Say which changes of single positions are confirmed to change the value."""
@@ -98,7 +101,7 @@ class IndexSets(Structure):
     def __init__(
         self,
         *,
-        count: int,
+        count: float,
         sets: Callable[[], Iterable[Iterable[int]]],
         holds: Callable[[Words], Bools],
         certificate_size: int | None = None,
@@ -113,26 +116,6 @@ class IndexSets(Structure):
         self.exact = exact
         self.symbol = symbol
         self.declared = declared
-
-    @classmethod
-    def all_subsets(
-        cls,
-        positions: int,
-        size: int,
-        holds: Callable[[Words], Bools],
-        *,
-        exact: bool = True,
-        declared: bool = False,
-    ) -> Self:
-        """Make the structure in which any `size` positions may certify an input."""
-        return cls(
-            count=comb(positions, size),
-            sets=lambda: combinations(range(positions), size),
-            holds=holds,
-            certificate_size=size,
-            exact=exact,
-            declared=declared,
-        )
 
     def sets(self) -> Iterable[Iterable[int]]:
         return self._sets()

@@ -1,12 +1,13 @@
 """Structures in which any k positions may certify an input, by their symbols alone."""
 
-from collections.abc import Iterable
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations
-from math import comb
 
 import numpy as np
 
-from qquery._base.limits import cell_limit, require
+from qquery._base.limits import cell_limit, choices, require
 from qquery._base.types import UNREAD, Bools, Words, distinct_rows, sibling_ranks
 from qquery._problems.changes import Changes
 from qquery._problems.structures.structure import Structure, shrunk
@@ -15,33 +16,81 @@ _FEW = 8
 """Up to this k, a walk that holds a set makes long inputs worth taking."""
 
 
-def size_limit_for(size: int) -> str:
-    """Name the limit on the positions of a problem whose certificates have this size."""
-    return cell_limit() if size <= _FEW else "positions"
+@dataclass(frozen=True, eq=False)
+class WeightProfile(Mapping[int, bool]):
+    """The value at each Hamming weight from 0 to n, given by the weights after which it changes."""
+
+    n: int
+    first: bool
+    steps: Sequence[int]
+
+    def __getitem__(self, weight: int) -> bool:
+        if not 0 <= weight <= self.n:
+            raise KeyError(weight)
+        return self.first != bisect_left(self.steps, weight) % 2
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(range(self.n + 1))
+
+    def __len__(self) -> int:
+        return self.n + 1
 
 
 class Subsets(Structure):
-    """`holds` ignores the order of the symbols and the unread ones, so it takes rows of any length."""
+    """Any `certificate_size` positions may certify an input."""
 
     certificate_size: int
 
     def __init__(self, positions: int, size: int) -> None:
         self.positions = positions
         self.certificate_size = size
-        self.count = comb(positions, size)
+        self.count = choices(positions, size)
 
     @property
     def size_limit(self) -> str:
-        return size_limit_for(self.certificate_size)
+        return cell_limit() if self.certificate_size <= _FEW else "positions"
+
+    @property
+    def needs_every_set(self) -> bool:
+        """Whether each of the sets lies in all the certificates of some input."""
+        return self.exact and self.count > 0
 
     def sets(self) -> Iterable[Iterable[int]]:
         return combinations(range(self.positions), self.certificate_size)
 
 
-class Ones(Subsets):
-    """A certificate is k ones."""
+class Multisets(Subsets):
+    """`holds` ignores the order of the symbols and the unread ones, so it takes rows of any length."""
 
     has_quick_changes = True
+
+
+class OfWeight(Subsets):
+    """A function of the Hamming weight. A certificate confines the weight to a run of the value 1."""
+
+    def __init__(self, profile: WeightProfile, size: int, *, exact: bool = True) -> None:
+        super().__init__(profile.n, size)
+        self.profile = profile
+        self.exact = exact
+        if not (profile.first or profile.steps):
+            self.count = 0
+
+    @property
+    def sensitivity(self) -> int:
+        steps = self.profile.steps
+        return max(self.positions - steps[0], steps[-1] + 1) if steps else 0
+
+    def holds(self, partial: Words) -> Bools:
+        ones = (partial == 1).sum(1)
+        most = ones + (partial == UNREAD).sum(1)
+        steps_below, steps_below_most = np.searchsorted(self.profile.steps, [ones, most])
+        return np.asarray(
+            (steps_below == steps_below_most) & (steps_below % 2 != self.profile.first)
+        )
+
+
+class Ones(OfWeight, Multisets):
+    """A certificate is k ones."""
 
     @property
     def meanings(self) -> tuple[str, str]:
@@ -61,10 +110,8 @@ class Ones(Subsets):
         return np.asarray((spare + gained >= 0) != (spare >= 0))
 
 
-class Repeats(Subsets):
+class Repeats(Multisets):
     """A certificate is k equal symbols. If the symbols are too few to avoid that, it is empty."""
-
-    has_quick_changes = True
 
     def __init__(self, positions: int, alphabet: int, size: int) -> None:
         is_forced = positions > alphabet * (size - 1)
@@ -77,6 +124,18 @@ class Repeats(Subsets):
         if self.certificate_size == 2:
             return "all different", "has a repeat"
         return "too few equal symbols", "has enough equal symbols"
+
+    @property
+    def needs_every_set(self) -> bool:
+        return self.certificate_size > 0
+
+    @property
+    def sensitivity(self) -> int:
+        """In a word with k − 1 copies of some symbol, any other position can become one more."""
+        spare = self.certificate_size - 1
+        if spare < 0:
+            return 0
+        return self.positions if self.positions >= 2 * spare else self.certificate_size
 
     def holds(self, partial: Words) -> Bools:
         size = self.certificate_size
@@ -95,11 +154,10 @@ class Repeats(Subsets):
         return np.asarray((old != changes.symbols) & (size > 0) & ((left > 0) != (enough > 0)))
 
 
-class ZeroSums(Subsets):
+class ZeroSums(Multisets):
     """A certificate is k symbols that sum to 0."""
 
     exact = False
-    has_quick_changes = True
 
     def __init__(self, positions: int, alphabet: int, size: int) -> None:
         super().__init__(positions, size)
@@ -108,6 +166,16 @@ class ZeroSums(Subsets):
     @property
     def meanings(self) -> tuple[str, str]:
         return "has no zero sum", "has a zero sum"
+
+    @property
+    def needs_every_set(self) -> bool:
+        """With q > k, the word with zeros on a set and ones elsewhere has no other zero sum."""
+        return self.alphabet > self.certificate_size
+
+    @property
+    def sensitivity(self) -> int:
+        """Unless q divides k, a word of ones is negative, and any position can complete a sum."""
+        return self.positions if self.certificate_size % self.alphabet else 0
 
     def holds(self, partial: Words) -> Bools:
         """Tell which partial words hold a solution, from the sums that their symbols can make."""

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from qquery._base.errors import InputError
-from qquery._base.limits import limit
+from qquery._base.limits import limit, power
 from qquery._base.types import Ints, Words, frozen, word_text
 from qquery._problems.domain import Domain
 from qquery._problems.symmetry.orbits import WordOrbits
@@ -36,6 +36,7 @@ class Group:
 
     @cached_property
     def given(self) -> Sequence[Symmetry] | None:
+        self._domain.require_holdable()
         return self._given() if callable(self._given) else self._given
 
     @cached_property
@@ -86,7 +87,7 @@ class Group:
         """The whole group's action on words, if it is small enough to list."""
         positions = self._domain.positions
         q = self._domain.alphabet
-        if q**positions >= 2**62:
+        if power(q, positions) >= 2**62:
             return None
         elements = group_elements(self.generators, positions * q)
         return None if elements is None else WordOrbits(elements, positions, q)

@@ -17,7 +17,7 @@ from qquery._algorithms.stationary.graphs.gap import (
     estimated_gap,
     widest_gap,
 )
-from qquery._algorithms.stationary.graphs.sizes import descended, stride
+from qquery._base.descent import descended, stride
 from qquery._base.types import Floats
 from qquery._checker.graphs.classes import ClassGraph
 

@@ -16,8 +16,8 @@ from qquery._algorithms.stationary.graphs.identity_classes import (
 from qquery._algorithms.stationary.graphs.identity_listing import listed_identity
 from qquery._algorithms.stationary.graphs.identity_scheme import Scheme, schemes
 from qquery._algorithms.stationary.graphs.listed import ListedWalk
-from qquery._algorithms.stationary.graphs.sizes import descended, stride
 from qquery._algorithms.stationary.graphs.walk import Lumped, LumpedMatrix, Lumps, Size
+from qquery._base.descent import descended, stride
 from qquery._base.errors import InputError, LimitError
 from qquery._base.limits import require
 from qquery._base.types import Floats, Words

@@ -20,18 +20,19 @@ from qquery._algorithms.stationary.graphs.gap import (
 )
 from qquery._algorithms.stationary.graphs.labelled import Labelled
 from qquery._algorithms.stationary.graphs.listed import ListedWalk, ProbedCells, Probes
-from qquery._algorithms.stationary.graphs.sizes import descended, stride
 from qquery._algorithms.stationary.graphs.walk import Lumped, LumpedMatrix, Lumps, Size
-from qquery._base.errors import InputError, LimitError
+from qquery._base.descent import descended, stride
+from qquery._base.errors import LimitError
 from qquery._base.limits import require
 from qquery._base.types import Floats, Words
 from qquery._checker.graphs.paper_classes import STAGES, Parameters, paper_classes
 from qquery._learning_graphs.paper.triangle import TriangleGraph, triangle_costs
+from qquery._learning_graphs.paper.weights import sizes_for_all_roles
 from qquery._problems.goals import as_rows
 from qquery._problems.structures.pattern import adjacency_matrix, slot
 
-MOST_VERTICES = 10**6
-"""Beyond this, double precision no longer resolves the gap well enough to prove it."""
+_FAR_FROM_THE_ANALYSIS = 10**6
+"""Beyond this n the search starts from other sizes than the paper's."""
 _SEARCH_EVALUATIONS = 12
 """While the sizes are searched, the weights are tuned only this far."""
 _EXACT_SIZES = 5000
@@ -134,8 +135,6 @@ def paper_walk(
     n: int, r1: int | None, r2: int | None, lam: int | None, count: QueryCount
 ) -> PaperWalk:
     """Return the walk on the paper's graph. A size that is left out is chosen for the fewest queries."""
-    if n > MOST_VERTICES:
-        raise InputError(f"The stationary walk is counted for up to {MOST_VERTICES:,} vertices.")
     analysed = triangle_costs(n, r1, r2, lam)
     free = np.array([value is None for value in (r1, r2, lam)])
 
@@ -152,6 +151,8 @@ def paper_walk(
         return [tuple((point + strides * move).tolist()) for move in _MOVES]
 
     start: tuple[int, ...] = analysed.r1, analysed.r2, analysed.lam
+    if n > _FAR_FROM_THE_ANALYSIS and free.all():
+        start = sizes_for_all_roles(n)
     parameters = Parameters(n, *descended(start, queries, neighbours, (0.5, 0.2, 0.06, 0.02)))
     factors = _weighting(parameters, 100).factors
     return PaperWalk(parameters, factors / factors.sum())

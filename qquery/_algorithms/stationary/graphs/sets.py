@@ -22,15 +22,17 @@ from qquery._algorithms.stationary.graphs.sets_lumped import (
     set_moves,
     sets_under,
 )
-from qquery._algorithms.stationary.graphs.sizes import descended, stride
 from qquery._algorithms.stationary.graphs.walk import LumpedMatrix, Lumps, Size
+from qquery._base.descent import descended, stride
 from qquery._base.limits import require
 from qquery._base.types import Bools, Ints, Words
 from qquery._checker.graphs.classes import ClassGraph
-from qquery._learning_graphs.sets import certificate_size, check_held
+from qquery._checker.graphs.sets import SetGraph
 from qquery._problems.problem import Problem
-from qquery._problems.structures.subsets import Subsets
+from qquery._problems.structures.subsets import Multisets
 
+_EXACT_HELD = 10**6
+"""Up to here the best size of the set is found to the last position."""
 _MARKED_CELLS = 2**22
 """The symbols of the partial words that are tested at once."""
 
@@ -82,7 +84,7 @@ class SetWalk:
     def _marked(self, positions: Ints, symbols: Words) -> Bools:
         holds = certificate_test(self.problem)
         count, depth, inputs = symbols.shape
-        if isinstance(self.problem.certificates.structure, Subsets):
+        if isinstance(self.problem.certificates.structure, Multisets):
             return holds(symbols.transpose(0, 2, 1).reshape(-1, depth)).reshape(count, inputs)
         length = self.problem.positions
         parts = np.array_split(
@@ -102,9 +104,10 @@ def _hardest(positions: int, size: int, held: int) -> ClassGraph:
 def set_walk(problem: Problem, held: int | None, count: QueryCount) -> SetWalk:
     """Make the walk that holds so many positions, or else as many as make the fewest queries."""
     n = problem.positions
-    size = certificate_size(problem)
+    graph = SetGraph(problem, () if held is None else (held,))
+    size = graph.certificate_size
     if held is not None:
-        check_held(problem, size, held)
+        graph.require_fit()
         return SetWalk(problem, size, held)
 
     @cache
@@ -115,8 +118,11 @@ def set_walk(problem: Problem, held: int | None, count: QueryCount) -> SetWalk:
         step = stride(min(held, n - held), scale)
         return [other for other in (held - step, held + step) if size <= other <= n]
 
-    start = 1 if size == 1 else min(n, max(size, round(n ** (size / (size + 1)))))
-    best = descended(start, queries, neighbours, (0.5, 0.1, 0.02, 0.004, 0))
+    (start,) = graph.typical_sizes()
+    best = descended(start, queries, neighbours, (0.5, 0.1, 0.02, 0.004, 4e-4))
+    if best > _EXACT_HELD:
+        return SetWalk(problem, size, best)
+    best = descended(best, queries, neighbours, [0])
     fewest = math.ceil(queries(best) * (1 + 1e-6))
     as_short = bisect_left(
         range(size, best), True, key=lambda held: queries(held) * (1 + 1e-6) <= fewest

@@ -17,7 +17,7 @@ from qquery._base.types import Bools, Ints, Words
 from qquery._checker.graphs.gaps import CUT
 from qquery._problems.problem import Problem
 from qquery._problems.structures.structure import Structure, is_only_certificate, shrunk
-from qquery._problems.structures.subsets import Ones, Repeats, Subsets
+from qquery._problems.structures.subsets import Multisets, Ones, Repeats
 
 _COARSER = 0.6
 """The share of its classes with which a compressed list is simulated again."""
@@ -64,7 +64,7 @@ def set_moves(positions: int, held: int, *, special: int, needed: int) -> Moves[
 def certificate_test(problem: Problem) -> Callable[[Words], Bools]:
     """Give the test by which the walk tells that it holds a certificate."""
     structure = problem.certificates.structure
-    return structure.holds if isinstance(structure, Subsets) else problem.certificates.holds
+    return structure.holds if isinstance(structure, Multisets) else problem.certificates.holds
 
 
 def lumps_any_input(structure: Structure | None) -> bool:

@@ -49,7 +49,8 @@ class AlgorithmFacts:
     positions: int
     origin: Origin = field(metadata=PART)
     queries: int
-    qubits: int
+    qubits: int | None
+    """It is None where no input could be held, so that only the queries are counted."""
     error_bound: float
     learning_queries: int
     """The queries that learning the whole input takes, at the error that was asked for."""
@@ -62,7 +63,7 @@ class AlgorithmFacts:
             positions=algorithm.problem.positions,
             origin=made.origin,
             queries=algorithm.queries,
-            qubits=algorithm.qubits,
+            qubits=algorithm.qubits if algorithm.problem.domain.holdable else None,
             error_bound=algorithm.error,
             learning_queries=learning_queries(
                 algorithm.problem.positions, algorithm.problem.alphabet, max(error, algorithm.error)
@@ -84,7 +85,7 @@ class AlgorithmFacts:
             ),
             ("spectral gap", f"at least {rounded('lower', gap, 8)}" if gap else ""),
             ("queries", str(self.queries)),
-            ("qubits", str(self.qubits)),
+            ("qubits", str(self.qubits or "")),
             *more,
             ("note", reading_note(self.queries, self.positions, self.learning_queries)),
             ("note", "" if origin.finished else "a time limit cut the design short"),

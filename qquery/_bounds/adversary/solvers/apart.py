@@ -18,11 +18,8 @@ from qquery._bounds.adversary.solvers.monotone import ByMonotoneOrbits
 from qquery._bounds.adversary.solvers.solver import Solver, Task, keep_better, solver_offers
 
 _ENDS = (
-    below.BySensitiveInput,
     below.ByAdjacentWeights,
     above.ByCertificateTree,
-    above.ByGraphProgram,
-    above.ByPapersGraph,
     above.ByDecisionTree,
     above.ByBestDecisionTree,
     above.ByPlainGraph,
@@ -46,20 +43,14 @@ def narrow_each_end(task: Task) -> None:
         _run(task, last.solver)
 
 
-def try_a_sensitive_input(task: Task) -> None:
-    """Try the quickest lower end, for an interval that a solver has left open."""
-    with TimeLimit(0, least=_INSTANT):
-        _run(task, below.BySensitiveInput(task), apart=False)
-
-
-def _run(task: Task, solver: Solver, apart: bool = True) -> None:
+def _run(task: Task, solver: Solver) -> None:
     """Run one solver, and keep what it proves.
 
     A solver that meets a limit or runs out of time keeps what it has proven.
     """
     with suppress(LimitError), surviving(solver.name):
         for bound in solver.witnesses():
-            keep_better(task, bound, apart)
+            keep_better(task, bound)
             if math.isfinite(task.best.upper):
                 reached = f"within {interval(task.best.lower, task.best.upper)}"
                 progress(f"adversary bound: {reached}", left=seconds_left())

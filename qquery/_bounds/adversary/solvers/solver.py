@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 
 from qquery._base.errors import LimitError
@@ -13,9 +14,12 @@ from qquery._base.time_limits import GRACE, enforced
 from qquery._base.types import Ints
 from qquery._bounds.adversary.bound import AdversaryBound, Candidate, combined, narrow
 from qquery._bounds.sdp.estimate import Estimate
+from qquery._checker.balls import float_above
 from qquery._checker.witness import Witness
 from qquery._problems.problem import Problem
 
+MARGIN = 5.0
+"""A solver that closes the gap is still tried if it is of use this many seconds after the limit."""
 PLAIN_PAIRS = 300
 """Up to here the whole SDP is solved sooner than a symmetry is searched for."""
 
@@ -32,14 +36,21 @@ class Task:
     best: AdversaryBound = field(init=False)
     below: str = "nothing"
     above: str = "reading every position"
-    """Where each end comes from, if they are narrowed apart."""
+    """Where each end comes from."""
 
     def __post_init__(self) -> None:
         self.best = AdversaryBound(self.problem, 0.0, math.inf, "")
 
     @property
     def closed(self) -> bool:
-        return self.best.upper < math.inf and self.best.gap <= self.gap
+        is_explicit = self.vectors or self.problem.domain.listable
+        upper = self.best.upper if is_explicit else min(self.best.upper, self.reading)
+        return self.best.lower >= upper * (1 - self.gap)
+
+    @property
+    def reading(self) -> float:
+        """What reading every position costs, which is an upper end too."""
+        return float_above(Fraction(self.problem.positions))
 
     @cached_property
     def generators(self) -> list[Ints]:
@@ -126,14 +137,14 @@ def solver_offers(task: Task, kinds: Iterable[type[Solver]]) -> list[SolverOffer
     return offers
 
 
-def keep_better(task: Task, bound: AdversaryBound, apart: bool) -> None:
-    """Keep the better of each end. If they are narrowed `apart`, the method names both sources."""
+def keep_better(task: Task, bound: AdversaryBound) -> None:
+    """Keep the better of each end. Where their sources differ, the method names both."""
     if bound.lower > task.best.lower:
         task.below = bound.method
-    if bound.upper < min(task.best.upper, task.problem.positions):
+    if bound.upper < min(task.best.upper, task.reading):
         task.above = bound.method
-    method = task.best.method or bound.method
-    if apart:
-        method = f"too large to solve whole: {task.below} below, {task.above} above"
+    method = f"{task.below} below, {task.above} above"
+    if task.below == task.above or (task.below == bound.method and bound.solution):
+        method = task.below
     interrupted = bound.interrupted or task.best.interrupted
     task.best = replace(combined(bound, task.best), method=method, interrupted=interrupted)

@@ -100,7 +100,7 @@ def formula(text: str) -> Problem:
     )
     if not names:
         raise InputError(f"The formula {shown(text)} has no variable.")
-    require("positions", len(names), "The formula")
+    require("leaves", len(names), "The formula")
     values: dict[str, _Term | bool] = {name: _Term(LEAF, [j]) for j, name in enumerate(names)}
     values |= {"0": False, "1": True}
 

@@ -1,79 +1,42 @@
-"""The upper ends that need no solution of the whole SDP: closed forms, learning graphs and trees."""
+"""The upper ends that need no solution of the whole SDP: learning graphs and trees that are listed."""
 
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.solvers.solver import EndSolver
 from qquery._bounds.sdp.estimate import Estimate
 from qquery._checker.adversary.decision_trees import WeightedTree
-from qquery._checker.adversary.graph_programs import GraphProgramBound
 from qquery._checker.graphs.adaptive import AdaptiveGraph, strongest_kind
 from qquery._checker.graphs.certificate_trees import CertificateTree
-from qquery._checker.graphs.paper_classes import Parameters
 from qquery._checker.witness import Witness
 from qquery._learning_graphs.best.adaptive import adaptive_work, best_adaptive_graph
 from qquery._learning_graphs.best.plain import best_plain_graph
-from qquery._learning_graphs.paper.triangle import triangle_costs
-from qquery._learning_graphs.paper.weights import best_paper_graph
+from qquery._learning_graphs.constructions import has_own_graphs
 from qquery._learning_graphs.trees.certificate_tree import certificate_tree
 from qquery._learning_graphs.trees.decision_trees import decision_tree, partial_inputs, tree_seconds
 from qquery._learning_graphs.trees.tree_weights import best_costs
 from qquery._problems.listing import listed_inputs
-from qquery._problems.structures.copies import is_triangle
-from qquery._problems.structures.graph_properties import GraphProperty
 
-_PAPER_FROM = 100
-"""On fewer vertices the paper's graph is far above the tree."""
 _EDGES_A_SECOND = 20_000
 _MOST_ADAPTIVE_WORK = 3e6
 """The best adaptive graph's speed, and the edges beyond which its time is better spent below."""
 
 
 class ByCertificateTree(EndSolver):
+    """The trie of the certificates, where the tree has no closed form."""
+
     def estimate(self) -> Estimate | None:
         domain = self.problem.domain
         structure = self.problem.certificates.structure
-        if not domain.boolean:
+        if not domain.boolean or CertificateTree.serves(self.problem):
             return None
         if domain.listable or not structure:
             return Estimate.of_seconds(domain.size / 5000) if domain.listable else None
-        return Estimate.of_seconds(
-            0.0 if structure.has_own_graphs else min(structure.count, 10**9) / 10**4
-        )
+        return Estimate.of_seconds(min(structure.count, 10**9) / 10**4)
 
     def end(self) -> AdversaryBound:
-        """Prove the certificate tree's complexity.
-
-        A file that lists its function has lost the structure, so it gets the tree's edges.
-        """
         witness: Witness = CertificateTree(self.problem)
         if self.problem.domain.listable:
             witness = AdaptiveGraph(certificate_tree(self.problem))
         return self.bound_from(witness, "the certificate tree")
-
-
-class ByGraphProgram(EndSolver):
-    def estimate(self) -> Estimate | None:
-        has_one = isinstance(self.problem.certificates.structure, GraphProperty)
-        return Estimate.of_seconds(0.0) if has_one and not self.problem.domain.listable else None
-
-    def end(self) -> AdversaryBound:
-        structure = self.problem.certificates.structure
-        assert isinstance(structure, GraphProperty)
-        witness = GraphProgramBound(structure)
-        return self.bound_from(witness, f"the span program of {structure.phrase}")
-
-
-class ByPapersGraph(EndSolver):
-    def estimate(self) -> Estimate | None:
-        large = (
-            is_triangle(self.problem.certificates.structure)
-            and self.problem.shape.size >= _PAPER_FROM
-        )
-        return Estimate.of_seconds(0.5) if large else None
-
-    def end(self) -> AdversaryBound:
-        costs = triangle_costs(self.problem.shape.size)
-        parameters = Parameters(costs.n, costs.r1, costs.r2, costs.lam)
-        return self.bound_from(best_paper_graph(parameters), "the paper's graph")
 
 
 class ByPlainGraph(EndSolver):
@@ -84,7 +47,7 @@ class ByPlainGraph(EndSolver):
 
     def estimate(self) -> Estimate | None:
         domain = self.problem.domain
-        if not domain.boolean or (self.problem.certificates.has_own_graphs and not domain.listable):
+        if not domain.boolean or (has_own_graphs(self.problem) and not domain.listable):
             return None
         return Estimate.of_seconds(0.2 if self.problem.positions <= 10 else 5.0)
 

@@ -12,7 +12,6 @@ from qquery._base.time_limits import GRACE, enforced, next_in_time, time_is_up
 from qquery._base.types import Bools, Floats, Words, row_keys
 from qquery._bounds.adversary.blocks import BYTES_WRITTEN_OUT, placed_gamma
 from qquery._bounds.adversary.bound import AdversaryBound
-from qquery._bounds.adversary.solution import adversary_lower_bound
 from qquery._bounds.adversary.solvers.below.orbit_list import listed_orbits
 from qquery._bounds.adversary.solvers.below.search import OrbitSearch, OrbitWitness
 from qquery._bounds.adversary.solvers.solver import EndSolver, Solver, Task
@@ -21,16 +20,13 @@ from qquery._checker.adversary.listed import gamma_bound
 from qquery._checker.adversary.matrices import GammaBetween
 from qquery._checker.adversary.neighbours import (
     AdjacentWeights,
-    SensitiveInput,
     WeightedNeighbours,
     line_numbers,
     neighbour_bound,
-    star_bound,
 )
 from qquery._learning_graphs.trees.decision_trees import tree_seconds
 from qquery._problems.listing import listed_inputs
 from qquery._problems.problem import Problem
-from qquery._problems.sensitive_inputs import sensitive_input
 from qquery._problems.symmetry.corners import corners
 from qquery._problems.symmetry.pairs import PairOrbits
 
@@ -42,28 +38,6 @@ _LIGHT = 1e-4
 """An input with less than this share of the mean weight is left out of the witness."""
 _MOST_PAIRS = 2e7
 """Γ is saved entry by entry. More pairs raise the bound a little, and make the file larger."""
-
-
-class BySensitiveInput(EndSolver):
-    def estimate(self) -> Estimate | None:
-        return Estimate.of_seconds(0.0)
-
-    def end(self) -> AdversaryBound:
-        problem = self.problem
-        sensitive = sensitive_input(self.problem)
-        if not problem.domain.listable:
-            witness = SensitiveInput(problem, sensitive)
-            return self.bound_from(witness, "a sensitive input", star_bound(sensitive.count))
-        centre = sensitive.word[None]
-        others = sensitive.changed_words()
-        star = np.ones((1, len(others)))
-        if problem.domain.boolean and not problem.domain.values(centre)[0]:
-            centre, others, star = others, centre, star.T
-        gamma = placed_gamma(problem, centre, others, star)
-        gamma = gamma if problem.domain.boolean else gamma + gamma.T
-        lower = adversary_lower_bound(problem, gamma)
-        gamma = gamma.toarray() if math.prod(gamma.shape) <= limit("pairs") else gamma
-        return AdversaryBound(problem, lower, math.inf, "a sensitive input", gamma=gamma)
 
 
 class ByAdjacentWeights(EndSolver):

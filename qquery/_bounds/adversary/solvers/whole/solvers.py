@@ -18,6 +18,8 @@ from qquery._bounds.sdp.estimate import Estimate
 
 LISTED_WEIGHT_INPUTS = 1024
 """Up to here a function of the weight gets explicit vectors, as other functions do."""
+_MOST_BITS = 500
+"""On more bits, even the outline of the reduced program is too large."""
 _ONE_SOLVER = 5e10
 """Below this much work on all orbits, it does not pay to ask the other solvers."""
 _TRIAL_SHARE = 8
@@ -30,7 +32,8 @@ class ByWeight(WholeSolver):
         task = self.task
         if task.vectors or task.nonnegative or domain.size <= LISTED_WEIGHT_INPUTS:
             return None
-        return Estimate(0.0, 0.0) if domain.by_weight and self._model else None
+        fits = domain.by_weight and domain.positions <= _MOST_BITS and self._model
+        return Estimate(0.0, 0.0) if fits else None
 
     @cached_property
     def _model(self) -> WeightModel:
@@ -88,7 +91,9 @@ class ByAllOrbits(WholeSolver):
         domain = self.problem.domain
         if not (domain.listable and domain.boolean) or domain.pairs > limit("pairs"):
             return None
-        orbits = problem.group.input_orbits if self.task.generators else np.arange(domain.size)
+        orbits = (
+            problem.group.input_orbits if self.task.generators else np.arange(problem.domain_size)
+        )
         return orbit_estimate(problem, orbits)
 
     def candidates(self) -> Iterator[Candidate]:

@@ -19,13 +19,10 @@ is at most 4·C(n − 1, 2) in all for n ≥ 3.
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
 
-from qquery._base.archive import Archive
-from qquery._base.errors import InputError
-from qquery._base.types import Arrays
 from qquery._checker.balls import float_above, root_above
-from qquery._checker.witness import Claim, Proof, Subject, Witness
+from qquery._checker.measures import Measure
+from qquery._checker.theorems.theorem import Theorem
 from qquery._problems.structures.graph_properties import (
     Bipartiteness,
     Connectivity,
@@ -51,27 +48,16 @@ def graph_program_sizes(structure: GraphProperty) -> WitnessSizes:
     return WitnessSizes(negative=Fraction(2 * n * (n - 1) * (n - 2)), positive=Fraction(1, 4))
 
 
-@dataclass(frozen=True, eq=False)
-class GraphProgramBound(Witness):
-    """The span program of a graph property, which needs no arrays."""
-
+class GraphProgramBound(Theorem):
     end = "upper"
     since = 5
     marker = "graph_program"
+    measure = Measure.ADVERSARY
+    source = "the span program of the graph property"
 
-    structure: GraphProperty
-
-    @classmethod
-    def read(cls, archive: Archive, subject: Subject) -> Self:
-        archive.number("graph_program", least=1, below=2)
-        structure = subject.problem.certificates.structure
+    def value(self) -> float | None:
+        structure = self.problem.certificates.structure
         if not isinstance(structure, GraphProperty):
-            raise InputError(f"There is no span program in closed form for {subject.problem.name}.")
-        return cls(structure)
-
-    def arrays(self) -> Arrays:
-        return {"graph_program": 1}
-
-    def prove(self, claim: Claim) -> Proof:
-        sizes = graph_program_sizes(self.structure)
-        return Proof(float_above(root_above(sizes.negative * sizes.positive)))
+            return None
+        sizes = graph_program_sizes(structure)
+        return float_above(root_above(sizes.negative * sizes.positive))

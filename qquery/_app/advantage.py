@@ -1,9 +1,6 @@
-"""Proven query counts, classical and quantum, that need no list of inputs. The error is 1/3."""
+"""The size from which a family has a proven quantum advantage."""
 
-import math
 from contextlib import suppress
-from dataclasses import dataclass
-from fractions import Fraction
 
 from qquery._algorithms.methods import DesignOptions
 from qquery._algorithms.planner.offers import Planning
@@ -12,60 +9,13 @@ from qquery._algorithms.planner.request import Design, Request
 from qquery._base.errors import InputError, LimitError
 from qquery._base.paths import serving
 from qquery._base.time_limits import check_time
-from qquery._checker.adversary.neighbours import quantum_queries, randomised_queries
-from qquery._checker.least_error import learning_queries
+from qquery._bounds.known import theorem_ends
+from qquery._checker.measures import KnownEnds, Measure
 from qquery._files.readers import names
 from qquery._problems.problem import Problem
-from qquery._problems.sensitive_inputs import sensitive_input
 
-ERROR = Fraction(1, 3)
 _RUN = 3
 """An advantage counts as begun at a size if it also holds at so many next ones."""
-
-
-@dataclass(frozen=True)
-class Counts:
-    randomised_lower: int
-    randomised_upper: int
-    quantum_lower: int
-    quantum_upper: int
-
-
-def counts_at_any_size(problem: Problem) -> Counts:
-    """Bound the counts of a problem that is too large to list."""
-    blocks = sensitive_input(problem).count
-    return counts_from(
-        problem.positions, problem.alphabet, problem.certificates.largest_size, blocks
-    )
-
-
-def counts_from(positions: int, alphabet: int, certificate_size: int, blocks: int) -> Counts:
-    """Bound the counts below by a sensitive input, and above by sampling and by learning the input."""
-    sampled = _sampled(positions, certificate_size)
-    learned = learning_queries(positions, alphabet, ERROR)
-    return Counts(
-        randomised_queries(blocks, ERROR),
-        sampled,
-        quantum_queries(blocks, ERROR),
-        min(sampled, learned),
-    )
-
-
-def _sampled(positions: int, size: int) -> int:
-    """Read t random positions, and answer 1 if they hold a certificate, or else with the chance ε.
-
-    That is enough once they hold a given certificate with probability (1 − 2ε)/(1 − ε).
-    """
-    needed = (1 - 2 * ERROR) / (1 - ERROR) * math.comb(positions, size)
-    too_few = -1
-    enough = positions
-    while enough - too_few > 1:  # `bisect` takes no range beyond the machine's integers
-        middle = (too_few + enough) // 2
-        if math.comb(middle, size) >= needed:
-            enough = middle
-        else:
-            too_few = middle
-    return enough
 
 
 def quick_design(problem: Problem) -> Design:
@@ -109,4 +59,5 @@ def _has_advantage(name: str) -> bool:
         problem = names.load_problem(name)
     except InputError:  # the size is too small for the family's other arguments
         return False
-    return quick_design(problem).algorithm.queries < counts_at_any_size(problem).randomised_lower
+    classical = KnownEnds(problem, theorem_ends(problem)).count(Measure.RANDOMISED, "lower")
+    return quick_design(problem).algorithm.queries < classical

@@ -269,6 +269,6 @@ def test_results_follow_the_files_that_were_read(file, tmp_path):
         assert counts(qquery.run_experiment(config, out, workers=1)) == (1, 0, 0)
     assert list(out.glob("*.png"))
     config.write_text(
-        config.read_text() + "\n[limits]\ngraph_edges = 1\nmemory = 1\ncertificates = 1"
+        config.read_text() + "\nspare = 1\n[limits]\ngraph_edges = 1\nmemory = 1\ncertificates = 1"
     )
     assert qquery.run_experiment(config, out, workers=1).failed and not list(out.glob("*.png"))

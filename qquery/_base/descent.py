@@ -1,4 +1,4 @@
-"""The search for the whole-number sizes with which a walk makes the fewest queries."""
+"""The search for the whole-number sizes with which a graph or a walk costs least."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
@@ -8,14 +8,14 @@ Sizes = TypeVar("Sizes")
 
 def descended(
     start: Sizes,
-    queries: Callable[[Sizes], float],
+    cost: Callable[[Sizes], float],
     neighbours: Callable[[Sizes, float], Iterable[Sizes]],
     scales: Sequence[float],
 ) -> Sizes:
     """Run a pattern search. At each scale, the neighbours differ by about that share of a size."""
     point = start
     for scale in scales:
-        while (best := min([point, *neighbours(point, scale)], key=queries)) != point:
+        while (best := min([point, *neighbours(point, scale)], key=cost)) != point:
             point = best
     return point
 

@@ -1,0 +1,1 @@
+"""The ends that follow from a problem's structure, at any size."""
