@@ -87,7 +87,7 @@ def _lumped(engine: Engine, words: Words) -> Simulated:
         raise InputError(
             "This algorithm has no lumped simulator. The stationary walk has one on an identity's "
             "graph, on the paper's and on sets, and both it and the network on the tree of a pattern "
-            "without colours."
+            "without colours. So has the span program of a function of the weight."
         )
     runs = list(map(engine.lumped, words))
     p_one = np.array([run.p_one for run in runs])

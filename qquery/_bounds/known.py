@@ -32,3 +32,6 @@ def graph_ends(problem: Problem) -> Iterator[KnownEnd]:
     with suppress(LimitError):
         for graph in constructions(problem):
             yield KnownEnd(Measure(graph.kind), "upper", graph.value, graph.description, graph)
+            if graph.lower:
+                source = f"the dual of {graph.phrase}"
+                yield KnownEnd(Measure(graph.kind), "lower", graph.lower, source, graph)

@@ -3,7 +3,7 @@
 from pkgutil import resolve_name
 
 from qquery._checker.adversary.by_weight import ReducedFactors, ReducedGamma
-from qquery._checker.adversary.composed import ComposedGammas, ComposedVectors
+from qquery._checker.adversary.composed import ComposedGammas, ComposedVectors, FixedGammas
 from qquery._checker.adversary.decision_trees import WeightedTree
 from qquery._checker.adversary.matrices import (
     GammaBetween,
@@ -24,14 +24,30 @@ from qquery._checker.graphs.construction import Construction
 from qquery._checker.graphs.names import GRAPHS
 from qquery._checker.graphs.plain import PlainGraph, PlainGraphOnSets
 from qquery._checker.theorems.counts import LearningTheInput, Sampling
+from qquery._checker.theorems.cycles import OneCycleAgainstTwo
+from qquery._checker.theorems.few_inputs import CountingValues, GreedyTree
+from qquery._checker.theorems.formulas import NandTree, RecursiveMajority
 from qquery._checker.theorems.graph_programs import GraphProgramBound
+from qquery._checker.theorems.lists import HiddenThreshold, LargeAlphabet, WholeCertificate
 from qquery._checker.theorems.theorem import Constant, Sensitivity, Theorem
+from qquery._checker.theorems.weights import ReadingInOrder, ThresholdFormula, WeightPath
 from qquery._checker.witness import Witness
 
 THEOREMS: list[type[Theorem]] = [
     Constant,
     Sensitivity,
     GraphProgramBound,
+    WeightPath,
+    ThresholdFormula,
+    ReadingInOrder,
+    WholeCertificate,
+    HiddenThreshold,
+    LargeAlphabet,
+    OneCycleAgainstTwo,
+    NandTree,
+    RecursiveMajority,
+    GreedyTree,
+    CountingValues,
     Sampling,
     LearningTheInput,
 ]
@@ -47,6 +63,7 @@ WITH_ARRAYS: list[type[Witness]] = [
     AdjacentWeights,
     WeightedNeighbours,
     ComposedGammas,
+    FixedGammas,
     Vectors,
     SignedVectors,
     ReducedFactors,

@@ -16,6 +16,7 @@ from qquery._base.descent import descended, stride
 from qquery._base.errors import InputError, LimitError
 from qquery._checker.graphs.certificate_trees import CertificateTree
 from qquery._checker.graphs.construction import Construction
+from qquery._checker.graphs.levels import LevelGraph
 from qquery._checker.graphs.paper_graph import PaperGraph, PaperTriangles
 from qquery._checker.graphs.sets import Reading, SetGraph
 from qquery._checker.kinds import construction_kinds
@@ -146,6 +147,13 @@ def _(draft: PaperTriangles, given: Mapping[str, int]) -> Construction:
     return min(map(best_paper_graph, graphs), key=lambda each: each.value)
 
 
+@with_sizes.register
+def _(draft: LevelGraph, given: Mapping[str, int]) -> Construction:
+    from qquery._learning_graphs.best.levels import best_level_graph
+
+    return best_level_graph(draft)
+
+
 def list_construction(graph: Construction) -> AnyGraph:
     """List a construction edge by edge, so that it can be drawn, compiled and run.
 
@@ -171,6 +179,7 @@ def listed(graph: Construction) -> AnyGraph:
 
 
 listed.register(SetGraph, listed_sets)
+listed.register(LevelGraph, listed_sets)
 listed.register(Reading, lambda graph: reading_graph(graph.problem.positions))
 
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import qquery
+from qquery._algorithms.filters.smooth import Interpolated
 from qquery._algorithms.network import layers, lumped
-from qquery._algorithms.network.smooth import Interpolated
 from qquery._algorithms.stationary.graphs import search_trees
 from qquery._problems.encoding import encode, ends_of
 from qquery._problems.structures.pattern import adjacency_matrix, slot_table, square_of

@@ -9,6 +9,7 @@ from qquery._algorithms.planner.request import Design
 from qquery._algorithms.span.sparse_engine import sparse_algorithm
 from qquery._base.errors import InputError
 from qquery._base.limits import limit
+from qquery._problems.structures.subsets import OfWeight
 from qquery._span_programs.own_programs import own_program
 
 
@@ -18,6 +19,8 @@ def has_no_rival(planning: Planning) -> bool:
     structure = certificates.structure
     if not (structure and own_program(structure) and planning.choice.is_open):
         return False
+    if isinstance(structure, OfWeight):  # other algorithms are smaller, and win on few bits
+        return False
     return certificates.by_structure and structure.count > limit("certificates")
 
 
@@ -26,8 +29,8 @@ def own_program_offers(planning: Planning) -> Iterator[Offer]:
     program = own_program(problem.certificates.structure)
     if planning.method and not (program and planning.choice.is_open):
         raise InputError(
-            "--algorithm span runs a formula, a composition, connectivity, st-connectivity or "
-            "bipartite, and takes no learning graph."
+            "--algorithm span runs a formula, a composition, a function of the weight, "
+            "connectivity, st-connectivity or bipartite, and takes no learning graph."
         )
     if not (program and planning.choice.is_open):
         return

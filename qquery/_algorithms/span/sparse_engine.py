@@ -1,12 +1,13 @@
 """The algorithm of any span program, from bounds on its witness sizes and with no list of inputs."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.linalg import null_space
 
 from qquery._algorithms.algorithm import Algorithm
+from qquery._algorithms.engine import LumpedSimulator
 from qquery._algorithms.filtered import Filtered
 from qquery._algorithms.filters.plan import ProvenPlan, proven_plan
 from qquery._algorithms.filters.simulation import Machine, Oracle
@@ -15,11 +16,13 @@ from qquery._algorithms.gates.span_layout import Span, SpanLayout
 from qquery._algorithms.span.copies_circuit import CopiesLayout
 from qquery._algorithms.span.kernel import ProgramKernel
 from qquery._algorithms.span.kernel_machine import KernelMachine
+from qquery._algorithms.span.lumped_thresholds import lumped_run
 from qquery._base.types import Floats, Words
 from qquery._checker.measures import alphabet_factor
 from qquery._problems.problem import Problem
 from qquery._span_programs.graph_programs import CompleteGraphs
 from qquery._span_programs.sparse import DualProgram, SparseProgram
+from qquery._span_programs.thresholds import WeightProgram
 
 
 class SparseEngine(Filtered):
@@ -54,6 +57,12 @@ class SparseEngine(Filtered):
 
     def machine(self, oracle: Oracle) -> Machine:
         return KernelMachine(self._kernel, self._loose, oracle)
+
+    @property
+    def lumped(self) -> LumpedSimulator | None:
+        if not isinstance(self._program, WeightProgram):
+            return None
+        return partial(lumped_run, self._program, self._loose, self.plan)
 
     def distributions(self, oracle: Oracle) -> Floats:
         accepted = super().distributions(oracle)

@@ -2,9 +2,17 @@
 
 import numpy as np
 
+from qquery._base.types import Floats
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.costed import costed_bound
-from qquery._checker.adversary.composed import ComposedGammas, ComposedVectors, composed_bound
+from qquery._bounds.adversary.fixing import best_fixing
+from qquery._checker.adversary.composed import (
+    ComposedGammas,
+    ComposedVectors,
+    FixedGammas,
+    composed_bound,
+)
+from qquery._checker.witness import Witness
 from qquery._problems.problem import Problem
 from qquery._problems.structures.composition import Composition
 
@@ -37,24 +45,27 @@ def bound_of_tree(
     nonnegative: bool = False,
     costs: tuple[float, ...] | None = None,
 ) -> AdversaryBound:
-    """Compose both ends. Where a position is read twice, the lower end is 0."""
+    """Compose both ends. The lower one first fixes the positions that are read twice."""
     solve = GateSolver(gap / (2 * composition.root.depth + 2), nonnegative)
-    gammas = []
-    vectors = []
 
-    def gate_bound(function: Problem, gate_costs: list[float]) -> float:
-        bound = solve(function, gate_costs)
-        assert bound.solution is not None
-        rank = bound.solution.rank
-        gammas.append(bound.gamma)
-        vectors.append(
-            np.array([np.pad(u, [(0, 0), (0, rank - u.shape[1])]) for u in bound.solution.vectors])
-        )
-        return bound.upper * max(gate_costs)
+    def solved_gates(tree: Composition) -> list[AdversaryBound]:
+        bounds = []
 
-    composed_bound(composition, costs, "upper", gate_bound)
-    below = ComposedGammas(composition, gammas) if composition.is_read_once else None
-    above = ComposedVectors(composition, vectors)
+        def gate_bound(function: Problem, gate_costs: list[float]) -> float:
+            bounds.append(solve(function, gate_costs))
+            return bounds[-1].upper * max(gate_costs)
+
+        composed_bound(tree, costs, "upper", gate_bound)
+        return bounds
+
+    bounds = solved_gates(composition)
+    above = ComposedVectors(composition, list(map(_padded_vectors, bounds)))
+    below: Witness | None = None
+    if composition.is_read_once:
+        below = ComposedGammas(composition, [bound.gamma for bound in bounds])
+    elif fixing := best_fixing(composition):
+        gammas = [bound.gamma for bound in solved_gates(fixing.left)]
+        below = FixedGammas(ComposedGammas(composition, gammas), fixing.fixed)
     return AdversaryBound(
         problem,
         below.proven_value(nonnegative=nonnegative, costs=costs) if below else 0.0,
@@ -64,3 +75,9 @@ def bound_of_tree(
         above=above,
         costs=costs,
     )
+
+
+def _padded_vectors(bound: AdversaryBound) -> Floats:
+    assert bound.solution is not None
+    rank = bound.solution.rank
+    return np.array([np.pad(u, [(0, 0), (0, rank - u.shape[1])]) for u in bound.solution.vectors])

@@ -131,9 +131,10 @@ def _with_costs(
         bound = bound_of_tree(problem, tree, gap, nonnegative=nonnegative, costs=costs)
     else:
         bound = costed_bound(problem, costs, gap, nonnegative)
-    if not bound.lower and (changes := sensitive_input(problem)):
+    if bound.gap > gap and (changes := sensitive_input(problem)):
         star = SensitiveInput(problem, changes)
-        bound = replace(bound, lower=star.proven_value(costs=costs), below=star)
+        if (lower := star.proven_value(costs=costs)) > bound.lower:
+            bound = replace(bound, lower=lower, gamma=None, below=star)
     reading = total_cost(costs)
     if bound.upper > reading and not vectors:
         return replace(bound, upper=reading, solution=None, above=None)

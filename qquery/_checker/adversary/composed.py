@@ -3,7 +3,8 @@
 For Boolean functions on disjoint inputs, the bound of f∘(g_1, ..., g_k) is that of f when reading
 position j costs the bound of g_j. The bound grows with each cost, so lower ends compose with lower
 ends, and upper with upper. AND and OR give √(Σ c_j²), and XOR gives Σ c_j. Any other gate has a Γ
-and vectors of its own. Where the leaves repeat a position, only the upper end holds.
+and vectors of its own. Where the leaves repeat a position, only the upper end holds. Fixing positions
+never raises the bound, so a lower end then comes from a read-once tree that is left.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,7 +16,7 @@ import numpy as np
 
 from qquery._base.archive import Archive, as_series
 from qquery._base.errors import CheckError
-from qquery._base.types import Arrays, Floats
+from qquery._base.types import SYMBOL, UNREAD, Arrays, Floats, Words
 from qquery._checker.adversary.gate_trees import read_tree, tree_arrays
 from qquery._checker.adversary.listed import check_vectors, gamma_bound, vectors_bound
 from qquery._checker.balls import float_above, float_below, root_above, root_below
@@ -23,6 +24,7 @@ from qquery._checker.witness import Claim, Proof, Subject, Witness
 from qquery._problems.problem import Problem
 from qquery._problems.structures.composition import Composition
 from qquery._problems.structures.gates import Gate
+from qquery._problems.structures.restriction import restricted
 
 THEOREM = (
     "the composition theorem for the adversary bound with costs "
@@ -97,6 +99,10 @@ class ComposedGammas(Witness):
     gammas: Sequence[Floats]
 
     @classmethod
+    def is_in(cls, archive: Archive) -> bool:
+        return cls.marker in archive and FixedGammas.marker not in archive
+
+    @classmethod
     def read(cls, archive: Archive, subject: Subject) -> Self:
         return cls(read_tree(archive, subject), archive.series("gate_gamma", None, None))
 
@@ -121,6 +127,38 @@ class ComposedGammas(Witness):
             return Proof(value, assumes=THEOREM)
 
         return _taken_in_turn(self.gammas, proof)
+
+
+@dataclass(frozen=True, eq=False)
+class FixedGammas(Witness):
+    """A tree, bits for some of its positions, and Γ for the gates of the tree that is then left."""
+
+    end = "lower"
+    since = 7
+    marker = "fixed_positions"
+    takes_costs = True
+
+    whole: ComposedGammas
+    fixed: Words
+    """A bit or UNREAD for each position."""
+
+    @classmethod
+    def read(cls, archive: Archive, subject: Subject) -> Self:
+        whole = ComposedGammas.read(archive, subject)
+        fixed = np.full(whole.composition.positions, UNREAD, SYMBOL)
+        positions = archive.integers(cls.marker, None, below=len(fixed))
+        fixed[positions] = archive.integers("fixed_bits", len(positions), below=2)
+        return cls(whole, fixed)
+
+    def arrays(self) -> Arrays:
+        positions = np.flatnonzero(self.fixed != UNREAD)
+        return self.whole.arrays() | {self.marker: positions, "fixed_bits": self.fixed[positions]}
+
+    def prove(self, claim: Claim) -> Proof:
+        left = restricted(self.whole.composition, self.fixed)
+        if left is None:
+            raise CheckError("The fixed bits leave a constant.")
+        return ComposedGammas(left, self.whole.gammas).prove(claim)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ GRAPHS: dict[str, tuple[str, ...]] = {
     "paper": ("qquery._checker.graphs.paper_graph:PaperTriangles",),
     "paper-flows": ("qquery._checker.graphs.paper_graph:PaperGraph",),
     "sets": ("qquery._checker.graphs.sets:SetGraph",),
+    "levels": ("qquery._checker.graphs.levels:LevelGraph",),
     "tree": ("qquery._checker.graphs.certificate_trees:CertificateTree",),
     "reading": ("qquery._checker.graphs.sets:Reading",),
     "decision": (),

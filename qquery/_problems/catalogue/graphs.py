@@ -4,11 +4,8 @@ from functools import partial
 from itertools import combinations
 from math import comb
 
-import numpy as np
-
 from qquery._base.errors import InputError
 from qquery._base.limits import limit, limits
-from qquery._base.types import Bools, Words
 from qquery._problems.catalogue.common import at_least, relabellings, symmetric_group
 from qquery._problems.problem import Problem, Shape
 from qquery._problems.structures.graph_properties import (
@@ -17,8 +14,8 @@ from qquery._problems.structures.graph_properties import (
     GraphProperty,
     StConnectivity,
 )
+from qquery._problems.structures.marked_edges import MarkedEdges
 from qquery._problems.structures.pattern import Pattern, slot, vertex_order
-from qquery._problems.structures.structure import IndexSets
 from qquery._problems.symmetry.group import GivenSymmetries
 from qquery._problems.symmetry.symmetry import Symmetry
 
@@ -149,22 +146,15 @@ def graph_collision(pattern: Pattern | str) -> Problem:
     }
     loops = {number[e.tail] for e in graph.edges if e.tail == e.head}
     links = [(number[u], number[v]) for u, v in graph.links if not loops & {number[u], number[v]}]
-    sets = [*((v,) for v in loops), *links]
-
-    def holds(partial: Words) -> Bools:
-        return np.asarray(np.any([(partial[:, list(ends)] == 1).all(1) for ends in sets], axis=0))
-
+    structure = MarkedEdges(len(number), [*((v,) for v in loops), *links])
     moves = igraph.Graph(len(number), links).automorphism_group(
         color=[v in loops for v in range(len(number))]
-    )
-    structure = IndexSets(
-        count=len(sets), sets=lambda: sets, holds=holds, symbol=1, certificate_size=2
     )
     return Problem(
         name,
         len(number),
         2,
-        _evaluate=holds,
+        _evaluate=structure.holds,
         _symmetries=list(map(Symmetry, moves)),
         _structure=structure,
         _key=f"graph-collision:{graph}",

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +12,8 @@ from qquery._base.tokens import END, Cursor, Token
 from qquery._files.readers.text import check_nesting
 from qquery._problems.catalogue.composition import problem_of_tree
 from qquery._problems.problem import Problem
-from qquery._problems.structures.gates import LEAF, Gate, Kind, joined, negated
+from qquery._problems.structures.gates import LEAF, Kind, joined, negated
+from qquery._problems.structures.restriction import Term, joined_terms, negated_term
 
 _SPELLINGS = {
     "<->": ("<->", "<=>", "==", "↔", "iff"),
@@ -41,39 +41,14 @@ def _token(text: str) -> Token:
     return Token("value" if is_value else text, text)
 
 
-@dataclass(frozen=True)
-class _Term:
-    """A part of a formula, with the position that each of its leaves reads."""
-
-    gate: Gate
-    reads: list[int]
-
-
-def _not(term: _Term | bool) -> _Term | bool:
-    return not term if isinstance(term, bool) else _Term(negated(term.gate), term.reads)
-
-
-def _joined(kind: Kind, parts: Sequence[_Term | bool]) -> _Term | bool:
-    """Join the parts by AND, OR or XOR, and work out what the constants among them do."""
-    terms = [part for part in parts if isinstance(part, _Term)]
-    constants = [part for part in parts if isinstance(part, bool)]
-    if kind != "xor" and (kind == "or") in constants:
-        return kind == "or"
-    result: _Term | bool = kind == "and"
-    if terms:
-        reads = [position for term in terms for position in term.reads]
-        result = _Term(joined(kind, [term.gate for term in terms]), reads)
-    return _not(result) if kind == "xor" and sum(constants) % 2 else result
-
-
-def _chained(operator: str, parts: list[_Term | bool]) -> _Term | bool:
+def _chained(operator: str, parts: list[Term | bool]) -> Term | bool:
     """Apply one operator to a chain, grouped to the right, which matters only for implication."""
     if operator == "->":
-        return _joined("or", [*map(_not, parts[:-1]), parts[-1]])
+        return joined_terms("or", [*map(negated_term, parts[:-1]), parts[-1]])
     if operator == "<->":
-        return _joined("xor", [*parts, len(parts) % 2 == 0])
+        return joined_terms("xor", [*parts, len(parts) % 2 == 0])
     kinds: dict[str, Kind] = {"|": "or", "^": "xor", "&": "and"}
-    return _joined(kinds[operator], parts)
+    return joined_terms(kinds[operator], parts)
 
 
 def formula(text: str) -> Problem:
@@ -101,7 +76,7 @@ def formula(text: str) -> Problem:
     if not names:
         raise InputError(f"The formula {shown(text)} has no variable.")
     require("leaves", len(names), "The formula")
-    values: dict[str, _Term | bool] = {name: _Term(LEAF, [j]) for j, name in enumerate(names)}
+    values: dict[str, Term | bool] = {name: Term(LEAF, [j]) for j, name in enumerate(names)}
     values |= {"0": False, "1": True}
 
     def refusal(token: Token, _: Sequence[str]) -> InputError:
@@ -110,7 +85,7 @@ def formula(text: str) -> Problem:
 
     cursor = Cursor(tokens, refusal)
 
-    def atom() -> _Term | bool:
+    def atom() -> Term | bool:
         is_negated = False
         while cursor.take("~"):
             is_negated = not is_negated
@@ -119,9 +94,9 @@ def formula(text: str) -> Problem:
             cursor.need(")")
         else:
             inner = values[cursor.need("value").text]
-        return _not(inner) if is_negated else inner
+        return negated_term(inner) if is_negated else inner
 
-    def chain(operators: list[str]) -> _Term | bool:
+    def chain(operators: list[str]) -> Term | bool:
         if not operators:
             return atom()
         parts = [chain(operators[1:])]
@@ -132,7 +107,7 @@ def formula(text: str) -> Problem:
     whole = chain(_OPERATORS)
     cursor.need(END)
     if isinstance(whole, bool):  # a tree has no constants, so one variable stands in
-        whole = _Term(joined("or" if whole else "and", [LEAF, negated(LEAF)]), [0, 0])
+        whole = Term(joined("or" if whole else "and", [LEAF, negated(LEAF)]), [0, 0])
     problem = problem_of_tree(text.strip(), whole.gate, np.array(whole.reads), len(names))
     problem.source = f"a formula of {', '.join(names)}"
     if len(names) > _NAMES_SHOWN:

@@ -14,12 +14,11 @@ from qquery._bounds.adversary.blocks import BYTES_WRITTEN_OUT, placed_gamma
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.solvers.below.orbit_list import listed_orbits
 from qquery._bounds.adversary.solvers.below.search import OrbitSearch, OrbitWitness
-from qquery._bounds.adversary.solvers.solver import EndSolver, Solver, Task
+from qquery._bounds.adversary.solvers.solver import Solver, Task
 from qquery._bounds.sdp.estimate import Estimate
 from qquery._checker.adversary.listed import gamma_bound
 from qquery._checker.adversary.matrices import GammaBetween
 from qquery._checker.adversary.neighbours import (
-    AdjacentWeights,
     WeightedNeighbours,
     line_numbers,
     neighbour_bound,
@@ -38,17 +37,6 @@ _LIGHT = 1e-4
 """An input with less than this share of the mean weight is left out of the witness."""
 _MOST_PAIRS = 2e7
 """Γ is saved entry by entry. More pairs raise the bound a little, and make the file larger."""
-
-
-class ByAdjacentWeights(EndSolver):
-    def estimate(self) -> Estimate | None:
-        domain = self.problem.domain
-        return Estimate.of_seconds(0.0) if not domain.listable and domain.weight_steps else None
-
-    def end(self) -> AdversaryBound:
-        n = self.problem.positions
-        weight = max(self.problem.domain.weight_steps, key=lambda w: (w + 1) * (n - w))
-        return self.bound_from(AdjacentWeights(self.problem, weight), "two adjacent weights")
 
 
 class ByChosenOrbits(Solver):
