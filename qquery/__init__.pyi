@@ -26,8 +26,8 @@ from ._app.comparison import Comparison as Comparison
 from ._app.comparison import compare as compare
 from ._app.experiments.experiment import ExperimentSummary as ExperimentSummary
 from ._app.experiments.experiment import run_experiment as run_experiment
-from ._app.experiments.results import results_figure as results_figure
-from ._app.experiments.results import results_table as results_table
+from ._app.experiments.result_figures import results_figure as results_figure
+from ._app.experiments.result_tables import results_table as results_table
 from ._base.closed_forms import closed_form as closed_form
 from ._base.display import Rows as Rows
 from ._base.errors import CheckError as CheckError
@@ -42,10 +42,11 @@ from ._bounds.adversary.by_orbits import AdversaryOrbits as AdversaryOrbits
 from ._bounds.adversary.by_orbits import InputOrbit as InputOrbit
 from ._bounds.adversary.by_orbits import adversary_orbits as adversary_orbits
 from ._bounds.adversary.compiler import compile_learning_graph as compile_learning_graph
+from ._bounds.adversary.given import adversary_lower_bound as adversary_lower_bound
+from ._bounds.adversary.given import bound_from_gamma as bound_from_gamma
 from ._bounds.adversary.low_rank import low_rank_solution as low_rank_solution
 from ._bounds.adversary.rounded import PairOrbit as PairOrbit
 from ._bounds.adversary.solution import AdversarySolution as AdversarySolution
-from ._bounds.adversary.solution import adversary_lower_bound as adversary_lower_bound
 from ._bounds.adversary.solve import adversary_bound as adversary_bound
 from ._bounds.classical.decision_tree import DecisionTree as DecisionTree
 from ._bounds.classical.degrees import Polynomial as Polynomial

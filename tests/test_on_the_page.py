@@ -12,7 +12,6 @@ import qquery
 from qquery._base.display import gap_text
 from qquery._base.latex import latex_text
 from qquery._base.mathematics import with_mathematics
-from qquery._pictures.figures import plot
 from qquery._pictures.learning_graphs import hardest_input
 
 FORMULAS = [
@@ -57,7 +56,7 @@ def test_a_figure_sets_them_too(tmp_path):
 
 
 def test_every_line_has_a_label():
-    figure = plot({"ours": [(1, 1), (2, 2)]}, "x", "y", level=1 / 3, diagonal=True)
+    figure = qquery.results_figure([{"x": 1, "ours": 1}], "x", "ours", level=1 / 3, diagonal=True)
     assert [text.get_text() for text in figure.legends[0].texts] == ["ours", "1/3", "equal"]
 
 

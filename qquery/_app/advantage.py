@@ -9,7 +9,7 @@ from qquery._algorithms.planner.request import Design, Request
 from qquery._base.errors import InputError, LimitError
 from qquery._base.paths import serving
 from qquery._base.time_limits import check_time
-from qquery._bounds.known import theorem_ends
+from qquery._bounds.known import ends_without_graphs, theorem_ends
 from qquery._checker.measures import KnownEnds, Measure
 from qquery._files.readers import names
 from qquery._problems.problem import Problem
@@ -19,10 +19,11 @@ _RUN = 3
 
 
 def quick_design(problem: Problem) -> Design:
-    """Return the best algorithm whose count follows from a theorem, among those that are quick to make."""
+    """Make the problem's own span program, or else the best quick algorithm whose count is proven."""
     request = Request(options=DesignOptions(proven=True), purpose="count")
     offers = Planning(problem, request).offers()
     quick = [offer for offer in offers if offer.seconds <= QUICK and offer.name != "lg"]
+    quick = [offer for offer in quick if offer.name == "span"] or quick
     if not problem.domain.boolean or not quick:
         raise LimitError("No algorithm is quick to make.")
     return best_of(quick, request).design
@@ -59,5 +60,8 @@ def _has_advantage(name: str) -> bool:
         problem = names.load_problem(name)
     except InputError:  # the size is too small for the family's other arguments
         return False
-    classical = KnownEnds(problem, theorem_ends(problem)).count(Measure.RANDOMISED, "lower")
+    structure = problem.certificates.structure
+    is_counted = structure is not None and structure.sensitivity
+    ends = theorem_ends(problem) if is_counted else ends_without_graphs(problem)
+    classical = KnownEnds(problem, ends).count(Measure.RANDOMISED, "lower")
     return quick_design(problem).algorithm.queries < classical

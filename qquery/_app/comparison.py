@@ -86,6 +86,7 @@ class Comparison:
             inputs prove that advantage.
         lg_lower: A proven lower end of the best plain learning graph's complexity.
         finished: False if a time limit cut some part short. The note then says which.
+        lg_over_adv: The two ends of the ratio LG/ADV±.
 
     >>> (row,) = qquery.compare(qquery.triangle(4))
     >>> row.positions, row.randomised, row.quantum_lower, row.queries
@@ -114,6 +115,7 @@ class Comparison:
     advantage_from: int | None = None
     lg_lower: float | None = None
     finished: bool = True
+    lg_over_adv: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -340,6 +342,9 @@ class _Comparer:
             randomised=lower if lower == upper else self.row.randomised,
             advantage=None if self.row.queries is None else self.row.queries < lower,
         )
+        best = self.known.best(Measure.QUANTUM, "upper")
+        if best.value < (self.row.queries or math.inf) and best.witness:
+            self.notes.append(f"the count {best.value:,} is only proven, from {best.source}")
 
     def _settle_graphs(self) -> None:
         known = self.known
@@ -350,6 +355,7 @@ class _Comparer:
             lg_adaptive=known.upper(Measure.ADAPTIVE),
             lg_extended=known.upper(Measure.EXTENDED) if self.problem.alphabet == 2 else None,
         )
+        self.row = replace(self.row, lg_over_adv=known.ratio(Measure.PLAIN, Measure.ADVERSARY))
         if not known.is_closed(Measure.PLAIN, _NEARLY_CLOSED):
             self.notes.append(f"LG's upper end is from {known.best(Measure.PLAIN, 'upper').source}")
 

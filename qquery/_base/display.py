@@ -49,8 +49,10 @@ def shared_digits(lower: float | None, upper: float | None, digits: int) -> str:
 
     Ends that differ early are both shown.
     """
-    if lower is None or upper is None:
-        return "" if upper is None else f"at most {cell_text('upper', upper, digits)}"
+    if upper is None:
+        return "" if lower is None else f"at least {cell_text('lower', lower, digits)}"
+    if lower is None:
+        return f"at most {cell_text('upper', upper, digits)}"
     if isinstance(lower, int) and isinstance(upper, int):
         return str(upper) if lower == upper else f"{lower} to {upper}"
     for places in range(digits, min(digits, 2) - 1, -1):
@@ -68,6 +70,8 @@ def cell_text(column: str, value: Any, digits: int = 6) -> str:
         return rounded(column, value, digits)
     if isinstance(value, tuple | list) and all(isinstance(s, int) for s in value):
         return word_text(value)
+    if isinstance(value, tuple | list) and "_over_" in column and len(value) == 2:
+        return shared_digits(value[0], value[1], digits)
     if isinstance(value, tuple | list) and all(isinstance(s, float) for s in value):
         return ", ".join(rounded(column, s, digits) for s in value)
     return "".join(c if c.isprintable() else " " for c in str(value))

@@ -14,7 +14,7 @@ from qquery._problems.sensitive_inputs import sensitive_input
 
 def known_ends(problem: Problem) -> Iterator[KnownEnd]:
     """Yield the ends, the cheapest first, so that a caller can stop once it has enough."""
-    yield from theorem_ends(problem)
+    yield from ends_without_graphs(problem)
     yield from graph_ends(problem)
 
 
@@ -23,6 +23,10 @@ def theorem_ends(problem: Problem) -> Iterator[KnownEnd]:
         with suppress(LimitError):
             if end := theorem(problem).known_end():
                 yield end
+
+
+def ends_without_graphs(problem: Problem) -> Iterator[KnownEnd]:
+    yield from theorem_ends(problem)
     if changes := sensitive_input(problem):
         witness = SensitiveInput(problem, changes)
         yield KnownEnd(Measure.BLOCKS, "lower", changes.count, "a sensitive input", witness)

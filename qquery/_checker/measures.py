@@ -152,5 +152,13 @@ class KnownEnds:
     def count(self, measure: Measure, end: End) -> int:
         return math.ceil(self.best(measure, end).value)
 
+    def ratio(self, larger: Measure, smaller: Measure) -> tuple[float, float] | None:
+        """Bound the ratio of one measure to another that is known to be no larger."""
+        if not self.lower(smaller):
+            return None
+        least = Fraction(self.lower(larger)) / Fraction(self.upper(smaller))
+        most = Fraction(self.upper(larger)) / Fraction(self.lower(smaller))
+        return max(1.0, float_below(least)), float_above(most)
+
     def is_closed(self, measure: Measure, gap: float) -> bool:
         return self.lower(measure) >= self.upper(measure) * (1 - gap)

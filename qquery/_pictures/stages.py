@@ -23,7 +23,8 @@ from qquery._checker.graphs.paper_graph import PaperTriangles
 from qquery._learning_graphs.language.costs import program_costs
 from qquery._learning_graphs.language.program import Program
 from qquery._learning_graphs.paper.triangle import triangle_costs
-from qquery._pictures.figures import COLOURS, new_figure, plain, plot, save_figure
+from qquery._pictures.figures import COLOURS, new_figure, plain, save_figure
+from qquery._pictures.plots import PlotStyle, Point, plot
 
 _ACROSS = 4
 _TEXT = {"ha": "center", "va": "center", "fontsize": 8, "zorder": 6}
@@ -302,5 +303,6 @@ def draw_construction(graph: Construction, path: PathName | None = None) -> Figu
     if type(graph) is PaperTriangles:
         return draw_paper_graph(graph.problem.shape.size, *graph.chosen, path=path)
     title = f"{graph.description}\nfor {graph.problem.name[:40]}: complexity {graph.value:,.6g}"
-    costs = [(stage.name, min(stage.cost, 1e300)) for stage in graph.stages]
-    return save_figure(plot({"cost": costs}, "", "cost", title=title, kind="bar"), path)
+    costs = [Point(stage.name, min(stage.cost, 1e300)) for stage in graph.stages]
+    style = PlotStyle(x_label="", y_label="cost", title=title, kind="bar")
+    return save_figure(plot({"": {"cost": costs}}, style), path)

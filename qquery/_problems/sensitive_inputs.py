@@ -9,8 +9,10 @@ import numpy as np
 from qquery._base.errors import LimitError
 from qquery._base.types import SYMBOL, Ints, Words
 from qquery._problems.changes import Changes
+from qquery._problems.fixing import best_fixing
 from qquery._problems.problem import Problem
 from qquery._problems.sensitivity import value_changes
+from qquery._problems.structures.composition import Composition
 
 _LISTED_LOOKUPS = 2_000_000
 """The most neighbours that are looked up in a listed function, and the most cells compared for blocks."""
@@ -55,7 +57,9 @@ def _guessed(problem: Problem) -> Iterator[Changes]:
     structure = problem.certificates.structure
     guesses = structure.sensitive_guesses() if structure else None
     words = _words(problem) if guesses is None else guesses
-    return (_confirmed(problem, word.astype(SYMBOL)) for word in words)
+    yield from (_confirmed(problem, word.astype(SYMBOL)) for word in words)
+    if isinstance(structure, Composition) and (fixing := best_fixing(structure)):
+        yield from (_confirmed(problem, word.astype(SYMBOL)) for word in fixing.sensitive_words())
 
 
 def _words(problem: Problem) -> Iterator[Ints]:

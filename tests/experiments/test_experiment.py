@@ -12,7 +12,6 @@ from support import ROOT
 import qquery
 from qquery._app.experiments import families
 from qquery._app.experiments.config import read_config
-from qquery._pictures.figures import plot, save_figure
 
 SWEEP = 'seed = 3\n[[task]]\ncommand = "adv"\nproblem = "random:4:{}"\n'
 NASTY = "=1+$a_b$ & 100% #1 {x}^~\\input --é表"
@@ -220,8 +219,9 @@ def test_users_text_stays_text(file, tmp_path):
     escaped = r"=1+\$a\_b\$ \& 100\% \#1 \{x\}"
     escaped += r"\textasciicircum{}\textasciitilde{}\textbackslash{}input -{}-éU+8868"
     assert escaped in (tmp_path / "out" / "adv.tex").read_text(encoding="utf-8")
-    figure = save_figure(
-        plot({"_a": [(1, 1)], r"$\bad$": [(1, 2)]}, r"$\bad$", "y"), tmp_path / "f.png"
+    rows = [{"x": 1, "y": 1, "name": name} for name in ("_a", r"$\bad$")]
+    figure = qquery.results_figure(
+        rows, "x", "y", by="name", x_label=r"$\bad$", path=tmp_path / "f.png"
     )
     assert len(figure.legends[0].texts) == 2
 

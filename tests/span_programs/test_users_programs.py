@@ -31,7 +31,7 @@ def test_recursive_majority_from_the_complex_gate():
     program = qquery.compose(gate, qquery.compose(gate, gate))
     algorithm = qquery.build_algorithm(program)
     assert (algorithm.queries, algorithm.assumes) == (8, None)
-    words = list(program.problem.certificates.structure.sensitive_guesses())
+    words = list(program.problem.certificates.structure.sensitive_words())
     assert max(outcome.error for outcome in algorithm.run_many(words)) <= 1 / 3
     negative, positive = program.witness_sizes
     assert list(map(program.witness_size, words)) == pytest.approx([negative, positive])

@@ -9,7 +9,8 @@ from qquery._app.commands.shared.report import PART, Report
 from qquery._app.comparison import Comparison, Wanted, compared
 from qquery._base.display import cell_text, shared_digits
 from qquery._base.paths import is_file
-from qquery._files.readers.names import load_problem, members
+from qquery._files.readers.names import load_problem
+from qquery._files.readers.sizes import Member, members
 from qquery._problems.problem import Problem
 
 _WIDTH = 80
@@ -44,9 +45,9 @@ def _problems(options: CompareOptions) -> list[Problem]:
     The options for a truth table go to the files, or to every name if there is no file.
     """
     names = [
-        member
+        member.name
         for name in options.problem
-        for member in ([name] if is_file(name) else members(name))
+        for member in ([Member(name)] if is_file(name) else members(name))
     ]
     files = [name for name in names if name == "-" or is_file(name)] or names
     return [
@@ -61,6 +62,10 @@ def _short_name(row: Comparison) -> str:
 
 
 def _advantage(row: Comparison) -> str:
+    if not row.advantage and (row.quantum_upper or 0) < (row.randomised_lower or 0):
+        return "proven, not by ours"
+    if not row.advantage and row.queries and row.quantum_lower == row.randomised_upper:
+        return "none"
     if not row.advantage:
         return "" if row.advantage is None else "not proven"
     return f"proven, from n = {row.advantage_from}" if row.advantage_from else "proven"
@@ -77,10 +82,12 @@ def _cells(row: Comparison) -> dict[str, str]:
         "advantage": _advantage(row),
         "ADV± at least": cell_text("lower", row.adv_lower, 4),
         "ADV± at most": cell_text("upper", row.adv_upper, 4),
-        "extended graph": cell_text("upper", row.lg_extended, 4),
-        "adaptive graph": cell_text("upper", row.lg_adaptive, 4),
-        "plain graph, LG": cell_text("upper", row.lg, 4),
-        "LG of not f": cell_text("upper", row.lg_negated, 4),
+        "extended LG at most": cell_text("upper", row.lg_extended, 4),
+        "adaptive LG at most": cell_text("upper", row.lg_adaptive, 4),
+        "plain LG at least": cell_text("lower", row.lg_lower, 4),
+        "plain LG at most": cell_text("upper", row.lg, 4),
+        "LG/ADV±": cell_text("lg_over_adv", row.lg_over_adv, 3),
+        "LG of not f at most": cell_text("upper", row.lg_negated, 4),
     }
 
 

@@ -13,7 +13,7 @@ from qquery._algorithms.stationary.graphs.tree_walk import TreeWalk
 from qquery._algorithms.stationary.graphs.walk import Walk
 from qquery._app.commands.shared.report import OPTIONAL, PART, Json, Report, as_row, facts
 from qquery._base.display import interval, rounded, text_table
-from qquery._bounds.known import theorem_ends
+from qquery._bounds.known import ends_without_graphs
 from qquery._checker.graphs.construction import Construction
 from qquery._checker.graphs.flows import Cost
 from qquery._checker.graphs.paper_graph import PaperTriangles
@@ -147,7 +147,7 @@ def construction_report(problem: Problem, graph: Construction | None, walk: Walk
 
 
 def _known_lower(graph: Construction) -> float:
-    known = KnownEnds(graph.problem, theorem_ends(graph.problem))
+    known = KnownEnds(graph.problem, ends_without_graphs(graph.problem))
     return max(graph.lower or 0.0, known.lower(Measure(graph.kind)))
 
 

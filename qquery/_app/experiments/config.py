@@ -26,7 +26,7 @@ from qquery._base.options import Option
 from qquery._base.paths import PathName, naming, read_bytes, serving, shown
 from qquery._base.version import __version__
 from qquery._bounds.least_error.least import intended
-from qquery._files.readers import names
+from qquery._files.readers import names, sizes
 from qquery._files.saved.documents import FORMAT_VERSION, check_version, known_keys, read_toml
 
 _NUMBER = (int, float)
@@ -39,6 +39,7 @@ _FIGURE = {
     "x": str,
     "y": (str, list),
     "by": str,
+    "panels": str,
     "labels": list,
     "title": str,
 }
@@ -197,8 +198,11 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
         if declared.default is not None
     }
     given_problems = _as_list(fields.get("problem", ""), where)
-    sizes = {
-        name: n for given_name in given_problems for name, n in names.members(given_name).items()
+    sized = {
+        member.name: {"n": member.n, "family": member.family}
+        for name in given_problems
+        for member in sizes.members(name)
+        if member.family
     }
     digest = cache(lambda name: _keep_file(config, folder, name))
     for values in product(*axes.values()):
@@ -216,8 +220,7 @@ def _add_tasks(config: Config, table: Any, where: str, seed: int, folder: Path) 
         )
         config.tasks[key := task_key(task)] = task
         swept = {k: v for k, v in chosen.items() if len(axes[k]) > 1 or k in FILE_OPTIONS}
-        size = sizes.get(chosen.get("problem", ""))
-        members.append((key, swept if size is None else swept | {"n": size}))
+        members.append((key, swept | sized.get(chosen.get("problem", ""), {})))
 
 
 def _as_list(value: Any, where: str) -> list[Any]:
@@ -253,11 +256,11 @@ def _values(option: Option, value: Any, where: str, seed: int, folder: Path) -> 
         if option.name == "shots":
             check_run(value, 0, "structured")
         is_range = option.name == "problem" and not os.path.isfile(folder / value)
-        if is_range and (sized := names.members(value)) != {value: None}:
+        if is_range and (sized := sizes.members(value))[0].family:
             return [
                 member_value
-                for name in sized
-                for member_value in _values(option, name, "A range", seed, folder)
+                for member in sized
+                for member_value in _values(option, member.name, "A range", seed, folder)
             ]
         if option.name not in FILE_OPTIONS or any(
             os.path.isfile(folder / path) for path in possible_paths(value)

@@ -8,7 +8,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from qquery._app.experiments.tabulate import Fit, Rows, is_numeric
+from qquery._app.experiments.columns import Rows
+from qquery._app.experiments.tabulate import Fit, is_numeric
 from qquery._base.display import cell_text
 from qquery._base.latex import latex_text
 from qquery._base.mathematics import with_mathematics
@@ -53,7 +54,7 @@ class _Column:
     def of(cls, rows: Rows, name: str, heading: str, digits: int) -> "_Column":
         texts = [cell_text(name, row.get(name), digits) for row in rows]
         cells = [
-            f"fit: {' to '.join(law.latex() for law in value.laws)}"
+            f"{value.label}: {' to '.join(law.latex() for law in value.laws)}"
             if isinstance(value := row.get(name), Fit)
             else latex_text(text)
             for row, text in zip(rows, texts, strict=True)

@@ -5,9 +5,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from qquery._app.experiments.columns import Rows, columns_of, usual_columns
 from qquery._app.experiments.config import Config
-from qquery._app.experiments.results import results_figure, results_table, usual_columns
-from qquery._app.experiments.tabulate import Rows, columns_of, csv_table
+from qquery._app.experiments.result_figures import results_figure
+from qquery._app.experiments.result_tables import results_table
+from qquery._app.experiments.tabulate import csv_table
 from qquery._app.experiments.task import Record
 from qquery._base.errors import InputError
 from qquery._base.output import write_text

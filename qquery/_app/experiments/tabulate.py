@@ -3,15 +3,18 @@
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from qquery._app.experiments.columns import Rows, columns_of
 from qquery._base.display import cell_text
 from qquery._base.mathematics import with_mathematics
 from qquery._pictures.growth import Growth
 
-Rows = Sequence[Mapping[str, Any]]
+
+class Interval(str):
+    """A cell with an interval's digits, which is aligned as a number."""
 
 
 @dataclass(frozen=True)
@@ -19,15 +22,10 @@ class Fit:
     """A cell with the law that fits its column, or those of its two ends."""
 
     laws: tuple[Growth, ...]
+    label: str
 
     def __str__(self) -> str:
-        return f"fit: {' to '.join(map(str, self.laws))}"
-
-
-def columns_of(rows: Rows) -> list[str]:
-    """List the columns that some row fills."""
-    every = dict.fromkeys(key for row in rows for key in row)
-    return [key for key in every if any(row.get(key) not in (None, "") for row in rows)]
+        return f"{self.label}: {' to '.join(map(str, self.laws))}"
 
 
 def csv_table(rows: Rows) -> str:
@@ -52,7 +50,7 @@ def csv_table(rows: Rows) -> str:
 
 
 def is_numeric(rows: Rows, column: str) -> bool:
-    return column.endswith("shared") or any(type(row.get(column)) in (int, float) for row in rows)
+    return any(type(row.get(column)) in (int, float, Interval) for row in rows)
 
 
 def _markdown_text(text: str) -> str:

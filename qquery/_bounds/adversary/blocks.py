@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from qquery._base.library_types import Sparse
+from qquery._base.limits import require
 from qquery._base.types import Floats, Ints, Words
 from qquery._checker.adversary.listed import sides
 from qquery._problems.problem import Problem
@@ -103,6 +104,17 @@ def side_permutations(problem: Problem, generators: list[Ints]) -> list[tuple[In
 def product_permutation(rows: Ints, columns: Ints) -> Ints:
     """Return the action on the flattened cells of a matrix."""
     return (rows.astype(np.int32)[:, None] * len(columns) + columns.astype(np.int32)).ravel()
+
+
+def product_orbit(row: int, column: int, moves: list[tuple[Ints, Ints]], width: int) -> Ints:
+    """List the flattened cells of a matrix to which these symmetries take one cell."""
+    cells = fresh = np.array([row * width + column], np.int64)
+    while len(fresh) and moves:
+        images = [rows[fresh // width] * width + columns[fresh % width] for rows, columns in moves]
+        fresh = np.setdiff1d(np.concatenate(images), cells)
+        cells = np.concatenate([cells, fresh])
+        require("pairs", len(cells), "An orbit of pairs")
+    return cells
 
 
 def placed_gamma(problem: Problem, rows: Words, columns: Words, values: Floats) -> Sparse:

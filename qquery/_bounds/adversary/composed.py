@@ -5,7 +5,6 @@ import numpy as np
 from qquery._base.types import Floats
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.costed import costed_bound
-from qquery._bounds.adversary.fixing import best_fixing
 from qquery._checker.adversary.composed import (
     ComposedGammas,
     ComposedVectors,
@@ -13,6 +12,7 @@ from qquery._checker.adversary.composed import (
     composed_bound,
 )
 from qquery._checker.witness import Witness
+from qquery._problems.fixing import best_fixing
 from qquery._problems.problem import Problem
 from qquery._problems.structures.composition import Composition
 

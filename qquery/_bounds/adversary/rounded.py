@@ -8,7 +8,7 @@ from scipy import sparse
 from qquery._base.display import Rows
 from qquery._base.types import Floats, Ints
 from qquery._bounds.adversary.blocks import side_ranks
-from qquery._bounds.adversary.solution import adversary_lower_bound
+from qquery._bounds.adversary.given import adversary_lower_bound
 from qquery._problems.problem import Problem
 from qquery._problems.symmetry.permutations import first_members, orbit_numbers
 

@@ -4,17 +4,15 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.matrices import SHOWN_CELLS, LabelledMatrix
 from qquery._base.types import Floats, Ints, frozen, word_text
 from qquery._checker.adversary.listed import TOLERANCE, Upper, check_vectors, sides, vectors_bound
-from qquery._checker.adversary.matrices import Vectors, gamma_witness
+from qquery._checker.adversary.matrices import Vectors
 from qquery._checker.witness import Ends
 from qquery._problems.encoding import position_name
 from qquery._problems.problem import Problem
@@ -184,56 +182,6 @@ def pair_factor(gram: Floats, cut: int) -> Floats:
     factor[small] = small_factor
     factor[large] = gram[large, small] @ small_factor / (small_factor * small_factor).sum(0)
     return factor
-
-
-def adversary_lower_bound(problem: Problem, gamma: Any) -> float:
-    """Prove a lower bound on ADV± from an adversary matrix of your own.
-
-    Source: Høyer, Lee and Špalek, quant-ph/0611054.
-
-    Args:
-        problem: The function to compute.
-        gamma: A real matrix Γ, dense or sparse, of positives by negatives. It may also be the textbook's
-            symmetric matrix on all the inputs, which is zero where the values agree. With more than
-            two values it must be.
-
-    Returns:
-        ‖Γ‖ / max_j ‖Γ∘Δ_j‖, rounded down.
-
-    Raises:
-        InputError: The matrix has the wrong shape or entries.
-
-    >>> round(qquery.adversary_lower_bound(qquery.or_(2), [[1], [1], [0]]), 6)
-    1.414214
-    """
-    rows, columns = sides(problem.outputs)
-    if np.iscomplexobj(gamma):
-        raise InputError("Γ must be real.")
-    gamma = (
-        sparse.csr_array(gamma, dtype=float) if sparse.issparse(gamma) else np.asarray(gamma, float)
-    )
-    if not np.isfinite(gamma.data if sparse.issparse(gamma) else gamma).all():
-        raise InputError("Γ has an entry that is not finite.")
-    count = len(problem.inputs)
-    if problem.domain.boolean and gamma.shape == (count, count):
-        gamma = _between_the_sides(problem, gamma)
-    if gamma.shape != (len(rows), len(columns)):
-        square = f" or {count, count}" if problem.domain.boolean else ""
-        raise InputError(
-            f"Γ must have the shape {len(rows), len(columns)}{square}, not {gamma.shape}."
-        )
-    return gamma_witness(problem, gamma).proven_value()
-
-
-def _between_the_sides(problem: Problem, square: Any) -> Any:
-    """Take the block of positives by negatives out of a symmetric Γ on all the inputs."""
-    rows, columns = sides(problem.outputs)
-    tolerance = 1e-12 * abs(square).max()
-    if abs(square - square.T).max() > tolerance:
-        raise InputError("A square Γ must be symmetric.")
-    if any(len(side) and abs(square[side][:, side]).max() > tolerance for side in (rows, columns)):
-        raise InputError("A square Γ must be 0 wherever two inputs have the same value.")
-    return square[rows][:, columns]
 
 
 def require_vectors(problem: Problem) -> None:

@@ -1,6 +1,5 @@
 """Problems and patterns from the text that names them."""
 
-import math
 import os
 import re
 from collections.abc import Callable, Sequence
@@ -9,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from qquery._base.errors import InputError, suggestion
-from qquery._base.limits import limit, limits, require
+from qquery._base.limits import limit, limits
 from qquery._base.paths import exists, is_file, serving, shown
 from qquery._base.progress import notice
 from qquery._files.readers import own_code
@@ -44,7 +43,7 @@ from qquery._problems.catalogue.words import (
 from qquery._problems.problem import Problem
 from qquery._problems.structures.pattern import Pattern
 
-_RANGE = re.compile(r"(?<=:)(\d{1,18})\.\.(\d{1,18})(?=$|[:@])")
+_SEVERAL = re.compile(r":\d+((\.\.|, ?)\d+)+($|[:@])")
 
 
 @dataclass(frozen=True)
@@ -130,22 +129,10 @@ def family(name: str) -> str | None:
     return head if head in CATALOGUE else None
 
 
-def members(name: str) -> dict[str, int | None]:
-    """Return the names that a range such as `triangle:3..6` stands for, each with its first number."""
-    match = _RANGE.search(name)
-    if not match:
-        return {name: None}
-    first = int(match[1])
-    last = int(match[2])
-    if last < first:
-        raise InputError(f"The range in {shown(name)} is empty.")
-    sizes = (int(b) - int(a) + 1 for a, b in _RANGE.findall(name))
-    require("tasks", math.prod(sizes), f"The range {shown(name)}")
-    return {
-        member: n
-        for n in range(first, last + 1)
-        for member in members(f"{name[: match.start()]}{n}{name[match.end() :]}")
-    }
+def takes_text(name: str) -> bool:
+    """Tell whether the problem's last argument is text, such as a pattern, and not a number."""
+    head = family(name)
+    return head is not None and CATALOGUE[head].arguments[-1:].isupper()
 
 
 def takes_squares(name: str) -> bool:
@@ -218,9 +205,9 @@ def load_problem(
     6
     """
     if isinstance(name, str) and not exists(name):
-        if _RANGE.search(name):
+        if _SEVERAL.search(name):
             raise InputError(
-                f"{shown(name)} is a range. Only `compare` and configs take several problems."
+                f"{shown(name)} is a range or a list. Only `compare` and configs take several problems."
             )
         if own_code.NAME.fullmatch(name) and not ("@" in name and family(name)):
             tell_unused("a Python family", format=format, inputs=inputs, output=output)

@@ -81,13 +81,17 @@ class Composition(Structure):
     def sensitivity(self) -> int:
         return self._sensitive_leaves[0].count if self.is_read_once else 0
 
-    def sensitive_guesses(self) -> Iterator[Ints]:
-        if self.is_read_once:
-            return
+    def sensitive_words(self) -> Iterator[Ints]:
+        """Give the most sensitive leaves of each value. At a repeated position the last leaf wins."""
         for sensitive in self._sensitive_leaves:
             word = np.zeros(self.positions, int)
             word[self.reads] = sensitive.leaves
             yield word
+
+    def sensitive_guesses(self) -> Iterator[Ints]:
+        if self.is_read_once:
+            return
+        yield from self.sensitive_words()
         shares = np.linspace(0, 1, _RANDOM_GUESSES)[:, None]
         yield from 1 * (np.random.default_rng(0).random((len(shares), self.positions)) < shares)
 

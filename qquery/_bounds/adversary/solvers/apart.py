@@ -18,6 +18,7 @@ from qquery._bounds.adversary.solvers.monotone import ByMonotoneOrbits
 from qquery._bounds.adversary.solvers.solver import Solver, Task, keep_better, solver_offers
 
 _ENDS = (
+    below.ByDistances,
     above.ByCertificateTree,
     above.ByDecisionTree,
     above.ByBestDecisionTree,

@@ -12,7 +12,7 @@ from qquery._base.limits import limit
 from qquery._base.time_limits import TimeLimit, seconds_left
 from qquery._bounds.adversary.blocks import placed_gamma
 from qquery._bounds.adversary.bound import AdversaryBound
-from qquery._bounds.adversary.solution import adversary_lower_bound
+from qquery._bounds.adversary.given import adversary_lower_bound
 from qquery._bounds.adversary.solvers.by_gates import ByGates
 from qquery._bounds.adversary.solvers.solver import (
     MARGIN,

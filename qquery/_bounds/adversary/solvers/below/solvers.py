@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial.distance import cdist
 
 from qquery._base.limits import limit
 from qquery._base.progress import progress
@@ -14,10 +15,10 @@ from qquery._bounds.adversary.blocks import BYTES_WRITTEN_OUT, placed_gamma
 from qquery._bounds.adversary.bound import AdversaryBound
 from qquery._bounds.adversary.solvers.below.orbit_list import listed_orbits
 from qquery._bounds.adversary.solvers.below.search import OrbitSearch, OrbitWitness
-from qquery._bounds.adversary.solvers.solver import Solver, Task
+from qquery._bounds.adversary.solvers.solver import EndSolver, Solver, Task
 from qquery._bounds.sdp.estimate import Estimate
-from qquery._checker.adversary.listed import gamma_bound
-from qquery._checker.adversary.matrices import GammaBetween
+from qquery._checker.adversary.listed import gamma_bound, sides
+from qquery._checker.adversary.matrices import GammaBetween, gamma_witness
 from qquery._checker.adversary.neighbours import (
     WeightedNeighbours,
     line_numbers,
@@ -35,8 +36,28 @@ _REWEIGHTINGS = 150
 """More of them raise the bound ever more slowly."""
 _LIGHT = 1e-4
 """An input with less than this share of the mean weight is left out of the witness."""
+_NORM_STEPS_A_SECOND = 1e10
 _MOST_PAIRS = 2e7
 """Γ is saved entry by entry. More pairs raise the bound a little, and make the file larger."""
+
+
+class ByDistances(EndSolver):
+    """For few inputs on many positions, Γ[x, y] is 1 over the distance between x and y."""
+
+    def estimate(self) -> Estimate | None:
+        domain = self.problem.domain
+        if not domain.listable or domain.size > domain.positions**2:
+            return None
+        return Estimate.of_seconds(domain.positions * domain.size**3 / _NORM_STEPS_A_SECOND)
+
+    def end(self) -> AdversaryBound:
+        problem = self.problem
+        rows, columns = sides(problem.outputs)
+        distances = cdist(problem.inputs[rows], problem.inputs[columns], "hamming")
+        differ = problem.outputs[rows, None] != problem.outputs[columns]
+        gamma = np.divide(1, distances, out=np.zeros_like(distances), where=differ)
+        lower = gamma_witness(problem, gamma).proven_value()
+        return AdversaryBound(problem, lower, math.inf, "the inverse distances", gamma)
 
 
 class ByChosenOrbits(Solver):

@@ -19,9 +19,9 @@ from qquery._base.limits import require
 from qquery._base.types import Floats, Ints
 from qquery._bounds.adversary.blocks import product_permutation
 from qquery._bounds.adversary.bound import AdversaryBound, Candidate, proven
+from qquery._bounds.adversary.given import adversary_lower_bound
 from qquery._bounds.adversary.solution import (
     AdversarySolution,
-    adversary_lower_bound,
     from_factors,
     gram_factor,
 )

@@ -13,7 +13,7 @@ from qquery._problems.structures.composition import Composition
 from qquery._problems.structures.gates import Gate
 from qquery._problems.structures.restriction import restricted
 
-_GREEDY_WORK = 500_000
+_GREEDY_WORK = 200_000
 """The most leaves times repeated variables for which the variables are fixed one at a time."""
 
 
@@ -23,9 +23,15 @@ class Fixing:
     """A bit for some positions, and UNREAD for the others."""
     left: Composition
 
+    def sensitive_words(self) -> Iterator[Ints]:
+        for word in self.left.sensitive_words():
+            yield np.where(self.fixed == UNREAD, word, self.fixed)
+
 
 def best_fixing(composition: Composition) -> Fixing | None:
-    """Give the best of some tries, unless each leaves a constant."""
+    """Give the best of some tries, unless no position is repeated or each try leaves a constant."""
+    if composition.is_read_once:
+        return None
     tries = ((fixed, restricted(composition, fixed)) for fixed in _fixings(composition))
     fixings = (Fixing(fixed, left) for fixed, left in tries if left)
     return max(fixings, key=lambda fixing: _worth(fixing.left), default=None)
@@ -34,23 +40,22 @@ def best_fixing(composition: Composition) -> Fixing | None:
 def _fixings(composition: Composition) -> Iterator[Words]:
     is_repeated = _uses(composition) > 1
     if is_repeated.sum() * len(composition.reads) <= _GREEDY_WORK:
-        yield _greedy(composition)
+        yield from (_greedy(composition, bits) for bits in ([0, 1], [0], [1]))
     for word in composition.sensitive_guesses():
         yield np.where(is_repeated, word, UNREAD).astype(SYMBOL)
         if time_is_up():
             return
 
 
-def _greedy(composition: Composition) -> Words:
-    """Fix the commonest variable to its better bit, and repeat. Some others then stand only once."""
+def _greedy(composition: Composition, bits: list[int]) -> Words:
+    """Fix the commonest variable to the better of these bits, until none is repeated."""
     fixed = np.full(composition.positions, UNREAD, SYMBOL)
     left: Composition | None = composition
     while left and not left.is_read_once:
         position = _uses(left).argmax()
         is_it = np.arange(composition.positions) == position
-        both = [restricted(left, np.where(is_it, bit, UNREAD)) for bit in (0, 1)]
-        fixed[position] = _worth(both[1]) > _worth(both[0])
-        left = both[fixed[position]]
+        tried = {bit: restricted(left, np.where(is_it, bit, UNREAD)) for bit in bits}
+        fixed[position], left = max(tried.items(), key=lambda pair: _worth(pair[1]))
     return fixed
 
 
