@@ -5,11 +5,15 @@ Nothing here imports an algorithm, so the command line can describe them all at 
 
 import re
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from qquery._base.choices import GRAPH_KINDS
 from qquery._base.errors import InputError
 from qquery._base.options import flag, option
 from qquery._checker.graphs.names import GRAPHS
+
+if TYPE_CHECKING:
+    from qquery._learning_graphs.language.program import Program
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,7 +116,14 @@ class GraphOptions:
     r1: int | None = option("the paper's r1 (default: the best)")
     r2: int | None = option("the paper's r2 (default: the best)")
     lam: int | None = option("the paper's λ (default: the best)", name="lambda")
-    sizes: str | None = option("for associativity, the paper's |A|,d,h,k,|C| (default: the best)")
+    sizes: str | None = option(
+        "the graph's sizes in their order, with commas, such as x,a,b for le-gall, or |A|,d,h,k,|C| "
+        "for the paper's walk for associativity (default: the best)"
+    )
+    program: "Program | None" = option(  # noqa: RUF009
+        "for --graph program, the .toml file of a program to follow",
+        reader="qquery._files.saved.documents:read_program",
+    )
 
     @property
     def set_sizes(self) -> list[int] | None:

@@ -28,6 +28,7 @@ from qquery._bounds.adversary.solve import adversary_bound, can_close
 from qquery._bounds.classical.measures import randomised_bounds
 from qquery._bounds.known import known_ends
 from qquery._bounds.least_error.least import least_queries
+from qquery._checker.graphs.construction import Construction
 from qquery._checker.least_error import learning_queries
 from qquery._checker.measures import ERROR, KnownEnd, KnownEnds, Measure
 from qquery._checker.witness import End
@@ -343,7 +344,7 @@ class _Comparer:
             advantage=None if self.row.queries is None else self.row.queries < lower,
         )
         best = self.known.best(Measure.QUANTUM, "upper")
-        if best.value < (self.row.queries or math.inf) and best.witness:
+        if best.value < (self.row.queries or 0) and isinstance(best.witness, Construction):
             self.notes.append(f"the count {best.value:,} is only proven, from {best.source}")
 
     def _settle_graphs(self) -> None:

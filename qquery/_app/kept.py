@@ -89,7 +89,7 @@ def _key(problem: Problem, request: Request) -> str:
         options = replace(options, seed=0)
     device = request.device and calibration(request.device)
     parts = [problem.domain.key, asdict(options), request.purpose, device, changed_limits()]
-    return json.dumps(parts, sort_keys=True)
+    return json.dumps(parts, sort_keys=True, default=lambda program: repr(vars(program)))
 
 
 def _restored(archive: Archive, planning: Planning) -> Made:

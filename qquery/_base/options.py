@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import MISSING, Field, dataclass, field, fields, replace
+from pkgutil import resolve_name
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeAlias, TypeVar, cast, get_args
 
@@ -23,6 +24,8 @@ class Option:
     """For a positional argument, how many it takes."""
     writes: Sequence[str] = ()
     """For an output file, its possible endings."""
+    reader: str = ""
+    """For an input file, the path of the function that turns it into the field's value."""
 
     @property
     def flag(self) -> str:
@@ -47,9 +50,12 @@ def option(
     choices: Collection[Scalar] = (),
     writes: Sequence[str] = (),
     name: str = "",
+    reader: str = "",
 ) -> Any:
     """Declare a field as an option. `name` is for one that Python cannot spell, such as lambda."""
-    declared = Option(help=help, name=name, default=default, choices=choices, writes=writes)
+    declared = Option(
+        help=help, name=name, default=default, choices=choices, writes=writes, reader=reader
+    )
     return field(default=default, metadata={"option": declared})
 
 
@@ -93,6 +99,8 @@ def filled(kind: type[Options], values: Mapping[str, object]) -> Options:
     for declared in fields(cast(Any, kind)):
         if "option" not in declared.metadata:
             given[declared.name] = filled(cast(type, declared.type), values)
-        elif (name := _described(declared).name) in values:
-            given[declared.name] = values[name]
+        elif (described := _described(declared)).name in values:
+            value = values[described.name]
+            is_a_file = described.reader and value is not None
+            given[declared.name] = resolve_name(described.reader)(value) if is_a_file else value
     return kind(**given)

@@ -16,12 +16,18 @@ from qquery._base.descent import descended, stride
 from qquery._base.errors import InputError, LimitError
 from qquery._checker.graphs.certificate_trees import CertificateTree
 from qquery._checker.graphs.construction import Construction
+from qquery._checker.graphs.le_gall import LeGallGraph
 from qquery._checker.graphs.levels import LevelGraph
 from qquery._checker.graphs.paper_graph import PaperGraph, PaperTriangles
+from qquery._checker.graphs.programs import ProgramGraph
 from qquery._checker.graphs.sets import Reading, SetGraph
 from qquery._checker.kinds import construction_kinds
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.best.plain import reading_graph
+from qquery._learning_graphs.language.best_sizes import best_program_graph, following
+from qquery._learning_graphs.language.listed_program import listed_program
+from qquery._learning_graphs.language.program import Program
+from qquery._learning_graphs.le_gall import listed_le_gall
 from qquery._learning_graphs.paper.triangle import triangle_costs, triangle_learning_graph
 from qquery._learning_graphs.paper.weights import best_paper_graph, sizes_for_all_roles
 from qquery._learning_graphs.sets import listed_sets
@@ -76,6 +82,7 @@ def construction(
     *,
     kind: str = "plain",
     sizes: Mapping[str, int] | None = None,
+    program: Program | None = None,
 ) -> Construction:
     """Count a learning graph in closed form, at any size.
 
@@ -84,6 +91,8 @@ def construction(
         name: What `--graph` calls the graph. The default is the one with the least value.
         kind: Without a name, the widest kind to consider: "plain", "adaptive" or "extended".
         sizes: Some of the graph's sizes, by name. The others are chosen for the least value.
+        program: For the graph "program", the program whose schedule to follow. If it has whole
+            numbers for this n, those are the sizes.
 
     Returns:
         The graph with its table of stages. `save_witnesses` saves it, and `list_construction` lists it.
@@ -97,6 +106,9 @@ def construction(
     problem.domain.require_boolean("A learning graph")
     if kind not in GRAPH_KINDS:
         raise InputError(f"The kind must be one of {', '.join(GRAPH_KINDS)}, not {kind!r}.")
+    if program and name not in (None, "program"):
+        raise InputError(f"A program goes with the graph program, not with {name}.")
+    name = "program" if program else name
     if name is None and not sizes:
         return min(constructions(problem, kind), key=lambda each: each.value)
     known = drafts(problem)
@@ -108,7 +120,10 @@ def construction(
     if unknown := set(sizes or ()) - set(draft.size_names):
         offered = ", ".join(draft.size_names) or "none"
         raise InputError(f"The graph {name} has no size {min(unknown)}. It has: {offered}.")
-    graph = with_sizes(draft, sizes or {})
+    if program and isinstance(draft, ProgramGraph):
+        graph: Construction = following(draft, program, sizes or {})
+    else:
+        graph = with_sizes(draft, sizes) if sizes else _best(type(draft), problem)
     graph.require_fit()
     return graph
 
@@ -154,6 +169,11 @@ def _(draft: LevelGraph, given: Mapping[str, int]) -> Construction:
     return best_level_graph(draft)
 
 
+@with_sizes.register
+def _(draft: ProgramGraph, given: Mapping[str, int]) -> Construction:
+    return best_program_graph(draft, given)
+
+
 def list_construction(graph: Construction) -> AnyGraph:
     """List a construction edge by edge, so that it can be drawn, compiled and run.
 
@@ -180,6 +200,8 @@ def listed(graph: Construction) -> AnyGraph:
 
 listed.register(SetGraph, listed_sets)
 listed.register(LevelGraph, listed_sets)
+listed.register(ProgramGraph, listed_program)
+listed.register(LeGallGraph, listed_le_gall)
 listed.register(Reading, lambda graph: reading_graph(graph.problem.positions))
 
 

@@ -284,10 +284,7 @@ class LearningGraph:
         costs = self.stage_costs
         negligible = 1e-14 * sum(c.value for c in costs) or 1.0  # for a stage that no flow uses
         factors = np.array([(c.value or negligible) / c.c0 if c.c0 else 1.0 for c in costs])
-        stage = np.unique(self.stages, return_inverse=True)[1]
-        symmetry = self._flows.symmetry and replace(self._flows.symmetry, arrays=())
-        flows = replace(self._flows, symmetry=symmetry)  # a stage is a union of orbits
-        return replace(self, weights=self.weights * factors[stage], _flows=flows)
+        return with_stage_weights(self, factors)
 
     @accepting
     def with_electrical_flows(self, problem: Problem) -> "LearningGraph":
@@ -424,6 +421,14 @@ class LearningGraph:
         if (rows < 0).any():
             raise CheckError(f"Flows: the input {word_text(words[rows < 0][0])} has no flow.")
         return rows
+
+
+def with_stage_weights(graph: LearningGraph, factors: Floats) -> LearningGraph:
+    """Multiply each stage's weights. A stage is a union of orbits, so the graph keeps its symmetry."""
+    stage = np.unique(graph.stages, return_inverse=True)[1]
+    symmetry = graph.flows.symmetry and replace(graph.flows.symmetry, arrays=())
+    flows = replace(graph.flows, symmetry=symmetry)
+    return replace(graph, weights=graph.weights * factors[stage], _flows=flows)
 
 
 def _label(label: Any, vertex: Hashable, problem: Problem) -> tuple[int, ...]:

@@ -17,11 +17,11 @@ from qquery._problems.structures.composition import Composition
 from qquery._problems.structures.gates import LEAF, Gate
 from qquery._problems.structures.graph_properties import GraphProperty
 from qquery._problems.structures.structure import Structure
-from qquery._problems.structures.subsets import OfWeight, WeightProfile
+from qquery._problems.structures.subsets import OfWeight
 from qquery._span_programs.gate_programs import ClosedFormGate, solution_program
 from qquery._span_programs.graph_programs import graph_program
 from qquery._span_programs.sparse import ComposedProgram, RewiredProgram, SparseProgram
-from qquery._span_programs.thresholds import WeightProgram
+from qquery._span_programs.thresholds import ParityProgram, WeightProgram
 
 _GATE_GAP = 1e-7
 _MOST_SOLVED_POSITIONS = 8
@@ -54,13 +54,9 @@ def _(structure: OfWeight) -> OwnProgram | None:
     if not profile.steps:
         return None
     if len(profile.steps) == profile.n > 1:
-        return OwnProgram(description="parity", seconds=0.0, make=partial(_parity, profile))
+        return OwnProgram(description="parity", seconds=0.0, make=partial(ParityProgram, profile))
     description = "a formula of thresholds" if len(profile.steps) > 1 else "a threshold"
     return OwnProgram(description=description, seconds=0.0, make=partial(WeightProgram, profile))
-
-
-def _parity(profile: WeightProfile) -> SparseProgram:
-    return ClosedFormGate("xor", np.broadcast_to(1.0, profile.n), odd=not profile.first)
 
 
 @own_program.register

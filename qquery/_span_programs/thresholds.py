@@ -166,6 +166,27 @@ class WeightProgram(SparseProgram):
         return WeightProgram(replace(self.profile, first=not self.profile.first))
 
 
+class ParityProgram(SparseProgram):
+    """Parity or its negation as one XOR gate, which is made only when its vectors are needed."""
+
+    def __init__(self, profile: WeightProfile) -> None:
+        self.profile = profile
+        super().__init__(negative_size=profile.n, positive_size=profile.n)
+
+    def _counts(self) -> Floats:
+        return np.ones((self.profile.n, 2))
+
+    @property
+    def dimension(self) -> int:
+        return self.profile.n
+
+    def _list(self) -> LabelledVectors:
+        return ClosedFormGate("xor", np.ones(self.profile.n), odd=not self.profile.first).listed
+
+    def _dual(self) -> SparseProgram:
+        return ParityProgram(replace(self.profile, first=not self.profile.first))
+
+
 def _joined(kind: Kind, inners: Sequence[SparseProgram]) -> SparseProgram:
     costs = np.array([inner.complexity for inner in inners])
     outer = ClosedFormGate(kind, costs)

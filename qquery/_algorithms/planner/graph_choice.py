@@ -38,8 +38,12 @@ class GraphChoice:
             raise InputError(
                 f"--kind and --spare choose among the best graphs, not for --graph {options.name}."
             )
-        if not self.is_papers and {options.r1, options.r2, options.lam, options.sizes} != {None}:
-            raise InputError("--r1, --r2, --lambda and --sizes go with --graph paper.")
+        if not self.is_papers and {options.r1, options.r2, options.lam} != {None}:
+            raise InputError("--r1, --r2 and --lambda go with --graph paper.")
+        if options.sizes is not None and options.name in (None, *_SEARCHED):
+            raise InputError("--sizes goes with a graph that has sizes, such as --graph paper.")
+        if options.program is not None and options.name != "program":
+            raise InputError("--program goes with --graph program.")
 
     @property
     def is_open(self) -> bool:
@@ -58,7 +62,12 @@ class GraphChoice:
             return None
         sizes = {"r1": options.r1, "r2": options.r2, "lambda": options.lam, "held": self.held}
         given = {name: size for name, size in sizes.items() if size is not None}
-        return construction(self.problem, options.name, sizes=given)
+        if options.set_sizes and (draft := drafts(self.problem).get(options.name)):
+            if len(draft.size_names) != len(options.set_sizes):
+                names = ",".join(draft.size_names) or "no number"
+                raise InputError(f"For --graph {options.name}, --sizes takes {names}.")
+            given |= zip(draft.size_names, options.set_sizes, strict=True)
+        return construction(self.problem, options.name, sizes=given, program=options.program)
 
     @cached_property
     def graph(self) -> AnyGraph:

@@ -95,12 +95,21 @@ def _of_the_named(choice: GraphChoice, options: LgOptions) -> Report:
     if isinstance(walk, SetWalk):
         choice = replace(choice, held=walk.held)
     if isinstance(walk, AssociativityWalk):
-        return _counted(problem, None, walk, options)
+        return _of_the_papers_walk(problem, walk, options)
     if choice.construction:
         return _counted(problem, choice.construction, walk, options)
     with enforced():
         graph = choice.graph
     return _listed(problem, graph, {}, options)
+
+
+def _of_the_papers_walk(problem: Problem, walk: AssociativityWalk, options: LgOptions) -> Report:
+    """Report the walk for associativity, whose sets are not those of the graph that is counted."""
+    if options.save or options.orbits or options.matrices.are_wanted:
+        return _counted(problem, construction(problem, "program"), walk, options)
+    if options.draw:
+        _draw(None, walk, options.draw)
+    return construction_report(problem, None, walk)
 
 
 def _walk(choice: GraphChoice) -> Walk | None:
@@ -135,15 +144,14 @@ def _of_the_best(choice: GraphChoice, options: LgOptions) -> Report:
 
 
 def _counted(
-    problem: Problem, graph: Construction | None, walk: Walk | None, options: LgOptions
+    problem: Problem, graph: Construction, walk: Walk | None, options: LgOptions
 ) -> Report:
     """Report a graph in closed form. It is listed only for what needs its edges."""
     if options.orbits or options.matrices.are_wanted:
-        assert graph is not None
         return _listed(problem, list_construction(graph), {}, options)
     if options.draw:
         _draw(graph, walk, options.draw)
-    if options.save and graph:
+    if options.save:
         _save(problem, partial(list_construction, graph), lambda: graph, options.save)
     report = construction_report(problem, graph, walk)
     return (

@@ -17,6 +17,7 @@ from qquery._bounds.known import ends_without_graphs
 from qquery._checker.graphs.construction import Construction
 from qquery._checker.graphs.flows import Cost
 from qquery._checker.graphs.paper_graph import PaperTriangles
+from qquery._checker.graphs.programs import ProgramGraph
 from qquery._checker.graphs.stages import Stage
 from qquery._checker.measures import ERROR, KnownEnds, Measure, alphabet_factor, proven_queries
 from qquery._learning_graphs.constructions import construction
@@ -112,6 +113,11 @@ def _(graph: PaperTriangles) -> Mapping[str, Json]:
         "tree_queries": proven_queries(tree),
         "best_value": min(best, graph.value),
     }
+
+
+@own_facts.register
+def _(graph: ProgramGraph) -> Mapping[str, Json]:
+    return {"schedule": ",".join(graph.steps.names[step] for step in graph.schedule)}
 
 
 @own_facts.register

@@ -291,6 +291,15 @@ class ProgramOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
+class StagesOptions:
+    """Find the best exponent and sizes of your own table of stages."""
+
+    file: str = argument("the table's .toml file")
+    n: int | None = option("also give the best sizes and the value at this size")
+    latex: str | None = option("write the table to this .tex file", writes=[".tex"])
+
+
+@dataclass(frozen=True, kw_only=True)
 class VerifyOptions:
     """Check saved witnesses again."""
 

@@ -62,6 +62,7 @@ COMMANDS = {
         Command("errors", options.ErrorsOptions),
         Command("exponent", options.ExponentOptions),
         Command("program", options.ProgramOptions),
+        Command("stages", options.StagesOptions),
         Command("verify", options.VerifyOptions),
         Command("problems", options.ProblemsOptions),
         Command("experiment", options.ExperimentOptions),

@@ -35,7 +35,6 @@ class Construction(Witness):
     phrase: ClassVar[str]
     scope: ClassVar[str] = "other problems"
     """What it is for, as a refusal says it."""
-    size_names: ClassVar[tuple[str, ...]] = ()
     is_general: ClassVar[bool] = False
     """Whether it uses nothing of a problem but the size of its certificates."""
 
@@ -52,6 +51,10 @@ class Construction(Witness):
     @abstractmethod
     def counted(self) -> Sequence[Stage]:
         """Count the stages, for sizes that fit."""
+
+    @property
+    def size_names(self) -> tuple[str, ...]:
+        return ()
 
     @property
     def rule(self) -> str:
@@ -119,7 +122,7 @@ class Construction(Witness):
 
     @classmethod
     def read(cls, archive: Archive, subject: Subject) -> Self:
-        sizes = archive.reals(cls.marker, len(cls.size_names))
+        sizes = archive.reals(cls.marker, len(cls(subject.problem).size_names))
         if (sizes % 1).any():
             raise InputError(f"The array {cls.marker} must hold whole numbers.")
         return cls(subject.problem, tuple(map(int, sizes)))

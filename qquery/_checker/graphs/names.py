@@ -4,6 +4,8 @@ GRAPHS: dict[str, tuple[str, ...]] = {
     "best": (),
     "paper": ("qquery._checker.graphs.paper_graph:PaperTriangles",),
     "paper-flows": ("qquery._checker.graphs.paper_graph:PaperGraph",),
+    "program": ("qquery._checker.graphs.programs:ProgramGraph",),
+    "le-gall": ("qquery._checker.graphs.le_gall:LeGallGraph",),
     "sets": ("qquery._checker.graphs.sets:SetGraph",),
     "levels": ("qquery._checker.graphs.levels:LevelGraph",),
     "tree": ("qquery._checker.graphs.certificate_trees:CertificateTree",),

@@ -13,14 +13,14 @@ import math
 import operator
 from dataclasses import dataclass
 from functools import singledispatch
-from itertools import accumulate, pairwise, permutations
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from qquery._checker.graphs.extremal import entered_shares
 from qquery._checker.graphs.flows import Cost
 from qquery._problems.structures.copies import PatternCopies
 from qquery._problems.structures.failures import IdentityFailures
-from qquery._problems.structures.pattern import Pattern
+from qquery._problems.structures.pattern import Pattern, images_of
 from qquery._problems.structures.structure import Structure
 
 _ROUNDING = 1 + 1e-13
@@ -97,19 +97,11 @@ def pattern_levels(pattern: Pattern, n: int) -> Levels:
 
     The tree has a path for each way to place the pattern, and a flow uses all for one copy.
     """
-    names = pattern.vertices
     placed = placed_vertices(pattern)
-
-    def copy(places: tuple[int, ...]) -> set[tuple[int, int]]:
-        return set(pattern.slots(len(names), dict(zip(names, places, strict=True))))
-
-    identity_copy = copy(tuple(range(len(names))))
-    ways = [places for places in permutations(range(len(names))) if copy(places) == identity_copy]
-    starts = [{tuple(way[names.index(v)] for v in first) for way in ways} for first in placed]
     bits = all(edge.colour <= 1 for edge in pattern.edges)
     return Levels(
         [float(math.perm(n, len(first))) for first in placed],
-        [1 / len(level_starts) for level_starts in starts],
+        [1 / images_of(pattern, frozenset(first)) for first in placed],
         bits,
         tuple(entered_shares(pattern, n)),
     )

@@ -1,9 +1,10 @@
-"""TOML documents as people save them, and program files."""
+"""TOML documents as people save them, and the files of programs and of stages."""
 
 import json
 import re
 import tomllib
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 from qquery._base.errors import InputError, suggestion
@@ -11,6 +12,7 @@ from qquery._base.output import check_output, write_text
 from qquery._base.paths import PathName, naming, shown
 from qquery._files.readers.text import as_typed, check_nesting, read_text
 from qquery._learning_graphs.language.program import Program
+from qquery._learning_graphs.tables.table import StageFormulas, StageTable
 
 FORMAT_VERSION = 1
 
@@ -88,6 +90,40 @@ def read_program(path: PathName) -> Program:
             if not isinstance(fields.get(key), kind):
                 raise InputError(f"The key {key} is missing or of the wrong type.")
         return Program(**fields)
+
+
+def read_stages(path: PathName) -> StageTable:
+    """Read a learning graph's table of stages.
+
+    Args:
+        path: Its TOML file.
+
+    Returns:
+        The table, for `best_exponent`, `table_value` and `list_stages`.
+
+    Raises:
+        InputError: The file is malformed, or an expression cannot be read.
+
+    >>> _ = open("or.toml", "w").write('[[stage]]\\nname = "search"\\nlength = 1\\nspeciality = "n"')
+    >>> print(qquery.best_exponent(qquery.read_stages("or.toml")).exponent)
+    1/2
+    """
+    with naming(path):
+        keys = ("format_version", "name", "whole", "real", "constraints", "stage")
+        fields: dict[str, Any] = known_keys(read_toml(path), keys, "The table")
+        check_version(fields.pop("format_version", FORMAT_VERSION))
+        if not isinstance(rows := fields.pop("stage", None), list):
+            raise InputError("It has no [[stage]].")
+        stages = [_stage(row, f"Stage {number}") for number, row in enumerate(rows, 1)]
+        return StageTable(stages, **fields | {"name": str(fields.get("name", Path(path).stem))})
+
+
+def _stage(row: object, where: str) -> StageFormulas:
+    fields = known_keys(row, ("name", "length", "speciality", "used_length"), where)
+    for key in ("name", "length", "speciality", *fields):
+        if type(fields.get(key)) not in (str, int, float):
+            raise InputError(f"{where} needs a {key}, as a text or a number.")
+    return StageFormulas(**{key: str(value) for key, value in fields.items()})
 
 
 def save_program(program: Program, path: PathName) -> None:

@@ -44,7 +44,8 @@ def best_level_graph(draft: LevelGraph) -> LevelGraph:
         potentials, multipliers = dual
         draft = replace(draft, dual_borders=tuple(dual_runs.borders), potentials=potentials)
         weights = multipliers if runs is dual_runs else weights
-    return replace(draft, borders=tuple(runs.borders), crossed=_best_flow(runs, weights))
+    progress = 1e-8 if runs is dual_runs else 1e-5
+    return replace(draft, borders=tuple(runs.borders), crossed=_best_flow(runs, weights, progress))
 
 
 def _held_below(level: int) -> int:
@@ -108,7 +109,8 @@ def _dual(runs: Runs) -> tuple[Floats, Floats] | None:
     return (potentials, weights) if is_sound else None
 
 
-def _best_flow(runs: Runs, weights: Floats) -> Floats:
+def _best_flow(runs: Runs, weights: Floats, progress: float) -> Floats:
+    """Reweight until a round gains less than this share."""
     k = runs.size
     count = len(runs.lengths)
     before, after = _ends(runs, 0)
@@ -134,7 +136,7 @@ def _best_flow(runs: Runs, weights: Floats) -> Floats:
         found = unit @ spsolve((unit @ system @ unit).tocsc(), -unit @ (pulled @ fixed), "NATURAL")
         weights = np.sqrt(np.bincount(run_of, prices * (moving @ found + fixed) ** 2))
         value = float(weights @ runs.lengths.ravel())
-        if not value < least * (1 - 1e-8):
+        if not value < least * (1 - progress):
             break
         least = value
         crossed[free] = found

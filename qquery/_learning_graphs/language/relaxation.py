@@ -7,12 +7,11 @@ of steps is a bit mask.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 import numpy as np
 
-from qquery._base.errors import CheckError
 from qquery._base.types import Floats
+from qquery._learning_graphs.language.linear_program import LinearProgram, as_fractions
 from qquery._learning_graphs.language.program import Program, Step
 from qquery._problems.structures.pattern import Pattern
 
@@ -52,8 +51,6 @@ class Decisions:
 
 class Relaxation:
     def __init__(self, pattern: Pattern) -> None:
-        import highspy
-
         self.pattern = pattern
         self.steps: list[Step] = [*pattern.vertices, *pattern.links]
         self.vertices = range(len(pattern.vertices))
@@ -77,14 +74,7 @@ class Relaxation:
             rows.append(local[i] - self.one / 2)
             rows += [local[i] - self.one / 2 - size[s] + size[i] for s in self.edges_at[i]]
         rows += [local[s] - (size[i] + size[j]) / 2 for s, (i, j) in self.ends.items()]
-        self._solver = highspy.Highs()
-        self._statuses = highspy.HighsModelStatus
-        for option, value in [("output_flag", False), ("presolve", "off")]:
-            self._solver.setOptionValue(option, value)
-        self._solver.addVars(len(unit) - 1, np.zeros(len(unit) - 1), np.full(len(unit) - 1, np.inf))
-        self._solver.changeColCost(len(unit) - 2, 1)
-        self._add(np.array(rows))
-        self._fixed = len(rows)
+        self._program = LinearProgram(self.total[:-1], np.array(rows), 0.0, np.inf)
 
     def decided(self, schedule: Sequence[Step] = ()) -> Decisions:
         """Make the constraints of only the rules, or of a whole schedule."""
@@ -93,15 +83,6 @@ class Relaxation:
         for at, s in enumerate(order):
             rules[s] = sum(1 << t for t in order[:at])
         return Decisions(tuple(rules))
-
-    def _add(self, matrix: Floats) -> None:
-        rows, columns = np.nonzero(matrix[:, :-1])
-        starts = np.searchsorted(rows, range(len(matrix)))
-        values = matrix[rows, columns]
-        upper = np.full(len(matrix), np.inf)
-        self._solver.addRows(
-            len(matrix), -matrix[:, -1], upper, len(values), starts, columns, values
-        )
 
     def solve(self, decisions: Decisions) -> Floats | None:
         """Return the variables at the optimum, followed by a 1; or None if the decisions conflict."""
@@ -116,14 +97,7 @@ class Relaxation:
             if s in dense:
                 rows += [size[s] - large, local[s] - large] if dense[s] else [large - size[s]]
         rows += [size[s] - size[i] for i, s in decisions.covers]
-        self._add(np.array(rows))
-        self._solver.run()
-        feasible = (status := self._solver.getModelStatus()) == self._statuses.kOptimal
-        if not feasible and status != self._statuses.kInfeasible:
-            raise CheckError(f"HiGHS could not solve a linear program: {status}.")
-        point = np.append(self._solver.getSolution().col_value, 1.0) if feasible else None
-        self._solver.deleteRows(len(rows), np.arange(self._fixed, self._fixed + len(rows)))
-        return point
+        return self._program.solve(np.array(rows))
 
     def best_order(
         self, point: Floats, local: Floats, decisions: Decisions
@@ -166,7 +140,7 @@ class Relaxation:
 
     def program(self, point: Floats, order: list[int]) -> Program:
         """Return the program at an admissible point, in exact fractions."""
-        exact = [Fraction(value).limit_denominator(20_000) for value in point[: self.count]]
+        exact = as_fractions(point[: self.count])
         sizes = {self.steps[i]: exact[i] for i in self.vertices}
         degrees = {
             self.steps[s]: exact[s] - min(exact[i], exact[j]) for s, (i, j) in self.ends.items()

@@ -261,6 +261,35 @@ class Pattern:
 
 
 @lru_cache(maxsize=16)
+def automorphisms(pattern: Pattern) -> Ints:
+    """List the orders of the pattern's vertices that keep its edges, with their directions and colours."""
+    names = pattern.vertices
+    cells = np.zeros((len(names),) * 2, int)
+    colours: dict[tuple[str, str], frozenset[int]] = {}
+    for e in pattern.edges:
+        for cell in {(e.tail, e.head), (e.tail, e.head) if e.directed else (e.head, e.tail)}:
+            colours[cell] = colours.get(cell, frozenset()) | {e.colour}
+    kinds = list(set(colours.values()))
+    for (u, v), kind in colours.items():
+        cells[names.index(u), names.index(v)] = 1 + kinds.index(kind)
+    orders = np.zeros((1, 0), int)
+    for size in range(1, len(names) + 1):
+        rows, images = np.nonzero((orders[:, :, None] != np.arange(len(names))).all(1))
+        orders = np.column_stack([orders[rows], images])
+        moved = cells[orders[:, :, None], orders[:, None]]
+        orders = orders[(moved == cells[:size, :size]).all((1, 2))]
+    return frozen(orders)
+
+
+@lru_cache(maxsize=1024)
+def images_of(pattern: Pattern, vertices: frozenset[str]) -> int:
+    """Count the ways in which the pattern's automorphisms place these vertices."""
+    orders = automorphisms(pattern)
+    numbers = list(map(pattern.vertices.index, vertices))
+    return len(orders) // int((orders[:, numbers] == numbers).all(1).sum())
+
+
+@lru_cache(maxsize=16)
 def slot_table(n: int, directed: bool) -> Ints:
     """Tabulate `slot` for all pairs. The diagonal of an undirected graph names no position."""
     table = np.arange(n * n).reshape(n, n)

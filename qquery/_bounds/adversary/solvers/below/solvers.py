@@ -36,7 +36,7 @@ _REWEIGHTINGS = 150
 """More of them raise the bound ever more slowly."""
 _LIGHT = 1e-4
 """An input with less than this share of the mean weight is left out of the witness."""
-_NORM_STEPS_A_SECOND = 1e10
+_NORM_STEPS_A_SECOND = 3e10
 _MOST_PAIRS = 2e7
 """Γ is saved entry by entry. More pairs raise the bound a little, and make the file larger."""
 

@@ -1,0 +1,1 @@
+"""A learning graph that a user gives as a table of stages."""
