@@ -4,7 +4,7 @@ import dataclasses
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -20,8 +20,12 @@ from qquery._checker.adversary.neighbours import AdjacentWeights, SensitiveInput
 from qquery._checker.graphs.certificate_trees import CertificateTree
 from qquery._checker.kinds import witness_kinds
 from qquery._checker.measures import Measure
+from qquery._checker.theorems.cycles import OneCycleAgainstTwo
+from qquery._checker.theorems.few_inputs import GreedyTree
 from qquery._checker.theorems.graph_programs import GraphProgramBound
+from qquery._checker.theorems.lists import HiddenThreshold, LargeAlphabet, WholeCertificate
 from qquery._checker.theorems.theorem import Sensitivity
+from qquery._checker.theorems.weights import ReadingInOrder, ThresholdFormula, WeightPath
 from qquery._problems.sensitive_inputs import sensitive_input
 
 AMBAINIS = (2.513527, 2.513529)
@@ -39,6 +43,7 @@ class Sample:
     make: object
     square: int | None = None
     domain_limit: int = 2**18
+    lg: float = math.inf
 
 
 def narrowed(name, *solvers):
@@ -96,8 +101,8 @@ def on_sets(problem):
     return qquery.best_learning_graph(problem).witness(problem)
 
 
-def composed_and_listed():
-    problem = qquery.load_problem("and:2@majority:3")
+def composed_and_listed(name="and:2@majority:3"):
+    problem = qquery.load_problem(name)
     return bound_of_tree(problem, problem.certificates.structure, 1e-6)
 
 
@@ -139,6 +144,16 @@ SAMPLES = {
     "composed and listed": Sample(composed_and_listed, 8),
     "graph program": Sample(by_theorems("connectivity:4", Sensitivity, GraphProgramBound), 10),
     "constant": Sample(solved("threshold:30:0"), 0),
+    "levels": Sample(counted("threshold:6:2", "levels"), 10, lg=4.2488654),
+    "program": Sample(counted("triangle:4", "program"), 9),
+    "le gall": Sample(counted("triangle:4", "le-gall"), 9),
+    "thresholds": Sample(by_theorems("exact:5:1", WeightPath, ThresholdFormula), 13),
+    "in order": Sample(by_theorems("parity:5", WeightPath, ReadingInOrder), 25),
+    "hidden threshold": Sample(by_theorems("distinctness:2:3", HiddenThreshold, GreedyTree), 4),
+    "large alphabet": Sample(by_theorems("distinctness:2:9", LargeAlphabet), 4),
+    "two cycles": Sample(by_theorems("connectivity:6", OneCycleAgainstTwo), 35),
+    "whole certificate": Sample(by_theorems("and:4", WholeCertificate), 4, lg=4),
+    "fixed": Sample(partial(composed_and_listed, "formula:(a&b)|(c&d)|(a&b&c)"), 4),
     "least error": Sample(lambda: qquery.least_error(qquery.and_(3), 2)),
     "interrogation": Sample(lambda: qquery.least_error(qquery.and_(3), 3)),
     "in fractions": Sample(in_fractions),
@@ -173,6 +188,8 @@ def holds_the_value(found, name):
         return lower <= 3 <= upper and (found.approximate_lower or 0) <= approximate <= (
             3 if found.approximate_upper is None else found.approximate_upper
         )
+    if (found.lg_lower or 0) > SAMPLES[name].lg:
+        return False
     if (square := SAMPLES[name].square) is not None:
         return lower**2 <= square <= upper**2
     least, most = (2.5, 2.5) if found.nonnegative else AMBAINIS

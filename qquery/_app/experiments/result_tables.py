@@ -102,6 +102,7 @@ def results_table(
     check_columns(columns, rows)
     shown = [_with_intervals(row, columns, digits) for row in rows]
     if fit and columns:
-        usual = "n" if "n" in columns_of(rows) else "positions"
+        has_only_positions = {"n", "positions"} & {*columns_of(rows)} == {"positions"}
+        usual = "positions" if has_only_positions else "n"
         shown.append(_fitted_row(rows, columns, fit if isinstance(fit, str) else usual))
     return _WRITERS[format](shown, columns, headers, digits)
