@@ -138,7 +138,8 @@ def test_a_wrong_type_gets_an_error_of_ours(name):
     function = getattr(qquery, name)
     for wrong in (object(), np.eye(2), None):
         with pytest.raises(qquery.InputError):
-            function(*[wrong] * len(required(function)))
+            named = {p.name: wrong for p in required(function) if p.kind == p.KEYWORD_ONLY}
+            function(*[wrong] * (len(required(function)) - len(named)), **named)
 
 
 def test_the_error_names_the_right_type():

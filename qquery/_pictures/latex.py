@@ -132,17 +132,21 @@ def _formula(expression: Expression, bracketed: str = "") -> str:
     """Set an expression as mathematics, in brackets if its operation is among these signs."""
     match expression:
         case Operation("/", left, right):
-            sign, text = "/", rf"\frac{{{_formula(left)}}}{{{_formula(right)}}}"
+            sign = "/"
+            text = rf"\frac{{{_formula(left)}}}{{{_formula(right)}}}"
         case Operation("*", left, right):
             second = _formula(right, "+-")
             dot = r" \cdot " if second[0].isdecimal() or second.startswith(r"\frac") else " "
-            sign, text = "*", _formula(left, "+-") + dot + second
+            sign = "*"
+            text = _formula(left, "+-") + dot + second
         case Operation(sign, left, right):
             text = f"{_formula(left) if left else ''} {sign} {_formula(right, '+-')}".strip()
         case Power(base, exponent) if exponent == Fraction(1, 2):
-            sign, text = "^", rf"\sqrt{{{_formula(base)}}}"
+            sign = "^"
+            text = rf"\sqrt{{{_formula(base)}}}"
         case Power(base, exponent):
-            sign, text = "^", f"{{{_formula(base, '+-*/^')}}}^{{{exponent}}}"
+            sign = "^"
+            text = f"{{{_formula(base, '+-*/^')}}}^{{{exponent}}}"
         case str():
             return _symbol(expression)
         case _:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import qquery
+from qquery._algorithms.filters import impedance
 from qquery._algorithms.filters.smooth import Interpolated
 from qquery._algorithms.network import layers, lumped
 from qquery._algorithms.stationary.graphs import search_trees
@@ -46,16 +47,16 @@ def test_interpolation_changes_no_probability(monkeypatch):
     graph = nx.barabasi_albert_graph(300, 2, 0)
     shares = []
 
-    def recorded(function, count, real=lumped.interpolated):
+    def recorded(function, count, real=impedance.interpolated):
         found = real(function, count)
         shares.append(len(found.rough) / count)
         return found
 
-    monkeypatch.setattr(lumped, "interpolated", recorded)
+    monkeypatch.setattr(impedance, "interpolated", recorded)
     quick = algorithm.run(graph).p_one
     assert shares[0] < 0.7
     monkeypatch.setattr(
-        lumped, "interpolated", lambda _, n: Interpolated(np.zeros(n, complex), np.arange(n))
+        impedance, "interpolated", lambda _, n: Interpolated(np.zeros(n, complex), np.arange(n))
     )
     assert algorithm.run(graph).p_one == pytest.approx(quick, abs=1e-10)
 

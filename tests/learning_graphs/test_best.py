@@ -90,6 +90,8 @@ def test_lg_without_time_gives_a_graph(cli):
 def test_lg_adds_the_other_kinds_where_it_can_only_read_everything(cli, monkeypatch):
     reading = reading_graph(6)
     monkeypatch.setattr("qquery._app.commands.lg.timely_plain_graph", lambda _: reading)
+    closed = qquery.construction(qquery.triangle(4), "reading")
+    monkeypatch.setattr("qquery._app.commands.lg.construction", lambda *_, **__: closed)
     data = cli("lg", "triangle:4", "--json").data
     assert (data["lg_adaptive"], data["lg_extended"]) == pytest.approx((3.753, 3.081), abs=1e-3)
     assert "lg_adaptive" not in cli("lg", "triangle:4", "--kind", "plain", "--json").data

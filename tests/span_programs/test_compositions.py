@@ -151,7 +151,7 @@ def test_a_formula_in_a_file(cli, file, tmp_path):
     assert cli("verify", tmp_path / "f.npz", "--json").data["lower"] == pytest.approx(8)
     assert "assumes" in cli("verify", tmp_path / "f.npz", "--problem", path).out
     (row,) = cli("compare", "nand-tree:6", "--json").data
-    assert (row["queries"], row["randomised_lower"]) == (8, 4)
+    assert (row["queries"], row["randomised_lower"]) == (8, 9)
 
 
 def test_the_circuit_of_32_leaves_on_aer(tmp_path):

@@ -54,7 +54,7 @@ def best_program_graph(
 ) -> ProgramGraph:
     """Choose the sizes that are not given, and the schedule unless that is given."""
     fixed = {draft.size_names.index(name): size for name, size in given.items()}
-    search = _Search(draft.steps, fixed, moves_steps=schedule is None)
+    search = _ScheduleSearch(draft.steps, fixed, moves_steps=schedule is None)
     schedules = [tuple(schedule)] if schedule else _first_schedules(draft.steps)
     choices = (choice for each in schedules for choice in search.first_choices(each))
     firsts = [search.optimised(choice, None) for choice in choices]
@@ -115,7 +115,7 @@ def _first_schedules(steps: Steps) -> list[tuple[int, ...]]:
     return list(map(schedule, shapes.values()))[: max(2, 120 // len(steps.names))]
 
 
-class _Search:
+class _ScheduleSearch:
     def __init__(self, steps: Steps, fixed: Mapping[int, int], moves_steps: bool) -> None:
         self.steps = steps
         self.fixed = fixed

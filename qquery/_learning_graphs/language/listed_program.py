@@ -18,13 +18,13 @@ _NEGLIGIBLE = 1e-9
 _Slots = frozenset[tuple[int, ...]]
 
 
-class _Vertex(NamedTuple):
+class _SetsAndSlots(NamedTuple):
     sets: tuple[frozenset[int], ...] = ()
     """The members of each vertex's set, with its vacancy."""
     slots: tuple[_Slots, ...] = ()
 
 
-class _ListedProgram(StagedGraph[_Vertex]):
+class _ListedProgram(StagedGraph[_SetsAndSlots]):
     def __init__(self, graph: ProgramGraph) -> None:
         self._graph = graph
         self._steps = steps = graph.steps
@@ -38,7 +38,7 @@ class _ListedProgram(StagedGraph[_Vertex]):
         )
         self.n = steps.n
         self.pattern = steps.pattern
-        self.root = _Vertex()
+        self.root = _SetsAndSlots()
         self.stages = [stage.name for stage in graph.stages]
 
     def __str__(self) -> str:
@@ -56,7 +56,7 @@ class _ListedProgram(StagedGraph[_Vertex]):
             vertices = edges[-1] - math.log10(sizes[step] + (step in pairs))
         return max(edges) + math.log10(sum(10 ** (each - max(edges)) for each in edges))
 
-    def successors(self, stage: int, vertex: _Vertex) -> Iterator[_Vertex]:
+    def successors(self, stage: int, vertex: _SetsAndSlots) -> Iterator[_SetsAndSlots]:
         if not stage:
             yield from self._set_ups()
         elif (step := self._order[stage - 1]) < self._k:
@@ -67,9 +67,9 @@ class _ListedProgram(StagedGraph[_Vertex]):
             for pair in product(*(vertex.sets[end] for end in self._steps.ends[step])):
                 if pair not in vertex.slots[at]:
                     slots = *vertex.slots[:at], vertex.slots[at] | {pair}, *vertex.slots[at + 1 :]
-                    yield _Vertex(vertex.sets, slots)
+                    yield _SetsAndSlots(vertex.sets, slots)
 
-    def _set_ups(self) -> Iterator[_Vertex]:
+    def _set_ups(self) -> Iterator[_SetsAndSlots]:
         members = (combinations(range(self.n), size - 1) for size in self._sizes[: self._k])
         for chosen in product(*members):
             sets = tuple(frozenset([*each, _VACANCY]) for each in chosen)
@@ -77,9 +77,9 @@ class _ListedProgram(StagedGraph[_Vertex]):
                 map(frozenset, combinations(product(sets[u], sets[v]), self._sizes[e]))
                 for e, (u, v) in self._steps.ends.items()
             )
-            yield from (_Vertex(sets, each) for each in product(*slots))
+            yield from (_SetsAndSlots(sets, each) for each in product(*slots))
 
-    def _filled(self, vertex: _Vertex, step: int, element: int) -> _Vertex:
+    def _filled(self, vertex: _SetsAndSlots, step: int, element: int) -> _SetsAndSlots:
         def at(end: int, member: int) -> int:
             return element if (end, member) == (step, _VACANCY) else member
 
@@ -88,9 +88,11 @@ class _ListedProgram(StagedGraph[_Vertex]):
             frozenset((at(u, a), at(v, b)) for a, b in pairs)
             for (u, v), pairs in zip(self._steps.ends.values(), vertex.slots, strict=True)
         )
-        return _Vertex(tuple(sets), tuple(slots))
+        return _SetsAndSlots(tuple(sets), tuple(slots))
 
-    def takes(self, stage: int, vertex: _Vertex, successor: _Vertex, placement: Placement) -> bool:
+    def takes(
+        self, stage: int, vertex: _SetsAndSlots, successor: _SetsAndSlots, placement: Placement
+    ) -> bool:
         copy = [placement[name] for name in self._steps.vertices]
         loaded = {*self._order[:stage], *self._full}
 
@@ -108,7 +110,7 @@ class _ListedProgram(StagedGraph[_Vertex]):
             for way in self._ways
         )
 
-    def label(self, vertex: _Vertex) -> set[int]:
+    def label(self, vertex: _SetsAndSlots) -> set[int]:
         names = self._steps.vertices
         directed = self.pattern.directed
         held = [(v, v, a, a) for v, members in enumerate(vertex.sets) for a in members]
@@ -122,7 +124,7 @@ class _ListedProgram(StagedGraph[_Vertex]):
             and (directed or a != b)
         }
 
-    def named_sets(self, vertex: _Vertex) -> Mapping[str, Collection[int]]:
+    def named_sets(self, vertex: _SetsAndSlots) -> Mapping[str, Collection[int]]:
         sets = zip(self._steps.vertices, vertex.sets, strict=False)
         return {f"A{name}": members - {_VACANCY} for name, members in sets}
 

@@ -73,7 +73,7 @@ def table_value(table: StageTable, n: int, sizes: Mapping[str, float] | None = N
         if not 0 < size < math.inf or (name in table.whole and size % 1):
             raise InputError(f"The parameter {name} cannot be {size}.")
     expressions = expressions_of(table)
-    found = _Search(expressions, {"n": n, **(sizes or {})}).best()
+    found = _TableSearch(expressions, {"n": n, **(sizes or {})}).best()
     exact = {name: Fraction(value) for name, value in found.items()}
     try:
         stages = tuple(expressions.stages(exact))
@@ -107,7 +107,7 @@ def _violation(expressions: Expressions, values: Mapping[str, Fraction | float])
     return sum(-float(room) for room in _rooms(expressions, values) if room < 0)
 
 
-class _Search:
+class _TableSearch:
     """First all parameters are real. Then the whole ones are rounded, and moved while that pays."""
 
     def __init__(self, expressions: Expressions, given: Mapping[str, float]) -> None:
