@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from reference import reference
+from stub import STUB, stub
 
 from qquery._app.commands.registry import COMMANDS
 from qquery._base.limits import DEFAULTS
@@ -70,5 +71,6 @@ def filled(text: str) -> str:
 
 
 if __name__ == "__main__":
+    STUB.write_text(stub(), encoding="utf-8")
     for page in PAGES:
         page.write_text(filled(page.read_text(encoding="utf-8")), encoding="utf-8")

@@ -27,23 +27,28 @@ topic. The names in `__all__` are the public interface. Whatever starts with an 
 """
 
 import functools
+import importlib
 import types
 
 
 @functools.cache
-def _stub() -> types.SimpleNamespace:
-    """Read the public names from __init__.pyi."""
-    import lazy_loader
+def _modules() -> dict[str, str]:
+    """Read from __init__.pyi which module defines each public name."""
+    import re
+    from pathlib import Path
 
-    lookup, _, names = lazy_loader.attach_stub(__name__, __file__)
-    return types.SimpleNamespace(lookup=lookup, names=names)
+    stub = Path(__file__).with_suffix(".pyi").read_text(encoding="utf-8")
+    imports = re.findall(r"(?m)^from (\.\S+) import \(?\s*(\w+) as _?\2\b", stub)
+    return {name: __name__ + module for module, name in imports}
 
 
 def __getattr__(name: str) -> object:
     """Import a public name when it is first used."""
     if name == "__all__":
-        return _stub().names
-    value = _stub().lookup(name)
+        return sorted(_modules())
+    if name not in _modules():
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = getattr(importlib.import_module(_modules()[name]), name)
     if isinstance(value, types.FunctionType):
         from qquery._base.arguments import accepting
 
@@ -54,4 +59,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return list(_stub().names)
+    return sorted(_modules())

@@ -26,6 +26,7 @@ from qquery._base.display import Rows, html_facts
 from qquery._base.errors import InputError
 from qquery._base.library_types import Circuit, Device
 from qquery._base.limits import limit, require
+from qquery._base.pickling import Portable
 from qquery._base.types import Floats, Words, frozen, row_keys
 from qquery._problems.encoding import encode
 from qquery._problems.problem import Problem
@@ -73,7 +74,7 @@ def _with_interval(outcome: Outcome, shots: int) -> Outcome:
     return replace(outcome, error_lower=lower, error_upper=upper)
 
 
-class Algorithm:
+class Algorithm(Portable):
     """One circuit for a problem, the same for every input.
 
     Make one with `design`, `build_algorithm`, `build_network`, `build_walk` or `optimal_algorithm`.

@@ -19,6 +19,7 @@ from qquery._base.time_limits import (
     GRACE,
     OutOfTime,
     TimeLimit,
+    cut_short,
     seconds_left,
     stopped_after,
     watching_time,
@@ -281,6 +282,8 @@ class _Comparer:
         gap = self.wanted.gap
         share = _CLOSING_SHARE if can_close(self.problem, gap, seconds_left()) else _OPEN_SHARE
         bound = adversary_bound(self.problem, gap=gap, time_limit=share * seconds_left())
+        if not bound.converged and share == _OPEN_SHARE and can_close(self.problem, gap, math.inf):
+            cut_short()
         self._add(Measure.ADVERSARY, bound.lower, bound.upper, bound.method)
         return bound
 

@@ -28,7 +28,7 @@ class ArgumentError(InputError, TypeError):
     """An argument has a type that the function cannot use."""
 
 
-def accepting(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def accepting(function: Callable[Arguments, Result]) -> Callable[..., Result]:
     """Let a function take a problem's name for a problem, and a result for its main part.
 
     Types are otherwise looked at only once a call has failed, so whatever works is allowed.

@@ -5,16 +5,22 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from qquery._base.types import word_text
 
 Row = TypeVar("Row")
 _SHOWN_ROWS = 40
+_SIMPLE_PROMISE = 12
+_MOST_DIGITS = 9
 
 
 def rounded(column: str, value: float, digits: int = 6) -> str:
-    """Round a lower bound down, and an upper bound, an error or a cost up."""
+    """Round a lower bound down, and an upper bound, an error or a cost up.
+
+    An error gets more digits where it would otherwise pass a simple fraction, such as the promised 1/3.
+    """
     exact = Decimal(repr(float(value)))
     if "lower" in column:
         mode = ROUND_FLOOR
@@ -29,7 +35,12 @@ def rounded(column: str, value: float, digits: int = 6) -> str:
     if abs(value) >= 1e7 or (0 < abs(value) < 10.0**-digits and column != "p_one"):
         return f"{Context(digits if value > 1 else 2, mode).plus(exact):e}"
     places = min(digits, max(0, digits + 2 - exact.adjusted()))  # fewer for large numbers
-    return f"{exact.quantize(Decimal(1).scaleb(-places), mode):f}"
+    shown = exact.quantize(Decimal(1).scaleb(-places), mode)
+    promise = Fraction(value).limit_denominator(_SIMPLE_PROMISE)
+    if "error" in column and value <= float(promise) and promise < Fraction(shown):
+        is_near = digits >= _MOST_DIGITS or value == float(promise)
+        return str(promise) if is_near else rounded(column, value, digits + 1)
+    return f"{shown:f}"
 
 
 def gap_text(gap: float) -> str:

@@ -39,13 +39,15 @@ def _braced(source: str) -> str:
     return re.sub(rf"(?<=[_^]) *({_OPERATOR.pattern})", r"{\1}", source)
 
 
-def with_mathematics(heading: str, escaped: Callable[[str], str]) -> str:
+def with_mathematics(
+    heading: str, escaped: Callable[[str], str], typeset: Callable[[str], str] = _braced
+) -> str:
     """Escape a heading, but for its formulas. In it, `\\$` is always a dollar sign."""
     written = []
     at = 0
     for span in _SPAN.finditer(heading):
         if _is_mathematics(_braced(span[1])):
-            written += [escaped(heading[at : span.start()].replace("\\$", "$")), _braced(span[0])]
+            written += [escaped(heading[at : span.start()].replace("\\$", "$")), typeset(span[0])]
             at = span.end()
     return "".join([*written, escaped(heading[at:].replace("\\$", "$"))])
 

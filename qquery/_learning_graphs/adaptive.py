@@ -11,6 +11,7 @@ from qquery._base.arguments import accepting
 from qquery._base.errors import CheckError, InputError
 from qquery._base.library_types import NetworkxGraph
 from qquery._base.limits import limit
+from qquery._base.pickling import Portable
 from qquery._base.types import (
     SYMBOL,
     UNREAD,
@@ -40,7 +41,7 @@ class TreeNames:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AdaptiveLearningGraph(AdaptiveEdges):
+class AdaptiveLearningGraph(AdaptiveEdges, Portable):
     """An adaptive or extended learning graph for one problem.
 
     Make one with `from_networkx`, `certificate_tree`, or `best_learning_graph` and its `kind`.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qquery._base.display import html_facts
+from qquery._base.errors import CheckError
 from qquery._problems.problem import Shape
 
 
@@ -23,7 +24,11 @@ def verdict(family: str, value: float, lower: float) -> str:
 
 def graph_card(graph: Any) -> str:
     """Return a graph of any kind in a notebook."""
-    facts = {"kind": graph.kind, "edges": f"{graph.edge_count:,}", "value": graph.complexity}
+    facts = {"kind": graph.kind, "edges": f"{graph.edge_count:,}"}
+    try:
+        facts["value"] = graph.complexity
+    except CheckError as error:
+        return html_facts(graph.description, facts | {"not valid": str(error)})
     facts |= {"C0": graph.cost.c0, "C1": graph.cost.c1, "lower bound on its kind": graph.lower}
     return html_facts(graph.description, facts | {"assumes": graph.assumes})
 

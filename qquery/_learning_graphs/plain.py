@@ -15,13 +15,14 @@ from qquery._base.arguments import accepting
 from qquery._base.errors import CheckError, InputError
 from qquery._base.library_types import NetworkxGraph
 from qquery._base.limits import require
+from qquery._base.pickling import Portable
 from qquery._base.types import SYMBOL, UNREAD, Bools, Floats, Ints, Words, frozen, word_text
 from qquery._checker.graphs.electrical import potentials
 from qquery._checker.graphs.flows import Cost, energy_bound, payment_bound
 from qquery._checker.graphs.plain import FLOW_TOLERANCE, PlainEdges, PlainGraph, PlainGraphOnSets
 from qquery._learning_graphs.descriptions import Legend, graph_card
 from qquery._learning_graphs.flows import Flows
-from qquery._learning_graphs.networkx_graphs import root_first
+from qquery._learning_graphs.networkx_graphs import numbered_stages, root_first
 from qquery._problems.domain import Domain
 from qquery._problems.goals import as_rows, find_goals
 from qquery._problems.problem import Problem
@@ -33,7 +34,7 @@ _MOST_WORK = 10**8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LearningGraph:
+class LearningGraph(Portable):
     """A weighted acyclic graph whose vertices are labelled by sets of positions, with its flows.
 
     Vertex 0 is the root. Make one with `from_networkx`, `best_learning_graph` and the like.
@@ -64,6 +65,8 @@ class LearningGraph:
     assumes: str | None = None
     """What its validity takes on trust, if anything."""
     legend: Legend | None = None
+    _claimed_for: Problem | None = None
+    """The problem for which a user gave the flows. They are checked before any cost is given."""
 
     def __post_init__(self) -> None:
         for name in (*_ARRAYS, "_given_stages"):
@@ -97,14 +100,15 @@ class LearningGraph:
 
         Args:
             graph: A node's `label` is a set of positions (default: the node itself). An edge has a
-                `weight` (default 1) and may have a `stage`.
+                `weight` (default 1) and may have a `stage`, which is a number or a name.
             problem: The function to compute.
             flows: {positive word: {(u, v): amount}}. Without flows, here or in
                 `graph.graph["flows"]`, each positive input gets its electrical flow, which is the
                 cheapest.
 
         Returns:
-            The learning graph, which `validate` can then check.
+            The learning graph, which `validate` can then check. If it is not valid, asking for its
+            complexity raises CheckError.
 
         Raises:
             InputError: A label is no set of positions, or a flow uses an edge that is not there.
@@ -116,7 +120,7 @@ class LearningGraph:
         number = {v: i for i, v in enumerate(names)}
         edges = {edge: i for i, edge in enumerate(graph.edges)}
         ends = np.array([(number[u], number[v]) for u, v in edges], int).reshape(-1, 2)
-        stages = [stage for *_, stage in graph.edges(data="stage")]
+        stages, stage_names = numbered_stages(graph, names[0])
         flows = graph.graph.get("flows") if flows is None else flows
         rows = np.zeros((len(flows or ()), len(edges)))
         for row, (word, flow) in zip(rows, (flows or {}).items(), strict=True):
@@ -131,8 +135,10 @@ class LearningGraph:
             ends[:, 1],
             np.array([w for *_, w in graph.edges(data="weight", default=1)], float),
             Flows.listed(words.reshape(-1, problem.positions), list(rows), np.arange(len(rows))),
-            _given_stages=None if None in stages else np.array(stages, int),
+            _given_stages=stages,
             _names=names,
+            legend=Legend(problem.shape, stage_names, lambda _: {}) if stage_names else None,
+            _claimed_for=None if flows is None else problem,
             assumes=problem.certificates.assumption,
         )
         return result.with_electrical_flows(problem) if flows is None else result
@@ -235,6 +241,8 @@ class LearningGraph:
         """C0 = Σ ℓ·w and C1 = max over flows of Σ ℓ·p²/w, widened by what rounding could hide."""
         if not (np.isfinite(self.weights) & (self.weights > 0)).all():
             return Cost(math.inf, math.inf)
+        if self._claimed_for:
+            self.validate(self._claimed_for)
         c1 = 0.0
         for flow in map(self._flows.row, self._distinct_flows()):
             sinks = self._excess(flow) > FLOW_TOLERANCE
@@ -274,6 +282,8 @@ class LearningGraph:
     @property
     def stage_costs(self) -> list[Cost]:
         """The cost of each stage, in order."""
+        if self._claimed_for:
+            self.validate(self._claimed_for)
         stage = np.unique(self.stages, return_inverse=True)[1]
         c0 = np.bincount(stage, self.lengths * self.weights)
         c1 = np.max([0 * c0, *(np.bincount(stage, energy) for energy in self._energies())], axis=0)

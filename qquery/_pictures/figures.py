@@ -25,9 +25,9 @@ def typeset(heading: str) -> str:
 
 
 def new_figure(width: float = 6, height: float = 3.8) -> Figure:
-    from matplotlib.figure import Figure
+    from qquery._pictures.notebook_figure import NotebookFigure
 
-    return Figure((width, height), dpi=150, layout="constrained")
+    return NotebookFigure((width, height), dpi=150, layout="constrained")
 
 
 def save_figure(figure: Figure, path: PathName | None) -> Figure:

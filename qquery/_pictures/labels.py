@@ -6,7 +6,7 @@ import numpy as np
 
 from qquery._base.library_types import Axes
 from qquery._base.types import UNREAD, Floats, Words
-from qquery._pictures.figures import COLOURS
+from qquery._pictures.figures import COLOURS, plain
 from qquery._problems.problem import Shape
 
 MOST_DRAWN_ELEMENTS = 8
@@ -42,7 +42,7 @@ def draw_label(
             [j % columns * cell - size / 2, size / 2 - (j // columns + 1) * cell]
         )
         axes.add_patch(Rectangle(corner, cell, cell, fc="#CFE3F2", ec="white", lw=0.5, zorder=4))
-        name = "" if shape.kind == "table" else f"x{j}"
+        name = "" if shape.kind == "table" else plain(shape.variable(j))
         text = "=".join(filter(None, [name, str(symbols[j]) * shows_symbols]))
         fontsize = min(9, 55 * cell / max(2, len(text)))
         axes.text(*(corner + cell / 2), text, ha="center", va="center", fontsize=fontsize, zorder=5)

@@ -77,7 +77,7 @@ def position_name(problem: Problem, j: int, names: Sequence[str] | None = None) 
     """Return a position as an edge, a cell or a variable, in the names of the vertices or elements."""
     kind = problem.shape.kind
     if kind == "word":
-        return f"x{j}"
+        return problem.shape.variable(j)
     return {"graph": "–", "digraph": ">", "table": "∘"}[kind].join(
         names[v] if names else str(v) for v in ends_of(problem, j)
     )

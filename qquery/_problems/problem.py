@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from qquery._base.display import html_facts
 from qquery._base.errors import InputError
 from qquery._base.limits import amount, require
+from qquery._base.pickling import Portable
 from qquery._base.types import SYMBOL, UNREAD, Bools, Outputs, Words, word_text
 from qquery._problems.certificates import Certificates
 from qquery._problems.declarations import check_declaration, declared_structure
@@ -30,9 +31,14 @@ class Shape:
     """The number of vertices or elements."""
     arcs: bool = True
     """Whether the directions of a graph's edges can matter."""
+    variables: tuple[str, ...] = field(default=(), compare=False)
+    """What a formula or a file calls each position of a word, if it names them."""
+
+    def variable(self, j: int) -> str:
+        return self.variables[j] if self.variables else f"x{j}"
 
 
-class Problem:
+class Problem(Portable):
     """A function f from words of `positions` symbols in range(`alphabet`) to {0, 1}, or to more values.
 
     Make one with `from_function`, `from_table` or a catalogue function such as `triangle`.

@@ -13,6 +13,7 @@ from scipy import sparse
 from qquery._base.errors import CheckError, InputError
 from qquery._base.limits import require
 from qquery._base.matrices import SHOWN_CELLS, LabelledMatrix
+from qquery._base.pickling import Portable
 from qquery._base.types import Bools, Floats, Words, frozen, word_text
 from qquery._bounds.adversary.low_rank import thin_solution
 from qquery._bounds.adversary.repair import compressed
@@ -29,7 +30,7 @@ _LISTED_INPUTS = 1024
 """Up to here the algorithm of a program with proven bounds is still tuned on every input."""
 
 
-class SpanProgram:
+class SpanProgram(Portable):
     """Accepts a word when `target` lies in the span of the available rows of `vectors`.
 
     Row i is available when `labels[i]` is (j, s) and the word has the symbol s at position j. A row

@@ -125,16 +125,30 @@ def calibration(device: Device) -> list[Any]:
     ]
 
 
-def link_errors(device: Device) -> dict[tuple[int, int], float]:
-    """Return the error of the best two-qubit gate between each pair of coupled qubits, in both orders."""
-    errors: dict[tuple[int, int], float] = {}
-    for name in device.target.operation_names:
-        for qubits, properties in device.target[name].items():
+def link_gates(target: Any) -> dict[frozenset[int], str]:
+    """Choose one gate for each link: the best of those without an angle, if it has any.
+
+    The transpiler is offered no other. It might take a broken one, or an angle that the device refuses.
+    """
+    ranked: dict[frozenset[int], list[tuple[bool, float, str]]] = {}
+    for name in target.operation_names:
+        for qubits, properties in target[name].items():
             if qubits and len(qubits) == 2:
-                for a, b in (qubits, qubits[::-1]):
-                    errors[a, b] = min(
-                        errors.get((a, b), 1.0), (properties and properties.error) or 0.0
-                    )
+                has_angle = bool(target.operation_from_name(name).params)
+                error = (properties and properties.error) or 0.0
+                ranked.setdefault(frozenset(qubits), []).append((has_angle, error, name))
+    return {link: min(gates)[2] for link, gates in ranked.items()}
+
+
+def link_errors(device: Device) -> dict[tuple[int, int], float]:
+    """Return the error of the gate that is used between each pair of coupled qubits, in both orders."""
+    errors: dict[tuple[int, int], float] = {}
+    for (a, b), name in link_gates(device.target).items():
+        gate = device.target[name]
+        each = (
+            gate[qubits] and gate[qubits].error for qubits in ((a, b), (b, a)) if qubits in gate
+        )
+        errors[a, b] = errors[b, a] = min(error or 0.0 for error in each)
     return errors
 
 

@@ -1,6 +1,7 @@
 """A device's noise: the waits of its qubits, exact noisy errors on a line, and hopeless circuits."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
@@ -75,11 +76,20 @@ def delays(target: Any, *, takes_channels: bool) -> Wait:
     """Write each wait as a delay, to which a simulator adds its own noise.
 
     Aer fails on the delay of a qubit whose calibrated T2 is above 2·T1, which no qubit can have.
-    That qubit gets the channel instead, if the backend takes one.
+    That qubit gets the channel instead, if the backend takes one. So do all qubits of a snapshot that
+    ignores its delays, as one does that lacks a lifetime of some qubit or the unit of time.
     """
     from qiskit.circuit import Delay
 
     decay = decays(target)
+    known = [_lifetimes(target, qubit) for qubit in range(target.num_qubits or 0)]
+    if any(known) and not (all(known) and "delay" in target and target.dt):
+        if takes_channels:
+            return decay
+        cause = "this snapshot ignores delays, so behind a sampler its waiting qubits do not decay"
+        warnings.warn(
+            f"{cause}; give the snapshot itself as the backend", RuntimeWarning, stacklevel=1
+        )
 
     def delay(qubit: int, seconds: float) -> Any:
         lifetimes = _lifetimes(target, qubit)

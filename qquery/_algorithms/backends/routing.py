@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-from qquery._algorithms.backends.devices import device_behind
+from qquery._algorithms.backends.devices import device_behind, link_gates
 from qquery._algorithms.gates.layout import BASIS
 from qquery._base.errors import InputError
 from qquery._base.library_types import Circuit, Device
@@ -56,6 +56,7 @@ def transpiled(circuits: list[Circuit], target: Any, **settings: Any) -> list[Ci
     """
     from qiskit import QuantumCircuit, transpile
 
+    target = _with_one_gate_a_link(target)
     if not _has_mixed_links(target):
         return list(transpile(circuits, target=target, **settings))
 
@@ -79,6 +80,27 @@ def transpiled(circuits: list[Circuit], target: Any, **settings: Any) -> list[Ci
                 circuit.append(instruction)
         written.append(circuit)
     return written
+
+
+def _with_one_gate_a_link(target: Any) -> Any:
+    from qiskit.circuit import Instruction
+    from qiskit.transpiler import Target
+
+    chosen = link_gates(target)
+    if sum(len(_links(target, name)) for name in target.operation_names) == len(chosen):
+        return target
+    narrow = Target(
+        num_qubits=target.num_qubits, dt=target.dt, qubit_properties=target.qubit_properties
+    )
+    for name in sorted(target.operation_names):
+        kept = {
+            qubits: properties
+            for qubits, properties in target[name].items()
+            if chosen.get(frozenset(qubits or ()), name) == name
+        }
+        if kept and isinstance(operation := target.operation_from_name(name), Instruction):
+            narrow.add_instruction(operation, kept, name)
+    return narrow
 
 
 def _links(target: Any, name: str) -> set[frozenset[int]]:

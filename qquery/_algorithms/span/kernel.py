@@ -32,6 +32,10 @@ class Kernel(ABC):
         self.problem = problem
         self.q = problem.alphabet
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the factorisation out, since scipy cannot pickle it."""
+        return {name: value for name, value in vars(self).items() if name != "_solve"}
+
     @property
     @abstractmethod
     def vectors(self) -> Sparse:

@@ -1,13 +1,15 @@
 """The command compare, with a column for each problem."""
 
 import textwrap
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 
 from qquery._app.commands.options import CompareOptions
 from qquery._app.commands.shared.problem import problem_of
-from qquery._app.commands.shared.report import PART, Report
+from qquery._app.commands.shared.report import PART, Json, Report
 from qquery._app.comparison import Comparison, Wanted, compared
 from qquery._base.display import cell_text, shared_digits
+from qquery._base.errors import LimitError
 from qquery._base.paths import is_file
 from qquery._files.readers.names import load_problem
 from qquery._files.readers.sizes import Member, members
@@ -19,27 +21,49 @@ _LONGEST_NAME = 28
 
 @dataclass(frozen=True, kw_only=True)
 class CompareResult:
-    row: Comparison = field(metadata=PART)
+    row: Comparison | Mapping[str, Json] = field(metadata=PART)
     read: str | None
 
 
+@dataclass(frozen=True)
+class _Refused:
+    """A problem that is past a limit, and so gets a row without figures."""
+
+    name: str
+    note: str
+
+    @property
+    def row(self) -> Mapping[str, Json]:
+        empty: dict[str, Json] = dict.fromkeys(each.name for each in fields(Comparison))
+        return empty | {"problem": self.name, "note": self.note, "finished": False}
+
+
 def compare_report(options: CompareOptions) -> Report:
-    problems = _problems(options)
+    loaded = _problems(options)
+    problems = [each for each in loaded if isinstance(each, Problem)]
+    refused = [each for each in loaded if isinstance(each, _Refused)]
+    if not problems:
+        raise LimitError(refused[0].note)
     wanted = Wanted(gap=options.gap, bounds_only=options.bounds_only, negation=options.negation)
     comparisons = compared(problems, wanted, options.time_limit)
     rows = [each.row for each in comparisons]
+    row_of = dict(zip(problems, rows, strict=True))
     results = [
-        CompareResult(row=row, read=problem.source)
-        for row, problem in zip(rows, problems, strict=True)
+        CompareResult(row=row_of[each], read=each.source)
+        if isinstance(each, Problem)
+        else CompareResult(row=each.row, read=None)
+        for each in loaded
     ]
-    sources = [f"{result.row.problem}: read {result.read}" for result in results if result.read]
+    sources = [f"{problem.name}: read {problem.source}" for problem in problems if problem.source]
     notes = [textwrap.fill(f"{_short_name(row)}: {row.note}.", _WIDTH) for row in rows if row.note]
+    notes += [textwrap.fill(f"{each.name} is left out: {each.note}", _WIDTH) for each in refused]
     paragraphs = [sources, *_tables(rows), notes]
     text = "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
-    return Report(result=results, text=text, table=rows, witness=comparisons[0].bound)
+    table = [result.row for result in results]
+    return Report(result=results, text=text, table=table, witness=comparisons[0].bound)
 
 
-def _problems(options: CompareOptions) -> list[Problem]:
+def _problems(options: CompareOptions) -> list[Problem | _Refused]:
     """Load the problems to compare.
 
     The options for a truth table go to the files, or to every name if there is no file.
@@ -50,10 +74,14 @@ def _problems(options: CompareOptions) -> list[Problem]:
         for member in ([Member(name)] if is_file(name) else members(name))
     ]
     files = [name for name in names if name == "-" or is_file(name)] or names
-    return [
-        problem_of(name, options.truth_table) if name in files else load_problem(name)
-        for name in names
-    ]
+
+    def loaded(name: str) -> Problem | _Refused:
+        try:
+            return problem_of(name, options.truth_table) if name in files else load_problem(name)
+        except LimitError as refusal:
+            return _Refused(name, str(refusal))
+
+    return list(map(loaded, names))
 
 
 def _short_name(row: Comparison) -> str:

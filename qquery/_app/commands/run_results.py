@@ -61,10 +61,15 @@ class SizeResult:
     device: DeviceFacts | None = field(default=None, metadata=PART)
 
     def __str__(self) -> str:
-        error = f"{rounded('error', self.worst_error)} over {self.inputs:,} run"
+        is_alone = self.inputs == 1
+        inputs = "this input" if is_alone else f"these {self.inputs:,} inputs"
+        error = f"{rounded('error', self.worst_error)} on {inputs}"
         return self.algorithm.text(
             *(self.device.lines() if self.device else ()),
-            ("worst error", f"{error}, and {self.sampled}" if self.sampled else error),
+            (
+                "error" if is_alone else "worst error",
+                f"{error}, and {self.sampled}" if self.sampled else error,
+            ),
             ("simulator", _SIMULATORS.get(self.simulator or "", "")),
         )
 

@@ -33,6 +33,16 @@ def _width(text: str) -> float:
     return sum(_WIDTHS.get(character, 7.9) for part in shown for character in part)
 
 
+def _heading_width(heading: str) -> float:
+    """Estimate it as it is typeset, where a command is one symbol, and a brace is nothing."""
+
+    def typeset(formula: str) -> str:
+        symbols = re.sub(r"\\(math\w+|frac|hat|bar|tilde)(?=\{)", "", formula)
+        return re.sub(r"[$^_{} ]", "", re.sub(r"\\[a-zA-Z]+", "O", symbols))
+
+    return _width(with_mathematics(heading, str, typeset))
+
+
 def _wrapping(text: str) -> str:
     """Set a text ragged, and let its long words break."""
     pieces = re.sub(r"\S{12}(?=\S{3})", "\\g<0>\0", text).split("\0")
@@ -65,14 +75,14 @@ class _Column:
 
     @property
     def width(self) -> float:
-        return max(self.cell_width, *map(_width, self.heading))
+        return max(self.cell_width, *map(_heading_width, self.heading))
 
     def narrowed(self) -> "_Column":
         """Break the heading into lines, and let long texts wrap."""
         room = max(_NARROWEST_HEADING, min(self.cell_width, _WIDEST_TEXT))
         lines: list[str] = []
         for word in re.findall(r"(?:\$[^$]*\$|\S)+", self.heading[0]):
-            if lines and _width(f"{lines[-1]} {word}") <= room:
+            if lines and _heading_width(f"{lines[-1]} {word}") <= room:
                 lines[-1] += f" {word}"
             else:
                 lines.append(word)

@@ -112,10 +112,13 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # whatever a solver prints must not reach the pipe
+    # On Windows, a library that looks at the standard input hangs while a thread is reading it.
+    requests = os.fdopen(os.dup(0))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     tasks = SimpleQueue[str]()
 
     def listen() -> None:
-        for line in sys.stdin:
+        for line in requests:
             if line.endswith("\n"):
                 tasks.put(line)
         os._exit(0)

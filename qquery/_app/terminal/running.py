@@ -10,6 +10,7 @@ from qquery._app.terminal.parser import build_parsers
 from qquery._app.terminal.progress import accept_any_encoding, reporting
 from qquery._base.errors import CheckError, InputError
 from qquery._base.limits import limits
+from qquery._base.version import __version__
 
 
 def _limits(settings: list[str]) -> dict[str, float]:
@@ -17,6 +18,12 @@ def _limits(settings: list[str]) -> dict[str, float]:
         return {name: float(value) for name, value in (setting.split("=") for setting in settings)}
     except ValueError:
         raise InputError("Write --limit NAME=NUMBER, such as --limit domain=1e6.") from None
+
+
+def _with_version(data: object) -> object:
+    if isinstance(data, list):
+        return list(map(_with_version, data))
+    return data | {"qquery_version": __version__} if isinstance(data, dict) else data
 
 
 def _fail(message: object, status: int) -> int:
@@ -35,7 +42,7 @@ def run_command(words: list[str]) -> int:
         with limits(**_limits(arguments.limit)), reporting(arguments.quiet) as reporter:
             report = COMMANDS[words[0]](vars(arguments))
             reporter.finish("" if arguments.json else report.text)
-        print(json.dumps(report.data) if arguments.json else report.text, flush=True)
+        print(json.dumps(_with_version(report.data)) if arguments.json else report.text, flush=True)
         if arguments.explain and not arguments.json and (terms := explanations(report.text)):
             print(f"\n{terms}", flush=True)
     except InputError as error:

@@ -4,6 +4,7 @@ import numpy as np
 
 from qquery._base.errors import LimitError
 from qquery._base.limits import require
+from qquery._base.time_limits import OutOfTime, time_is_up
 from qquery._base.types import Floats, Ints
 from qquery._bounds.adversary.bound import AdversaryBound, narrow
 from qquery._bounds.adversary.solution import require_vectors
@@ -24,8 +25,11 @@ def costed_bound(
     orbits = orbit_numbers(problem.domain_size, map(problem.group.permute_inputs, generators))
     require("memory", orbit_estimate(problem, orbits).memory, "The SDP with these costs")
     bound = narrow(OrbitModel(problem, generators, nonnegative, costs).candidates(), gap)
+    if bound is None and time_is_up():
+        raise OutOfTime("The SDP with these costs took no step within the time limit.")
     if bound is None:
-        raise LimitError("The SDP with these costs took no step within the time limit.")
+        spread = f"the largest is {max(costs) / min(costs):.3g} times the smallest"
+        raise LimitError(f"The SDP with these costs cannot be solved in floating point: {spread}.")
     return bound
 
 

@@ -18,6 +18,7 @@ _HEAVIEST = 30
 _MOST_ORBITS = 60
 _WORTH_MORE = 1e-3
 """Larger weights are taken only if they raise the bound by this share."""
+_NOTHING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -67,9 +68,16 @@ def rounded_gamma(problem: Problem, gamma: Floats | sparse.csr_array | None) -> 
 
     bounds = list(map(proven, tables))
     chosen = next(k for k, bound in enumerate(bounds) if bound >= max(bounds) * (1 - _WORTH_MORE))
+    weights = tables[chosen]
+    lower = bounds[chosen]
+    for orbit in np.flatnonzero(weights)[:_MOST_ORBITS]:  # drop those that add nothing
+        fewer = np.where(np.arange(len(weights)) == orbit, 0, weights)
+        if (bound := proven(fewer)) >= max(lower, bounds[chosen]) * (1 - _NOTHING):
+            weights = fewer // np.gcd.reduce(fewer)
+            lower = bound
     pairs = []
     for weight, size, first in zip(
-        tables[chosen].tolist(), sizes.tolist(), first_members(orbits), strict=True
+        weights.tolist(), sizes.tolist(), first_members(orbits), strict=True
     ):
         if weight:
             positive = problem.domain.positives[rows[first]]
@@ -80,9 +88,7 @@ def rounded_gamma(problem: Problem, gamma: Floats | sparse.csr_array | None) -> 
                     tuple(positive.tolist()), tuple(negative.tolist()), distance, size, weight
                 )
             )
-    return RoundedGamma(
-        Rows(sorted(pairs, key=lambda pair: (pair.distance, -pair.weight))), bounds[chosen]
-    )
+    return RoundedGamma(Rows(sorted(pairs, key=lambda pair: (pair.distance, -pair.weight))), lower)
 
 
 def _pair_orbits(problem: Problem, rows: Ints, columns: Ints) -> Ints:

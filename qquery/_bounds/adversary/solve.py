@@ -30,6 +30,9 @@ from qquery._problems.sensitive_inputs import sensitive_input
 
 _WHOLE_POSITIONS = 6
 """With costs, a formula of up to so many variables is solved whole."""
+_WIDE_COSTS = 1e6
+"""Where costs lie further apart and the SDP fails, the ends that need no solver stand in for it."""
+_UNSOLVED = "a sensitive input below, reading every position above"
 _WRITTEN_PAIRS = 300_000
 _WRITTEN_EDGES = 20_000
 """Up to here a graph in closed form is compiled into vectors when it is the best upper end."""
@@ -130,7 +133,10 @@ def _with_costs(
     if tree and (tree.root.depth > 1 or not tree.root.function):
         bound = bound_of_tree(problem, tree, gap, nonnegative=nonnegative, costs=costs)
     else:
-        bound = costed_bound(problem, costs, gap, nonnegative)
+        require_vectors(problem)
+        bound = AdversaryBound(problem, 0.0, total_cost(costs), _UNSOLVED, costs=costs)
+        with suppress(*[LimitError] * (max(costs) > _WIDE_COSTS * min(costs) and not vectors)):
+            bound = costed_bound(problem, costs, gap, nonnegative)
     if bound.gap > gap and (changes := sensitive_input(problem)):
         star = SensitiveInput(problem, changes)
         if (lower := star.proven_value(costs=costs)) > bound.lower:

@@ -1,13 +1,12 @@
 """Files that are packed with gzip, bzip2, xz or zip."""
 
-import bz2
 import io
-import lzma
 import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import PurePath
 from typing import Any
 
@@ -15,12 +14,17 @@ from qquery._base.errors import InputError
 from qquery._base.limits import limit, require
 from qquery._base.paths import PIECE, joined_within_limit, read_within_limit, shown
 
+try:
+    from lzma import LZMAError
+except ImportError:
+    LZMAError = OSError  # type: ignore[assignment, misc]
+
 _MOST_LAYERS = 3
 _SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _FEED = 2**14
 """So many packed bytes are handed over at a time. gzip makes at most 1,032 times as many of them."""
 _NOT_PADDING = re.compile(rb"[^\0]")
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, LZMAError, EOFError, OSError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -31,10 +35,20 @@ class _Packer:
     decompressor: Callable[[], Any]
 
 
+def _optional(module: str) -> Any:
+    """Import one of the modules that Python can be built without."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(f"This Python has no module {module}. Unpack the file first.") from None
+
+
 _PACKERS = (
     _Packer("gzip", rb"\x1f\x8b", lambda: zlib.decompressobj(wbits=31)),
-    _Packer("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.BZ2Decompressor),
-    _Packer("xz", rb"\xfd7zXZ\x00", lambda: lzma.LZMADecompressor(memlimit=limit("memory"))),
+    _Packer("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", lambda: _optional("bz2").BZ2Decompressor()),
+    _Packer(
+        "xz", rb"\xfd7zXZ\x00", lambda: _optional("lzma").LZMADecompressor(memlimit=limit("memory"))
+    ),
 )
 
 
@@ -86,7 +100,7 @@ def _streams(data: bytes, packer: _Packer) -> Iterator[bytes]:
                     raise EOFError("it ends in the middle of a stream")
                 at += len(fed)
                 yield from _pieces(stream, fed)
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        except (OSError, EOFError, zlib.error, LZMAError) as error:
             raise InputError(
                 f"It is a damaged {packer.name} file, from byte {start.start():,} on: {error}."
             ) from None

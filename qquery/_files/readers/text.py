@@ -47,6 +47,8 @@ class Reading(Generic[Item]):
     """The items of each other reading that the file allows, under the option that picks it."""
     option: str = field(default="", repr=False, compare=False)
     """The option that picks this reading, if there are others."""
+    variables: Sequence[str] = field(default=(), repr=False, compare=False)
+    """What the file calls each position of its function."""
 
     def __str__(self) -> str:
         return "; ".join([f"{self.format}: {self.summary}", *self.notes])

@@ -38,9 +38,11 @@ class SpanningTree:
     def __init__(self, graph: ClassGraph) -> None:
         size = graph.size
         heads = np.where(graph.heads == CUT, graph.tails, graph.heads)
-        links = sparse.csr_array(
-            (-graph.weights / graph.lengths, (graph.tails, heads)), (size,) * 2
-        )
+        ends_of_links = (
+            graph.tails.astype(np.int32),
+            heads.astype(np.int32),
+        )  # as scipy < 1.17.1 needs
+        links = sparse.csr_array((-graph.weights / graph.lengths, ends_of_links), (size,) * 2)
         pinned = int(np.argmax(graph.degrees))
         order, parents = breadth_first_order(minimum_spanning_tree(links), pinned, directed=False)
         paths = np.eye(size)

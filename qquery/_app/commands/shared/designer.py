@@ -10,12 +10,13 @@ from qquery._algorithms.methods import METHODS
 from qquery._algorithms.planner.design import reading_note
 from qquery._algorithms.planner.request import Purpose, Request
 from qquery._app.commands.options import PlannerOptions
-from qquery._app.commands.shared.report import PART, facts
+from qquery._app.commands.shared.report import OPTIONAL, PART, facts
 from qquery._app.kept import Made, Origin, kept_design
 from qquery._base.choices import DESIGN_SECONDS
 from qquery._base.display import interval, rounded
 from qquery._base.time_limits import GRACE, TimeLimit, enforced
 from qquery._checker.least_error import learning_queries
+from qquery._files.readers.text import a_few
 from qquery._problems.problem import Problem
 
 
@@ -47,6 +48,8 @@ class Designer:
 class AlgorithmFacts:
     problem: str
     positions: int
+    variables: list[str] | None = field(metadata=OPTIONAL)
+    """The name of each position, where a formula or a file gives them."""
     origin: Origin = field(metadata=PART)
     queries: int
     qubits: int | None
@@ -61,6 +64,7 @@ class AlgorithmFacts:
         return cls(
             problem=algorithm.problem.name,
             positions=algorithm.problem.positions,
+            variables=list(algorithm.problem.shape.variables) or None,
             origin=made.origin,
             queries=algorithm.queries,
             qubits=algorithm.qubits if algorithm.problem.domain.holdable else None,
@@ -74,10 +78,11 @@ class AlgorithmFacts:
         origin = self.origin
         phrase = METHODS[origin.algorithm].phrase
         gap = origin.spectral_gap_lower
+        order = f", in the order {a_few(self.variables)}" if self.variables else ""
         return facts(
             ("problem", self.problem),
             ("algorithm", f"{origin.algorithm}: {phrase} {origin.graph or ''}".strip()),
-            ("positions", str(self.positions)),
+            ("positions", f"{self.positions}{order}"),
             ("graph value", "" if origin.lg is None else rounded("lg", origin.lg)),
             (
                 "ADV±",
@@ -86,6 +91,10 @@ class AlgorithmFacts:
             ("spectral gap", f"at least {rounded('lower', gap, 8)}" if gap else ""),
             ("queries", str(self.queries)),
             ("qubits", str(self.qubits or "")),
+            (
+                "guarantee",
+                f"an error of at most {rounded('error', self.error_bound)} on every input",
+            ),
             *more,
             ("note", reading_note(self.queries, self.positions, self.learning_queries)),
             ("note", "" if origin.finished else "a time limit cut the design short"),

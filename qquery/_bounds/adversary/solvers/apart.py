@@ -11,7 +11,7 @@ from qquery._base.display import interval
 from qquery._base.errors import LimitError
 from qquery._base.failures import surviving
 from qquery._base.progress import progress
-from qquery._base.time_limits import TimeLimit, seconds_left
+from qquery._base.time_limits import TimeLimit, cut_short, seconds_left
 from qquery._bounds.adversary.solvers.above import solvers as above
 from qquery._bounds.adversary.solvers.below import solvers as below
 from qquery._bounds.adversary.solvers.monotone import ByMonotoneOrbits
@@ -37,8 +37,12 @@ def narrow_each_end(task: Task) -> None:
     last = next((offer for kind in _OPEN_ENDED for offer in solver_offers(task, [kind])), None)
     for offer in sorted(solver_offers(task, _ENDS), key=lambda offer: offer.needs.seconds):
         with TimeLimit.share(_ENDS_SHARE if last else 1, least=_INSTANT):
-            if not task.closed and offer.needs.seconds <= max(_INSTANT, seconds_left()):
+            if task.closed:
+                return
+            if offer.needs.seconds <= max(_INSTANT, seconds_left()):
                 _run(task, offer.solver)
+            else:
+                cut_short()
     if last and not task.closed:
         _run(task, last.solver)
 

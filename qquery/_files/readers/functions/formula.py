@@ -11,7 +11,7 @@ from qquery._base.paths import shown
 from qquery._base.tokens import END, Cursor, Token
 from qquery._files.readers.text import check_nesting
 from qquery._problems.catalogue.composition import problem_of_tree
-from qquery._problems.problem import Problem
+from qquery._problems.problem import Problem, Shape
 from qquery._problems.structures.gates import LEAF, Kind, joined, negated
 from qquery._problems.structures.restriction import Term, joined_terms, negated_term
 
@@ -109,6 +109,7 @@ def formula(text: str) -> Problem:
     if isinstance(whole, bool):  # a tree has no constants, so one variable stands in
         whole = Term(joined("or" if whole else "and", [LEAF, negated(LEAF)]), [0, 0])
     problem = problem_of_tree(text.strip(), whole.gate, np.array(whole.reads), len(names))
+    problem.shape = Shape(variables=tuple(names))
     problem.source = f"a formula of {', '.join(names)}"
     if len(names) > _NAMES_SHOWN:
         problem.source = f"a formula of {len(names):,} variables, from {names[0]} to {names[-1]}"

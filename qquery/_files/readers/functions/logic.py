@@ -64,7 +64,10 @@ def read_cnf(text: str) -> Reading[dict[Word, int | str]]:
         for literal in clause:
             holds |= words[:, abs(literal) - 1] == (literal > 0)
         values &= holds
-    return Reading("DIMACS CNF", [_table(words, values)], [f"clauses: {len(clauses)}"])
+    names = [f"x{number}" for number in range(1, variables + 1)]
+    return Reading(
+        "DIMACS CNF", [_table(words, values)], [f"clauses: {len(clauses)}"], variables=names
+    )
 
 
 def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
@@ -114,7 +117,7 @@ def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
             raise InputError(f"Nothing defines the signal {shown(name)}.")
     chosen = outputs[column_number(output, outputs, len(outputs)) if output else 0]
     notes = [f"{chosen} of {', '.join(inputs)}"] + ["`.end` is missing"] * (not ended)
-    return Reading("BLIF", [_table(words, signals[chosen])], notes)
+    return Reading("BLIF", [_table(words, signals[chosen])], notes, variables=inputs)
 
 
 def _cover(rows: list[Row], signals: dict[str, Bools], size: int) -> Bools:

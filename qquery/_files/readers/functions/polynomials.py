@@ -12,7 +12,7 @@ from qquery._files.readers.functions.formula import formula, natural_order
 from qquery._files.readers.functions.values import Table
 from qquery._files.readers.grid import column_number
 from qquery._files.readers.text import Reading
-from qquery._problems.problem import Problem
+from qquery._problems.problem import Problem, Shape
 from qquery._problems.structures.composition import Composition
 from qquery._problems.words import all_words
 
@@ -59,7 +59,9 @@ def _problem(name: str, terms: list[set[str] | None], every: set[str]) -> Proble
     bit = {variable: 1 << place for place, variable in enumerate(reversed(names))}
     for mask in (sum(map(bit.__getitem__, term)) for term in terms if term is not None):
         values ^= numbers & mask == mask
-    problem = Problem(name, len(names), 2, _table=(words, values))
+    problem = Problem(
+        name, len(names), 2, _table=(words, values), _shape=Shape(variables=tuple(names))
+    )
     problem.source = f"algebraic normal form, in which + is XOR, of {', '.join(names)}"
     return problem
 
@@ -104,7 +106,7 @@ def read_algebra(
         problem = formula(line)
     notes = [f"output {output} of {len(lines)}"] * (len(lines) > 1) + [str(problem.source)]
     if isinstance(tree := problem.certificates.structure, Composition):
-        return Reading("formula", [tree], notes)
+        return Reading("formula", [tree], notes, variables=problem.shape.variables)
     words = map(tuple, problem.inputs.tolist())
     table: Table = dict(zip(words, map(int, problem.outputs), strict=True))
-    return Reading("polynomial", [table], notes)
+    return Reading("polynomial", [table], notes, variables=problem.shape.variables)

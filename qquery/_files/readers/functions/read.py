@@ -44,7 +44,7 @@ from qquery._files.readers.text import (
 )
 from qquery._files.readers.typeset import untypeset
 from qquery._problems.catalogue.composition import problem_of_tree
-from qquery._problems.problem import Problem
+from qquery._problems.problem import Problem, Shape
 from qquery._problems.structures.composition import Composition
 
 _MARKS = {
@@ -101,6 +101,8 @@ def read_truth_table(
             problem = problem_of_tree(name, function.root, function.reads, function.positions)
         else:
             problem = Problem.from_table(function, name=name)
+        if len(set(filter(None, reading.variables))) == len(reading.variables) == problem.positions:
+            problem.shape = Shape(variables=tuple(reading.variables))
     inputs_text = counted(problem.domain_size, "input") if problem.domain.listable else "all inputs"
     whole = problem.domain_size == problem.alphabet**problem.positions
     summary = (
@@ -140,7 +142,10 @@ def _read(
         return read_algebra(text, form, choices.output)
     if form == "pla":
         table: Table = dict(read_pla(text, choices.output))
-        return Reading("PLA", [table])
+        named = re.search(r"(?im)^\W*\.ilb\b([^#\n]*)", text)
+        return Reading(
+            "PLA", [table], variables=re.findall(r'[^\s,;|"]+', named[1]) if named else ()
+        )
     if form == "blif":
         return read_blif(text, choices.output)
     notes += unused("a file with one output", output=choices.output)

@@ -85,6 +85,7 @@ def read_rows(
         reading = indexed_values([Row(r.line, [r.cells[columns[0]], r.cells[value]]) for r in data])
     else:
         reading = _rows(data, columns, value)
+        reading.variables = [header[i] for i in columns] if header else ()
     reading.notes[:0] = notes
     return reading
 
