@@ -16,7 +16,7 @@ test: lint
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2
 
 test-slow: .venv/.developing
-	$(BIN)/pytest -q -m slow
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2 -m slow
 
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest

@@ -5,8 +5,11 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
+from stub import STUB, stub
 from support import ROOT
 
 import qquery
@@ -53,3 +56,31 @@ def test_the_readmes_counts_at_real_sizes(name):
     (row,) = qquery.compare(qquery.load_problem(name), time_limit=5)
     cells = f"| {row.positions:,} | {row.randomised_lower:,} | {row.queries:,} |"
     assert cells in (ROOT / "README.md").read_text("utf-8")
+
+
+def test_the_stub_is_current():
+    pytest.importorskip("ruff")
+    assert STUB.read_text(encoding="utf-8") == stub()
+
+
+@pytest.mark.slow
+def test_the_examples_pass_the_type_checker(tmp_path):
+    texts = [(ROOT / name).read_text("utf-8") for name in ("docs/tutorial.md", "README.md")]
+    texts.append(
+        ">>> import qquery\n>>> qquery.build_algorithm(qquery.adversary_bound('or:2'))\n"
+        ">>> qquery.find_certificate(qquery.design('or:2'), '01')\n>>> qquery.compare('or:2', 'or:3')"
+    )
+    for number, text in enumerate(texts):
+        examples = doctest.DocTestParser().get_examples(text)
+        (tmp_path / f"page{number}.py").write_text(
+            "".join(each.source for each in examples), "utf-8"
+        )
+    options = [
+        "--allow-untyped-defs",
+        "--allow-untyped-calls",
+        "--allow-redefinition",
+        "--ignore-missing-imports",
+    ]
+    words = [sys.executable, "-m", "mypy", *options, *sorted(tmp_path.glob("*.py"))]
+    done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout

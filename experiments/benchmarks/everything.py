@@ -9,6 +9,8 @@ from harness import timed, yardstick_seconds
 
 SCRIPTS = [
     "commands",
+    "closed_forms",
+    "sizes",
     "runner",
     "stages",
     "shortcuts",

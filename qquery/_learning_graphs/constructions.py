@@ -38,6 +38,8 @@ _SCALES = (0.5, 0.1, 0.02, 0.004, 0.0005)
 _SHORT_CERTIFICATE = 64
 """With longer certificates, a general graph saves little against reading everything."""
 _SEARCHED_POSITIONS = 100
+_SEARCHED_CELLS = 25_000_000
+"""The search holds a row of all the positions for each certificate."""
 
 
 def drafts(problem: Problem) -> dict[str, Construction]:
@@ -73,7 +75,9 @@ def has_own_graphs(problem: Problem) -> bool:
 def is_worth_searching(problem: Problem) -> bool:
     """Tell whether a plain graph that can be listed might beat those in closed form."""
     is_small = problem.positions <= _SEARCHED_POSITIONS
-    return problem.domain.holdable and (is_small or not has_own_graphs(problem))
+    structure = problem.certificates.structure
+    has_many_sets = structure and structure.count * problem.positions > _SEARCHED_CELLS
+    return problem.domain.holdable and (is_small or not (has_many_sets or has_own_graphs(problem)))
 
 
 def construction(

@@ -1,12 +1,14 @@
 """What a real device needs, on snapshots and mocks. No test contacts a service."""
 
+import copy
 import statistics
 import warnings
 from types import SimpleNamespace
 
 import pytest
 import qiskit_ibm_runtime
-from qiskit import qpy
+from qiskit import QuantumCircuit, qpy
+from qiskit.providers import QubitProperties
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
@@ -16,8 +18,9 @@ from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 import qquery
 from qquery._algorithms.backends import devices, running
-from qquery._algorithms.backends.noise import NoisyLine
-from qquery._algorithms.backends.routing import restricted, transpiled
+from qquery._algorithms.backends.devices import link_errors
+from qquery._algorithms.backends.noise import NoisyLine, delays
+from qquery._algorithms.backends.routing import restricted, routed, transpiled
 
 
 @pytest.fixture(scope="module")
@@ -209,3 +212,32 @@ def test_a_small_design_on_every_snapshot(name):
         outcomes = qquery.design("or:2", device=device).run_all(backend=device, shots=400)
     is_warned = any("coin flips" in str(warning.message) for warning in said)
     assert is_warned or max(outcome.error for outcome in outcomes) < 0.4
+
+
+def test_a_link_with_two_gates_uses_only_the_one_without_an_angle():
+    from qiskit.circuit import Parameter
+    from qiskit.circuit.library import RZZGate
+    from qiskit.providers.fake_provider import GenericBackendV2
+    from qiskit.transpiler import InstructionProperties
+
+    gates = ["cz", "rz", "sx", "x"]
+    device = GenericBackendV2(3, gates, coupling_map=[[0, 1], [1, 2]], seed=0)
+    errors = {(0, 1): InstructionProperties(error=0.0), (1, 2): InstructionProperties(error=1.0)}
+    device.target.add_instruction(RZZGate(Parameter("angle")), errors)
+    small = QuantumCircuit(3)
+    for pair in [(0, 1), (1, 2)]:
+        small.rzz(-2.5, *pair)
+    assert "rzz" not in routed([small], device, [0, 1, 2])[0].count_ops()
+    assert link_errors(device)[0, 1] == device.target["cz"][0, 1].error > 0
+
+
+@pytest.mark.parametrize("flaw", ["t1", "dt"])
+def test_qubits_decay_on_a_snapshot_that_would_ignore_delays(flaw):
+    target = copy.deepcopy(qquery.load_device("fake_manila").target)
+    if flaw == "dt":
+        target.dt = None
+    else:
+        target.qubit_properties = [*target.qubit_properties[:4], QubitProperties()]
+    assert delays(target, takes_channels=True)(0, 1e-5).name == "kraus"
+    with pytest.warns(RuntimeWarning, match="do not decay"):
+        delays(target, takes_channels=False)

@@ -1,5 +1,6 @@
 """The graphs on which a network is worth trying."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial, singledispatch
@@ -12,6 +13,7 @@ from qquery._algorithms.network.flows import Network
 from qquery._algorithms.planner.offers import TUNED_SHARE, Offer, Planning
 from qquery._algorithms.planner.request import Design
 from qquery._base.archive import Archive
+from qquery._base.limits import power
 from qquery._checker.graphs.adaptive import strongest_kind
 from qquery._checker.measures import alphabet_factor
 from qquery._learning_graphs.best.adaptive import adaptive_work, best_adaptive_graph
@@ -20,12 +22,13 @@ from qquery._learning_graphs.trees.certificate_tree import certificate_tree
 from qquery._learning_graphs.trees.elimination import elimination_tree
 from qquery._problems.structures.failures import IdentityFailures
 from qquery._problems.structures.structure import Structure
-from qquery._problems.structures.subsets import Repeats, ZeroSums
+from qquery._problems.structures.subsets import OfWeight, Repeats, ZeroSums
 
 _QUICK_GRAPH = 3000
 """Up to this much work, the network is also offered on the best adaptive graph."""
 _PATHS_A_SECOND = 1e5
 _ASSIGNMENTS_A_SECOND = 5e5
+_WORDS_A_SECOND = 2e4
 _SHARE_OF_READING = 0.8
 """The tree that tells the negative inputs apart costs at least this share of the positions."""
 
@@ -62,6 +65,16 @@ def _(structure: Repeats | ZeroSums, tree: Callable[[], AnyGraph]) -> GraphOutlo
         / _ASSIGNMENTS_A_SECOND
     )
     return GraphOutlook(graph=tree, seconds=seconds, complexity=lambda: structure.positions / 5)
+
+
+@tree_outlook.register
+def _(structure: OfWeight, tree: Callable[[], AnyGraph]) -> GraphOutlook:
+    """No graph beats the threshold at one step."""
+    words = structure.count * power(2, structure.certificate_size)
+    squares = ((w + 1) * (structure.positions - w) for w in structure.profile.steps[:100])
+    least = math.sqrt(max(squares, default=0))
+    seconds = min(words, 10**18) / _WORDS_A_SECOND
+    return GraphOutlook(graph=tree, seconds=seconds, complexity=lambda: least)
 
 
 def network_offers(planning: Planning) -> Iterator[Offer]:

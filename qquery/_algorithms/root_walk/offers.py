@@ -10,6 +10,7 @@ from qquery._algorithms.planner.request import Design
 from qquery._algorithms.root_walk.build import build_walk
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.best.plain import best_plain_graph
+from qquery._learning_graphs.constructions import is_worth_searching
 
 
 def walk_offers(planning: Planning) -> Iterator[Offer]:
@@ -23,7 +24,8 @@ def walk_offers(planning: Planning) -> Iterator[Offer]:
 
         return Offer(name=name, seconds=seconds, queries=lambda: math.inf, build=build)
 
-    yield offer("walk", 2 * SLOW_SECONDS, lambda: choice.graph)
+    if planning.method or not choice.is_open or is_worth_searching(problem):
+        yield offer("walk", 2 * SLOW_SECONDS, lambda: choice.graph)
     smaller_will_do = choice.options.spare is None and not choice.is_papers
     if planning.request.purpose in ("gates", "circuit") and smaller_will_do and planning.method:
         for spare in (2, 1, 0):

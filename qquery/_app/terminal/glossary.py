@@ -63,6 +63,7 @@ _TERMS = (
         "P(1)", "the probability that one run answers 1. The answer is that of most of many runs."
     ),
     _Term("expected", "the true answer, computed classically for comparison."),
+    _Term("guarantee", "no input at all is answered wrongly with a larger probability."),
     _Term(
         "worst error", "the largest probability of a wrong answer in one run. Up to 1/3 is allowed."
     ),
@@ -87,13 +88,13 @@ _TERMS = (
     _Term(
         "ADV±",
         "the general adversary bound. It gives the best quantum count up to a constant factor, so "
-        "a count may lie below it: with the error 1/3, it proves only 0.028·ADV± queries.",
+        "a count may lie below it: with the error 1/3, it proves ADV±/6 queries.",
     ),
     _Term(
-        "plain graph, LG",
+        "plain LG",
         "the cost of the best learning graph whose plan ignores what it has read. An adaptive one "
         "may depend on that, and an extended one also on the symbol being read. Each is at least ADV±.",
-        "(plain|adaptive|extended) graph",
+        "(plain|adaptive|extended) LG",
     ),
 )
 

@@ -7,8 +7,8 @@ from itertools import combinations
 
 import numpy as np
 
-from qquery._base.limits import cell_limit, choices, require
-from qquery._base.types import UNREAD, Bools, Words, distinct_rows, sibling_ranks
+from qquery._base.limits import cell_limit, choices, power, require
+from qquery._base.types import SYMBOL, UNREAD, Bools, Ints, Words, distinct_rows, sibling_ranks
 from qquery._problems.changes import Changes
 from qquery._problems.structures.structure import Structure, shrunk
 
@@ -63,6 +63,20 @@ class Multisets(Subsets):
     """`holds` ignores the order of the symbols and the unread ones, so it takes rows of any length."""
 
     has_quick_changes = True
+    alphabet = 2
+
+    def certificate_literals(self) -> Ints | None:
+        """Find the symbols that certify once, and put them on every set."""
+        size = self.certificate_size
+        if not (self.exact and 1 <= size <= _FEW):
+            return None
+        self.require_sets("The certificate tree")
+        require("graph_edges", 4 * size * power(self.alphabet, size), "The certificate tree")
+        symbols = np.indices((self.alphabet,) * size, SYMBOL).reshape(size, self.alphabet**size).T
+        symbols = symbols[self.holds(symbols)]
+        require("graph_edges", 4 * size * self.count * len(symbols), "The certificate tree")
+        sets = np.array(list(self.sets()), int).reshape(int(self.count), 1, size)
+        return np.asarray(sets * self.alphabet + symbols).reshape(len(sets) * len(symbols), size)
 
 
 class OfWeight(Subsets):
