@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from qquery._base.library_types import Figure
+from qquery._base.library_types import Circuit, Figure
 from qquery._base.paths import PathName
 from qquery._base.types import Floats
 from qquery._bounds.adversary.given import Gamma
@@ -17,15 +17,18 @@ from ._algorithms.algorithm import Algorithm as Algorithm
 from ._algorithms.algorithm import Outcome as Outcome
 from ._algorithms.backends.devices import load_device as load_device
 from ._algorithms.backends.running import noisy_backend as noisy_backend
+from ._algorithms.circuits.yours import circuit_algorithm as _circuit_algorithm
 from ._algorithms.find.finding import Finding as Finding
 from ._algorithms.find.finding import find_certificate as _find_certificate
 from ._algorithms.gates.layout import Resources as Resources
 from ._algorithms.gates.oracle import bind_oracle as bind_oracle
-from ._algorithms.gates.oracle import oracle_circuit as oracle_circuit
+from ._algorithms.gates.oracle import oracle_circuit as _oracle_circuit
 from ._algorithms.network.build import build_network as _build_network
 from ._algorithms.optimal.build import optimal_algorithm as _optimal_algorithm
 from ._algorithms.planner.design import design as _design
 from ._algorithms.planner.request import Design as Design
+from ._algorithms.polynomial import AcceptancePolynomial as AcceptancePolynomial
+from ._algorithms.polynomial import acceptance_polynomial as _acceptance_polynomial
 from ._algorithms.root_walk.acceptance import acceptance_curve as _acceptance_curve
 from ._algorithms.root_walk.build import build_walk as _build_walk
 from ._algorithms.root_walk.trace import Moment as Moment
@@ -84,6 +87,7 @@ from ._files.readers.names import load_problem as load_problem
 from ._files.readers.tables.read import OperationTable as OperationTable
 from ._files.readers.tables.read import read_tables as read_tables
 from ._files.readers.text import Reading as Reading
+from ._files.saved.circuits import read_circuit as read_circuit
 from ._files.saved.circuits import save_circuit as _save_circuit
 from ._files.saved.documents import read_program as read_program
 from ._files.saved.documents import read_stages as read_stages
@@ -129,6 +133,7 @@ from ._pictures.latex import program_latex as _program_latex
 from ._pictures.latex import stages_latex as stages_latex
 from ._pictures.learning_graphs import draw_learning_graph as _draw_learning_graph
 from ._pictures.orbits import draw_orbits as draw_orbits
+from ._pictures.polynomials import draw_polynomial as draw_polynomial
 from ._pictures.runs import draw_run as _draw_run
 from ._pictures.stages import draw_construction as draw_construction
 from ._pictures.stages import draw_paper_graph as draw_paper_graph
@@ -142,6 +147,10 @@ from ._problems.catalogue.identities import associativity as associativity
 from ._problems.catalogue.identities import identity as identity
 from ._problems.catalogue.subgraphs import subgraph as subgraph
 from ._problems.catalogue.subgraphs import triangle as triangle
+from ._problems.catalogue.textbook import bernstein_vazirani as bernstein_vazirani
+from ._problems.catalogue.textbook import deutsch_jozsa as deutsch_jozsa
+from ._problems.catalogue.textbook import marked as marked
+from ._problems.catalogue.textbook import simon as simon
 from ._problems.catalogue.weights import and_ as and_
 from ._problems.catalogue.weights import exact as exact
 from ._problems.catalogue.weights import majority as majority
@@ -159,6 +168,7 @@ from ._problems.catalogue.words import ordered_search as ordered_search
 from ._problems.catalogue.words import search as search
 from ._problems.catalogue.words import weight as weight
 from ._problems.problem import Problem as Problem
+from ._problems.relation import Relation as Relation
 from ._problems.structures.pattern import Pattern as Pattern
 from ._problems.structures.pattern import PatternEdge as PatternEdge
 from ._problems.symmetry.symmetry import Symmetry as Symmetry
@@ -169,6 +179,9 @@ from ._span_programs.program import span_program as _span_program
 
 def acceptance_curve(walk: Algorithm | Design, item: Any, queries: int | None = ...) -> Floats:
     """Find the probability of the answer 1 if a walk is stopped after 0, 1, 2, ... queries."""
+
+def acceptance_polynomial(algorithm: Algorithm | Design, answer: int = ...) -> AcceptancePolynomial:
+    """Find the polynomial that gives an algorithm's probability of one answer, on every word of bits."""
 
 def adversary_bound(
     problem: Problem | str | os.PathLike[str],
@@ -251,6 +264,11 @@ def certificate_graphs(source: Problem | str | os.PathLike[str] | str) -> list[P
 
 def certificate_tree(problem: Problem | str | os.PathLike[str]) -> AdaptiveLearningGraph:
     """Return the learning graph with a path for each certificate: extended over bits, else adaptive."""
+
+def circuit_algorithm(
+    problem: Problem | str | os.PathLike[str], circuit: Circuit, *, oracle: str = ...
+) -> Algorithm:
+    """Take a qiskit circuit of your own as an algorithm, so that its error can be found on every input."""
 
 def compare(
     *problems: Problem | str | os.PathLike[str],
@@ -404,6 +422,15 @@ def optimal_algorithm(
     time_limit: float | None = ...,
 ) -> Algorithm:
     """Build the algorithm with the fewest queries for an error, or the least error for a count."""
+
+def oracle_circuit(
+    word: Any,
+    alphabet: int | None = ...,
+    index_qubits: int | None = ...,
+    *,
+    problem: Problem | str | os.PathLike[str] | None = ...,
+) -> Circuit:
+    """Build the circuit |j>|b> -> |j>|(b + word[j]) mod alphabet>, and the identity for other j and b."""
 
 def program_cost(program: Program | BestProgram) -> Fraction | float:
     """Find the cost of a program's dearest stage, which bounds the query complexity up to a constant."""

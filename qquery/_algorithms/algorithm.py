@@ -17,7 +17,7 @@ from qquery._algorithms.backends.running import (
 )
 from qquery._algorithms.engine import Engine
 from qquery._algorithms.gates.layout import Resources
-from qquery._algorithms.gates.oracle import bind_oracle
+from qquery._algorithms.gates.oracle import bind_oracle, count_calls
 from qquery._algorithms.gates.oracle_forms import OracleForms
 from qquery._algorithms.simulators import Simulated, oracle_work, simulated
 from qquery._base.arguments import accepting
@@ -44,7 +44,7 @@ class Outcome:
     input: tuple[int, ...]
     """The input, as its symbols."""
     expected: int
-    """f(input), computed classically for comparison only."""
+    """f(input), computed classically for comparison only. For a relation, one answer that is right."""
     p_one: float
     """The probability of the answer 1: exact, or the frequency in a sampler's shots."""
     answer: int
@@ -138,6 +138,43 @@ class Algorithm(Portable):
     @cached_property
     def _circuit(self) -> Circuit:
         return self.engine.circuit(elementary=False)
+
+    @property
+    def registers(self) -> dict[str, range]:
+        """The qubits of each register, by its name."""
+        return {name: qubits for name, qubits in self.engine.registers.items() if qubits}
+
+    @property
+    def measured_qubits(self) -> tuple[int, ...]:
+        """The qubits that are measured at the end, lowest bit first."""
+        circuit = self._circuit
+        measurements = (each for each in circuit.data if each.name == "measure")
+        return tuple(circuit.find_bit(each.qubits[0]).index for each in measurements)
+
+    def to_gate(self, item: Any = None) -> Any:
+        """Return the circuit without its measurement as one qiskit gate, for use in your own circuits.
+
+        It has `control` and `inverse`. `registers` and `measured_qubits` say what its qubits are.
+
+        Args:
+            item: An input whose oracle to bind. Without one the calls stay opaque, and `bind_oracle`
+                can bind them in your whole circuit.
+
+        Returns:
+            The gate.
+
+        Raises:
+            InputError: The item is no input of the problem.
+        """
+        from qquery._algorithms.gates.as_gate import UnitaryPart
+
+        if item is None:
+            return UnitaryPart(self._circuit)
+        # Under a control, the qubit `value` need not be |−>, so the oracle is the general one.
+        forms = replace(self.oracle_forms, as_signs=False, on_a_line=False)
+        return UnitaryPart(
+            bind_oracle(self._circuit, forms.cheapest(encode(self.problem, item).tolist()))
+        )
 
     def resources(self) -> Resources:
         """Count the depth and two-qubit gates, also for a circuit that is too large to build."""
@@ -291,8 +328,9 @@ class Algorithm(Portable):
         return float(self.errors_on(words).max())
 
     def errors_on(self, words: Words) -> Floats:
-        right = self.problem.domain.values(words).astype(int)
-        return np.asarray(1 - self._simulated(words).distributions[np.arange(len(words)), right])
+        shares = self._simulated(words).distributions
+        right = self.problem.domain.allows(words, np.arange(shares.shape[1]))
+        return np.asarray(1 - (shares * right).sum(1)).clip(0)
 
     def oracle_of(self, word: Iterable[int]) -> Circuit:
         return self.oracle_forms.cheapest(list(map(int, word)))
@@ -300,7 +338,7 @@ class Algorithm(Portable):
     @property
     def oracle_forms(self) -> OracleForms:
         engine = self.engine
-        index = len(self.engine.registers["index"])
+        index = engine.index_qubits
         return OracleForms(self.problem.alphabet, index, engine.keeps_minus, bool(engine.placement))
 
     def run_words(self, words: Words, shots: int, seed: int, backend: Any) -> Rows[Outcome]:
@@ -312,16 +350,18 @@ class Algorithm(Portable):
             simulation = self._on_qiskit(words, shots, seed, backend)
         shares = simulation.distributions.clip(0, 1)
         rng = np.random.default_rng(seed)
-        expected = self.problem.domain.values(words).astype(int)
+        allowed = self.problem.domain.allows(words, np.arange(shares.shape[1]))
         right: list[float | None] = [None] * len(words)
-        if shares.shape[1] == 2:
+        if shares.shape[1] == 2 and not self.problem.domain.is_relation:
             answers = (rng.binomial(shots, shares[:, 1]) / shots if exact else shares[:, 1]) > 0.5
         else:
             counts = (
                 rng.multinomial(shots, shares / shares.sum(1, keepdims=True)) if exact else shares
             )
             answers = counts.argmax(1)
-            right = shares[np.arange(len(words)), expected].tolist()
+            right = (shares * allowed).sum(1).clip(0, 1).tolist()
+        is_right = allowed[np.arange(len(words)), answers.astype(int)]
+        expected = np.where(is_right, answers, allowed.argmax(1))
         # Each word stays a view, since lists would double the memory.
         symbols = (word.data for word in np.ascontiguousarray(words))
         rows = zip(symbols, expected.tolist(), shares[:, 1].tolist(), answers, right, strict=True)
@@ -366,7 +406,7 @@ class Algorithm(Portable):
         else:
             circuits = self._routed(words, device_behind(backend))
             shares = sampled_frequencies(circuits, backend, shots, seed)
-        return Simulated(shares, self._circuit.count_ops().get("oracle", 0))
+        return Simulated(self.engine.decided(shares), count_calls(self._circuit))
 
     def _routed(self, words: Sequence[Any] | Words, device: Device) -> list[Circuit]:
         require_room(self.qubits, device)

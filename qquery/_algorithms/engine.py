@@ -55,6 +55,19 @@ class Engine(ABC):
         """Raise LimitError unless the gates can be counted, or with `whole` all be built."""
 
     @property
+    def index_qubits(self) -> int:
+        return len(self.registers["index"])
+
+    def decided(self, shares: Floats) -> Floats:
+        """Turn the probabilities of the circuit's outcomes into those of the answers."""
+        return shares
+
+    @property
+    def decision(self) -> str | None:
+        """For a user's circuit, how the answer is taken: "register" or "best"."""
+        return None
+
+    @property
     def lumped(self) -> LumpedSimulator | None:
         return None
 

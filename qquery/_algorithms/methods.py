@@ -5,7 +5,7 @@ Nothing here imports an algorithm, so the command line can describe them all at 
 
 import re
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from qquery._base.choices import GRAPH_KINDS
 from qquery._base.errors import InputError
@@ -13,6 +13,7 @@ from qquery._base.options import flag, option
 from qquery._checker.graphs.names import GRAPHS
 
 if TYPE_CHECKING:
+    from qquery._base.library_types import Circuit
     from qquery._learning_graphs.language.program import Program
 
 
@@ -78,6 +79,24 @@ METHODS = {
             takes_over="qquery._algorithms.span.own_offers:has_no_rival",
         ),
         Method(
+            name="textbook",
+            phrase="the circuit from the books,",
+            offers="qquery._algorithms.circuits.textbook:textbook_offers",
+            takes_over="qquery._algorithms.circuits.textbook:is_textbook",
+            takes_many_values=True,
+            takes_any_error=True,
+        ),
+        Method(
+            name="yours",
+            phrase="your circuit",
+            offers="qquery._algorithms.circuits.yours:users_offers",
+            options=("circuit", "oracle"),
+            implied_by_options=True,
+            competes=False,
+            takes_many_values=True,
+            takes_any_error=True,
+        ),
+        Method(
             name="optimal",
             phrase="the best circuit found",
             offers="qquery._algorithms.optimal.offers:optimal_offers",
@@ -96,6 +115,15 @@ HELD_HELP = (
     "the best for a count, and for a run the best that simulates on any table in seconds)"
 )
 _COMPETING = ", ".join(name for name, method in METHODS.items() if method.competes)
+
+
+def circuit_option() -> Any:
+    reader = "qquery._files.saved.circuits:read_circuit"
+    return option("take your own circuit, from this .qasm or .qpy file", reader=reader)
+
+
+def oracle_option() -> Any:
+    return option("the name of the oracle's gate in that circuit (default: oracle)")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,6 +176,8 @@ class DesignOptions:
     work_qubits: int | None = option(
         "for optimal: find a compact circuit with this many more qubits"
     )
+    circuit: "Circuit" = circuit_option()  # noqa: RUF009
+    oracle: str | None = oracle_option()
     seed: int = option(
         "for the shots, the search for a certificate and that for a compact circuit", default=0
     )

@@ -175,6 +175,8 @@ def compared(
     """Compare the problems, giving each an equal share of the time that is left."""
     if not 0 < wanted.gap < 1:
         raise InputError(f"The gap must lie between 0 and 1, not {wanted.gap}.")
+    for problem in problems:
+        problem.domain.require_function("A comparison")
     results = []
     with TimeLimit(time_limit):
         last = TimeLimit(0, least=seconds_left() + GRACE)

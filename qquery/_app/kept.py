@@ -6,7 +6,7 @@ of that search. Otherwise only that one offer is built again.
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 
 from qquery._algorithms.algorithm import Algorithm
 from qquery._algorithms.backends.devices import calibration
@@ -14,6 +14,7 @@ from qquery._algorithms.planner.offers import Planning
 from qquery._algorithms.planner.planner import planned
 from qquery._algorithms.planner.request import Design, Request
 from qquery._app import cache
+from qquery._app.commands.shared.report import OPTIONAL
 from qquery._base.archive import Archive, as_data
 from qquery._base.errors import InputError
 from qquery._base.limits import changed_limits
@@ -35,6 +36,8 @@ class Origin:
     adv_upper: float | None
     spectral_gap_lower: float | None
     finished: bool
+    decision: str | None = field(default=None, metadata=OPTIONAL)
+    passed_over: str | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -55,12 +58,15 @@ def _described(design: Design) -> Made:
         adv_upper=bound.upper if bound else None,
         spectral_gap_lower=engine.spectral_gap,
         finished=design.finished,
+        decision=engine.decision,
+        passed_over=design.passed_over,
     )
     return Made(design.algorithm, origin)
 
 
 def kept_design(problem: Problem, request: Request, *, use_cache: bool = True) -> Made:
-    key = _key(problem, request) if use_cache and problem.domain.key else None
+    is_ours = request.options.circuit is None
+    key = _key(problem, request) if use_cache and is_ours and problem.domain.key else None
     if key and (archive := cache.fetch(key)):
         with suppress(InputError, ValueError, KeyError):
             return _restored(archive, Planning(problem, request))
@@ -96,6 +102,6 @@ def _restored(archive: Archive, planning: Planning) -> Made:
     facts = json.loads(archive.data("facts"))
     offer = {offer.name: offer for offer in planning.offers()}[facts["offer"]]
     if not (facts["has_engine"] and offer.restore):
-        return _described(offer.build())
+        return _described(replace(offer.build(), passed_over=facts["origin"]["passed_over"]))
     algorithm = Algorithm(planning.problem, facts["error"], offer.restore(archive))
     return Made(algorithm, Origin(**facts["origin"]))

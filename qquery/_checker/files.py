@@ -14,17 +14,19 @@ import numpy as np
 from qquery._base.archive import Archive, as_data
 from qquery._base.errors import InputError
 from qquery._base.limits import require
-from qquery._base.types import SYMBOL, Arrays, row_keys
+from qquery._base.types import SYMBOL, Arrays, Bools, Words, row_keys
 from qquery._checker.adversary.by_weight import WeightForm
 from qquery._checker.adversary.monotone import Monotone
 from qquery._checker.kinds import LATEST_VERSION, witness_kinds
 from qquery._checker.witness import End, Ends, Form, Subject, Witness
 from qquery._problems.costs import checked_costs
 from qquery._problems.problem import Problem
+from qquery._problems.relation import listed_relation
 from qquery._problems.words import MAX_ALPHABET
 
 PREFIXED_SINCE = 3
 _COSTS_SINCE = 5
+_RELATIONS_SINCE = 7
 _QUANTITIES_SINCE = 6
 """From here on, the witnesses under a prefix may be about an error or a degree."""
 _PREFIXES: dict[End, str] = {"lower": "below.", "upper": "above."}
@@ -40,6 +42,8 @@ def file_arrays(ends: Ends, problem: Problem, catalogue_name: Callable[[], str])
     version = max((witness.since for witness in witnesses), default=1)
     if ends.costs:
         version = max(version, _COSTS_SINCE)
+    if problem.domain.is_relation:
+        version = _RELATIONS_SINCE
     cannot_list = Form.LISTED in forms and not problem.domain.listable
     if len(forms) > 1 or None in forms or cannot_list:
         version = max(version, PREFIXED_SINCE)
@@ -71,8 +75,14 @@ def file_arrays(ends: Ends, problem: Problem, catalogue_name: Callable[[], str])
 
 
 def _table_arrays(problem: Problem) -> Arrays:
+    if problem.domain.is_relation:
+        return {"inputs": problem.inputs, "allowed": _allowed(problem, problem.inputs)}
     number = np.int8 if problem.domain.boolean else np.int32
     return {"inputs": problem.inputs, "outputs": problem.outputs.astype(number)}
+
+
+def _allowed(relation: Problem, words: Words) -> Bools:
+    return relation.domain.allows(words, relation.domain.answers)
 
 
 def file_version(archive: Archive) -> int:
@@ -89,7 +99,14 @@ def listed_function(archive: Archive, name: str, wanted: Problem | None = None) 
     inputs = archive.integers("inputs", None, None, below=MAX_ALPHABET).astype(SYMBOL)
     require("domain", len(inputs), "The function")
     most_values = 2 if file_version(archive) == 1 else max(2, len(inputs))
-    outputs = archive.integers("outputs", len(inputs), below=most_values)
+    allowed = None
+    if "allowed" in archive and file_version(archive) >= _RELATIONS_SINCE:
+        allowed = archive.truths("allowed", len(inputs), None)
+        if not allowed.any(1).all():
+            raise InputError("The array allowed gives some input no answer.")
+        outputs = np.zeros(len(inputs), int)
+    else:
+        outputs = archive.integers("outputs", len(inputs), below=most_values)
     if not inputs.size or len(np.unique(row_keys(inputs))) < len(inputs):
         raise InputError("The array inputs is empty or lists an input twice.")
     alphabet = max(2, int(inputs.max()) + 1)
@@ -104,10 +121,21 @@ def listed_function(archive: Archive, name: str, wanted: Problem | None = None) 
         if "alphabet" in archive and known.alphabet != alphabet:
             return False
         rows = known.domain.find(inputs)
+        if known.domain.is_relation or allowed is not None:
+            return (
+                allowed is not None
+                and np.array_equal(_allowed(known, inputs), allowed)
+                and rows.min() >= 0
+            )
         return bool((rows >= 0).all() and (known.outputs[rows] == outputs).all())
 
     Subject(wanted).check(is_the_same)
-    return Problem(name, inputs.shape[1], alphabet, _table=table, _names=range(values))
+    problem = Problem(name, inputs.shape[1], alphabet, _table=table, _names=range(values))
+    return (
+        problem
+        if allowed is None
+        else listed_relation(name, problem, range(allowed.shape[1]), allowed)
+    )
 
 
 def read_prefixed(archive: Archive, problem: Problem) -> Ends:
@@ -122,6 +150,7 @@ def read_prefixed(archive: Archive, problem: Problem) -> Ends:
     if any(_quantity_of(type(witness)) for witness in witnesses.values() if witness):
         archive.refuse_the_rest()
         return _of_one_quantity(witnesses["lower"], witnesses["upper"])
+    problem.domain.require_function("The adversary bound")
     nonnegative = archive.flag("nonnegative")
     costs = None
     if "costs" in archive:

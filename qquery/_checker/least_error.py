@@ -6,7 +6,7 @@ leaves through the rest counts as a wrong answer.
 
 From below it is a dual solution (Barnum, Saks and Szegedy). After s queries the amplitudes are
 polynomials of degree s, with a Gram matrix G_s of coefficients. If no query can raise <Y_s, G_s> by
-more than δ_s, and Y_t is at least Σ μ_z·φ(z)·φ(z)ᵀ over the inputs of any one value, up to δ_t, then
+more than δ_s, and Y_t is at least Σ μ_z·φ(z)·φ(z)ᵀ over the inputs that allow any one answer, up to δ_t, then
 the success probability under the weights μ is at most Y_0 + Σ δ_s. An eigenvalue that is too large
 costs itself times the trace of G_s, which is at most 1 on polynomials and |D| on inputs.
 """
@@ -94,7 +94,6 @@ def dual_bound(
     The first `by_terms` matrices are indexed by terms, and the rest by inputs.
     """
     inputs = problem.inputs
-    outputs = problem.outputs
     q = problem.alphabet
     positions = problem.positions
     bases = [terms(positions, q, s) for s in range(min(by_terms, len(duals)))]
@@ -138,8 +137,8 @@ def dual_bound(
     for s in range(len(duals) - 1):
         success += traces[s] * max(Fraction(0), *(raised(s, j) for j in range(positions)))
     excess = Fraction(0)
-    for value in np.unique(outputs):
-        chosen = np.flatnonzero((outputs == value) & (weights > 0))
+    for answer in problem.domain.answers[:, None]:
+        chosen = np.flatnonzero(problem.domain.allows(inputs, answer)[:, 0] & (weights > 0))
         gain = -matrices[-1]
         for part in np.array_split(chosen, 1 + len(chosen) // 1000) if len(chosen) else []:
             values = ball.of(on_inputs(len(duals) - 1, part))
@@ -186,7 +185,6 @@ def algorithm_bound(
     there is no value axis, and a query is a sign. `answers` gives the answer of each final entry.
     """
     inputs = problem.inputs
-    outputs = problem.outputs
     alphabet = problem.alphabet
     slots = (inputs.shape[1] + 1) * (1 if alphabet == 2 else alphabet)
     shapes = [(1, 1), *(step.shape for step in steps), (len(answers), 1)]
@@ -204,7 +202,8 @@ def algorithm_bound(
         state = matrices[0][np.zeros(len(words), int)]
         for matrix in matrices[1:]:
             state = _queried(state, words, alphabet) @ matrix
-        right = (state * state).where(answers == outputs[at : at + 2000, None]).sum(1).smallest()
+        is_right = problem.domain.allows(inputs[at : at + 2000], answers)
+        right = (state * state).where(is_right).sum(1).smallest()
         least = min(least, right / scale if scale and right > 0 else Fraction(0))
     return float_above(1 - least)
 

@@ -8,8 +8,9 @@ from math import comb
 import numpy as np
 
 from qquery._base.errors import InputError
-from qquery._base.limits import limit, power, require
-from qquery._base.types import SYMBOL, Ints, Outputs, RowIndex, Words, frozen, word_text
+from qquery._base.limits import cell_limit, limit, power, require
+from qquery._base.types import SYMBOL, Bools, Ints, Outputs, RowIndex, Words, frozen, word_text
+from qquery._problems.promises import Answers, Promise
 from qquery._problems.structures.structure import Structure
 from qquery._problems.structures.subsets import OfWeight, WeightProfile
 from qquery._problems.words import MAX_ALPHABET, all_words, parse_word, require_words
@@ -31,6 +32,7 @@ class Domain:
         structure: Structure | None,
         key: str | None,
         names: Sequence[int | str] = (0, 1),
+        promise: Promise | None = None,
     ) -> None:
         self.name = name
         self.positions = positions
@@ -38,6 +40,7 @@ class Domain:
         self._evaluate = evaluate
         self._structure = structure
         self._key = key
+        self.promise = promise
         self.names = tuple(names)
         """The function's values. Outputs are truth values if there are two, and else number these."""
         self._given_table = table and (frozen(table[0]), frozen(table[1]))
@@ -47,14 +50,19 @@ class Domain:
         """The number of inputs, known without listing them. It is infinite if it is astronomical."""
         if self._given_table:
             return len(self._given_table[0])
+        if self.promise:
+            return self.promise.size
         return power(self.alphabet, self.positions)
 
     @property
     def listable(self) -> bool:
-        return self.size <= limit("domain") and self.alphabet <= MAX_ALPHABET
+        is_long = self.promise is not None and self.positions > limit("positions")
+        return self.size <= limit("domain") and self.alphabet <= MAX_ALPHABET and not is_long
 
     @property
     def _length_limit(self) -> str:
+        if self.promise:
+            return cell_limit()
         return self._structure.size_limit if self._structure else "positions"
 
     @property
@@ -68,12 +76,18 @@ class Domain:
     @property
     def total(self) -> bool:
         """Whether every word is an input."""
-        return not self._given_table or self.size == power(self.alphabet, self.positions)
+        return not (self._given_table or self.promise) or self.size == power(
+            self.alphabet, self.positions
+        )
 
     @cached_property
     def inputs(self) -> Words:
         if self._given_table:
             return self._given_table[0]
+        if self.promise:
+            require("domain", self.size, self.name, "`run` on one input lists nothing.")
+            require("positions", self.positions, f"Listing the inputs of {self.name}")
+            return frozen(self.promise.listed())
         return frozen(all_words(self.name, self.positions, self.alphabet))
 
     @cached_property
@@ -82,9 +96,35 @@ class Domain:
 
     @property
     def boolean(self) -> bool:
-        return len(self.names) == 2
+        return len(self.names) == 2 and not self.is_relation
+
+    @property
+    def is_relation(self) -> bool:
+        return isinstance(self.promise, Answers)
+
+    def require_function(self, what: str = "This") -> None:
+        if self.is_relation:
+            raise InputError(
+                f"{what} needs a function, and {self.name} is a relation, which allows several "
+                "answers. `optimum` and `run` take relations."
+            )
+
+    @property
+    def answers(self) -> Ints:
+        """The numbers of the answers that are right for some input."""
+        return (
+            np.arange(len(self.names)) if self.is_relation else np.unique(self.outputs).astype(int)
+        )
+
+    def allows(self, words: Words, answers: Ints) -> Bools:
+        """Say for each word which of these answers are right. A number past the last never is."""
+        if not isinstance(self.promise, Answers):
+            return np.asarray(self.values(words)[:, None] == answers)
+        allowed = np.pad(self.promise.allowed(words), [(0, 0), (0, 1)])
+        return allowed[:, np.minimum(answers, len(self.names))]
 
     def require_boolean(self, what: str = "This", advice: str = _MANY_VALUES) -> None:
+        self.require_function(what)
         if not self.boolean:
             raise InputError(
                 f"{what} needs a Boolean function, and {self.name} has {len(self.names):,} values. "
@@ -109,7 +149,9 @@ class Domain:
     @cached_property
     def key(self) -> str | None:
         """Text that only this function has: the catalogue's name for it, or a hash of its table."""
-        if self._key or not (self._given_table or self.listable):
+        if self.promise and self.listable and not self.is_relation:
+            return self.table_key
+        if self._key or self.is_relation or not (self._given_table or self.listable):
             return self._key
         return self.table_key
 
@@ -136,6 +178,9 @@ class Domain:
         return self._index.find(words)
 
     def values(self, words: Words) -> Outputs:
+        self.require_function()
+        if self.promise:
+            return self.promise.values(words).astype(bool if self.boolean else np.int32)
         return self._evaluate(words) if self._evaluate else self.outputs[self.find(words)]
 
     def checked(self, word: Iterable[int] | str, promised: bool = True) -> Words:
@@ -150,8 +195,10 @@ class Domain:
                 f"not {self._misfit(symbols)}."
             )
         array = np.array(symbols, SYMBOL)
-        if promised and not self.total and self.find(array[None])[0] < 0:
-            raise InputError(f"{word_text(symbols)} is outside the promise of {self.name}.")
+        place = self.promise.values if self.promise else self.find
+        if promised and not self.total and place(array[None])[0] < 0:
+            text = word_text(symbols) if len(symbols) <= _SHOWN_SYMBOLS else "The input"
+            raise InputError(f"{text} is outside the promise of {self.name}.")
         return array
 
     def _fits(self, word: object) -> bool:

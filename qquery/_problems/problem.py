@@ -16,6 +16,7 @@ from qquery._base.types import SYMBOL, UNREAD, Bools, Outputs, Words, word_text
 from qquery._problems.certificates import Certificates
 from qquery._problems.declarations import check_declaration, declared_structure
 from qquery._problems.domain import Domain
+from qquery._problems.promises import Promise
 from qquery._problems.structures.structure import Structure
 from qquery._problems.symmetry.group import GivenSymmetries, Group
 from qquery._problems.symmetry.symmetry import Symmetry
@@ -66,10 +67,13 @@ class Problem(Portable):
         _shape: Shape = Shape(),
         _key: str | None = None,
         _names: Sequence[int | str] = (0, 1),
+        _promise: Promise | None = None,
     ) -> None:
         check_size(name, positions, alphabet)
         self.name = name
-        self.domain = Domain(name, positions, alphabet, _evaluate, _table, _structure, _key, _names)
+        self.domain = Domain(
+            name, positions, alphabet, _evaluate, _table, _structure, _key, _names, _promise
+        )
         self.certificates = Certificates(self.domain, _structure)
         self.group = Group(self.domain, _symmetries)
         self.shape = _shape
@@ -175,7 +179,7 @@ class Problem(Portable):
         words = [parse_word(word) for word in table]
         if len({len(word) for word in words}) > 1:
             raise InputError(f"The inputs of {name} differ in length.")
-        values = [_plain_value(value, word, name) for word, value in table.items()]
+        values = [plain_value(value, word, name) for word, value in table.items()]
         if len(set(words)) < len(words):
             raise InputError(f"{name} lists an input twice.")
         largest = max(max(word, default=0) for word in words)
@@ -288,7 +292,7 @@ class Problem(Portable):
         )
 
 
-def _plain_value(value: Any, word: Any, name: str) -> int | str:
+def plain_value(value: Any, word: Any, name: str) -> int | str:
     if isinstance(value, str):
         return value
     with suppress(TypeError, ValueError, OverflowError):

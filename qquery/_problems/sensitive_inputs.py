@@ -23,7 +23,8 @@ _ALL_SYMBOLS = 6
 
 def sensitive_input(problem: Problem) -> Changes | None:
     """Return the most sensitive of the inputs that are tried. If time runs out, the best so far."""
-    if not problem.domain.holdable:
+    domain = problem.domain
+    if not domain.holdable or not (domain.listable or domain.total):
         return None
     best = None
     with suppress(LimitError):

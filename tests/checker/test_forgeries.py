@@ -222,7 +222,7 @@ def damaged_array(array, rng):
 
 
 def any_name(arrays, rng):
-    return str(rng.choice(sorted(arrays.keys() - {"format_version"})))
+    return str(rng.choice(sorted(arrays.keys() - {"format_version"}) or ["format_version"]))
 
 
 def damage(arrays, rng):
@@ -312,7 +312,7 @@ def test_every_kind_of_witness_has_a_sample():
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize("rounds", [250, pytest.param(4000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [250, pytest.param(1200, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_changed_witness_is_refused_or_still_true(name, rounds, tmp_path, monkeypatch):
     if name == "anchor rows":

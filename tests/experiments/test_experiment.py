@@ -111,7 +111,7 @@ def test_two_runs_share_a_folder(file, tmp_path):
 @pytest.mark.slow
 def test_failures_and_timeouts_are_recorded_and_tried_again(file, tmp_path, cli):
     config = file(
-        'timeout = 4\n[[task]]\ncommand = "adv"\nproblem = ["associativity:3", "triangle:99999", "or:2"]',
+        'timeout = 4\n[[task]]\ncommand = "adv"\nproblem = ["associativity:3", "collision:16", "or:2"]',
         "c.toml",
     )
     result = cli("experiment", config, "--out", tmp_path / "out", "--workers", 1, "--json")

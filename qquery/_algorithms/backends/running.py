@@ -12,9 +12,11 @@ import numpy as np
 from qquery._algorithms.backends.devices import device_behind
 from qquery._algorithms.backends.noise import delays, noise_warning, with_waits
 from qquery._algorithms.gates.layout import BASIS
+from qquery._algorithms.gates.uses import ORACLE
 from qquery._base.choices import BACKENDS
 from qquery._base.errors import InputError
 from qquery._base.library_types import Circuit, Device
+from qquery._base.limits import require
 from qquery._base.time_limits import check_time, now, seconds_until_stop
 from qquery._base.types import Floats
 
@@ -77,24 +79,29 @@ def statevector_distribution(bound: Any) -> Floats:
     from qiskit.quantum_info import Operator, Statevector
 
     state = Statevector.from_int(0, (2,) * bound.num_qubits)
-    measured = []
+    measured: dict[int, int] = {}
     matrices: dict[tuple[str, int], Any] = {}
     for instruction in bound.data:
         gate = instruction.operation
         qubits = [bound.find_bit(q).index for q in instruction.qubits]
+        is_known_by_its_name = gate.name in (ORACLE, "mcx") or instruction.is_standard_gate()
         if gate.name == "measure":
-            measured += qubits
+            measured[bound.find_bit(instruction.clbits[0]).index] = qubits[0]
         elif gate.name == "barrier":
             continue
         elif hasattr(gate, "applied"):
             state = Statevector(gate.applied(state.data, qubits))
-        elif not gate.params and len(qubits) <= 9:
+        elif len(qubits) <= 9 and is_known_by_its_name and not gate.params:
             if (gate.name, len(qubits)) not in matrices:
                 matrices[gate.name, len(qubits)] = Operator(gate)
             state = state.evolve(matrices[gate.name, len(qubits)], qubits)
         else:
             state = state.evolve(gate, qubits)
-    return np.asarray(state.probabilities(measured))
+    shares = np.zeros(2**bound.num_clbits)
+    seen = np.arange(2 ** len(measured))
+    outcomes = sum((seen >> k & 1) << clbit for k, clbit in enumerate(measured))
+    shares[outcomes] = state.probabilities(list(measured.values()))
+    return shares
 
 
 def sampled_frequencies(circuits: list[Circuit], backend: Any, shots: int, seed: int) -> Floats:
@@ -117,6 +124,7 @@ def sampled_frequencies(circuits: list[Circuit], backend: Any, shots: int, seed:
         raise
     except (QiskitError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"The backend's job failed: {getattr(error, 'message', error)}") from None
+    require("memory", 32 * len(circuits) << circuits[0].num_clbits, "Counting the outcomes")
     frequencies = np.zeros((len(circuits), 2 ** circuits[0].num_clbits))
     for row, row_counts in zip(frequencies, counts, strict=True):
         row[list(row_counts)] = list(row_counts.values())
@@ -157,7 +165,7 @@ def _counts_from_sampler(
     counts = [Counter[int]() for _ in circuits]
     for start, job in jobs:
         for number, result in enumerate(job.result(), start):
-            counts[number].update(result.data.answer.get_int_counts())
+            counts[number].update(result.join_data().get_int_counts())
     return counts
 
 

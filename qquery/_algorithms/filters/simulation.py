@@ -23,6 +23,10 @@ class Oracle:
         self.calls += 1
         return self.__words.T[indices]
 
+    def count_repeats(self, times: int) -> None:
+        """Count the calls so far as often as an algorithm repeats them independently."""
+        self.calls *= times
+
 
 class Machine(Protocol):
     """The two reflections on states of shape (..., dimension, batch), in some linear coordinates."""

@@ -18,6 +18,8 @@ from qquery._base.library_types import Circuit
 from qquery._base.limits import require
 from qquery._base.types import Floats, Ints
 
+FORMS = "index_qubits_and_alphabet"
+"""The key in an oracle's metadata that shows it to be one of ours."""
 _SYNTHESISED = 16
 """For a larger alphabet, a count takes 4^qubits for the Fourier transform and does not build it."""
 
@@ -41,6 +43,11 @@ class OracleForms:
 
     def cheapest(self, word: Sequence[int]) -> Circuit:
         """Return the circuit with the fewest two-qubit gates."""
+        circuit = self._cheapest(word)
+        circuit.metadata = {FORMS: [self.index_qubits, self.alphabet]}
+        return circuit
+
+    def _cheapest(self, word: Sequence[int]) -> Circuit:
         if self.on_a_line:
             return self.by_diagonal(word)
         flips = self._least_flips(word)

@@ -36,9 +36,10 @@ def design(
         method: "lg" compiles a learning graph to a span program, and "sdp" starts from the SDP's
             optimum. "network" runs a graph as an s-t connectivity problem. "walk" walks on it
             from the root, and "stationary" from its stationary state. "span" runs the span
-            program of a formula, a composition or a graph property. "optimal" is
-            `optimal_algorithm`. The default takes the fewest queries among all but "sdp" and
-            "optimal", and for more than two values it is "optimal".
+            program of a formula, a composition or a graph property. "textbook" is the
+            circuit of a first course, and "optimal" is `optimal_algorithm`. The default takes the
+            fewest queries among all but "sdp" and "optimal". For more than two values it is
+            "textbook" or "optimal".
         error: The largest error allowed on any input.
         tuned: False takes the count that a theorem gives, without searching for a lower one.
         graph: The learning graph to use. By default each method takes the one that suits it.

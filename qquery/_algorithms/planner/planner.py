@@ -12,7 +12,7 @@ from qquery._algorithms.planner.offers import Offer, Planning
 from qquery._algorithms.planner.request import Design, Purpose, Request
 from qquery._algorithms.simulators import require_simulator
 from qquery._base.errors import CheckError, InputError, LimitError, QQueryError
-from qquery._base.progress import progress
+from qquery._base.progress import notice, progress
 from qquery._base.time_limits import OutOfTime, enforced, time_is_up, watching_time
 from qquery._problems.problem import Problem
 
@@ -42,6 +42,7 @@ def best_of(offers: Sequence[Offer], request: Request) -> Planned:
     may_go_uncounted = request.purpose == "gates" and request.options.algorithm is None
     best: Planned | None = None
     refusals: list[QQueryError] = []
+    unusable: dict[int, str] = {}
 
     def standing(entry: Planned) -> tuple[bool, float, int]:
         rank = [offer.name for offer in offers].index(entry.offer)
@@ -59,16 +60,33 @@ def best_of(offers: Sequence[Offer], request: Request) -> Planned:
                         continue
                     progress(f"planning: trying {offer.name}")
                     design = offer.build()
-                    planned_design = Planned(design, offer.name, _serves(design, request.purpose))
+                    obstacle = _obstacle(design, request.purpose)
+                    planned_design = Planned(design, offer.name, usable=obstacle is None)
             except (InputError, CheckError) as refusal:
                 if isinstance(refusal, OutOfTime) and best is None:
                     raise
                 refusals.append(refusal)
                 continue
+            queries = design.algorithm.queries
+            if (
+                obstacle
+                and request.purpose == "circuit"
+                and queries < min(unusable, default=math.inf)
+            ):
+                unusable[queries] = (
+                    f"the circuit of {queries:,} queries is too large to build. {obstacle}"
+                )
+                notice(
+                    f"{unusable[queries]} Looking for a smaller one, which may make more queries."
+                )
             best = min(best or planned_design, planned_design, key=standing)
     if best is None:
         raise refusals[0]
-    return replace(best, design=replace(best.design, finished=not watch.cut))
+    fewest = min(unusable, default=best.design.algorithm.queries)
+    passed_over = unusable[fewest] if fewest < best.design.algorithm.queries else None
+    return replace(
+        best, design=replace(best.design, finished=not watch.cut, passed_over=passed_over)
+    )
 
 
 def _worth_trying(offer: Offer, best: Planned) -> bool:
@@ -79,7 +97,8 @@ def _worth_trying(offer: Offer, best: Planned) -> bool:
     return not time_is_up()
 
 
-def _serves(design: Design, purpose: Purpose) -> bool:
+def _obstacle(design: Design, purpose: Purpose) -> str | None:
+    """Say which limit keeps the design from serving the purpose."""
     engine = design.algorithm.engine
     try:
         if purpose == "run":
@@ -87,6 +106,6 @@ def _serves(design: Design, purpose: Purpose) -> bool:
         elif purpose != "count":
             design.algorithm.problem.domain.require_holdable()
             engine.require_gates(whole=purpose == "circuit")
-    except LimitError:
-        return False
-    return True
+    except LimitError as refusal:
+        return str(refusal)
+    return None

@@ -35,6 +35,7 @@ class Design:
         graph: The learning graph that it was made from, if that is listed.
         bound: For "sdp", the interval whose solution it was made from.
         finished: False if a time limit cut the search short, so that more time might do better.
+        passed_over: Why an algorithm with fewer queries was not taken, if there is one.
 
     >>> qquery.design(qquery.triangle(8)).method
     'network'
@@ -45,6 +46,7 @@ class Design:
     graph: AnyGraph | None = None
     bound: AdversaryBound | None = None
     finished: bool = True
+    passed_over: str | None = None
 
     def run(
         self, item: Any, *, shots: int = SHOTS, seed: int = 0, backend: Any = "structured"

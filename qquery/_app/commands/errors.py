@@ -1,10 +1,14 @@
 """The command errors."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from qquery._algorithms.algorithm import Algorithm
 from qquery._algorithms.backends.devices import load_device
+from qquery._algorithms.circuits.yours import circuit_algorithm
+from qquery._algorithms.gates.uses import ORACLE
 from qquery._algorithms.methods import DesignOptions
 from qquery._algorithms.planner.graph_choice import GraphChoice
 from qquery._algorithms.planner.request import Request
@@ -51,32 +55,37 @@ class DeviceError:
 class ErrorPoint:
     problem: str
     queries: int
-    worst_error: float
+    worst_error: float | None
+    """A user's circuit has it only at its own number of queries."""
     least: LeastErrors | None = field(default=None, metadata=PART)
     on_device: DeviceError | None = field(default=None, metadata=PART)
 
 
 def errors_report(options: ErrorsOptions) -> Report:
     problem = problem_of(options.problem, options.truth_table)
-    require_vectors(problem)
-    solution = compile_learning_graph(GraphChoice(problem, options.graph).graph, problem)
-    usual = min(problem.positions, _DEVICE_QUERIES) if options.device else problem.positions
-    curve = error_curve(solution, usual if options.queries is None else options.queries)
+    yours = None
+    if options.circuit is not None:
+        yours = circuit_algorithm(problem, options.circuit, oracle=options.oracle or ORACLE)
+    curve = _curve_of_yours(yours, options) if yours else _curve_of_ours(problem, options)
     device = load_device(options.device) if options.device else None
     points = [
         ErrorPoint(
             problem=problem.name,
             queries=queries,
             worst_error=error,
-            least=_least_errors(problem, queries) if options.best else None,
-            on_device=_on_device(problem, queries, device, options) if device else None,
+            least=_least_errors(problem, queries) if options.best or yours else None,
+            on_device=_on_device(
+                yours or _designed(problem, queries, device, options), device, options
+            )
+            if device and error is not None
+            else None,
         )
-        for queries, error in enumerate(curve, 1)
+        for queries, error in curve.items()
     ]
     if options.plot:
         plot_curves(
             options.plot,
-            _curves(points),
+            _curves(points, "yours" if yours else "ours"),
             problem=problem,
             label="worst error over all inputs",
             level=1 / 3,
@@ -85,21 +94,42 @@ def errors_report(options: ErrorsOptions) -> Report:
     return Report.of_rows(points).saying(problem.source)
 
 
+def _curve_of_ours(problem: Problem, options: ErrorsOptions) -> Mapping[int, float | None]:
+    require_vectors(problem)
+    solution = compile_learning_graph(GraphChoice(problem, options.graph).graph, problem)
+    usual = min(problem.positions, _DEVICE_QUERIES) if options.device else problem.positions
+    most = usual if options.queries is None else options.queries
+    return dict(enumerate(error_curve(solution, most), 1))
+
+
+def _curve_of_yours(yours: Algorithm, options: ErrorsOptions) -> Mapping[int, float | None]:
+    most = min(
+        yours.queries if options.queries is None else options.queries, yours.problem.positions
+    )
+    counts = sorted({*range(1, most + 1), yours.queries})
+    return {count: yours.worst_error if count == yours.queries else None for count in counts}
+
+
 def _least_errors(problem: Problem, queries: int) -> LeastErrors:
     quantum = None
     classical = None
     with suppress(LimitError):
         quantum = least_error(problem, queries).upper
     with suppress(LimitError):
-        classical = Strategies(PartialInputs(problem)).bound(min(queries, problem.positions)).upper
+        if not problem.domain.is_relation:
+            strategies = Strategies(PartialInputs(problem))
+            classical = strategies.bound(min(queries, problem.positions)).upper
     return LeastErrors(quantum_error=quantum, classical_error=classical)
 
 
-def _on_device(problem: Problem, queries: int, device: Any, options: ErrorsOptions) -> DeviceError:
+def _designed(problem: Problem, queries: int, device: Any, options: ErrorsOptions) -> Algorithm:
     design = DesignOptions(algorithm="optimal", queries=queries, work_qubits=0, seed=options.seed)
     request = Request(options=design, purpose="circuit", device=device)
     with TimeLimit(DESIGN_SECONDS):
-        algorithm = kept_design(problem, request).algorithm
+        return kept_design(problem, request).algorithm
+
+
+def _on_device(algorithm: Algorithm, device: Any, options: ErrorsOptions) -> DeviceError:
     outcomes = algorithm.run_all(shots=options.shots, seed=options.seed, backend=device)
     sampled = SampledError.of(outcomes, options.shots)
     return DeviceError(
@@ -112,10 +142,10 @@ def _on_device(problem: Problem, queries: int, device: Any, options: ErrorsOptio
     )
 
 
-def _curves(points: list[ErrorPoint]) -> dict[str, Points]:
+def _curves(points: list[ErrorPoint], whose: str) -> dict[str, Points]:
     curves: dict[str, Points] = {}
     for point in points:
-        errors: dict[str, float | None] = {"ours": point.worst_error}
+        errors: dict[str, float | None] = {whose: point.worst_error}
         if point.least:
             errors = {
                 "best classical": point.least.classical_error,

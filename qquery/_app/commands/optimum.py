@@ -11,6 +11,7 @@ from qquery._base.errors import InputError
 from qquery._bounds.least_error.least import least_error, least_queries
 from qquery._files.saved.witnesses import save_witnesses
 from qquery._problems.problem import Problem
+from qquery._problems.relation import Relation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,13 +69,15 @@ def optimum_report(options: OptimumOptions) -> Report:
     if options.exact and options.queries is not None:
         raise InputError("--exact goes with --error, since it settles a count.")
     problem = problem_of(options.problem, options.truth_table)
+    source = problem.source
+    problem = Relation.finding(problem) if options.find else problem
     if options.queries is None:
         report = _least_count(problem, options)
     else:
         report = _least_error(problem, options.queries, options)
     if options.save and report.witness:
         save_witnesses(report.witness, options.save)
-    return report.saying(problem.source)
+    return report.saying(source)
 
 
 def _least_error(problem: Problem, queries: int, options: OptimumOptions) -> Report:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from qquery._algorithms.methods import DesignOptions, GraphOptions
+from qquery._algorithms.methods import DesignOptions, GraphOptions, circuit_option, oracle_option
 from qquery._base.choices import (
     BACKENDS,
     BOUND_SECONDS,
@@ -18,6 +18,7 @@ from qquery._base.choices import (
     SOLVERS,
     WEIGHT_MEANINGS,
 )
+from qquery._base.library_types import Circuit
 from qquery._base.options import argument, flag, option
 
 _PROBLEM = "a catalogue name such as triangle:4, a formula, a truth table, or FILE.py:FUNCTION:n"
@@ -158,6 +159,7 @@ class OptimumOptions:
     problem: str = argument(_PROBLEM)
     queries: int | None = option("find the least error with this many queries")
     error: float | None = option("find the least count with this error (default: 1/3)")
+    find: bool = flag("for finding a certificate, and not only for deciding")
     exact: bool = flag("with --error 0, prove that there is no error at all, in fractions")
     solver: str = _solver()
     time_limit: float = _time_limit(BOUND_SECONDS)
@@ -199,6 +201,9 @@ class RunOptions:
     draw: str | None = _figure_file(
         "draw the formula or the graph with the input's witness to this .png, .pdf or .svg file"
     )
+    polynomial: bool = flag("over bits, also give the probability of the answer 1 as a polynomial")
+    latex: str | None = option("write that polynomial to this .tex file", writes=[".tex"])
+    plot: str | None = _figure_file("plot its mean on each weight to this .png, .pdf or .svg file")
     noise: float | None = option("run on Aer, with this depolarising probability on every cx")
     shots: int = option("the answer is the majority of this many", default=SHOTS)
     backend: str = option(
@@ -257,6 +262,8 @@ class ErrorsOptions:
     problem: str = argument(_PROBLEM)
     queries: int | None = option("the most queries to show")
     plot: str | None = _figure_file()
+    circuit: "Circuit" = circuit_option()  # noqa: RUF009
+    oracle: str | None = oracle_option()
     best: bool = flag("also show the least quantum and classical errors")
     device: str | None = _device()
     shots: int = option("on a device, the shots for each input", default=4000)

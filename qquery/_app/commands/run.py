@@ -1,6 +1,7 @@
 """The command run."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,10 +10,13 @@ import numpy as np
 from qquery._algorithms.algorithm import Algorithm, Outcome
 from qquery._algorithms.backends.running import check_run, noisy_backend
 from qquery._algorithms.find.finding import found_in
+from qquery._algorithms.polynomial import acceptance_polynomial
 from qquery._app.commands.options import RunOptions
 from qquery._app.commands.run_results import (
     InputResult,
+    LeastPossible,
     NamedValues,
+    PolynomialFacts,
     RunResult,
     SearchFacts,
     SizeResult,
@@ -23,13 +27,17 @@ from qquery._app.commands.shared.inputs import InputReader, Inputs, problem_with
 from qquery._app.commands.shared.named_input import Input
 from qquery._app.commands.shared.report import Report
 from qquery._app.kept import Made
-from qquery._base.errors import InputError
+from qquery._base.errors import InputError, LimitError
 from qquery._base.library_types import Device
+from qquery._base.output import write_text
 from qquery._pictures.figures import save_figure
+from qquery._pictures.polynomials import draw_polynomial
 from qquery._problems.problem import Problem
 
 _LONGEST_LISTED = 5_000_000
 """The result leaves a longer input's symbols out."""
+_LEAST_SECONDS = 10.0
+"""The least possible error is put beside a user's circuit where it takes about this long at most."""
 
 
 def run_report(options: RunOptions) -> Report:
@@ -58,9 +66,13 @@ def run_report(options: RunOptions) -> Report:
                 summary = replace(
                     summary, device=DeviceFacts.of(made.algorithm, designer.device, words)
                 )
-            by_size.append(summary)
+            by_size.append(_with_what_was_asked(summary, made, options))
     result = RunResult.of(by_size, [results[number] for number in sorted(results)], inputs.read)
-    return Report(result=result, text=result.text(only_the_worst=options.all), table=by_size)
+    return Report(
+        result=result,
+        text=result.text(only_the_worst=options.all),
+        table=[replace(size, polynomial=None) for size in by_size],
+    )
 
 
 def _backend(options: RunOptions, device: Device) -> Any:
@@ -105,7 +117,7 @@ def _results(
         InputResult(
             outcome=replace(outcome, input=()) if problem.positions > _LONGEST_LISTED else outcome,
             error=outcome.error,
-            meaning=meanings[outcome.answer] if meanings else None,
+            meaning=[*meanings, "no answer"][outcome.answer] if meanings else None,
             values=_named_values(problem, outcome),
             certificate=certificates.get(number),
             search=_search(algorithm, item, design.seed + number, design.error)
@@ -118,7 +130,7 @@ def _results(
 
 
 def _meanings(problem: Problem) -> tuple[str, str] | None:
-    if problem.values != (0, 1):
+    if problem.values != (0, 1) or problem.domain.is_relation:
         return None
     structure = problem.certificates.structure
     return (structure and structure.meanings) or ("false", "true")
@@ -126,7 +138,7 @@ def _meanings(problem: Problem) -> tuple[str, str] | None:
 
 def _named_values(problem: Problem, outcome: Outcome) -> NamedValues | None:
     values = problem.values
-    if values == (0, 1):
+    if values == (0, 1) and not problem.domain.is_relation:
         return None
     answer = values[outcome.answer] if outcome.answer < len(values) else None
     return NamedValues(answer_value=answer, expected_value=values[outcome.expected])
@@ -136,7 +148,8 @@ def _certificates(items: list[Input], outcomes: Sequence[Outcome]) -> dict[int, 
     """Find a certificate of each positive input classically, in the names of its file."""
     problem = items[0].problem
     positive = [number for number, outcome in enumerate(outcomes) if outcome.expected]
-    if not (positive and problem.domain.boolean):
+    can_be_shown = problem.domain.listable or problem.domain.total
+    if not (positive and problem.domain.boolean and can_be_shown):
         return {}
     words = np.array([items[number].word for number in positive])
     marks = problem.certificates.shrink(words, by_structure=True)
@@ -160,13 +173,45 @@ def _search(algorithm: Algorithm, item: Input, seed: int, error: float) -> Searc
 
 def _summary(made: Made, outcomes: Sequence[Outcome], options: RunOptions) -> SizeResult:
     is_sampled = outcomes[0].error_upper is not None
+    worst = max(outcomes, key=lambda outcome: outcome.error)
     return SizeResult(
         algorithm=replace(
             AlgorithmFacts.of(made, options.planner.design.error), queries=outcomes[0].queries
         ),
-        worst_error=max(outcome.error for outcome in outcomes),
+        worst_error=worst.error,
         inputs=len(outcomes),
         simulator=outcomes[0].simulator,
         noise=options.noise,
+        worst_input=list(worst.input) if options.all else None,
         sampled=SampledError.of(outcomes, options.shots) if is_sampled else None,
     )
+
+
+def _with_what_was_asked(summary: SizeResult, made: Made, options: RunOptions) -> SizeResult:
+    algorithm = made.algorithm
+    if made.origin.decision:
+        summary = replace(summary, least=_least_possible(algorithm))
+    if not (options.polynomial or options.latex or options.plot):
+        return summary
+    polynomial = acceptance_polynomial(algorithm)
+    if options.latex:
+        write_text(options.latex, polynomial.latex())
+    if options.plot:
+        draw_polynomial(polynomial, options.plot)
+    return replace(summary, polynomial=PolynomialFacts.of(polynomial))
+
+
+def _least_possible(algorithm: Algorithm) -> LeastPossible | None:
+    from qquery._bounds.least_error.least import least_error
+    from qquery._bounds.least_error.model import error_estimate
+
+    problem = algorithm.problem
+    queries = algorithm.queries
+    with suppress(LimitError):
+        if (
+            queries >= problem.positions
+            or error_estimate(problem, queries).seconds <= _LEAST_SECONDS
+        ):
+            bound = least_error(problem, queries, time_limit=2 * _LEAST_SECONDS)
+            return LeastPossible(least_error_lower=bound.lower, least_error_upper=bound.upper)
+    return None

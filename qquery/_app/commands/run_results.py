@@ -4,10 +4,12 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from qquery._algorithms.algorithm import Outcome
+from qquery._algorithms.polynomial import AcceptancePolynomial
 from qquery._app.commands.shared.designer import AlgorithmFacts
 from qquery._app.commands.shared.hardware import DeviceFacts, SampledError
 from qquery._app.commands.shared.report import OPTIONAL, PART, Json, as_row
-from qquery._base.display import rounded, text_table
+from qquery._base.display import interval, rounded, text_table
+from qquery._base.types import word_text
 
 _LISTED = 20
 """The most runs on every input that are printed."""
@@ -49,6 +51,52 @@ class InputResult:
 
 
 @dataclass(frozen=True, kw_only=True)
+class LeastPossible:
+    """The least worst error of any quantum algorithm with as many queries."""
+
+    least_error_lower: float
+    least_error_upper: float
+
+    def __str__(self) -> str:
+        ends = interval(self.least_error_lower, self.least_error_upper)
+        return f"a worst error in {ends}, for any circuit with as many queries"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TermRow:
+    positions: list[int]
+    coefficient: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolynomialFacts:
+    polynomial: list[TermRow]
+    polynomial_degree: int
+    polynomial_by_weight: list[float]
+    polynomial_text: str
+    polynomial_mean_text: str
+
+    @classmethod
+    def of(cls, found: AcceptancePolynomial) -> Self:
+        return cls(
+            polynomial=[
+                TermRow(positions=list(key), coefficient=c) for key, c in found.terms.items()
+            ],
+            polynomial_degree=found.degree,
+            polynomial_by_weight=list(found.by_weight),
+            polynomial_text=str(found),
+            polynomial_mean_text=found.mean_text(),
+        )
+
+    def lines(self) -> list[tuple[str, str]]:
+        return [
+            ("P(1)", self.polynomial_text),
+            ("its degree", str(self.polynomial_degree)),
+            ("its mean at weight w", self.polynomial_mean_text),
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
 class SizeResult:
     """The runs of one algorithm. Its queries are those that the runs counted."""
 
@@ -59,6 +107,9 @@ class SizeResult:
     noise: float | None
     sampled: SampledError | None = field(default=None, metadata=PART)
     device: DeviceFacts | None = field(default=None, metadata=PART)
+    worst_input: list[int] | None = field(default=None, metadata=OPTIONAL)
+    least: LeastPossible | None = field(default=None, metadata=PART)
+    polynomial: PolynomialFacts | None = field(default=None, metadata=PART)
 
     def __str__(self) -> str:
         is_alone = self.inputs == 1
@@ -70,6 +121,12 @@ class SizeResult:
                 "error" if is_alone else "worst error",
                 f"{error}, and {self.sampled}" if self.sampled else error,
             ),
+            (
+                "worst input",
+                word_text(self.worst_input[:_LONGEST_WORD]) if self.worst_input else "",
+            ),
+            ("least possible", str(self.least or "")),
+            *(self.polynomial.lines() if self.polynomial else ()),
             ("simulator", _SIMULATORS.get(self.simulator or "", "")),
         )
 

@@ -279,7 +279,11 @@ def _check_name(key: str, name: str) -> None:
     A size past a limit is left to fail as a task, since some commands never list the problem.
     """
     try:
-        if key in ("file", "program") or name == "-" or (key == "input" and not is_literal(name)):
+        if (
+            key in ("file", "program", "circuit")
+            or name == "-"
+            or (key == "input" and not is_literal(name))
+        ):
             raise InputError(f"There is no file {name!r} beside the config.")
         if (
             key == "pattern"

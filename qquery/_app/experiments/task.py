@@ -84,7 +84,7 @@ def perform(task: SweepTask, contents: Mapping[str, bytes]) -> Record:
     return record | ({"witness_data": witness} if witness else {})
 
 
-FILE_OPTIONS = ("problem", "pattern", "input", "file", "program")
+FILE_OPTIONS = ("problem", "pattern", "input", "file", "program", "circuit")
 
 
 def possible_paths(value: Any) -> list[str]:

@@ -79,6 +79,7 @@ def adversary_bound(
         raise InputError(f"The solver must be {' or '.join(SOLVERS)}, not {solver!r}.")
     if not 0 < gap < 1:
         raise InputError(f"The gap must lie between 0 and 1, not {gap}.")
+    problem.domain.require_function("The adversary bound")
     allowed = TimeLimit(time_limit)
     explicit = vectors or solver == "scs"
     if costs is not None:

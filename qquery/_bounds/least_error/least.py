@@ -223,7 +223,7 @@ def _least_queries(problem: Problem, error: float, *, compact: bool) -> QueryBou
                     bound = solved_error(problem, queries)  # one side alone did not decide it
         except LimitError:
             notes.append(f"the SDP for {queries} queries is out of reach")
-            if compact:
+            if compact and not problem.domain.is_relation:
                 enough = _by_compact_circuit(problem, range(queries, most), error) or enough
             break
         if attempt.failed:
@@ -263,7 +263,7 @@ def _settled_tie(bound: ErrorBound, wanted: Fraction) -> ErrorBound | None:
     """Look for an algorithm in fractions, where the least error seems to equal its target."""
     from qquery._bounds.least_error.exact.counts import in_fractions
 
-    if not wanted or bound.upper - bound.lower >= _CLOSE:
+    if not wanted or bound.upper - bound.lower >= _CLOSE or bound.problem.domain.is_relation:
         return None
     with suppress(LimitError), enforced(GRACE):
         found = in_fractions(bound.problem, bound.queries, wanted)

@@ -46,7 +46,8 @@ def _symmetry_pays(problem: Problem, polynomials: float) -> bool:
 
 def _by_congruences(problem: Problem, polynomials: float, is_symmetric: bool) -> bool:
     """Tell whether the cones of a step are held together, which pays for bits without symmetry."""
-    return problem.alphabet == 2 and not is_symmetric and polynomials > 20
+    has_one_answer = not problem.domain.is_relation
+    return problem.alphabet == 2 and has_one_answer and not is_symmetric and polynomials > 20
 
 
 def error_estimate(problem: Problem, queries: int) -> Estimate:
@@ -181,7 +182,7 @@ class ErrorModel:
             self.first_input += len(self.levels[-1].constraints)
         self.count = self.first_input + int(self.orbits.max()) + 1
         self.parts = [part for s in range(queries) for part in self._queries(s)]
-        self.answers = np.unique(problem.outputs)
+        self.answers = problem.domain.answers
 
     def _queries(self, step: int) -> Iterator[_Query]:
         n = self.problem.positions
@@ -224,7 +225,9 @@ class ErrorModel:
         level = self.levels[-1]
         basis = self.spaces.spaces[-1].basis
         first = first_members(self.orbits)
-        with_value = np.flatnonzero(self.problem.outputs[first] == value)
+        with_value = np.flatnonzero(
+            self.problem.domain.allows(self.problem.inputs[first], value[None])
+        )
         stacks = []
         for block, copies in zip(level.decomposition.blocks, level.bases, strict=True):
             rows = (basis[first[with_value]] @ copies).swapaxes(0, 1) * np.sqrt(

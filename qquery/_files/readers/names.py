@@ -20,6 +20,7 @@ from qquery._problems.catalogue.composition import compose_problems, iterated
 from qquery._problems.catalogue.graphs import bipartite, connectivity, graph_collision, st_connected
 from qquery._problems.catalogue.identities import associativity, identity
 from qquery._problems.catalogue.subgraphs import named_subgraph, triangle
+from qquery._problems.catalogue.textbook import bernstein_vazirani, deutsch_jozsa, marked, simon
 from qquery._problems.catalogue.weights import (
     and_,
     exact,
@@ -94,7 +95,9 @@ CATALOGUE = {
     "threshold": Family("n:k", threshold, "at least k are 1"),
     "exact": Family("n:k", exact, "exactly k are 1"),
     "symmetric": Family(
-        "BITS", symmetric, "the character that the number of ones picks, from 0, is 1"
+        "BITS",
+        symmetric,
+        "the character that the number of ones picks, from 0, is 1; * is not promised",
     ),
     "ambainis": Family("", ambainis, "4 bits are sorted, either way"),
     "nand-tree": Family("d", _nand_tree, "a binary tree of NAND gates of depth d gives 1"),
@@ -106,6 +109,14 @@ CATALOGUE = {
     "k-sum": Family("n:q:k", k_sum, "k of them sum to 0 modulo q"),
     "collision": Family("n", collision, "n symbols come in pairs, and are not all different"),
     "search": Family("n", search, "value: which one of n bits is 1"),
+    "marked": Family(
+        "n:k", marked, "any of several values: which one of exactly k ones among n bits"
+    ),
+    "deutsch-jozsa": Family("n", deutsch_jozsa, "2^n bits are balanced, and not constant"),
+    "bernstein-vazirani": Family(
+        "n", bernstein_vazirani, "value: s, where position j of 2^n holds the parity of j & s"
+    ),
+    "simon": Family("n", simon, "value: the period of 2^n symbols under XOR, or 0 if all differ"),
     "ordered-search": Family("n", ordered_search, "value: the a < n zeros before the ones"),
     "weight": Family("n:m", weight, "value: the number of ones, modulo m"),
     "interrogation": Family("n", interrogation, "value: the input itself"),

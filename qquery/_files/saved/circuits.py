@@ -1,7 +1,10 @@
 """Saved circuits: QPY and OpenQASM."""
 
+import io
 import json
 import re
+from contextlib import redirect_stderr
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +14,10 @@ from qquery._algorithms.gates.oracle import bind_oracle
 from qquery._base.choices import CIRCUIT_SUFFIXES, QASM_VERSIONS
 from qquery._base.errors import InputError
 from qquery._base.library_types import Circuit
-from qquery._base.limits import require
+from qquery._base.limits import limit, limits, require
 from qquery._base.output import atomic, check_output, write_text
-from qquery._base.paths import PathName
+from qquery._base.paths import PathName, naming, read_bytes
+from qquery._files.readers.text import as_typed, read_text
 from qquery._files.saved.documents import FORMAT_VERSION
 from qquery._problems.encoding import encode
 
@@ -72,6 +76,76 @@ def save_circuit(
         device = json.dumps(circuit.metadata["device"])
         remarks += f"// designed for the device {device}, with initial_layout {layout}\n"
     write_text(path, text.replace("\n", f"\n{remarks}", 1))
+
+
+def read_circuit(path: PathName) -> Circuit:
+    """Read a circuit in QPY, or in OpenQASM 2 or 3. The content says which.
+
+    Args:
+        path: The file.
+
+    Returns:
+        A qiskit QuantumCircuit, for `circuit_algorithm`.
+
+    Raises:
+        InputError: The file does not parse, or holds several circuits.
+
+    >>> qquery.save_circuit(qquery.design("search:64"), "grover.qasm", qasm_version=2)
+    >>> qquery.circuit_algorithm("search:64", qquery.read_circuit("grover.qasm")).queries
+    4
+    """
+    from qiskit import qpy
+
+    with naming(path):
+        with limits(file_bytes=max(limit("file_bytes"), limit("circuit_bytes"))):
+            data = read_bytes(path)
+            text = None if data.startswith(b"QISKIT") else read_text(path).text
+        try:
+            circuits = qpy.load(io.BytesIO(data)) if text is None else [_from_qasm(as_typed(text))]
+        except InputError:
+            raise
+        except Exception as error:  # qiskit's parsers raise many kinds, and some have no message
+            cause = getattr(error, "message", None) or str(error) or type(error).__name__
+            raise InputError(f"It does not parse as a circuit: {cause}") from None
+        if len(circuits) != 1:
+            raise InputError(f"It must hold one circuit, not {len(circuits)}.")
+    return circuits[0]
+
+
+def _from_qasm(text: str) -> Circuit:
+    from qiskit import qasm2, qasm3
+
+    code = re.sub(r"(?s)//[^\n]*|/\*.*?\*/", "", text)
+    is_third = re.match(r'\s*OPENQASM\s+3|[^"]*include\s+"stdgates', code)
+    if not is_third:
+        circuit = qasm2.loads(text, include_path=(), custom_instructions=_not_defined_in(code))
+    elif find_spec("qiskit_qasm3_import") is None:
+        raise InputError(
+            "OpenQASM 3 needs qiskit-qasm3-import: install qquery with the extra [qasm]."
+        )
+    elif set(re.findall(r"\bpow\b[^;]*@\s*(\w+)", code)) & set(re.findall(r"\bgate\s+(\w+)", code)):
+        raise InputError(
+            "qiskit turns a power of your gate into a matrix. Repeat the gate instead."
+        )
+    else:
+        with redirect_stderr(io.StringIO()) as complaints:
+            try:
+                circuit = qasm3.loads(text)
+            except Exception as error:
+                raise ValueError(
+                    complaints.getvalue().strip() or str(error) or "a syntax error"
+                ) from None
+    if re.search("(?m)^// qquery format_version", text):
+        circuit.metadata = {"format_version": FORMAT_VERSION}
+    return circuit
+
+
+def _not_defined_in(code: str) -> list[Any]:
+    """List the gates that qiskit's own exporter takes for granted, unless the file defines them."""
+    from qiskit.qasm2 import LEGACY_CUSTOM_INSTRUCTIONS
+
+    own = set(re.findall(r"\b(?:gate|opaque|qreg|creg)\s+(\w+)", code))
+    return [each for each in LEGACY_CUSTOM_INSTRUCTIONS if each.name not in own]
 
 
 def _qasm3(circuit: Circuit, oracle: Circuit) -> str:

@@ -59,6 +59,7 @@ def _lower_bound(networks: Networks, potentials: Floats, payers: Floats) -> floa
 def _settings() -> Any:
     settings = clarabel.DefaultSettings()
     settings.verbose = False
+    settings.iterative_refinement_enable = False  # It doubles the time, and tightens no gap.
     settings.time_limit = seconds_until_stop()
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
     return settings

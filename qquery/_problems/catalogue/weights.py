@@ -5,6 +5,7 @@ import re
 from qquery._base.errors import InputError
 from qquery._problems.catalogue.common import at_least, symmetric_group
 from qquery._problems.problem import Problem
+from qquery._problems.promises import Weights
 from qquery._problems.structures.subsets import OfWeight, Ones, WeightProfile
 from qquery._problems.symmetry.symmetry import Symmetry
 
@@ -80,7 +81,7 @@ def symmetric(bits: str) -> Problem:
     """Return the function whose value on an input with k ones is character k of `bits`.
 
     Args:
-        bits: A 0 or a 1 for each number of ones from 0 to n.
+        bits: A 0 or a 1 for each number of ones from 0 to n, or a * where it is not promised.
 
     Returns:
         The problem.
@@ -91,11 +92,16 @@ def symmetric(bits: str) -> Problem:
     >>> qquery.symmetric("0110")("101"), qquery.symmetric("0110")("111")
     (1, 0)
     """
-    if not re.fullmatch("[01]{2,}", bits):
+    if not re.fullmatch("[01*]{2,}", bits) or set(bits) == {"*"}:
         raise InputError(
-            f"symmetric needs a 0 or 1 for each number of ones from 0 to n, not {bits!r}."
+            f"symmetric needs a 0, 1 or * for each number of ones from 0 to n, not {bits!r}."
         )
     n = len(bits) - 1
+    if "*" in bits:
+        promise = Weights(n, {weight: int(bit) for weight, bit in enumerate(bits) if bit != "*"})
+        moves = list(map(Symmetry, symmetric_group(n)))
+        name = f"symmetric:{bits}"
+        return Problem(name, n, 2, _symmetries=moves, _key=name, _promise=promise)
     # To place the weight within a run of ones, read the ones below it and the zeros above it.
     sizes = {n + 1 - len(run) for run in re.findall("1+", bits)}
     are_unique = sizes == {n} or re.fullmatch("0*1+|1+0+", bits) is not None

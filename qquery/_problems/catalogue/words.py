@@ -7,10 +7,11 @@ from math import comb, factorial
 import numpy as np
 
 from qquery._base.errors import InputError
-from qquery._base.limits import require
+from qquery._base.limits import cell_limit, require
 from qquery._base.types import SYMBOL, Ints, Words
 from qquery._problems.catalogue.common import at_least, symmetric_group
 from qquery._problems.problem import Problem
+from qquery._problems.promises import MarkedPositions
 from qquery._problems.structures.subsets import Repeats, Subsets, ZeroSums
 from qquery._problems.symmetry.symmetry import Symmetry
 from qquery._problems.words import all_words, require_words
@@ -43,8 +44,9 @@ def search(n: int) -> Problem:
     2
     """
     at_least(name := f"search:{n}", n, 1)
-    require_words(name, n, 2)
-    return _numbering(name, np.eye(n, dtype=SYMBOL), np.arange(n), [])
+    require_words(name, n, 2, cell_limit())
+    promise = MarkedPositions(n, 1)
+    return Problem(name, n, 2, _symmetries=[], _key=name, _names=range(max(2, n)), _promise=promise)
 
 
 def ordered_search(n: int) -> Problem:

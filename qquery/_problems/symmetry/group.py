@@ -53,6 +53,8 @@ class Group:
             permutations = (
                 find_symmetries(domain.inputs, domain.outputs, q) if domain.listable else []
             )
+        if not len(permutations):
+            return []
         words = domain.inputs if domain.listable or not domain.total else domain.sample()
         values = domain.outputs if domain.listable else domain.values(words)
         for number, generator in enumerate(permutations, 1):

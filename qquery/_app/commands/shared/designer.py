@@ -19,6 +19,11 @@ from qquery._checker.least_error import learning_queries
 from qquery._files.readers.text import a_few
 from qquery._problems.problem import Problem
 
+_DECISIONS = {
+    "register": "the register answer holds the value",
+    "best": "the measured bits are decided by the rule with the least worst error",
+}
+
 
 class Designer:
     """Designs the algorithms of one command, within its one time limit."""
@@ -61,6 +66,7 @@ class AlgorithmFacts:
     @classmethod
     def of(cls, made: Made, error: float) -> Self:
         algorithm = made.algorithm
+        allowed = error if made.origin.decision else max(error, algorithm.error)
         return cls(
             problem=algorithm.problem.name,
             positions=algorithm.problem.positions,
@@ -70,7 +76,7 @@ class AlgorithmFacts:
             qubits=algorithm.qubits if algorithm.problem.domain.holdable else None,
             error_bound=algorithm.error,
             learning_queries=learning_queries(
-                algorithm.problem.positions, algorithm.problem.alphabet, max(error, algorithm.error)
+                algorithm.problem.positions, algorithm.problem.alphabet, allowed
             ),
         )
 
@@ -78,6 +84,7 @@ class AlgorithmFacts:
         origin = self.origin
         phrase = METHODS[origin.algorithm].phrase
         gap = origin.spectral_gap_lower
+        guarantee = f"an error of at most {rounded('error', self.error_bound)} on every input"
         order = f", in the order {a_few(self.variables)}" if self.variables else ""
         return facts(
             ("problem", self.problem),
@@ -91,11 +98,10 @@ class AlgorithmFacts:
             ("spectral gap", f"at least {rounded('lower', gap, 8)}" if gap else ""),
             ("queries", str(self.queries)),
             ("qubits", str(self.qubits or "")),
-            (
-                "guarantee",
-                f"an error of at most {rounded('error', self.error_bound)} on every input",
-            ),
+            ("guarantee", "" if origin.decision else guarantee),
+            ("decision", _DECISIONS.get(origin.decision or "")),
             *more,
             ("note", reading_note(self.queries, self.positions, self.learning_queries)),
+            ("note", origin.passed_over),
             ("note", "" if origin.finished else "a time limit cut the design short"),
         )
