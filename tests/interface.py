@@ -31,6 +31,8 @@ COMMAND_LINES = [
     "compare or:2",
     "run triangle {root}/configs/inputs/paw.edges --find",
     "run search:2 --all",
+    "run search:8 --all --circuit {root}/configs/circuits/grover.qasm --polynomial",
+    "optimum or:3 --find --queries 1",
     "run or:2 01 --device fake_manila --shots 10",
     "circuit or:2",
     "circuit or:2 --device fake_manila",

@@ -110,3 +110,16 @@ def test_the_packages_own_help():
     assert set(re.findall(r"(?m)^    (\w+)  ", qquery.__doc__)) <= set(qquery.__all__)
     example = doctest.DocTestParser().get_doctest(qquery.__doc__, {}, "qquery", None, 0)
     assert tuple(doctest.DocTestRunner().run(example)) == (0, 2)
+
+
+@pytest.mark.slow
+def test_the_lesson_gives_the_outputs_that_are_stored_with_it(tmp_path):
+    stored, fresh = (nbformat.read(ROOT / "docs" / "course.ipynb", as_version=4) for _ in "ab")
+    kernel = KernelManager(transport="ipc", ip=str(tmp_path / "kernel"))
+    NotebookClient(fresh, km=kernel).execute(cleanup_kc=True)
+
+    def printed(notebook):
+        outputs = (output for cell in notebook.cells[2:] for output in cell.get("outputs", ()))
+        return "".join(each.get("text") or each["data"]["text/plain"] for each in outputs)
+
+    assert printed(fresh) == printed(stored) and "(2, 0.0546875)" in printed(stored)

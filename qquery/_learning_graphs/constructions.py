@@ -167,6 +167,14 @@ def _(draft: PaperTriangles, given: Mapping[str, int]) -> Construction:
 
 
 @with_sizes.register
+def _(draft: SetGraph, given: Mapping[str, int]) -> Construction:
+    """Search only for short certificates. With long ones, the typical size is close to all positions."""
+    if draft.certificate_size > _SHORT_CERTIFICATE:
+        given = {"held": draft.typical_sizes()[0], **given}
+    return with_sizes.dispatch(Construction)(draft, given)
+
+
+@with_sizes.register
 def _(draft: LevelGraph, given: Mapping[str, int]) -> Construction:
     from qquery._learning_graphs.best.levels import best_level_graph
 

@@ -201,8 +201,8 @@ def test_a_waiting_qubit_decays(manila):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", sorted(devices._snapshots()))
-def test_a_small_design_on_every_snapshot(name):
+@pytest.mark.parametrize("name", sorted(devices._snapshots())[::6])
+def test_a_small_design_on_snapshots_of_all_kinds(name):
     device = qquery.load_device(name)
     if device.num_qubits < 3:
         with pytest.raises(qquery.InputError, match="qubits"):

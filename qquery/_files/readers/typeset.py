@@ -107,11 +107,14 @@ def _markdown(text: str, notes: list[str]) -> str:
     """Take the tables out of Markdown, without emphasis and without the prose around them."""
     _pass_over([line for line in text.split("\n") if "|" not in line], notes)
     lines = []
+    width = None
     for line in text.split("\n"):
+        bars = line.strip().strip("|").count("|")
         if "|" not in line or _MARKDOWN_RULE.fullmatch(line):
+            width = bars if "|" in line else None
             lines.append("---" if "|" in line else "")
             continue
-        if "\\|" in line:
+        if "\\|" in line or (width and bars > width and line.lstrip().startswith("|")):
             raise InputError(f"The Markdown row {shown(line)} has a bar inside a cell.")
         line = re.sub(r"(\*\*|__|`|\$)([^|]+?)\1", lambda match: _cell(match[2]), line)
         line = re.sub(r"(?<!\w)([*_])(\w+)\1(?!\w)", r"\2", line).replace("\\*", "*")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from qquery._base.errors import InputError
 from qquery._base.limits import require
@@ -21,6 +21,7 @@ from qquery._files.readers.functions.values import (
     has_a_line_for_each_output,
     is_bit_string,
     value_list,
+    with_answers_joined,
 )
 from qquery._files.readers.grid import (
     Row,
@@ -45,6 +46,7 @@ from qquery._files.readers.text import (
 from qquery._files.readers.typeset import untypeset
 from qquery._problems.catalogue.composition import problem_of_tree
 from qquery._problems.problem import Problem, Shape
+from qquery._problems.relation import Relation
 from qquery._problems.structures.composition import Composition
 
 _MARKS = {
@@ -99,14 +101,17 @@ def read_truth_table(
         function = reading.items[0]
         if isinstance(function, Composition):
             problem = problem_of_tree(name, function.root, function.reads, function.positions)
+        elif isinstance(next(iter(function.values()), None), frozenset):
+            problem = Relation.from_answers(cast(Any, function), name=name)
         else:
-            problem = Problem.from_table(function, name=name)
+            problem = Problem.from_table(cast(Any, function), name=name)
         if len(set(filter(None, reading.variables))) == len(reading.variables) == problem.positions:
             problem.shape = Shape(variables=tuple(reading.variables))
     inputs_text = counted(problem.domain_size, "input") if problem.domain.listable else "all inputs"
     whole = problem.domain_size == problem.alphabet**problem.positions
+    noun = "relation" if isinstance(problem, Relation) else "function"
     summary = (
-        f"a {'total' if whole else 'partial'} function on {inputs_text} of "
+        f"a {'total' if whole else 'partial'} {noun} on {inputs_text} of "
         f"{counted(problem.positions, 'bit' if problem.alphabet == 2 else 'symbol')}"
     )
     if problem.values != (0, 1):
@@ -136,7 +141,7 @@ def _read(
         return read_sbox(text, choices.output)
     is_algebra = form in ("anf", "formula") or (not form and looks_algebraic(text))
     if form not in _MARKS and not is_algebra:
-        return _grid(with_plain_digits(text), choices, notes)
+        return _grid(with_answers_joined(with_plain_digits(text)), choices, notes)
     notes += unused(form or "a formula", inputs=choices.inputs)
     if is_algebra:
         return read_algebra(text, form, choices.output)

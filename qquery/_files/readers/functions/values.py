@@ -1,22 +1,56 @@
 """Functions given by their values alone: bit strings, lists, and values beside an index."""
 
 import re
-from itertools import product
+from collections.abc import Sequence
+from itertools import islice, product
 
 from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.paths import shown
-from qquery._files.readers.grid import Row, column_number, is_integer, truth
+from qquery._files.readers.grid import (
+    Row,
+    column_number,
+    is_integer,
+    read_grid,
+    separator_of,
+    title_count,
+    truth,
+)
 from qquery._files.readers.text import Reading, unused
 from qquery._files.readers.words import Word
 
 ANY = ("-", "*", "x", "X", "?")
-Table = dict[Word, int | str]
+EITHER = "\u00a6"
+"""Stands for the bar in a value such as a|b, so that it is not taken for a ruled line."""
+Value = int | str | frozenset[int | str]
+Table = dict[Word, Value]
 _ORDER = "order assumed: the first value is that on 0...00, the next on 0...01"
 
 
-def values_of(rows: list[Row]) -> list[int | str | None]:
-    """Read the values from rows of one cell: truth values, whole numbers or names.
+def with_answers_joined(text: str) -> str:
+    """Mark the bars of values such as a|b. A bar that every row has, or that splits a row, is a rule."""
+    values = r"(?m)(?<=[ \t,;])\w+(\|\w+)+(?=[ \t]*$)"
+    joined = re.sub(values, lambda found: found[0].replace("|", EITHER), text)
+    if joined == text:
+        return text
+    rows = read_grid(joined)
+    rows = rows[title_count(rows) :]
+    is_ruled = not separator_of(text) and all(EITHER in row.cells[-1] for row in rows)
+    return text if is_ruled or len({len(row.cells) for row in rows}) > 1 else joined
+
+
+def values_of(rows: list[Row]) -> Sequence[Value | None]:
+    """Read the values from rows of one cell. If one allows several answers, each is a set."""
+    parts = [Row(line, [part]) for line, (cell,) in rows for part in cell.split(EITHER)]
+    if len(parts) == len(rows):
+        return _single_values(rows)
+    answers = iter(_single_values(parts))
+    groups = (islice(answers, cell.count(EITHER) + 1) for _, (cell,) in rows)
+    return [frozenset(each for each in group if each is not None) or None for group in groups]
+
+
+def _single_values(rows: list[Row]) -> Sequence[int | str | None]:
+    """Read truth values, whole numbers or names.
 
     None is outside the promise.
     """
