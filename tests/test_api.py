@@ -122,4 +122,4 @@ def test_the_lesson_gives_the_outputs_that_are_stored_with_it(tmp_path):
         outputs = (output for cell in notebook.cells[2:] for output in cell.get("outputs", ()))
         return "".join(each.get("text") or each["data"]["text/plain"] for each in outputs)
 
-    assert printed(fresh) == printed(stored) and "(2, 0.0546875)" in printed(stored)
+    assert printed(fresh) == printed(stored) and "(1, 0.21875)" in printed(stored)

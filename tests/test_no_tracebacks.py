@@ -136,7 +136,7 @@ FUNCTIONS = [name for name in qquery.__all__ if inspect.isfunction(getattr(qquer
 @pytest.mark.parametrize("name", [name for name in FUNCTIONS if required(getattr(qquery, name))])
 def test_a_wrong_type_gets_an_error_of_ours(name):
     function = getattr(qquery, name)
-    for wrong in (object(), np.eye(2), None):
+    for wrong in (object(), np.eye(2) / 2, None):
         with pytest.raises(qquery.InputError):
             named = {p.name: wrong for p in required(function) if p.kind == p.KEYWORD_ONLY}
             function(*[wrong] * (len(required(function)) - len(named)), **named)

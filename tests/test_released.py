@@ -15,7 +15,8 @@ BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
 
 def broken_calls(released, current):
     """Why a call that fitted the released parameters might not fit the current ones."""
-    reasons = [f"{old[0]} changed" for old in released if old not in current]
+    required = [[name, kind, None] for name, kind, _ in current]  # gaining a default breaks no call
+    reasons = [f"{old[0]} changed" for old in released if old not in current + required]
     old_order = [name for name, kind, _ in released if kind in BY_POSITION]
     new_order = [name for name, kind, _ in current if kind in BY_POSITION]
     if new_order[: len(old_order)] != old_order:

@@ -10,6 +10,7 @@ from harness import timed, yardstick_seconds
 SCRIPTS = [
     "commands",
     "closed_forms",
+    "circuits",
     "sizes",
     "runner",
     "stages",

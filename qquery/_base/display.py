@@ -33,7 +33,7 @@ def rounded(column: str, value: float, digits: int = 6) -> str:
     if not exact.is_finite():
         return str(value)
     if abs(value) >= 1e7 or (0 < abs(value) < 10.0**-digits and column != "p_one"):
-        return f"{Context(digits if value > 1 else 2, mode).plus(exact):e}"
+        return f"{Context(max(digits, 4) if value > 1 else 2, mode).plus(exact):e}"
     places = min(digits, max(0, digits + 2 - exact.adjusted()))  # fewer for large numbers
     shown = exact.quantize(Decimal(1).scaleb(-places), mode)
     promise = Fraction(value).limit_denominator(_SIMPLE_PROMISE)

@@ -1,5 +1,6 @@
 """The inputs of a problem with their values, listed only on demand."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from hashlib import sha256
@@ -76,9 +77,9 @@ class Domain:
     @property
     def total(self) -> bool:
         """Whether every word is an input."""
-        return not (self._given_table or self.promise) or self.size == power(
-            self.alphabet, self.positions
-        )
+        if not (self._given_table or self.promise):
+            return True
+        return math.isfinite(self.size) and self.size == power(self.alphabet, self.positions)
 
     @cached_property
     def inputs(self) -> Words:

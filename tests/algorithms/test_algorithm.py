@@ -120,7 +120,7 @@ def test_a_users_own_oracle():
     )
     frequency = counts.result()[0].data.answer.get_counts()["1"] / 4000
     assert frequency == pytest.approx(algorithm.run("111").p_one, abs=0.03)
-    with pytest.raises(qquery.InputError, match="3 index and 1 value"):
+    with pytest.raises(qquery.InputError, match="4 qubits of a call"):
         qquery.bind_oracle(algorithm.circuit, QuantumCircuit(3))
 
 

@@ -59,7 +59,7 @@ def test_the_polynomial_gives_the_acceptance_of_every_word(name):
     for word in product((0, 1), repeat=algorithm.problem.positions):
         value = sum(c for positions, c in found.terms.items() if all(word[j] for j in positions))
         assert value == pytest.approx(algorithm.run(word).p_one, abs=1e-8)
-    weights = range(algorithm.problem.positions + 1)
+    weights = np.arange(algorithm.problem.positions + 1)
     means = np.polynomial.polynomial.polyval(weights, found.in_the_weight)
     assert means == pytest.approx(found.by_weight, abs=1e-8)
 
@@ -100,7 +100,7 @@ def test_a_truth_table_allows_both_answers(cli, file, text):
     path = file(text, "relation.txt")
     relation = qquery.load_problem(path)
     assert [len(relation.answers(word)) for word in ("01", "10", "11")] == [1, 1, 2]
-    assert cli("run", path, "--all", "--json").data["max_error"] <= 1 / 3
+    assert cli("run", path, "--all", "--json").data["worst_error"] <= 1 / 3
     for command in ("adv", "lg", "measures"):
         result = cli(command, path)
         assert result.status == 2 and "function" in result.err
@@ -109,3 +109,19 @@ def test_a_truth_table_allows_both_answers(cli, file, text):
 @pytest.mark.parametrize("text", ["0 0|0\n0 1|1\n1 0|1\n1 1|0", "0 0 0\n0 1|1\n1 0|1\n1 1 0"])
 def test_a_ruled_table_is_still_a_function(file, text):
     assert qquery.load_problem(file(text, "xor.txt")).outputs.tolist() == [False, True, True, False]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "deutsch-jozsa:5",
+        "deutsch-jozsa:10",
+        "deutsch-jozsa:13",
+        "simon:8",
+        "symmetric:0" + "*" * 1100 + "1",
+    ],
+)
+def test_a_promise_is_kept_where_its_inputs_are_too_many_to_count(name):
+    (row,) = qquery.compare(name, time_limit=0)
+    assert not qquery.load_problem(name).domain.total
+    assert row.quantum_lower <= row.quantum_upper and row.adv_lower <= 2

@@ -75,7 +75,7 @@ def test_random_circuits_agree_with_matrices_and_with_the_bound_oracle(name, val
 def test_the_shipped_circuits(cli, problem, name, queries, error, decision):
     found = cli("run", problem, "--all", "--circuit", CIRCUITS / f"{name}.qasm", "--json").data
     assert (found["algorithm"], found["queries"], found["decision"]) == ("yours", queries, decision)
-    assert found["max_error"] == pytest.approx(error, abs=1e-6)
+    assert found["worst_error"] == pytest.approx(error, abs=1e-6)
     assert len(found["worst_input"]) == 8
 
 
@@ -114,7 +114,7 @@ def test_a_controlled_oracle_in_openqasm_3(cli, file):
     qubit[2] q; bit[1] answer;
     h q[0]; ctrl @ inv @ oracle q[0], q[1]; h q[0]; answer[0] = measure q[0];"""
     found = cli("run", "bits:0011", "--all", "--circuit", file(text, "c.qasm"), "--json").data
-    assert found["queries"] == 1 and found["max_error"] == pytest.approx(0, abs=1e-9)
+    assert found["queries"] == 1 and found["worst_error"] == pytest.approx(0, abs=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -122,9 +122,9 @@ def test_a_controlled_oracle_in_openqasm_3(cli, file):
     [
         ("search:8", "oracle", "mark", "It might be: round, mark"),
         ("search:8", "measure q -> answer;", "", "measures nothing"),
-        ("search:8", "h q;", "h q", "OpenQASM"),
-        ("search:8", "creg answer[3];", "creg answer[3]; measure q -> answer;", "measure"),
-        ("search:2", "", "", "qubits"),
+        ("search:8", "h q;", "h q", "does not parse"),
+        ("search:8", "creg answer[3];", "creg answer[3]; measure q -> answer;", "after measuring"),
+        ("search:64", "", "", "qubits"),
     ],
 )
 def test_a_circuit_that_does_not_fit_is_refused(cli, file, problem, old, new, cause):
@@ -134,14 +134,16 @@ def test_a_circuit_that_does_not_fit_is_refused(cli, file, problem, old, new, ca
 
 
 @pytest.mark.parametrize("suffix", [".qpy", ".qasm"])
-@pytest.mark.parametrize("words", ["or:4", "search:20", "parity:5", "majority:3 --algorithm sdp"])
+@pytest.mark.parametrize(
+    "words", ["or:4", "search:20", "parity:5 --algorithm textbook", "majority:3 --algorithm sdp"]
+)
 def test_a_saved_circuit_has_the_count_and_error_that_were_reported(cli, tmp_path, words, suffix):
     problem, path = words.split()[0], tmp_path / f"ours{suffix}"
     assert cli("circuit", *words.split(), "--out", path).status == 0
     ours = cli("run", *words.split(), "--all", "--json").data
     again = cli("run", problem, "--all", "--circuit", path, "--json").data
     assert again["queries"] == ours["queries"]
-    assert again["max_error"] == pytest.approx(ours["max_error"], abs=1e-6)
+    assert again["worst_error"] == pytest.approx(ours["worst_error"], abs=1e-6)
 
 
 def test_an_algorithm_as_a_gate_can_be_controlled_inverted_and_bound_later():

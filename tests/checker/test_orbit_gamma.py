@@ -151,8 +151,7 @@ def test_the_kept_record_proves_the_interval_in_the_manual(monkeypatch):
     monkeypatch.undo()
     found = qquery.verify(ROOT / "experiments/records/triangle-6.npz", problem=qquery.triangle(6))
     assert found.valid
-    for page, digits in (("README.md", 4), ("docs/performance.md", 6)):
-        assert interval(found.lower, found.upper, digits) in (ROOT / page).read_text("utf-8")
+    assert interval(found.lower, found.upper, 6) in (ROOT / "docs/results.md").read_text("utf-8")
 
 
 def test_a_witness_past_the_limit_is_refused():

@@ -15,7 +15,7 @@ LARGE = """triangle:34 subgraph:20:C4 connectivity:12 st-connectivity:12 biparti
 associativity:7 identity:7:x*y=y*x or:40 and:40 parity:40 majority:41 threshold:40:2 exact:40:3 ambainis
 distinctness:9:9 k-distinctness:9:9:3 k-sum:9:7:3 collision:4 search:6 ordered-search:6 weight:4:3
 interrogation:3 bits:0110 formula:a&b anf:a*b+1 symmetric:0010110 nand-tree:8
-recursive-majority:4""".split()  # noqa: SIM905
+recursive-majority:4 deutsch-jozsa:2 bernstein-vazirani:2 simon:1""".split()  # noqa: SIM905
 
 
 def table_file(file, table):
@@ -116,7 +116,7 @@ def test_a_proven_advantage(name, lower, queries, first, cli):
 
 
 def test_every_family_is_tried_below():
-    assert {name.split(":")[0] for name in LARGE} == set(CATALOGUE)
+    assert {name.split(":")[0] for name in LARGE} == set(CATALOGUE) - {"marked"}  # a relation
 
 
 @pytest.mark.parametrize("name", LARGE)

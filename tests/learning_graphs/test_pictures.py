@@ -31,7 +31,9 @@ def test_a_trace_keeps_its_probability_and_certifies_only_positives(cli):
     rows = cli("trace", "triangle:4", "--graph", "paper", "--json").data
     for row in rows:
         shares = [
-            value for key, value in row.items() if key not in ("input", "queries", "certificate")
+            value
+            for key, value in row.items()
+            if key not in ("input", "queries", "certificate", "qquery_version")
         ]
         assert sum(shares) == pytest.approx(1)
     positive, negative = rows[: len(rows) // 2], rows[len(rows) // 2 :]

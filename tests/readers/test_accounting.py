@@ -62,7 +62,7 @@ REFUSED = {
     "row outside.md": (MARKDOWN + "\n9 7\n", "outside the typeset table"),
     "cut short.gml": ("node [ id 1 ]\n", "no graph in gml"),
     "matrix.edges": ("0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n", "extension .edges"),
-    "two modes.csv": (",x,y,z\na,1,0,1\nb,0,1,1\n", "name different things"),
+    "two modes.csv": (",x,y,a\na,1,0,1\nb,0,1,1\n", "name different things"),
     "tour.txt": ("p tour 3 1\ne 1 2\n", "'tour' is not read"),
 }
 
@@ -163,7 +163,7 @@ def test_plus_is_explained(cli):
         ("measures {}", "p cnf 1 1\n1 0", "--output 1"),
         ("measures or:2", "", "--format pla"),
         ("run or:2 --all", "", "--weights ignore"),
-        ("run or:2 {}", "01", "--header yes"),
+        ("run or:2 {}", "01", "--two-mode yes"),
         ("run triangle {}", "graph { a -- b }", "--header yes"),
         ("run triangle {}", "a b\nb c", "--base 1"),
         ("run triangle {}", "a b\nb c", "--elements a,b"),

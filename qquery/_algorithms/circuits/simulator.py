@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from qquery._algorithms.circuits.steps import Step, Steps
+from qquery._algorithms.circuits.steps import CircuitStep, Steps
 from qquery._algorithms.filters.simulation import Oracle
 from qquery._base.library_types import Sparse
 from qquery._base.limits import require
@@ -33,7 +33,7 @@ class Measured:
 
 
 def measured(steps: Steps, problem: Problem, oracle: Oracle) -> Measured:
-    state = _State()
+    state = _Amplitudes()
     work = 0
     for step in steps.steps:
         check_time()
@@ -66,17 +66,17 @@ def _merging(targets: Ints, factors: NDArray[np.inexact], sources: Ints | None =
     return sparse.csr_array((factors, (targets, sources)))
 
 
-class _State:
+class _Amplitudes:
     def __init__(self) -> None:
         self.basis: Ints = np.zeros(1, np.int64)
         self.amplitudes: NDArray[np.inexact] = np.ones((1, 1))
         """A row for each basis state. Until the first query, one column stands for all inputs."""
 
-    def _is_active(self, step: Step) -> Bools:
+    def _is_active(self, step: CircuitStep) -> Bools:
         mask = sum(1 << qubit for qubit, _ in step.controls)
         return np.asarray(self.basis & mask == sum(bit << qubit for qubit, bit in step.controls))
 
-    def apply(self, step: Step, matrix: NDArray[np.inexact]) -> None:
+    def apply(self, step: CircuitStep, matrix: NDArray[np.inexact]) -> None:
         is_active = self._is_active(step)
         active = np.flatnonzero(is_active)
         old = _field(self.basis[active], step.qubits)
@@ -101,7 +101,7 @@ class _State:
             factors = np.append(matrix[new, old[entry]], np.ones(len(idle)))
             self._keep(_merging(targets, factors, np.append(active[entry], idle)) @ self.amplitudes)
 
-    def query(self, step: Step, index_qubits: int, problem: Problem, oracle: Oracle) -> None:
+    def query(self, step: CircuitStep, index_qubits: int, problem: Problem, oracle: Oracle) -> None:
         self._require_room(oracle.batch)
         index = _field(self.basis, step.qubits[:index_qubits])
         value_qubits = step.qubits[index_qubits:]

@@ -23,7 +23,7 @@ _FEW_QUBITS = 2
 
 
 @dataclass(frozen=True)
-class Step:
+class CircuitStep:
     qubits: tuple[int, ...]
     controls: tuple[tuple[int, int], ...]
     matrix: Floats | Complexes | None
@@ -34,7 +34,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Steps:
-    steps: list[Step]
+    steps: list[CircuitStep]
     index_qubits: int
     measured: dict[int, int]
     """The qubit that each classical bit receives."""
@@ -83,7 +83,7 @@ def steps_of(circuit: Circuit, problem: Problem) -> Steps:
         elif use.is_query:
             index, shift = _query_form(use, problem)
             widths.add(index)
-            steps.append(Step(use.qubits, use.controls, None, shift))
+            steps.append(CircuitStep(use.qubits, use.controls, None, shift))
         else:
             steps.append(_gate_step(use, matrices))
         touched |= wires
@@ -108,7 +108,7 @@ def _query_form(use: Use, problem: Problem) -> tuple[int, int]:
     )
 
 
-def _gate_step(use: Use, matrices: dict[tuple[object, ...], Floats | Complexes]) -> Step:
+def _gate_step(use: Use, matrices: dict[tuple[object, ...], Floats | Complexes]) -> CircuitStep:
     """Make a gate's step. Those without arrays as parameters share their matrices."""
     from qiskit.exceptions import QiskitError
     from qiskit.quantum_info import Operator
@@ -130,4 +130,4 @@ def _gate_step(use: Use, matrices: dict[tuple[object, ...], Floats | Complexes])
             ) from None
         matrix = matrix.conj().T if use.is_inverse else matrix
         matrices[key] = matrix if np.any(matrix.imag) else matrix.real
-    return Step(use.qubits, use.controls, matrices[key])
+    return CircuitStep(use.qubits, use.controls, matrices[key])

@@ -55,6 +55,7 @@ class TruthTableOptions:
 
     format: str | None = option("the file's format, instead of recognising it")
     encoding: str | None = option("the file's text encoding, instead of recognising it")
+    sheet: str | None = option("the name of a workbook's sheet")
     inputs: str | None = option("a truth table's input columns, by name or number, with commas")
     output: str | None = option("a truth table's output column, by name or number")
 
@@ -64,13 +65,16 @@ class InputFileOptions:
     """Options for reading an input file."""
 
     truth_table: TruthTableOptions
-    """Its format and its encoding go to the input file, if there is one."""
-    header: str | None = option(
-        "whether an edge list's first row is a header", choices=("yes", "no")
-    )
+    """Its format, its encoding and its sheet go to the input file, if there is one."""
+    header: str | None = option("whether a list's first row is a header", choices=("yes", "no"))
     ends: str | None = option(
-        "the two columns that hold an edge's ends, by name or by number from 1, as U,V"
+        "the two columns that hold an edge's ends, by name or by number from 1, as U,V; "
+        "or `rows`, for an array of two rows"
     )
+    two_mode: str | None = option(
+        "whether an edge's two ends are vertices of different kinds", choices=("yes", "no")
+    )
+    column: str | None = option("the column that holds a list, by name or by number from 1")
     weights: str | None = option("what an edge's weight means", choices=WEIGHT_MEANINGS)
     case: str | None = option(
         "whether names that differ in letter case are different vertices", choices=LETTER_CASES

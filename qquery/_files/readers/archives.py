@@ -121,7 +121,8 @@ def is_zip(data: bytes) -> bool:
 
 
 def is_workbook(data: bytes) -> bool:
-    return is_zip(data) and any(m.filename == "xl/workbook.xml" for m in zip_members(data))
+    names = {member.filename for member in zip_members(data)} if is_zip(data) else set()
+    return "xl/workbook.xml" in names or {"mimetype", "content.xml"} <= names
 
 
 def zip_members(data: bytes) -> list[zipfile.ZipInfo]:

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,7 @@ from qquery._files.readers.functions.formula import formula
 from qquery._files.readers.functions.polynomials import anf
 from qquery._files.readers.functions.values import bit_string_table
 from qquery._files.readers.text import tell_unused
+from qquery._files.readers.words import ListChoices
 from qquery._problems.catalogue.composition import compose_problems, iterated
 from qquery._problems.catalogue.graphs import bipartite, connectivity, graph_collision, st_connected
 from qquery._problems.catalogue.identities import associativity, identity
@@ -52,6 +53,8 @@ class Family:
     arguments: str
     make: Callable[..., Problem]
     meaning: str
+    only_compares: bool = False
+    """Whether it asks only which symbols are equal. Its q may then be left out with its n."""
 
 
 def _subgraph(n: int, text: str) -> Problem:
@@ -104,10 +107,14 @@ CATALOGUE = {
     "recursive-majority": Family(
         "d", _recursive_majority, "a ternary tree of majority gates of depth d gives 1"
     ),
-    "distinctness": Family("n:q", distinctness, "two of n symbols from 0..q-1 are equal"),
-    "k-distinctness": Family("n:q:k", k_distinctness, "k of them are equal"),
+    "distinctness": Family(
+        "n:q", distinctness, "two of n symbols from 0..q-1 are equal", only_compares=True
+    ),
+    "k-distinctness": Family("n:q:k", k_distinctness, "k of them are equal", only_compares=True),
     "k-sum": Family("n:q:k", k_sum, "k of them sum to 0 modulo q"),
-    "collision": Family("n", collision, "n symbols come in pairs, and are not all different"),
+    "collision": Family(
+        "n", collision, "n symbols come in pairs, and are not all different", only_compares=True
+    ),
     "search": Family("n", search, "value: which one of n bits is 1"),
     "marked": Family(
         "n:k", marked, "any of several values: which one of exactly k ones among n bits"
@@ -171,7 +178,28 @@ def lacks_size(name: str) -> bool:
 
 def with_size(name: str, size: int) -> str:
     head, *rest = name.split(":")
-    return ":".join([head, str(size), *rest])
+    entry = CATALOGUE[str(family(name))]
+    lacks_alphabet = entry.only_compares and len(rest) == entry.arguments.count(":") - 1
+    return ":".join([head, str(size), *[str(max(size, 2))] * lacks_alphabet, *rest])
+
+
+def list_choices(name: str, problem: Problem | None) -> ListChoices:
+    """Say what a name, and its problem if it has all its sizes, ask of an input."""
+    head = None if "@" in name else family(name)
+    only_compares = head is not None and CATALOGUE[head].only_compares
+    choices = ListChoices(only_compares=only_compares, is_modular=head == "k-sum")
+    if problem:
+        return replace(
+            choices,
+            length=problem.positions,
+            alphabet=problem.alphabet,
+            variables=problem.shape.variables,
+        )
+    wanted = CATALOGUE[str(family(name))].arguments.split(":")[1:]
+    given = name.split(":")[1:]
+    if "q" in wanted and len(given) == len(wanted) and re.fullmatch("[0-9]{1,18}", given[0]):
+        return replace(choices, alphabet=int(given[0]))
+    return choices if only_compares else replace(choices, alphabet=2)
 
 
 def catalogue_arguments(name: str) -> list[Any]:
@@ -188,11 +216,18 @@ def catalogue_arguments(name: str) -> list[Any]:
     return [int(g) if w.islower() else g for w, g in pairs]
 
 
+def _is_a_side(name: str) -> bool:
+    """Tell whether the text can stand on one side of @. A formula needs brackets there."""
+    is_bracketed = name.startswith("(") and name.endswith(")")
+    return bool(family(name) or is_bracketed or exists(name) or own_code.NAME.fullmatch(name))
+
+
 def load_problem(
     name: str | os.PathLike[str],
     *,
     format: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
     inputs: Sequence[str] | None = None,
     output: str | None = None,
 ) -> Problem:
@@ -203,6 +238,7 @@ def load_problem(
             f(5), and `qquery problems` lists the catalogue.
         format: For a file, as for `read_truth_table`.
         encoding: For a file, as for `read_truth_table`.
+        sheet: For a file, as for `read_truth_table`.
         inputs: For a file, as for `read_truth_table`.
         output: For a file, as for `read_truth_table`.
 
@@ -226,9 +262,9 @@ def load_problem(
     named = not (exists(name) or name == "-") or (family(str(name)) and not lacks_size(str(name)))
     if named and not re.search(r"[./\\]", str(name).partition(":")[0]):
         tell_unused(f"{shown(name)}, which is no file", format=format, inputs=inputs, output=output)
-    if isinstance(name, str) and "@" in name and family(name) and not exists(name):
-        outer, inner = name.split("@", 1)
-        if family(outer) and (family(inner) or exists(inner) or own_code.NAME.fullmatch(inner)):
+    if isinstance(name, str) and "@" in name and not exists(name):
+        outer, inner = map(str.strip, name.split("@", 1))
+        if _is_a_side(outer) and (_is_a_side(inner) or _is_a_side(inner.partition("@")[0])):
             return compose_problems(load_problem(outer), load_problem(inner))
     if (
         isinstance(name, str)
@@ -241,13 +277,13 @@ def load_problem(
         from qquery._files.readers.functions.read import read_truth_table
 
         reading = read_truth_table(
-            name, format=format, encoding=encoding, inputs=inputs, output=output
+            name, format=format, encoding=encoding, sheet=sheet, inputs=inputs, output=output
         )
         notice(f"read {reading}")
         reading.items[0].source = str(reading)
         return reading.items[0]
     if not re.search(r"[./\\]", name) and re.search(
-        r"[&|^~!+*∧∨¬⊕(>]|\b(and|or|xor|not)\s", name, re.I
+        r"[&|^~!+*∧∨¬⊕→↔(>]|==|\b(and|or|xor|not|iff|implies)\s|\sV\s", name, re.I
     ):
         return formula(name)
     hint = suggestion(name.split(":")[0].lower(), CATALOGUE)

@@ -11,7 +11,7 @@ from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.paths import PathName, read_bytes, shown
 from qquery._base.progress import notice
-from qquery._files.readers.archives import Content, unpacked
+from qquery._files.readers.archives import Content, is_workbook, unpacked
 from qquery._files.readers.binary import as_lines, refuse_unread
 from qquery._files.readers.comments import content_lines
 
@@ -90,15 +90,17 @@ class TextFile:
     """How it was unpacked and decoded. Readers add what they assume."""
 
 
-def read_text(path: PathName, encoding: str | None = None) -> TextFile:
+def read_text(path: PathName, encoding: str | None = None, sheet: str | None = None) -> TextFile:
     notes: list[str] = []
     content = unpacked(Content(read_bytes(path), str(path)), notes)
     refuse_unread(content)
-    text = as_lines(content.data, notes)
+    text = as_lines(content.data, notes, encoding, sheet)
     if text is None:
         text = _decode(content.data, encoding, notes).lstrip("\ufeff")
+    if is_workbook(content.data):
+        notes += unused("a workbook", encoding=encoding)
     else:
-        notes += unused("a file that is not text", encoding=encoding)
+        notes += unused("a file that is no workbook", sheet=sheet)
     text = re.sub("\r\r\n|\r\n?", "\n", text).rstrip("\x1a")
     if control := re.search("[\x00-\x08\x0e-\x1f]", text):
         line = text.count("\n", 0, control.start()) + 1
@@ -138,7 +140,9 @@ def _is_numbers(text: str) -> bool:
 def unused(form: str, **options: object) -> list[str]:
     """Return a note on each option that was given and cannot change the reading."""
     given = [name for name, value in options.items() if value is not None]
-    return [f"--{name} does not apply to {form}, and is ignored" for name in given]
+    return [
+        f"--{name.replace('_', '-')} does not apply to {form}, and is ignored" for name in given
+    ]
 
 
 def tell_unused(form: str, **options: object) -> None:

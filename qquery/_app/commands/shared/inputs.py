@@ -16,9 +16,9 @@ from qquery._base.errors import InputError
 from qquery._base.paths import is_file, naming, shown
 from qquery._base.progress import notice
 from qquery._files.readers.graphs.read import read_graphs
-from qquery._files.readers.names import lacks_size, takes_squares, with_size
+from qquery._files.readers.names import lacks_size, list_choices, takes_squares, with_size
 from qquery._files.readers.tables.read import read_tables
-from qquery._files.readers.text import Reading, tell_unused, unused
+from qquery._files.readers.text import Reading, read_text, tell_unused, unused
 from qquery._files.readers.words import read_words
 from qquery._problems.encoding import encode, vertices_in_order
 from qquery._problems.problem import Problem
@@ -27,9 +27,9 @@ from qquery._problems.structures.pattern import slot_table
 from qquery._problems.words import parse_word
 
 _FILE_OPTIONS = {
-    "word": (),
+    "word": ("header", "column"),
     "table": ("format", "base", "elements", "operation"),
-    "graph": ("format", "base", "header", "ends", "weights", "case", "between"),
+    "graph": ("format", "base", "header", "ends", "weights", "case", "between", "two_mode"),
 }
 """The options that apply to each kind of input file."""
 
@@ -57,6 +57,10 @@ def problem_without_input(name: str, options: InputFileOptions) -> Problem:
 def _file_options(options: InputFileOptions) -> dict[str, object]:
     given = vars(options) | {"format": options.truth_table.format}
     return {name: given[name] for name in sorted(set().union(*_FILE_OPTIONS.values()))}
+
+
+def _yes(answer: str | None) -> bool | None:
+    return None if answer is None else answer == "yes"
 
 
 def _two_vertices(text: str, names: list[str]) -> tuple[int, int]:
@@ -136,7 +140,8 @@ class InputReader:
 
     def _loaded(self, name: str) -> Problem:
         if name not in self._by_name:
-            self._by_name[name] = problem_of(name, replace(self._options.truth_table, format=None))
+            options = replace(self._options.truth_table, format=None, sheet=None)
+            self._by_name[name] = problem_of(name, options)
         return self._by_name[name]
 
     def _sized(self, size: int) -> Problem:
@@ -164,14 +169,16 @@ class InputReader:
         options = self._options
         text = options.truth_table
         if self._kind == "word":
-            return read_words(
-                path, encoding=text.encoding, length=self._fixed.positions if self._fixed else None
-            )
+            choices = list_choices(self._name, self._fixed)
+            choices = replace(choices, column=options.column, header=_yes(options.header))
+            with naming(path):
+                return read_words(read_text(path, text.encoding, text.sheet), choices)
         if self._kind == "table":
             return read_tables(
                 path,
                 format=text.format,
                 encoding=text.encoding,
+                sheet=text.sheet,
                 base=options.base,
                 elements=options.elements.split(",") if options.elements else None,
                 operation=options.operation,
@@ -182,7 +189,9 @@ class InputReader:
             path,
             format=text.format,
             encoding=text.encoding,
-            header=None if options.header is None else options.header == "yes",
+            sheet=text.sheet,
+            header=_yes(options.header),
+            two_mode=_yes(options.two_mode),
             ends=options.ends,
             weights=options.weights or ("colour" if self._sample.alphabet > 2 else None),
             case=options.case,

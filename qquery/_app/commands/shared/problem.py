@@ -11,6 +11,7 @@ def problem_of(name: str, options: TruthTableOptions) -> Problem:
         name,
         format=options.format,
         encoding=options.encoding,
+        sheet=options.sheet,
         inputs=columns,
         output=options.output,
     )

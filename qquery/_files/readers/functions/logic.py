@@ -8,25 +8,17 @@ import numpy as np
 from qquery._base.errors import InputError
 from qquery._base.limits import require
 from qquery._base.paths import shown
-from qquery._base.types import Bools, Words
+from qquery._base.types import Bools
+from qquery._files.readers.functions.formula import leaf, problem_of_term
+from qquery._files.readers.functions.values import Table
 from qquery._files.readers.grid import Row, column_number, is_integer, word_rows
 from qquery._files.readers.text import Reading, from_match
-from qquery._files.readers.words import Word
+from qquery._problems.problem import Problem
+from qquery._problems.structures.restriction import joined_terms
 from qquery._problems.words import all_words
 
 
-def _table(words: Words, values: Bools) -> dict[Word, int | str]:
-    return dict(zip(map(tuple, words.tolist()), values.astype(int).tolist(), strict=True))
-
-
-def _all_inputs(positions: int, literals: int) -> Words:
-    require("positions", positions, "The function")
-    words = all_words("The function", positions, 2)
-    require("steps", 10 * literals * (len(words) + 1000), "Evaluating it")
-    return words
-
-
-def read_cnf(text: str) -> Reading[dict[Word, int | str]]:
+def read_cnf(text: str) -> Reading[Problem]:
     text = re.sub(r"(?im)^[ \t]*c.*", "", text)
     above = re.split(r"(?im)^[^\w\n]{0,40}p\W+cnf", text)[0]
     if lost := [row for row in word_rows(above) if all(map(is_integer, row.cells))]:
@@ -57,20 +49,14 @@ def read_cnf(text: str) -> Reading[dict[Word, int | str]]:
         raise InputError(
             f"Line {header.line} promises {promised} clauses, but there are {len(clauses)}."
         )
-    words = _all_inputs(variables, sum(map(len, clauses)))
-    values = np.ones(len(words), bool)
-    for clause in clauses:
-        holds = np.zeros(len(words), bool)
-        for literal in clause:
-            holds |= words[:, abs(literal) - 1] == (literal > 0)
-        values &= holds
+    require("leaves", variables, "The formula")
+    sums = [joined_terms("or", [leaf(abs(k) - 1, k > 0) for k in clause]) for clause in clauses]
     names = [f"x{number}" for number in range(1, variables + 1)]
-    return Reading(
-        "DIMACS CNF", [_table(words, values)], [f"clauses: {len(clauses)}"], variables=names
-    )
+    problem = problem_of_term("CNF", joined_terms("and", sums), names)
+    return Reading("DIMACS CNF", [problem], [f"clauses: {len(clauses)}"])
 
 
-def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
+def read_blif(text: str, output: str | None) -> Reading[Table]:
     """Read one combinational model, made of `.names` covers."""
     text = re.sub(r"\\[ \t]*\n", " ", from_match(text, r"^[^\w\n]{0,40}\.(model|inputs|outputs)\b"))
     ports: dict[str, list[str]] = {".inputs": [], ".outputs": []}
@@ -102,7 +88,9 @@ def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
         )
     if len(outputs) > 1 and not output:
         raise InputError(f"It has the outputs {', '.join(outputs)}. Choose one with --output.")
-    words = _all_inputs(len(inputs), len(text))
+    require("positions", len(inputs), "The function")
+    words = all_words("The function", len(inputs), 2)
+    require("steps", 10 * len(text) * (len(words) + 1000), "Evaluating it")
     require("memory", len(gates) * len(words), "Evaluating it")
     signals = {name: words[:, j] == 1 for j, name in enumerate(inputs)}
     needs = {name: rows[0].cells for name, rows in gates.items()} | {"": outputs}
@@ -117,7 +105,9 @@ def read_blif(text: str, output: str | None) -> Reading[dict[Word, int | str]]:
             raise InputError(f"Nothing defines the signal {shown(name)}.")
     chosen = outputs[column_number(output, outputs, len(outputs)) if output else 0]
     notes = [f"{chosen} of {', '.join(inputs)}"] + ["`.end` is missing"] * (not ended)
-    return Reading("BLIF", [_table(words, signals[chosen])], notes, variables=inputs)
+    values = signals[chosen].astype(int).tolist()
+    table: Table = dict(zip(map(tuple, words.tolist()), values, strict=True))
+    return Reading("BLIF", [table], notes, variables=inputs)
 
 
 def _cover(rows: list[Row], signals: dict[str, Bools], size: int) -> Bools:

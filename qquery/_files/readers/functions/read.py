@@ -11,9 +11,9 @@ from qquery._base.paths import PathName, naming
 from qquery._files.readers.comments import content_lines
 from qquery._files.readers.functions.logic import read_blif, read_cnf
 from qquery._files.readers.functions.pla import read_pla
-from qquery._files.readers.functions.polynomials import looks_algebraic, read_algebra
 from qquery._files.readers.functions.rows import ColumnChoices, outputs_after_bar, read_rows
 from qquery._files.readers.functions.sboxes import looks_sbox, read_sbox
+from qquery._files.readers.functions.statements import looks_algebraic, read_algebra
 from qquery._files.readers.functions.values import (
     ANY,
     Table,
@@ -44,10 +44,8 @@ from qquery._files.readers.text import (
     with_plain_digits,
 )
 from qquery._files.readers.typeset import untypeset
-from qquery._problems.catalogue.composition import problem_of_tree
 from qquery._problems.problem import Problem, Shape
 from qquery._problems.relation import Relation
-from qquery._problems.structures.composition import Composition
 
 _MARKS = {
     "cnf": r"^[^\w\n]{0,40}p\W+cnf\b",
@@ -65,6 +63,7 @@ def read_truth_table(
     *,
     format: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
     inputs: Sequence[str] | None = None,
     output: str | None = None,
 ) -> Reading[Problem]:
@@ -74,6 +73,7 @@ def read_truth_table(
         path: The file, which may be packed, or a workbook or a numpy array.
         format: The format's name, in place of recognising it.
         encoding: The text encoding, where it is not UTF-8 and the file does not say.
+        sheet: The name of a workbook's sheet, where several have cells.
         inputs: The columns that hold the input, by name or by number from 1.
         output: The column, line or bit that holds the value, by name or by number from 1.
 
@@ -89,7 +89,7 @@ def read_truth_table(
     """
     form = choose_format(format, FORMATS)
     with naming(path):
-        file = read_text(path, encoding)
+        file = read_text(path, encoding, sheet)
         notes = file.notes
         text = as_typed(file.text)
         form = form or _recognised(text, file.extension)
@@ -99,8 +99,9 @@ def read_truth_table(
         reading = _read(text, ColumnChoices(form, inputs, output), notes)
         name = "standard input" if str(path) == "-" else str(path)
         function = reading.items[0]
-        if isinstance(function, Composition):
-            problem = problem_of_tree(name, function.root, function.reads, function.positions)
+        if isinstance(function, Problem):
+            problem = function
+            problem.name = name
         elif isinstance(next(iter(function.values()), None), frozenset):
             problem = Relation.from_answers(cast(Any, function), name=name)
         else:
@@ -108,10 +109,9 @@ def read_truth_table(
         if len(set(filter(None, reading.variables))) == len(reading.variables) == problem.positions:
             problem.shape = Shape(variables=tuple(reading.variables))
     inputs_text = counted(problem.domain_size, "input") if problem.domain.listable else "all inputs"
-    whole = problem.domain_size == problem.alphabet**problem.positions
     noun = "relation" if isinstance(problem, Relation) else "function"
     summary = (
-        f"a {'total' if whole else 'partial'} {noun} on {inputs_text} of "
+        f"a {'total' if problem.domain.total else 'partial'} {noun} on {inputs_text} of "
         f"{counted(problem.positions, 'bit' if problem.alphabet == 2 else 'symbol')}"
     )
     if problem.values != (0, 1):
@@ -126,13 +126,11 @@ def _recognised(text: str, extension: str) -> str | None:
     form = next(marked, None)
     if form in (None, "list") and extension in _EXTENSIONS:
         return _EXTENSIONS[extension]
-    is_typeset = form == "list" and ("\\begin" in content or "|" in content)
-    return None if is_typeset else form
+    is_other = form == "list" and ("\\begin" in content or "|" in content or looks_algebraic(text))
+    return None if is_other else form
 
 
-def _read(
-    text: str, choices: ColumnChoices, notes: list[str]
-) -> Reading[Table] | Reading[Composition]:
+def _read(text: str, choices: ColumnChoices, notes: list[str]) -> Reading[Table] | Reading[Problem]:
     form = choices.form
     if form == "json":
         return _mapping(read_literals(text), choices, notes)
@@ -146,11 +144,7 @@ def _read(
     if is_algebra:
         return read_algebra(text, form, choices.output)
     if form == "pla":
-        table: Table = dict(read_pla(text, choices.output))
-        named = re.search(r"(?im)^\W*\.ilb\b([^#\n]*)", text)
-        return Reading(
-            "PLA", [table], variables=re.findall(r'[^\s,;|"]+', named[1]) if named else ()
-        )
+        return read_pla(text, choices.output)
     if form == "blif":
         return read_blif(text, choices.output)
     notes += unused("a file with one output", output=choices.output)
@@ -162,7 +156,7 @@ def _read(
 
 def _mapping(
     values: list[Any], choices: ColumnChoices, notes: list[str]
-) -> Reading[Table] | Reading[Composition]:
+) -> Reading[Table] | Reading[Problem]:
     """Read {"01": 1, ...}, or the one such mapping or list of values inside a wrapper."""
     if len(values) == 1 and isinstance(value := values[0], dict):
         inner = [

@@ -11,3 +11,6 @@ class GraphChoices:
     base: int | None
     directed: bool
     ends: Sequence[str] | None = None
+    two_mode: bool | None = None
+    ends_are_rows: bool = False
+    is_array: bool = False

@@ -12,6 +12,7 @@ from qquery._files.readers.graphs.ends import (
     chosen_ends,
     ends_beside_data,
     named_ends,
+    names_two_kinds,
     objection,
     with_possible_weight,
 )
@@ -140,6 +141,8 @@ def in_columns(
         check_single_names(picked)
     sketch = edges_in(picked)
     sketch.columns = columns.describe(header)
+    if header:
+        sketch.may_be_two_mode = names_two_kinds(header[columns.tail], header[columns.head])
     return Reading(
         "edge list", [sketch], notes + [f"columns ignored: {a_few(ignored)}"] * bool(ignored)
     )

@@ -5,7 +5,7 @@ import re
 
 from qquery._base.errors import InputError
 from qquery._base.paths import shown
-from qquery._files.readers.graphs.sketch import Sketch, Way, check_count, is_mutual
+from qquery._files.readers.graphs.sketch import Sketch, Way, check_count, check_order, is_mutual
 from qquery._files.readers.grid import Row, is_integer, number, word_rows
 
 DIMACS_KINDS = (
@@ -100,7 +100,8 @@ def _entry(row: Row, indices: int, banner: list[str]) -> Row:
     return Row(row.line, [*row.cells[:indices], repr(math.hypot(*filter(None, parts)))])
 
 
-def read_matrix_market(text: str) -> list[Sketch]:
+def read_matrix_market(text: str, *, two_mode: bool = False) -> list[Sketch]:
+    """Read a square matrix as a graph's own, and any other as the edges from its rows to its columns."""
     banner = re.search(r"(?im)^[^\w\n]{0,40}MatrixMarket(.*)", text)
     words = re.findall(r"[\w-]+", banner[1].lower()) if banner else []
     symmetric = not {"symmetric", "skew-symmetric", "hermitian"}.isdisjoint(words)
@@ -113,14 +114,19 @@ def read_matrix_market(text: str) -> list[Sketch]:
         raise InputError("The line that gives the matrix's size is missing.")
     (at, sizes), *entries = (Row(row.line + shift, row.cells) for row in rows)
     dense = "array" in words
-    if len(sizes) != 3 - dense or sizes[0] != sizes[1] or not all(map(is_integer, sizes)):
-        raise InputError(f"Line {at} should give the size of a square matrix.")
+    two_mode = two_mode or sizes[:1] != sizes[1:2]
+    is_sized = len(sizes) == 3 - dense and all(
+        is_integer(size) and size.isdecimal() for size in sizes
+    )
+    if not is_sized or (two_mode and (symmetric or not banner)):
+        raise InputError(f"Line {at} should give the size of a square matrix, or of a general one.")
+    height, width = map(int, sizes[:2])
     if banner:
         entries = [_entry(row, 0 if dense else 2, words) for row in entries]
     if dense:
-        n = len(Sketch.numbered(int(sizes[0])).names)
+        check_order(max(height, width))
         skew = "skew-symmetric" in words
-        cells = [(i, j) for j in range(n) for i in range(j + skew if symmetric else 0, n)]
+        cells = [(i, j) for j in range(width) for i in range(j + skew if symmetric else 0, height)]
         check_count(f"Line {at}", len(cells), len(entries), "entries")
         entries = [
             Row(row.line, [str(i + 1), str(j + 1), *row.cells])
@@ -129,6 +135,14 @@ def read_matrix_market(text: str) -> list[Sketch]:
         ]
     else:
         check_count(f"Line {at}", int(sizes[2]), len(entries), "edges")
+    if two_mode:
+        check_order(height + width)
+        left, right = ([str(v + 1) for v in range(size)] for size in (height, width))
+        sketch = Sketch.of_two_modes(left, right)
+        for line, entry in entries:
+            ends = map(str.__add__, ("left ", "right "), entry)
+            sketch.join_declared(f"Line {line}", ends, "both", *entry[2:3])
+        return [sketch]
     sketch = counted_edges(Row(at, [sizes[0], "0"]), entries, way)
     sketch.two_sided = not symmetric
     return [sketch]

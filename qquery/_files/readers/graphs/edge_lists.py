@@ -16,8 +16,11 @@ from qquery._files.readers.graphs.columns import (
     is_header,
     numbered_edges,
 )
+from qquery._files.readers.graphs.doubts import Readings
 from qquery._files.readers.graphs.ends import (
     ends_beside_data,
+    is_numbered_pair,
+    names_two_kinds,
     objection,
 )
 from qquery._files.readers.graphs.odd_rows import check_counts_above, check_odd_rows
@@ -39,8 +42,6 @@ from qquery._files.readers.grid import (
 )
 from qquery._files.readers.text import Reading
 
-Readings = dict[str, Reading[Sketch]]
-
 _MOST_NUMBERS = 4
 """Two ends, a weight and a time. A wider row that could list neighbours is taken to."""
 
@@ -50,6 +51,8 @@ def list_readings(rows: list[Row], choices: GraphChoices, spaced: bool) -> Readi
 
     With `spaced`, spaces separate the cells, so a name that holds one has become two cells.
     """
+    if choices.header is None and is_numbered_pair(rows[0], rows[1:]):
+        choices = replace(choices, header=True)
     form = choices.form
     header = choices.header
     titles = title_count(rows)
@@ -73,13 +76,17 @@ def list_readings(rows: list[Row], choices: GraphChoices, spaced: bool) -> Readi
     readings: Readings = {}
     if header is not False and (counted := _counted(rows[start - bool(header) :], notes)):
         readings["--header yes (the first line counts vertices or edges)"] = counted
-        if header:
+        if header or _counts_on_two_lines(data):
             return readings
     elif header is not False and not form:
         check_counts_above(rows[start - bool(header) :])
     if len(above) == usual_width(data) > 2 and is_header(rows[start - 1], data):
         choices = replace(choices, header=True)
     readings = _without_header(rows[:start], data, choices, spaced, readings)
+    may_be_a_title = spaced and len(above) == 2 and not above[0].lower().endswith("id")
+    if len(above) == usual_width(data) > 1 and not may_be_a_title:
+        for reading in readings.values():
+            reading.items[0].may_be_two_mode = names_two_kinds(*above[:2])
     return readings if len(readings) > 1 else {"": next(iter(readings.values()))}
 
 
@@ -207,6 +214,11 @@ def _lists_both_ends(rows: list[Row]) -> bool:
     return is_mutual({(row.cells[0], v) for row in rows for v in row.cells[1:]})
 
 
+def _counts_on_two_lines(rows: list[Row]) -> bool:
+    """Tell whether a line with n stands above one that counts the edges below it."""
+    return len(rows[0].cells) == 1 and [row.cells for row in rows[1:2]] == [[str(len(rows) - 2)]]
+
+
 def _counted(rows: list[Row], notes: list[str]) -> Reading[Sketch] | None:
     """Return the edges below `n m`, `n` or `m`, if they fit those numbers."""
     lone = next((at for at, row in enumerate(rows[:3]) if len(row.cells) > 1), 0)
@@ -217,10 +229,11 @@ def _counted(rows: list[Row], notes: list[str]) -> Reading[Sketch] | None:
         return None
     if not all(map(str.isdecimal, header)) or not all(map(is_integer, header)):
         return None
-    if header[1:] and int(header[1]) != len(body):
+    if header[1:] and int(header[1]) != len(body) and lone < 2:
         return None
     order = int(header[0])
     note = f"line {rows[0].line} counts the vertices or edges"
+    order += bool(header[1:]) and {"0", header[0]} <= used  # It is then the highest number.
     for first in (1, 0) if "0" not in used else (0,):
         if all(is_integer(v) and first <= int(v) < first + order for v in used):
             sketch = edges_in(body)

@@ -31,6 +31,10 @@ _NUMBERED = _any_case(
     r"|[a-z]+[ _.-]([ab][ _.-](id|name)|(id|name)[ _.-][ab])"
 )
 _THIRD = _any_case(r"(node|vertex|id|name|person|user|protein|gene)[ _.-]?[3c]")
+_ROLE = _any_case(
+    "friend|follow|parent|child|manager|boss|neighbo|partner|contact|cit(ing|ed)|winner|loser|left|right"
+    "|first|second|prev|next|source|target|from|node|vertex|home|away|reviewer"
+)
 _WEIGHT = _any_case("weight|colou?r")
 _DATA = _any_case(
     r"|#|t|w|ts|index|row|no\.?|nr|unnamed: 0|(edge|link|row|event|message)?[ _]?id|edge"
@@ -81,6 +85,23 @@ def named_ends(header: Sequence[str]) -> EndColumns | None:
     if len(ends) != 2:
         return None
     return EndColumns(ends[0], ends[1], next(iter(_matching(_WEIGHT, header)), None))
+
+
+def names_two_kinds(tail: str, head: str) -> bool:
+    """Tell whether two headers name different things, as user_id and film_id do, and not two roles."""
+    stems = [
+        re.sub(r"[ _.-]?(id|no|nr|number|code)?\d*$", "", cell.lower()) for cell in (tail, head)
+    ]
+    are_nouns = all(re.fullmatch(r"[^\W\d]{3,}", stem) and not _ROLE.search(stem) for stem in stems)
+    is_one_kind = stems[0][:4] in stems[1] or stems[1][:4] in stems[0] or named_ends([tail, head])
+    return are_nouns and not is_one_kind
+
+
+def is_numbered_pair(top: Row, below: list[Row]) -> bool:
+    """Tell whether a row starts as Town1,Town2 does, with a word that no row below has."""
+    pair = re.fullmatch(r"([^\W\d]{2,}[ .-]?)[1A]\n\1[2B]", "\n".join(top.cells[:2]))
+    names = (cell for row in below for cell in row.cells[:2])
+    return bool(pair and below and not any(re.search(rf"^{pair[1]}|\d$", name) for name in names))
 
 
 def with_possible_weight(columns: EndColumns, header: Sequence[str], rows: list[Row]) -> EndColumns:

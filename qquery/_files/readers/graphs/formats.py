@@ -1,7 +1,6 @@
 """The graph formats that announce themselves by a keyword or a header."""
 
 import re
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -185,8 +184,7 @@ def parse(name: str, text: str) -> Reading[Sketch]:
     if form.has_strings:
         text = re.sub(r"\A\s*```[\w-]* *$|^```\s*\Z", "", text, flags=re.M)
     try:
-        with warnings.catch_warnings(action="ignore"):
-            sketches = form.read(text if form.has_strings else as_typed(text))
+        sketches = form.read(text if form.has_strings else as_typed(text))
     except InputError:
         raise
     except Exception as error:  # networkx reports damage with many kinds of exception

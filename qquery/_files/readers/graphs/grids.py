@@ -24,10 +24,17 @@ from qquery._files.readers.graphs.by_position import (
     says_neighbours,
 )
 from qquery._files.readers.graphs.choices import GraphChoices
+from qquery._files.readers.graphs.columns import edges_in
 from qquery._files.readers.graphs.counted import read_matrix_market
-from qquery._files.readers.graphs.edge_lists import Readings, list_readings
+from qquery._files.readers.graphs.doubts import Readings, with_doubts
+from qquery._files.readers.graphs.edge_lists import list_readings
 from qquery._files.readers.graphs.ends import EndColumns
-from qquery._files.readers.graphs.matrices import Matrix, find_matrix, several_matrices
+from qquery._files.readers.graphs.matrices import (
+    Matrix,
+    find_matrix,
+    several_matrices,
+    two_mode_matrix,
+)
 from qquery._files.readers.graphs.regular import as_spelled, check_comments, check_one_separator
 from qquery._files.readers.graphs.sketch import Sketch, Way, check_order
 from qquery._files.readers.graphs.tool_lists import DATA, read_multiline, weight_in
@@ -58,12 +65,13 @@ _LONG = 10_000
 _BOTH = r"<->|↔|(?<=\w) ?-- ?(?=\w)|(?<=\w) [-–] (?=\w)|\\\[UndirectedEdge\]"
 _ONE = r"->|→|\\\[DirectedEdge\]"
 _QUOTED = r""""[^"\n]*"|(?<!\w)'[^'\n]*'(?!\w)"""
+_FACT = r"(\w+)\(([^()\n]+)\)\."
 _NAME = r"""(?:[\w.]+|"[^"\n]*"|'[^'\n]*')"""
 
 
 def grid_readings(text: str, choices: GraphChoices) -> Readings:
     """Return each reading that has evidence, the likeliest first, under the option that picks it."""
-    readings = _with_evidence(text, choices)
+    readings = with_doubts(_with_evidence(text, choices), text, choices)
     formats = {reading.format for reading in readings.values()}
     for reading in readings.values():
         if "lists of neighbours" not in formats:
@@ -86,7 +94,7 @@ def _with_evidence(text: str, choices: GraphChoices) -> Readings:
         return {"": lists}
     if not form and not choices.header and (edges := _edges_with_data(text)):
         return {"": edges}
-    if choices.ends:
+    if choices.ends or choices.ends_are_rows or choices.two_mode:
         return _row_readings(text, choices)
     if not form and could_be_lgl(text):
         raise InputError(
@@ -261,6 +269,8 @@ def _weights_as_cells(text: str) -> str:
 
 def _one_edge_a_line(text: str) -> str:
     """Put each edge of `(a, b), (b, c)`, `{1 <-> 2, 2 <-> 3}`, `a -- b -- c` or `1-2,2-3` on its own line."""
+    if re.fullmatch(rf"(?:\s*+(?:%[^\n]*|{_FACT}))++\s*", text) and "(" in text:
+        return _facts_as_rows(text)
     text = re.sub(r"UndirectedEdge\[(\w+), *(\w+)\]", r"\1 <-> \2", text)
     text = re.sub(r"DirectedEdge\[(\w+), *(\w+)\]", r"\1 -> \2", text)
     if len(re.findall(r"(?m)^\([\d, ]+\) \([\d, ]+\)[ \d.]*$", text)) > 1:  # tuples as vertices
@@ -289,9 +299,23 @@ def _one_edge_a_line(text: str) -> str:
     return re.sub(r"[,; \t]+", "\n", text).replace("-", " ") if words and hyphened else text
 
 
+def _facts_as_rows(text: str) -> str:
+    """Write facts such as `edge(a, b).` and `node(c).` as the lines of an edge list."""
+    text = re.sub("%.*", "", text)
+    facts = [(name, terms.replace(",", " ").split()) for name, terms in re.findall(_FACT, text)]
+    if len({name for name, terms in facts if terms[1:]}) != 1 or ".." in text:
+        raise InputError(
+            "Its facts hold ranges, or not exactly one relation. Keep only the edges and vertices."
+        )
+    kept = (terms for name, terms in facts if terms[1:] or name in ("node", "vertex", "vtx"))
+    return "\n".join(map(" ".join, kept))
+
+
 def _nested(rows: list[Row], text: str, choices: GraphChoices) -> Readings:
     form = choices.form
     widths = {len(row.cells) for row in rows}
+    if choices.ends_are_rows or (len(rows) == 2 and min(widths) > 3):
+        return _readings(rows, replace(choices, is_array=True), nested=True)
     lists: Readings = {}
     if form in (None, "neighbours", "adjlist") and (form or widths != {len(rows)}):
         nested = nested_neighbours(rows, text, choices.base, form == "neighbours")
@@ -317,10 +341,17 @@ def _readings(
     form = choices.form
     if form == "neighbours":
         raise InputError("The format neighbours is a list of lists, such as [[2], [1, 3], [2]].")
+    if _has_its_ends_in_rows(rows, choices):
+        pairs = zip(rows[0].cells, rows[1].cells, strict=True)
+        sketch = edges_in([Row(rows[0].line, list(pair)) for pair in pairs])
+        return {"": Reading("edge list", [replace(sketch, columns="the two rows")])}
     of_lists = replace(choices, header=False) if nested and not choices.header else choices
     if form not in (None, "matrix") or (choices.ends and not form):
         return list_readings(rows, of_lists, spaced)
-    matrix = find_matrix(rows, choices.header)
+    is_wanted = bool(choices.two_mode)
+    if choices.two_mode is not False and (sides := two_mode_matrix(rows, is_wanted, bool(form))):
+        return {"--format matrix": Reading("two-mode matrix", [sides])}
+    matrix = None if is_wanted else find_matrix(rows, choices.header)
     if form and matrix is None:
         check_widths(rows, len(rows))
         raise InputError("An adjacency matrix must be a square of numbers, perhaps with headers.")
@@ -332,12 +363,32 @@ def _readings(
             "It is a square of numbers that is not symmetric and has entries on its diagonal. Give "
             "--format matrix if it is an adjacency matrix, or --ends U,V if it lists edges."
         )
+    is_in_doubt = matrix.differs_in_case and not matrix.is_loopless and choices.two_mode is None
+    if is_in_doubt and (sides := two_mode_matrix(rows[len(matrix.titles) :], True, True)):
+        return {"--two-mode no": reading, "--two-mode yes": Reading("two-mode matrix", [sides])}
     if form or matrix.certain:
         return {"--format matrix": reading}
     lists = list_readings(rows, of_lists, spaced)
     return {"--format matrix": reading} | {
         option or "--format edgelist": r for option, r in lists.items()
     }
+
+
+def _has_its_ends_in_rows(rows: list[Row], choices: GraphChoices) -> bool:
+    """Take two long rows as the tails and the heads only if the user says so."""
+    is_a_pair = len(rows) == 2 and len(rows[0].cells) == len(rows[1].cells)
+    if choices.ends_are_rows and not is_a_pair:
+        raise InputError(
+            "--ends rows needs two rows of one length: the edges' tails, and their heads."
+        )
+    is_open = not (choices.ends_are_rows or choices.form or choices.ends or choices.two_mode)
+    is_long = len(rows[0].cells) > (2 if choices.is_array else 4)
+    if is_a_pair and is_open and is_long and all(is_integer(c) for row in rows for c in row.cells):
+        raise InputError(
+            "Its two rows may hold the ends of an edge in each column. If so, give --ends rows, and "
+            "otherwise --format edgelist or adjlist."
+        )
+    return choices.ends_are_rows
 
 
 def _matrix_reading(matrices: list[Matrix], choices: GraphChoices) -> Reading[Sketch]:

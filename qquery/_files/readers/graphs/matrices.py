@@ -1,5 +1,6 @@
 """Recognising and reading an adjacency matrix in rows of cells."""
 
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -21,13 +22,14 @@ from qquery._files.readers.grid import (
     without_margin,
 )
 
+_NO_EDGE = re.compile(r"|[-–—]|\+?(inf(inity)?|∞)", re.I)
 _LONG = 1000
 """So many short rows are not even a damaged matrix."""
 
 
 @lru_cache(REMEMBERED)
 def _entry(cell: str) -> float | None:
-    if not cell:
+    if _NO_EDGE.fullmatch(cell):
         return 0
     return number(cell) if truth(cell) is None else truth(cell)
 
@@ -42,6 +44,8 @@ class Matrix:
     titles: list[Row]
     names: list[str] | None
     body: list[Row]
+    differs_in_case: bool = False
+    """Whether rows and columns have the same names only if the letter case is ignored."""
 
     @property
     def certain(self) -> bool:
@@ -73,13 +77,21 @@ class Matrix:
         titles = list(map(shown, self.names)) if self.names else range(1, len(body) + 1)
         sketch = Sketch({vertex: vertex for vertex in vertices}, two_sided=True)
         way: Way = "one" if directed or not _is_symmetric(body) else "both"
+        off_diagonal = (row.cells[:i] + row.cells[i + 1 :] for i, row in enumerate(body))
+        entries = set(map(_entry, set[str]().union(*off_diagonal)))
+        are_distances = {value for value in entries if value is not None and value <= 0} == {-1}
+        is_certain = are_distances and entries != {-1, 1}
+        sketch.left_out += ["-1 is taken as no edge"] * is_certain
         for i, row in enumerate(body):
             for j, cell in enumerate(row.cells):
                 if (value := _entry(cell)) is None:
                     place = f"row {titles[i]}, column {titles[j]} (line {row.line})"
                     raise InputError(f"In {place}, {shown(cell)} is not a number.")
-                if value and (way == "one" or i <= j):
-                    sketch.join(vertices[i], vertices[j], way, None if value == 1 else cell)
+                is_absent = are_distances and value == -1
+                if value and (way == "one" or i <= j) and not (is_absent and is_certain):
+                    # Among signs alone, the weight 0 leaves it open whether -1 is an edge.
+                    weight = "0" if is_absent else cell
+                    sketch.join(vertices[i], vertices[j], way, None if value == 1 else weight)
         return sketch
 
 
@@ -102,9 +114,48 @@ def find_matrix(rows: list[Row], header: bool | None) -> Matrix | None:
     if len(top.cells) > 2 and not top.cells[0] and rest and _binary_share(rest, 1) == 1:
         raise InputError(
             "It looks like a matrix whose rows and columns name different things. An adjacency "
-            "matrix names the same vertices in both. For an edge list, give --format edgelist."
+            "matrix names the same vertices in both. If they are two kinds of vertex, give --two-mode "
+            "yes. For an edge list, give --format edgelist."
         )
     return _unlabelled(rows[:titles], without_margin(rows[titles:]))
+
+
+def two_mode_matrix(rows: list[Row], is_wanted: bool, is_a_matrix: bool) -> Sketch | None:
+    """Read a matrix whose rows are one kind of vertex, and its columns another.
+
+    Unless that is wanted, it needs names that all differ, and must not look like a graph's own matrix.
+    """
+    top, *rest = without_margin(rows)
+    is_narrow = len(top.cells) < 3 and not is_a_matrix
+    if not rest or is_narrow or named_ends(top.cells):
+        return None
+    is_labelled = not top.cells[0] or all(_entry(row.cells[0]) is None for row in rest)
+    if not (is_labelled or is_wanted):
+        return None
+    width = max(len(row.cells) for row in rest) - 1 if is_labelled else len(top.cells)
+    if is_labelled:
+        right = top.cells[len(top.cells) > width :]
+        left = [row.cells[0] for row in rest]
+        body = [Row(row.line, (row.cells[1:] + [""] * len(right))[: len(right)]) for row in rest]
+    else:
+        body = [top, *rest]
+        left, right = ([str(k + 1) for k in range(size)] for size in (len(body), width))
+    names = [name.casefold() for name in (*left, *right)]
+    is_its_own = len(left) == len(right) and is_labelled and Matrix([], None, body).is_loopless
+    is_evident = len(set(names)) == len(names) and not is_its_own and _entry(left[0]) is None
+    fits = is_a_matrix or ((len(right) > 2 or not top.cells[0]) and _binary_share(body) == 1)
+    if not (fits and (is_wanted or is_evident)) or len(right) < width:
+        return None
+    if len(set(left)) < len(left) or len(set(right)) < len(right):
+        raise InputError("Two rows or two columns of the matrix have the same name.")
+    sketch = Sketch.of_two_modes(left, right)
+    for tail, row in zip(left, body, strict=True):
+        if len(row.cells) != len(right) or None in map(_entry, row.cells):
+            raise InputError(f"Line {row.line} should hold {len(right)} numbers.")
+        for head, cell in zip(right, row.cells, strict=True):
+            if value := _entry(cell):
+                sketch.join(f"left {tail}", f"right {head}", "both", None if value == 1 else cell)
+    return sketch
 
 
 def _is_square(rows: list[Row]) -> bool:
@@ -130,6 +181,16 @@ def several_matrices(blocks: list[list[Row]], header: bool | None) -> list[Matri
     return matrices if any(len(matrix.body) > 2 for matrix in matrices) else []
 
 
+def _starts_with_an_entry(top: list[str]) -> bool:
+    """Tell the first row of a matrix from a header. Both can start with the mark for no edge."""
+    counting = [[str(first + k) for k in range(len(top) - 1)] for first in (0, 1)]
+    are_entries = None not in map(_entry, top) and top[1:] not in counting
+    is_marked = bool(top[0]) or "" in top[1:]
+    return number(top[0]) is not None or (
+        are_entries and is_marked and bool(_NO_EDGE.fullmatch(top[0]))
+    )
+
+
 def _labelled(titles: list[Row], rows: list[Row], forced: bool) -> Matrix | None:
     """Read a matrix that has a header row and a header column with the same names, in any order."""
     top, *rest = rows
@@ -137,7 +198,7 @@ def _labelled(titles: list[Row], rows: list[Row], forced: bool) -> Matrix | None
     if n < 2 or len(top.cells) not in (n, n + 1) or any(len(r.cells) > n + 1 for r in rest):
         return None
     cornered = len(top.cells) > n
-    if cornered and number(top.cells[0]) is not None and not forced:
+    if cornered and not forced and _starts_with_an_entry(top.cells):
         return None
     if not cornered and usual_width(rest) <= max(n - 1, 2):  # an edge list can look like this
         return None
@@ -152,7 +213,7 @@ def _labelled(titles: list[Row], rows: list[Row], forced: bool) -> Matrix | None
                 )
             order = [columns[key(label)] for label in labels]
             body = [Row(r.line, [(r.cells + [""] * n)[i] for i in order]) for r in rest]
-            return Matrix(titles, labels, body)
+            return Matrix(titles, labels, body, key is str.casefold)
     return None
 
 
@@ -195,6 +256,7 @@ def _unlabelled(titles: list[Row], rows: list[Row]) -> Matrix | None:
         )
         raise InputError(
             f"It looks like an adjacency matrix, but {cause}. A matrix is square, and its header row "
-            "and column must name the same vertices. For an edge list, give --format edgelist."
+            "and column must name the same vertices. If they are two kinds of vertex, give --two-mode "
+            "yes. For an edge list, give --format edgelist."
         )
     return None

@@ -13,6 +13,7 @@ from qquery._base.errors import InputError
 from qquery._base.library_types import NetworkxGraph
 from qquery._base.paths import PathName, naming, shown
 from qquery._files.readers.graphs.choices import GraphChoices
+from qquery._files.readers.graphs.counted import read_matrix_market
 from qquery._files.readers.graphs.simple import open_rules, simple_graph
 from qquery._files.readers.graphs.sketch import Sketch
 from qquery._files.readers.text import (
@@ -50,8 +51,10 @@ def read_graphs(
     *,
     format: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
     header: bool | None = None,
     ends: Sequence[str | int] | None = None,
+    two_mode: bool | None = None,
     weights: str | None = None,
     case: str | None = None,
     base: int | None = None,
@@ -68,8 +71,11 @@ def read_graphs(
         path: The file, which may be packed, or a workbook or a numpy array.
         format: The format's name, in place of recognising it.
         encoding: The text encoding, where it is not UTF-8 and the file does not say.
+        sheet: The name of a workbook's sheet, where several have cells.
         header: Whether the first line of a list or matrix is a header.
-        ends: The two columns that hold the ends of each edge, by name or by number from 1.
+        ends: The two columns that hold the ends of each edge, by name or by number from 1. "rows"
+            takes two rows instead.
+        two_mode: Whether the two ends, or a matrix's rows and columns, are vertices of different kinds.
         weights: "ignore", "drop-zero", or "colour" to keep whole numbers as colours.
         case: "keep" or "fold", for names that differ only in letter case or width.
         base: 0 or 1, the first vertex in nested lists of neighbours.
@@ -100,11 +106,15 @@ def read_graphs(
             f"weights must be one of {', '.join(WEIGHT_MEANINGS)}, case one of {', '.join(LETTER_CASES)}, "
             "and base 0 or 1."
         )
-    ends = _two_columns(ends)
+    are_rows = isinstance(ends, str) and ends == "rows"
+    columns = None if are_rows else _two_columns(ends)
     with naming(path), _without_collection():
-        file = read_text(path, encoding)
+        file = read_text(path, encoding, sheet)
         notes = file.notes
-        choices = GraphChoices(form, header, base, bool(directed), ends)
+        is_array = file.extension == ".npy"
+        choices = GraphChoices(
+            form, header, base, bool(directed), columns, two_mode, are_rows, is_array
+        )
         raw = _sketches(file.text, file.extension, choices, notes)
         readings = {}
         for option, reading in raw.items():
@@ -163,6 +173,8 @@ def _summary(graphs: list[NetworkxGraph], first: Sketch) -> str:
     """Say what was read, with the first edge in the file's names, so that a misreading shows."""
     orders = _span([len(graph) for graph in graphs], "vertex", "vertices")
     sizes = _span([graph.number_of_edges() for graph in graphs], "edge", "edges")
+    isolated = sum(not degree for graph in graphs for _, degree in graph.degree)
+    orders += f" ({isolated:,} isolated)" * bool(isolated)
     summary = f"{counted(len(graphs), 'graph')} on {orders} with {sizes}"
     vertices = {str(vertex): vertex for vertex in graphs[0]}
     for edge in first.edges:
@@ -185,8 +197,16 @@ def _sketches(
     from qquery._files.readers.graphs import formats, grids
 
     form = choices.form or formats.recognised(text, extension, notes)
+    if form == "matrixmarket" and choices.two_mode:
+        return {"": Reading(form, read_matrix_market(as_typed(text), two_mode=True))}
     if form in formats.MARKED:
-        notes += unused(str(form), header=choices.header, base=choices.base, ends=choices.ends)
+        notes += unused(
+            str(form),
+            header=choices.header,
+            base=choices.base,
+            ends=choices.ends,
+            two_mode=choices.two_mode,
+        )
         return {"": formats.parse(str(form), text)}
     text = untypeset(as_typed(text), notes)
     if form:

@@ -1,7 +1,7 @@
 """A graph exactly as a file gives it, before loops, repeats, weights and directions are settled."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -40,11 +40,22 @@ class Sketch:
     """Whether an edge is expected at both of its ends, so that it is no repeat there."""
     columns: str = ""
     """The columns of a table that hold the ends, in words."""
+    may_be_two_mode: bool = False
+    """Whether a header gives the two ends the names of different things, such as user and film."""
 
     @classmethod
     def numbered(cls, order: int, first: int = 1, two_sided: bool = False) -> "Sketch":
         check_order(order)
         return cls({str(v): str(v) for v in range(first, first + order)}, two_sided=two_sided)
+
+    @classmethod
+    def of_two_modes(cls, left: Sequence[str], right: Sequence[str]) -> "Sketch":
+        """Declare two kinds of vertex, under the keys `left v` and `right v`. Shared names show those."""
+        check_order(len(left) + len(right))
+        are_apart = set(left).isdisjoint(right)
+        sides = [("left", v) for v in left] + [("right", v) for v in right]
+        names = {f"{side} {v}": v if are_apart else f"{side} {v}" for side, v in sides}
+        return cls(names, left_out=[f"two kinds of vertex, {len(left):,} and {len(right):,}"])
 
     def add(self, vertex: str) -> None:
         self.names.setdefault(vertex, vertex)

@@ -53,6 +53,7 @@ def read_tables(
     *,
     format: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
     base: int | None = None,
     elements: Sequence[str] | None = None,
     operation: str | None = None,
@@ -64,6 +65,7 @@ def read_tables(
         path: The file, which may be packed, or a workbook or a numpy array.
         format: The layout's name, in place of recognising it.
         encoding: The text encoding, where it is not UTF-8 and the file does not say.
+        sheet: The name of a workbook's sheet, where several have cells.
         base: 0 or 1, the number of the first row in a table without a header.
         elements: The names of the rows, in order, in a table without a header.
         operation: Which of a Mace4 model's or a JSON file's operations to read.
@@ -84,7 +86,7 @@ def read_tables(
     if base not in (None, 0, 1):
         raise InputError(f"The base must be 0 or 1, not {base}.")
     with naming(path):
-        file = read_text(path, encoding)
+        file = read_text(path, encoding, sheet)
         notes = file.notes
         readings: dict[str, Reading[OperationTable]] = {}
         failures = []
