@@ -197,6 +197,7 @@ def test_lists_on_the_command_line(words, text, expected, cli, file):
     [
         ("distinctness", "name,age\nann,31\nbo,27", "--column"),
         ("rain&~cover", "rain,cloud\n1,0", "'cover'"),
+        ("distinctness", "[NaN, 4, 7, NaN]", "missing"),
         ("or", "1\n-1\n0", "'-1'"),
         ("distinctness", '[{"a": 1}, {"b": 2}]', "same keys"),
     ],

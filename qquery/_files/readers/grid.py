@@ -22,6 +22,8 @@ _BARS = re.compile(r"[|\u2500-\u257f]")
 _LOOSE_WORD = re.compile(r'"[^"]*"|[^\s,;"|]+')
 REMEMBERED = 2**15
 """What a cell is, is remembered for so many cells, since a large file repeats a few thousand."""
+MISSING = re.compile(r"NA|N/A|n/a|NaN|nan|NULL|null|None|<NA>|#N/A|#[A-Z/0]+[!?]")
+"""How programs write an entry that is not there."""
 DEFAULT_NAMES = "R's default names of the rows and columns are not data"
 _TRUTH = dict.fromkeys(
     ["1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero"], 1

@@ -9,6 +9,7 @@ from typing import Any
 from qquery._base.errors import InputError
 from qquery._base.paths import shown
 from qquery._files.readers.grid import (
+    MISSING,
     Row,
     check_widths,
     column_number,
@@ -129,7 +130,7 @@ def _title_count(rows: list[Row], choices: ListChoices) -> int:
 
 
 def _is_a_number(cell: str) -> bool:
-    return number(cell) is not None or truth(cell) is not None
+    return number(cell) is not None or truth(cell) is not None or bool(MISSING.fullmatch(cell))
 
 
 def _chosen_columns(
@@ -187,6 +188,9 @@ def _spelled_out(row: Row) -> list[str]:
 def _symbols(rows: list[Row], choices: ListChoices, notes: list[str]) -> Word:
     cells = [cell for row in rows for cell in row.cells]
     known = {cell: _symbol(cell, choices) for cell in dict.fromkeys(cells)}
+    absent = set(filter(MISSING.fullmatch, known))
+    if absent and all(map(_is_a_number, known.keys() - absent)):
+        raise InputError(f"It has {shown(min(absent))} where a number is missing.")
     odd = [cell for cell, symbol in known.items() if symbol is None]
     is_outside = max(filter(None, known.values()), default=0) >= (choices.alphabet or len(cells))
     are_plain = all(map(str.isdecimal, known)) and not (odd or is_outside)

@@ -10,12 +10,11 @@ from itertools import islice
 
 from qquery._files.readers.graphs.choices import GraphChoices
 from qquery._files.readers.graphs.sketch import Sketch
-from qquery._files.readers.grid import is_integer
+from qquery._files.readers.grid import MISSING, is_integer
 from qquery._files.readers.text import Reading
 
 Readings = dict[str, Reading[Sketch]]
 
-_MISSING = re.compile(r"NA|N/A|n/a|NaN|nan|NULL|null|None|<NA>|#N/A|#[A-Z/0]+[!?]")
 _COUNT = (
     r"(?i)(?:\b(?:{0})\s*[:=]\s*|(?:of|#)\s*(?:{0})\s+)(\d{{1,9}})\b"
     r"|(?<![\w.,:=])(?<![:=] )(\d{{1,9}}) +(?:{0})\b"
@@ -83,7 +82,7 @@ def _by_stated_count(sketch: Sketch, text: str, header: bool | None) -> dict[str
 
 
 def _by_missing_names(sketch: Sketch, form: str | None) -> dict[str, Sketch]:
-    missing = set(filter(_MISSING.fullmatch, sketch.names))
+    missing = set(filter(MISSING.fullmatch, sketch.names))
     if form or not missing:
         return {}
     names = {key: name for key, name in sketch.names.items() if key not in missing}

@@ -349,8 +349,11 @@ def _readings(
     if form not in (None, "matrix") or (choices.ends and not form):
         return list_readings(rows, of_lists, spaced)
     is_wanted = bool(choices.two_mode)
-    if choices.two_mode is not False and (sides := two_mode_matrix(rows, is_wanted, bool(form))):
-        return {"--format matrix": Reading("two-mode matrix", [sides])}
+    start = next((at for at, row in enumerate(rows[:3]) if row.cells[1:]), 0)
+    if choices.two_mode is not False and (
+        sides := two_mode_matrix(rows[start:], is_wanted, bool(form))
+    ):
+        return {"--format matrix": Reading("two-mode matrix", [sides], skipped(rows[:start]))}
     matrix = None if is_wanted else find_matrix(rows, choices.header)
     if form and matrix is None:
         check_widths(rows, len(rows))
