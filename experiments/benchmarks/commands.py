@@ -33,30 +33,27 @@ def first_and_cached_run() -> tuple[Measured, Measured]:
 def main(rivals_python: str) -> None:
     unit = yardstick_seconds()
 
-    def report(name: str, run: Measured, target: str = "") -> None:
-        row(name, run.seconds, run.seconds / unit, run.megabytes, target)
+    def report(name: str, run: Measured) -> None:
+        row(name, run.seconds, run.seconds / unit, run.megabytes)
 
-    header("command", "seconds", "in B", "MB", "target")
+    header("command", "seconds", "in B", "MB")
     report("`--help`", quickest([*QQUERY, "--help"]))
 
     six_bits = quickest([*QQUERY, "adv", f"bits:{random_bits(6)}", "--json"])
     sdpa = quickest([rivals_python, RIVALS_SCRIPT, "SDPA", random_bits(6)])
     assert six_bits.data["converged"]
-    if sdpa.data is None:
-        report("`adv` on 6 random bits", six_bits, "SDPA is not installed")
-    else:
+    report("`adv` on 6 random bits", six_bits)
+    if sdpa.data is not None:
         assert abs(sdpa.data["value"] / six_bits.data["upper"] - 1) < 1e-4
-        ratio = sdpa.seconds / six_bits.seconds
-        report("`adv` on 6 random bits", six_bits, f"1.5 times as fast as SDPA; it is {ratio:.2f}")
         report("SDPA on the same", sdpa)
 
     seven_bits = quickest([*QQUERY, "adv", f"bits:{random_bits(7)}", "--json"])
     assert seven_bits.data["converged"]
-    report("`adv` on 7 random bits", seven_bits, "0.15 B")
+    report("`adv` on 7 random bits", seven_bits)
 
     firsts, cached = zip(*(first_and_cached_run() for _ in range(3)), strict=True)
     assert all(run.data for run in firsts + cached)
-    report("`run` on a table of order 3", min(firsts, key=lambda run: run.seconds), "0.3 B")
+    report("`run` on a table of order 3", min(firsts, key=lambda run: run.seconds))
     report("the same again, from the cache", min(cached, key=lambda run: run.seconds))
 
 
