@@ -11,6 +11,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_overloads
 
 import qquery
 
@@ -21,6 +22,7 @@ HEAD = """\
 # ruff: noqa: E501, F401
 
 import os
+from typing import overload
 """
 WIDER = {
     "Problem": "Problem | str | os.PathLike[str]",
@@ -30,7 +32,7 @@ WIDER = {
 }
 
 
-def widened(function: object) -> tuple[ast.FunctionDef, bool]:
+def widened(function: object, summary: str) -> tuple[ast.FunctionDef, bool]:
     """Parse a function's signature with the wider types, and say whether any is wider."""
     (node,) = ast.parse(inspect.getsource(function)).body
     before = ast.unparse(node.args)
@@ -46,7 +48,7 @@ def widened(function: object) -> tuple[ast.FunctionDef, bool]:
     node.args.kw_defaults = [each and ast.Constant(...) for each in node.args.kw_defaults]
     if isinstance(node.returns, ast.Constant) and isinstance(node.returns.value, str):
         node.returns = ast.parse(node.returns.value, mode="eval").body
-    node.body = [ast.Expr(ast.Constant(inspect.getdoc(function).splitlines()[0]))]
+    node.body = [ast.Expr(ast.Constant(summary))]
     return node, bool(is_wider)
 
 
@@ -59,7 +61,7 @@ def imports_for(node: ast.FunctionDef, module: str) -> set[str]:
         for alias in statement.names
     }
     names = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
-    private = names - {*qquery.__all__, *dir(builtins), "os"}
+    private = names - {*qquery.__all__, *dir(builtins), "os", "overload"}
     return {f"from {origins.get(name, module)} import {name}" for name in private}
 
 
@@ -68,9 +70,11 @@ def stub() -> str:
     signatures = []
     for name, module in sorted(qquery._modules().items()):
         thing = getattr(qquery, name)
-        node, is_wider = widened(thing) if inspect.isfunction(thing) else (None, False)
+        forms = (get_overloads(inspect.unwrap(thing)) or [thing]) if inspect.isfunction(thing) else []
+        nodes = [widened(form, inspect.getdoc(thing).splitlines()[0]) for form in forms]
+        is_wider = any(is_wider for _, is_wider in nodes)
         lines.add(f"from {module.removeprefix('qquery')} import {name} as {'_' * is_wider}{name}")
-        if is_wider:
+        for node, _ in nodes if is_wider else ():
             lines |= imports_for(node, module)
             signatures.append(ast.unparse(node))
     text = "\n".join([HEAD, *sorted(lines), *signatures])

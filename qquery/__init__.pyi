@@ -5,13 +5,13 @@
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, overload
 
 from qquery._base.library_types import Circuit, Figure
 from qquery._base.paths import PathName
 from qquery._base.types import Floats
 from qquery._bounds.adversary.given import Gamma
-from qquery._learning_graphs.best.kinds import AnyGraph
+from qquery._learning_graphs.best.kinds import AnyGraph, plain
 
 from ._algorithms.algorithm import Algorithm as Algorithm
 from ._algorithms.algorithm import Outcome as Outcome
@@ -198,12 +198,23 @@ def adversary_bound(
 def adversary_lower_bound(problem: Problem | str | os.PathLike[str], gamma: Gamma) -> float:
     """Prove a lower bound on ADV± from an adversary matrix of your own."""
 
+@overload
 def best_learning_graph(
     problem: Problem | str | os.PathLike[str],
     *,
     spare: int | None = ...,
     symmetry: bool = ...,
-    kind: str = ...,
+    kind: Literal[plain] = ...,
+) -> LearningGraph:
+    """Find the learning graph of least complexity, or the best of a restricted family."""
+
+@overload
+def best_learning_graph(
+    problem: Problem | str | os.PathLike[str],
+    *,
+    spare: int | None = ...,
+    symmetry: bool = ...,
+    kind: str,
 ) -> AnyGraph:
     """Find the learning graph of least complexity, or the best of a restricted family."""
 
@@ -284,15 +295,15 @@ def compile_learning_graph(
 ) -> AdversarySolution:
     """Compile a solution with objective at most the graph's complexity, checked on every pair."""
 
+@overload
 def compose(
-    outer: Problem | str | os.PathLike[str] | SpanProgram,
-    inner: Problem
-    | str
-    | os.PathLike[str]
-    | SpanProgram
-    | Sequence[Problem | str | os.PathLike[str]]
-    | Sequence[SpanProgram],
-) -> Problem | SpanProgram:
+    outer: Problem | str | os.PathLike[str],
+    inner: Problem | str | os.PathLike[str] | Sequence[Problem | str | os.PathLike[str]],
+) -> Problem:
+    """Make f∘g: `outer` on the values of `inner` on successive blocks of the input."""
+
+@overload
+def compose(outer: SpanProgram, inner: SpanProgram | Sequence[SpanProgram]) -> SpanProgram:
     """Make f∘g: `outer` on the values of `inner` on successive blocks of the input."""
 
 def construction(

@@ -29,9 +29,8 @@ if __name__ == "__main__":
     row(one, two, one / two)
     header("tasks", "seconds", "milliseconds of overhead a task")
     for count in (500, 5000):
-        config = '[[task]]\ncommand = "lg"\ngraph = "paper"\n'
-        config += 'problem = "triangle:1000000000000"\nr1 = 9\nlambda = 1\n'
-        seconds, tasks = sweep(config + f"r2 = {list(range(2, count + 2))}", 1)
+        config = '[[task]]\ncommand = "lg"\ngraph = "tree"\n'
+        seconds, tasks = sweep(config + f'problem = "triangle:10001..{10_000 + count}"', 1)
         row(count, seconds, 1000 * (seconds - sum(tasks)) / count)
     _, tasks = sweep(FOUR_BIT.read_text().replace("all:4", "random:5:60"), 1)
     header("seconds for a 5-bit task", "in B", "core-hours for 616,126")
