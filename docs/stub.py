@@ -22,7 +22,7 @@ HEAD = """\
 # ruff: noqa: E501, F401
 
 import os
-from typing import overload
+from typing import Literal, overload
 """
 WIDER = {
     "Problem": "Problem | str | os.PathLike[str]",
@@ -32,18 +32,21 @@ WIDER = {
 }
 
 
+def unquoted(annotation: str) -> str:
+    """Take the quotes from the names of types, but not from a literal."""
+    return re.sub(r"(Literal\[.*?])|'", lambda found: found[1] or "", annotation)
+
+
 def widened(function: object, summary: str) -> tuple[ast.FunctionDef, bool]:
     """Parse a function's signature with the wider types, and say whether any is wider."""
     (node,) = ast.parse(inspect.getsource(function)).body
     before = ast.unparse(node.args)
     for argument in ast.walk(node.args):
         if isinstance(argument, ast.arg) and argument.annotation:
-            text = ast.unparse(argument.annotation).replace("'", "")
+            text = unquoted(ast.unparse(argument.annotation))
             text = re.sub(rf"\b({'|'.join(WIDER)})\b", lambda match: WIDER[match[0]], text)
             argument.annotation = ast.parse(text, mode="eval").body
-    is_wider = ast.unparse(node.args) != before.replace("'", "") and re.search(
-        "|".join(WIDER), before
-    )
+    is_wider = ast.unparse(node.args) != unquoted(before) and re.search("|".join(WIDER), before)
     node.args.defaults = [ast.Constant(...) for _ in node.args.defaults]
     node.args.kw_defaults = [each and ast.Constant(...) for each in node.args.kw_defaults]
     if isinstance(node.returns, ast.Constant) and isinstance(node.returns.value, str):
@@ -61,7 +64,7 @@ def imports_for(node: ast.FunctionDef, module: str) -> set[str]:
         for alias in statement.names
     }
     names = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
-    private = names - {*qquery.__all__, *dir(builtins), "os", "overload"}
+    private = names - {*qquery.__all__, *dir(builtins), "os", "overload", "Literal"}
     return {f"from {origins.get(name, module)} import {name}" for name in private}
 
 
@@ -70,7 +73,9 @@ def stub() -> str:
     signatures = []
     for name, module in sorted(qquery._modules().items()):
         thing = getattr(qquery, name)
-        forms = (get_overloads(inspect.unwrap(thing)) or [thing]) if inspect.isfunction(thing) else []
+        forms = (
+            (get_overloads(inspect.unwrap(thing)) or [thing]) if inspect.isfunction(thing) else []
+        )
         nodes = [widened(form, inspect.getdoc(thing).splitlines()[0]) for form in forms]
         is_wider = any(is_wider for _, is_wider in nodes)
         lines.add(f"from {module.removeprefix('qquery')} import {name} as {'_' * is_wider}{name}")

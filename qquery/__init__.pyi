@@ -11,7 +11,7 @@ from qquery._base.library_types import Circuit, Figure
 from qquery._base.paths import PathName
 from qquery._base.types import Floats
 from qquery._bounds.adversary.given import Gamma
-from qquery._learning_graphs.best.kinds import AnyGraph, plain
+from qquery._learning_graphs.best.kinds import AnyGraph
 
 from ._algorithms.algorithm import Algorithm as Algorithm
 from ._algorithms.algorithm import Outcome as Outcome
@@ -204,7 +204,7 @@ def best_learning_graph(
     *,
     spare: int | None = ...,
     symmetry: bool = ...,
-    kind: Literal[plain] = ...,
+    kind: Literal["plain"] = ...,
 ) -> LearningGraph:
     """Find the learning graph of least complexity, or the best of a restricted family."""
 

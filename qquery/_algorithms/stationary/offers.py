@@ -23,7 +23,9 @@ from qquery._checker.graphs.certificate_trees import CertificateTree
 from qquery._learning_graphs.best.adaptive import adaptive_work, best_adaptive_graph
 from qquery._learning_graphs.best.kinds import AnyGraph
 from qquery._learning_graphs.best.plain import best_plain_graph
+from qquery._learning_graphs.constructions import constructions
 from qquery._learning_graphs.trees.certificate_tree import certificate_tree
+from qquery._problems.problem import Problem
 from qquery._problems.structures.subsets import Multisets
 
 _FEW_CERTIFICATES = 5000
@@ -71,6 +73,11 @@ def stationary_offers(planning: Planning) -> Iterator[Offer]:
         yield from closed
         if not closed or planning.problem.positions <= _LISTED_TREE:
             yield offers.on_the_choice(lambda: offers.filter_share * choice.complexity())
+
+
+def _proven_lower_end(problem: Problem) -> float:
+    """Bound every plain graph from below by a dual in closed form, which spares listing one."""
+    return max((graph.lower or 0.0 for graph in constructions(problem, "plain")), default=0.0)
 
 
 class _WalkOffers:
@@ -161,8 +168,16 @@ class _WalkOffers:
             yield self.on_the_choice(lambda: 0.0)
         elif structure and not self._has_own_walks and structure.count <= _FEW_CERTIFICATES:
             narrow = cache(lambda: best_plain_graph(problem, spare=0))
-            yield self._on("stationary, no spare", narrow, _GAP_SECONDS, lambda: least)
-            yield self.on_the_choice(lambda: _SPARE_GAIN * share * narrow().complexity + 1)
+            proven = cache(lambda: _proven_lower_end(problem) if is_large else 0.0)
+            yield self._on(
+                "stationary, no spare",
+                narrow,
+                _GAP_SECONDS,
+                lambda: max(least, _SPARE_GAIN * share * proven()),
+            )
+            yield self.on_the_choice(
+                lambda: _SPARE_GAIN * share * (proven() or narrow().complexity) + 1
+            )
         elif self.error != _USUAL_ERROR and problem.domain.listable:
             yield self.on_the_choice(lambda: _SPARE_GAIN * share * choice.complexity())
         if self.error != _USUAL_ERROR:

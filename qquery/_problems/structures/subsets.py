@@ -198,7 +198,8 @@ class ZeroSums(Multisets):
         require("memory", len(partial) * (size + 1) * q * 4, "Testing the sums")
         sums = np.zeros((len(partial), size + 1, q), bool)
         sums[:, 0, 0] = True
-        for column in partial.T[(partial != UNREAD).any(0)]:
+        packed = np.sort(partial, axis=1)  # The symbols that are read then share a few columns.
+        for column in packed.T[(packed != UNREAD).any(0)]:
             before = (np.arange(q) - column[:, None, None]) % q
             is_read = (column != UNREAD)[:, None, None]
             sums[:, 1:] |= np.take_along_axis(sums[:, :-1], before, 2) & is_read
