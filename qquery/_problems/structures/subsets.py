@@ -1,5 +1,6 @@
 """Structures in which any k positions may certify an input, by their symbols alone."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -195,11 +196,17 @@ class ZeroSums(Multisets):
         """Tell which partial words hold a solution, from the sums that their symbols can make."""
         q = self.alphabet
         size = self.certificate_size
+        packed = np.sort(partial, axis=1)  # The symbols that are read then share a few columns.
+        packed = packed[:, (packed != UNREAD).any(0)]
+        if math.comb(packed.shape[1], size) <= q:
+            held = np.zeros(len(partial), bool)
+            for chosen in combinations(packed.T, size):
+                held |= (chosen[0] != UNREAD) & (np.sum(chosen, 0, int) % q == 0)
+            return held
         require("memory", len(partial) * (size + 1) * q * 4, "Testing the sums")
         sums = np.zeros((len(partial), size + 1, q), bool)
         sums[:, 0, 0] = True
-        packed = np.sort(partial, axis=1)  # The symbols that are read then share a few columns.
-        for column in packed.T[(packed != UNREAD).any(0)]:
+        for column in packed.T:
             before = (np.arange(q) - column[:, None, None]) % q
             is_read = (column != UNREAD)[:, None, None]
             sums[:, 1:] |= np.take_along_axis(sums[:, :-1], before, 2) & is_read
