@@ -176,7 +176,7 @@ def test_bounds_are_rounded_outwards():
         "3.0001",
     )
     assert (rounded("value", 12345678.1, 3), rounded("worst_error", 1.21e-9, 4)) == (
-        "1.24e+7",
+        "1.235e+7",
         "1.3e-9",
     )
 

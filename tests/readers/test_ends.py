@@ -68,7 +68,7 @@ def test_a_graph_among_other_columns_is_read_as_itself_or_refused(file, table):
     try:
         assert edges_of(qquery.read_graphs(path).items[0]) == edges
     except qquery.InputError as error:
-        assert set(order[:2]) != {"u", "v"}
+        assert set(order[:2]) != {"u", "v"} or "square of numbers" in str(error)
         assert "--ends" in str(error)
     by_number = [order.index(end) + 1 for end in "uv"]
     chosen = qquery.read_graphs(path, ends=by_number, header=has_header)

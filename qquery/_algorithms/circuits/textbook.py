@@ -150,7 +150,7 @@ def _(promise: MarkedPositions, problem: Problem, error: float) -> Algorithm | N
 
 def _grover(n: int, rounds: int, circuit: Circuit) -> None:
     from qiskit import QuantumCircuit
-    from qiskit.circuit.library import UniformSuperpositionGate
+    from qiskit.circuit.library.data_preparation import UniformSuperpositionGate
 
     index = circuit.qregs[0]
     uniform = QuantumCircuit(len(index), name="uniform")

@@ -194,7 +194,8 @@ def _symbols(rows: list[Row], choices: ListChoices, notes: list[str]) -> Word:
     odd = [cell for cell, symbol in known.items() if symbol is None]
     is_outside = max(filter(None, known.values()), default=0) >= (choices.alphabet or len(cells))
     are_plain = all(map(str.isdecimal, known)) and not (odd or is_outside)
-    if choices.only_compares and "" not in known and not are_plain:
+    is_free = choices.alphabet is None or not all(map(_is_a_number, known))
+    if choices.only_compares and is_free and "" not in known and not are_plain:
         numbers: dict[object, int] = {}
         known = {cell: numbers.setdefault(_exact(cell), len(numbers)) for cell in known}
         notes.append("the different entries are numbered from 0, as they appear")

@@ -244,7 +244,8 @@ def check_names(titles: list[Row], rows: list[Row]) -> None:
     if is_ragged or len(rows[0].cells) > 2:
         pairs = Counter(pair for row in rows for pair in pairwise(row.cells))
         for (first, second), count in pairs.items():
-            are_words = first and number(first) is None and (is_ragged or number(second) is None)
+            is_data = number(second) is not None or re.match(r"\d{4}-\d\d-", second)
+            are_words = first and number(first) is None and (is_ragged or not is_data)
             if are_words and 1 < count == used[first] == used[second]:
                 raise InputError(
                     f"{shown(first)} and {shown(second)} only ever stand together, so they may be one "
