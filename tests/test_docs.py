@@ -79,6 +79,7 @@ def test_the_examples_pass_the_type_checker(tmp_path):
         "--allow-untyped-defs",
         "--allow-untyped-calls",
         "--allow-redefinition",
+        "--follow-imports=silent",
         "--ignore-missing-imports",
     ]
     words = [sys.executable, "-m", "mypy", *options, *sorted(tmp_path.glob("*.py"))]

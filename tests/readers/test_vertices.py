@@ -80,6 +80,10 @@ def test_a_doubt_names_its_option(text, option, file):
         read(file(text))
 
 
+def test_an_edge_that_could_be_a_line_of_counts_stays_an_edge(file):
+    assert qquery.read_graphs(file("3,4\n0,2\n0,3\n1,2\n0,1")).items[0].has_edge(3, 4)
+
+
 def test_the_summary_counts_isolated_vertices(file):
     assert "4 vertices (2 isolated)" in str(qquery.read_graphs(file("a b\nc\nd")))
 

@@ -83,6 +83,8 @@ def list_readings(rows: list[Row], choices: GraphChoices, spaced: bool) -> Readi
     if len(above) == usual_width(data) > 2 and is_header(rows[start - 1], data):
         choices = replace(choices, header=True)
     readings = _without_header(rows[:start], data, choices, spaced, readings)
+    if _may_give_the_highest(data):  # That is rarer than an edge, so the plain list comes first.
+        readings = dict(sorted(readings.items(), key=lambda item: "--header yes" in item[0]))
     may_be_a_title = spaced and len(above) == 2 and not above[0].lower().endswith("id")
     if len(above) == usual_width(data) > 1 and not may_be_a_title:
         for reading in readings.values():
@@ -219,6 +221,12 @@ def _counts_on_two_lines(rows: list[Row]) -> bool:
     return len(rows[0].cells) == 1 and [row.cells for row in rows[1:2]] == [[str(len(rows) - 2)]]
 
 
+def _may_give_the_highest(rows: list[Row]) -> bool:
+    """Tell whether the first number is a vertex beside 0, so that it is no count of the vertices."""
+    below = {cell for row in rows[1:] for cell in row.cells[:2]}
+    return {"0", rows[0].cells[0]} <= below
+
+
 def _counted(rows: list[Row], notes: list[str]) -> Reading[Sketch] | None:
     """Return the edges below `n m`, `n` or `m`, if they fit those numbers."""
     lone = next((at for at, row in enumerate(rows[:3]) if len(row.cells) > 1), 0)
@@ -233,7 +241,7 @@ def _counted(rows: list[Row], notes: list[str]) -> Reading[Sketch] | None:
         return None
     order = int(header[0])
     note = f"line {rows[0].line} counts the vertices or edges"
-    order += bool(header[1:]) and {"0", header[0]} <= used  # It is then the highest number.
+    order += bool(header[1:]) and _may_give_the_highest(rows)
     for first in (1, 0) if "0" not in used else (0,):
         if all(is_integer(v) and first <= int(v) < first + order for v in used):
             sketch = edges_in(body)
